@@ -1,0 +1,59 @@
+// Bundlers get dist/esm, a module per source file so that unused ones shake out. Node gets dist/cjs,
+// and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
+import { basename, join } from "node:path";
+import { publicModules } from "./entries.js";
+import { bundle } from "./rollup.js";
+import { filesUnder, manifest, remove, root, write } from "./tools.js";
+
+const TARGET = "es2020";
+
+/** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
+const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
+
+function wrapperFor({ fileName, exports }) {
+  const named = exports.filter((name) => name !== "default");
+  return [
+    `import cjs from "./${basename(fileName)}";`,
+    exports.includes("default") ? "export default cjs.default;" : "",
+    named.length ? `export const { ${named.join(", ")} } = cjs;` : "",
+    "",
+  ].join("\n");
+}
+
+export default async function buildSdk() {
+  const modules = publicModules().filter((name) => !name.startsWith("cli/"));
+  const input = Object.fromEntries(modules.map((name) => [name, join(root, "glean/src", `${name}.ts`)]));
+  const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+  // The declarations beside these files belong to the `types` part.
+  for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
+
+  await bundle({
+    input,
+    target: TARGET,
+    external: packages,
+    output: {
+      dir: join(root, "dist/esm"),
+      format: "es",
+      preserveModules: true,
+      preserveModulesRoot: join(root, "glean/src"),
+    },
+  });
+  const chunks = await bundle({
+    input,
+    target: TARGET,
+    external: packages.filter((name) => !ESM_ONLY.includes(name)),
+    output: {
+      dir: join(root, "dist/cjs"),
+      format: "cjs",
+      exports: "named",
+      esModule: true,
+      hoistTransitiveImports: false,
+      chunkFileNames: "chunks/[name].js",
+    },
+  });
+  write("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
+  for (const chunk of chunks.filter(({ isEntry }) => isEntry)) {
+    write(`dist/cjs/${chunk.fileName.replace(/\.js$/, ".mjs")}`, wrapperFor(chunk));
+  }
+}

@@ -1,0 +1,23 @@
+// Declarations go beside both builds: TypeScript takes a file's module kind from the nearest package.json.
+import { join, relative } from "node:path";
+import ts from "typescript";
+import { publicModules } from "./entries.js";
+import { filesUnder, remove, root, write } from "./tools.js";
+
+const BUILDS = ["dist/esm", "dist/cjs"];
+
+export default function buildTypes() {
+  const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile);
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
+  const rootDir = join(root, "glean/src");
+  const program = ts.createProgram(
+    publicModules().map((name) => join(rootDir, `${name}.ts`)),
+    { ...options, rootDir, noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true },
+  );
+
+  for (const file of BUILDS.flatMap(filesUnder)) if (file.endsWith(".d.ts")) remove(file);
+  const { diagnostics } = program.emit(undefined, (file, text) => {
+    for (const build of BUILDS) write(join(build, relative(rootDir, file)), text);
+  });
+  if (diagnostics.length) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
+}

@@ -1,0 +1,1 @@
+export { ErrorType } from "../core/metrics/error-type.js";

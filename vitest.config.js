@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["glean/tests/**/*.test.{js,ts}", "samples/**/*.test.{js,ts}"],
+    // Tests start real processes and browsers, on machines with as few as two cores.
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    maxWorkers: 2,
+    // Node loads the built package itself, as it does for users.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
