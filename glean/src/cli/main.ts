@@ -19,7 +19,15 @@ const program = new Command("glean")
   .exitOverride();
 
 // program.command("name").description("…").option("…").action(run(() => import("./commands/name.js")));
-void run;
+
+program
+  .command("serve")
+  .description("Receive, validate and print pings")
+  .argument("[files...]", "definition files")
+  .option("--port <number>", "port to listen on; 0 picks a free one", "8040")
+  .option("--data <folder>", "where pings are stored")
+  .option("--print", "print every ping in full")
+  .action(run(() => import("./commands/serve.js")));
 
 program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]).catch((error) => {
   if (error instanceof CommanderError) {

@@ -1,0 +1,66 @@
+import type { IncomingMessage } from "node:http";
+import { constants, gunzipSync } from "node:zlib";
+import { InvalidPing, Refusal } from "./refusal.js";
+
+const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_UNPACKED_BYTES = 8 * 1024 * 1024;
+const MAX_UNPACK_CHUNK_BYTES = 256 * 1024;
+
+/** Of all bodies that are still arriving, together. */
+const MAX_BUFFERED_BYTES = 64 * 1024 * 1024;
+
+const tooLarge = (): Refusal => new Refusal(413, "The body is larger than 1 MiB.");
+
+/** Throws a `Refusal` if the headers alone show that the body will not do. */
+export function checkAnnouncedLength({ headers }: IncomingMessage): void {
+  if (Number(headers["content-length"]) > MAX_BODY_BYTES) throw tooLarge();
+  if (!headers["content-length"] && !headers["transfer-encoding"]) {
+    throw new Refusal(411, "The request has no Content-Length.");
+  }
+}
+
+/** Reads request bodies, within a limit for each and one for all. */
+export class BodyReader {
+  private bufferedBytes = 0;
+
+  read(request: IncomingMessage): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+
+      const finish = (refusal?: Refusal): void => {
+        request.off("data", take).off("end", finish).off("close", abandon);
+        this.bufferedBytes -= size;
+        if (refusal) reject(refusal);
+        else resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks, size));
+        chunks.length = 0;
+      };
+      const abandon = (): void => finish(new Refusal(408, "The body did not arrive."));
+      const take = (chunk: Buffer): void => {
+        chunks.push(chunk);
+        size += chunk.length;
+        this.bufferedBytes += chunk.length;
+        if (size > MAX_BODY_BYTES) finish(tooLarge());
+        else if (this.bufferedBytes > MAX_BUFFERED_BYTES) {
+          finish(new Refusal(503, "Too many uploads are under way."));
+        }
+      };
+      request.on("data", take).on("end", finish).on("close", abandon);
+    });
+  }
+}
+
+/** Undoes gzip, which is known from the bytes: beacons cannot set a header, and proxies drop it. */
+export function unpack(body: Buffer): Buffer {
+  if (body[0] !== 0x1f || body[1] !== 0x8b) return body;
+  // The trailer states the unpacked size. It may lie, so it only saves allocations.
+  const statedBytes = body.length < 4 ? 0 : body.readUInt32LE(body.length - 4);
+  const chunkSize = Math.min(Math.max(statedBytes + 1, constants.Z_MIN_CHUNK * 16), MAX_UNPACK_CHUNK_BYTES);
+  try {
+    return gunzipSync(body, { maxOutputLength: MAX_UNPACKED_BYTES, chunkSize });
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === "ERR_BUFFER_TOO_LARGE") throw new Refusal(413, "The body unpacks to more than 8 MiB.");
+    throw new InvalidPing(`The body begins as gzip but cannot be unpacked: ${message}.`);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Payload } from "./payload.js";
+
+export const DELETION_REQUEST = "deletion-request";
+
+/** What is known of a ping besides its body. The names are those of the stored lines. */
+export interface Envelope {
+  document_id: string;
+  application_id: string;
+  ping: string;
+  client_id?: string;
+  received_at: string;
+  debug_tag?: string;
+  source_tags?: string[];
+  agent?: string;
+  /** It arrived encrypted. Without the key, its payload is the wrapper as it came. */
+  encrypted?: true;
+  warnings?: string[];
+  /** Only of a rejected ping: why, and the text that came. */
+  reason?: string;
+  body?: string;
+  truncated?: true;
+}
+
+/** A line of the store, parsed. A rejected ping has no payload. */
+export interface PingRecord extends Envelope {
+  payload?: Payload;
+}
+
+/** A ping on its way to the store. */
+export interface Arrival {
+  envelope: Envelope;
+  /** Absent if it was rejected. `json` is on one line. */
+  content?: { payload: Payload; json: string };
+  /** Its `PingRecord` as JSON, without a line break. */
+  line: string;
+}
+
+export function toArrival(envelope: Envelope, content?: Arrival["content"]): Arrival {
+  const head = JSON.stringify(envelope);
+  // The client's own text is spliced in: that is fast, and keeps integers above 2^53 exact.
+  return { envelope, content, line: content ? `${head.slice(0, -1)},"payload":${content.json}}` : head };
+}
+
+/** Pings of one client of one application share this key. */
+export function clientKey({ application_id, client_id }: Envelope): string {
+  return `${application_id}/${client_id}`;
+}
+
+/** Whether this ping asks for its client's data to be deleted. Early SDKs wrote an underscore. */
+export function isDeletionRequest({ ping, client_id, reason }: Envelope): boolean {
+  return (ping === DELETION_REQUEST || ping === "deletion_request") && !!client_id && !reason;
+}

@@ -1,0 +1,57 @@
+// Reads what a request says about its ping before the body: the path and the headers.
+import type { IncomingMessage } from "node:http";
+import type { Envelope } from "./record.js";
+import { Refusal } from "./refusal.js";
+
+const MAX_PATH_OR_HEADER_BYTES = 1024;
+
+export const APPLICATION_ID = /^[a-z0-9-]{1,100}$/;
+const PING_NAME = /^[a-z_][a-z0-9_-]{0,29}$/;
+export const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+// Glean.js doubles the first slash when its endpoint ends with one.
+const SUBMIT = /^\/\/?submit\//;
+const SUBMIT_PATH = /^\/\/?submit\/([^/]*)\/([^/]*)\/1\/([^/?]*)(?:\?|$)/;
+
+export function isSubmission({ url = "" }: IncomingMessage): boolean {
+  return SUBMIT.test(url);
+}
+
+/** Throws a `Refusal` if the request cannot be a ping. The names it gives are safe in file paths. */
+export function readEnvelope(request: IncomingMessage): Envelope {
+  const { url = "" } = request;
+  if (url.length > MAX_PATH_OR_HEADER_BYTES) {
+    throw new Refusal(414, `The path is longer than ${MAX_PATH_OR_HEADER_BYTES} bytes.`);
+  }
+  const [matched, applicationId = "", ping = "", documentId = ""] = SUBMIT_PATH.exec(url) ?? [];
+  if (!matched) throw new Refusal(404, "Pings go to /submit/APPLICATION/PING/1/DOCUMENT_ID.");
+  if (!APPLICATION_ID.test(applicationId)) {
+    throw new Refusal(400, "An application id is 1 to 100 lower-case letters, digits and hyphens.");
+  }
+  if (!PING_NAME.test(ping)) {
+    throw new Refusal(
+      400,
+      "A ping name is a lower-case letter and up to 29 more letters, digits or hyphens.",
+    );
+  }
+  if (!UUID.test(documentId)) throw new Refusal(400, "A document id is a UUID.");
+
+  return {
+    document_id: documentId.toLowerCase(),
+    application_id: applicationId,
+    ping,
+    client_id: undefined,
+    received_at: new Date().toISOString(),
+    debug_tag: header(request, "x-debug-id"),
+    source_tags: header(request, "x-source-tags")?.split(/\s*,\s*/),
+    agent: header(request, "x-telemetry-agent"),
+  };
+}
+
+function header({ headers }: IncomingMessage, name: string): string | undefined {
+  const value = headers[name] as string | undefined;
+  if (value && value.length > MAX_PATH_OR_HEADER_BYTES) {
+    throw new Refusal(431, `The header ${name} is longer than ${MAX_PATH_OR_HEADER_BYTES} bytes.`);
+  }
+  return value || undefined;
+}

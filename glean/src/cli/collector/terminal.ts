@@ -1,0 +1,54 @@
+import type { Arrival } from "./record.js";
+
+/** Without `--print`, a busy collector must not spend its time on its log. */
+const MAX_LINES_PER_SECOND = 20;
+
+/** Tells the operator what arrives and what goes wrong. */
+export class Terminal {
+  private linesThisSecond = 0;
+
+  constructor(private readonly printsInFull: boolean) {
+    // A log reader that has gone away is no reason to stop collecting.
+    for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  }
+
+  say(text: string): void {
+    process.stdout.write(`${printable(text)}\n`);
+  }
+
+  warn(text: string): void {
+    if (this.hasRoom()) process.stderr.write(`glean: ${printable(text)}\n`);
+  }
+
+  show({ envelope, content }: Arrival): void {
+    if (!this.printsInFull && !this.hasRoom()) return;
+    const { received_at, application_id, ping, document_id, reason, warnings = [] } = envelope;
+    const lines = [
+      `${received_at} ${reason ? "rejected" : "received"} ${application_id} ${ping} ${document_id}`,
+    ];
+    for (const remark of reason ? [reason] : warnings) lines.push(`  ${remark.replace(/\s+/g, " ")}`);
+    if (this.printsInFull) {
+      lines.push(content ? JSON.stringify(content.payload, null, 2) : `  ${JSON.stringify(envelope.body)}`);
+    }
+    this.say(lines.join("\n"));
+  }
+
+  private hasRoom(): boolean {
+    if (this.linesThisSecond++ === 0) setTimeout(() => this.endSecond(), 1000).unref();
+    return this.linesThisSecond <= MAX_LINES_PER_SECOND;
+  }
+
+  private endSecond(): void {
+    const skipped = this.linesThisSecond - MAX_LINES_PER_SECOND;
+    if (skipped > 0) this.say(`… and ${skipped} more in that second`);
+    this.linesThisSecond = 0;
+  }
+}
+
+/** Escapes control characters, through which a client's text could command the terminal. */
+function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

@@ -1,0 +1,59 @@
+import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { join } from "node:path";
+import { expect, onTestFinished, vi } from "vitest";
+import { gleanCommand } from "../support/requirements.js";
+import { scratchFolder } from "../support/scratch.js";
+
+export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
+
+export function validPing({ clientId = randomUUID(), ...sections } = {}) {
+  return {
+    ping_info: { seq: 0, start_time: "2026-03-01T10:00+00:00", end_time: "2026-03-01T10:05+00:00" },
+    client_info: {
+      client_id: clientId,
+      telemetry_sdk_build: "1.0.0",
+      app_build: "7",
+      app_display_version: "2.1.0",
+      first_run_date: "2026-03-01+00:00",
+      os: "Linux",
+      os_version: "6.1",
+      architecture: "x64",
+    },
+    ...sections,
+  };
+}
+
+/** Runs the built `glean serve` on a free port until the current test ends. */
+export async function startCollector({ args = [], data = join(scratchFolder(), "data"), env } = {}) {
+  const command = [gleanCommand, "serve", "--port", "0", ...(data ? ["--data", data] : []), ...args];
+  const child = spawn(process.execPath, command, { env: { ...process.env, ...env } });
+  const closed = once(child, "close");
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
+
+  async function stop(signal = "SIGTERM") {
+    child.kill(signal);
+    return (await closed)[0];
+  }
+  onTestFinished(() => stop("SIGKILL"));
+
+  const address = /Listening on http:\S+:(\d+)/;
+  await Promise.race([closed, eventually(() => child.exitCode ?? expect(output).toMatch(address))]);
+  if (!address.test(output)) throw new Error(`Exited with ${child.exitCode}: ${output}`);
+  const port = Number(address.exec(output)[1]);
+  const url = `http://127.0.0.1:${port}`;
+
+  /** Posts `body`: text, bytes, or a value to send as JSON. */
+  async function send(body, { app = "shop", ping = "metrics", id = randomUUID(), headers } = {}) {
+    const response = await fetch(`${url}/submit/${app}/${ping}/1/${id}`, {
+      method: "POST",
+      body: typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body),
+      headers,
+    });
+    return { id, status: response.status, headers: response.headers, text: await response.text() };
+  }
+
+  return { url, port, data, pid: child.pid, send, stop, output: () => output };
+}
