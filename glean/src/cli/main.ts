@@ -1,5 +1,5 @@
 // Declares the commands. Each lives in commands/ and is loaded only when it is run.
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, InvalidArgumentError } from "commander";
 import { version } from "../../../package.json";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "./failure.js";
 
@@ -13,10 +13,38 @@ function run(load: () => Promise<CommandModule>): (...args: unknown[]) => Promis
   };
 }
 
+function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(text);
+}
+
 const program = new Command("glean")
   .description("Compile and check Glean definitions, and receive pings")
   .version(version, "--version")
   .exitOverride();
+
+/** A command that reads definition files. */
+function definitionsCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("[files...]", "metrics, pings and tags files, or quoted globs")
+    .option("--allow-reserved", "allow the names that belong to the SDK itself")
+    .option("--allow-missing-files", "do not fail for want of input files")
+    .option("--require-tags", "require a tag on every metric and ping")
+    .option("--expire-by-version <major>", "expire metrics by this version, not by date", wholeNumber);
+}
+
+definitionsCommand("translate", "Lint definitions, then generate code or documentation")
+  .requiredOption("-f, --format <format>", "typescript or javascript")
+  .requiredOption("-o, --output <folder>", "where to write")
+  .option(
+    "-s, --option <key=value>",
+    'a setting of the format; "-s help" lists them',
+    (pair, pairs: string[] = []) => [...pairs, pair],
+  )
+  .option("--json", "print diagnostics as JSON on stdout")
+  .action(run(() => import("./commands/translate.js")));
 
 // program.command("name").description("…").option("…").action(run(() => import("./commands/name.js")));
 

@@ -1,0 +1,158 @@
+import { type Diagnostic, errorAt } from "../diagnostics/diagnostic.js";
+import { describeLocation } from "../diagnostics/source.js";
+import { quote } from "../diagnostics/wording.js";
+import { hasExpired, now } from "./expiry.js";
+import type { DefinitionFile } from "./file.js";
+import { OWN_FIELDS } from "./metric-types.js";
+import {
+  type Definitions,
+  type LoadOptions,
+  locate,
+  locateKey,
+  type Metric,
+  sortedSet,
+  type Structure,
+} from "./model.js";
+import type { Path } from "./yaml/document.js";
+
+export const RESERVED_HELP = "choose another name; --allow-reserved is for the SDK's own definitions";
+
+const INTERNAL_CATEGORY = "glean.internal.metrics";
+const EXTENSIBLE_CATEGORIES = ["glean.attribution", "glean.distribution"];
+
+type Written = Partial<Metric> & Pick<Metric, "type">;
+
+function withDefaults(
+  { document, root }: DefinitionFile,
+  group: string,
+  name: string,
+  written: Written,
+): Metric {
+  const category = group === INTERNAL_CATEGORY ? "" : group;
+  const isEvent = written.type === "event";
+  const defaultPing = isEvent ? "events" : "metrics";
+  const { metadata = {}, data_sensitivity: levels, send_in_pings: pings = ["default"] } = written;
+  const common = { lifetime: "ping", disabled: false, version: 0, gecko_datapoint: "", in_session: isEvent };
+  return Object.assign(common, OWN_FIELDS[written.type], written, {
+    id: category ? `${category}.${name}` : name,
+    name,
+    category,
+    group,
+    origin: { document, path: [group, name] },
+    expired: false,
+    send_in_pings: sortedSet(pings.map((ping) => (ping === "default" ? defaultPing : ping))),
+    no_lint: sortedSet([...(written.no_lint ?? []), ...(root.no_lint ?? [])]),
+    metadata: root.$tags?.length
+      ? { ...metadata, tags: sortedSet([...(metadata.tags ?? []), ...root.$tags]) }
+      : metadata,
+    data_sensitivity: levels && [
+      ...new Set(levels.map((level) => level.replace("web_activity", "stored_content"))),
+    ],
+  }) as Metric;
+}
+
+function reservedName(metric: Metric): Diagnostic | undefined {
+  const { group, name, type, id, origin } = metric;
+  const isExtension = EXTENSIBLE_CATEGORIES.includes(group) && name === "ext" && type === "object";
+  if (/^glean(\.|$)/.test(group) && !isExtension) {
+    return errorAt(
+      origin.document.locate([group], "key"),
+      'the category "glean" and those below it are reserved',
+      RESERVED_HELP,
+      id,
+    );
+  }
+  if (metric.send_in_pings.includes("all-pings")) {
+    return errorAt(locate(metric, "send_in_pings"), 'sending in "all-pings" is reserved', RESERVED_HELP, id);
+  }
+  const key = Object.keys(metric.extra_keys ?? {}).find((extra) => extra.startsWith("glean."));
+  if (key === undefined) return undefined;
+  return errorAt(
+    locateKey(metric, "extra_keys", key),
+    `the extra key ${quote(key)} is reserved, as it starts with "glean."`,
+    RESERVED_HELP,
+    id,
+  );
+}
+
+/** The path of a `oneOf` node that an alias has used before. glean_parser refuses those. */
+function reusedChoice(node: Structure | undefined, seen: Set<Structure>, path: Path): Path | undefined {
+  if (node?.oneOf) return seen.has(node) ? path : void seen.add(node);
+  if (node?.type === "array") return reusedChoice(node.items, seen, [...path, "items"]);
+  if (node?.type !== "object") return undefined;
+  for (const [key, child] of Object.entries(node.properties!)) {
+    const reused = reusedChoice(child, seen, [...path, "properties", key]);
+    if (reused) return reused;
+  }
+  return undefined;
+}
+
+/** Gathers the metrics of one file after another. */
+export class MetricCollector {
+  private readonly categories = new Set<string>();
+  private readonly choices = new Set<Structure>();
+  private isFirstFile = true;
+  private readonly today = now();
+
+  constructor(
+    private readonly definitions: Definitions,
+    private readonly options: LoadOptions,
+  ) {}
+
+  add(file: DefinitionFile): void {
+    this.noteRedefinitions(file);
+    for (const group of file.names) {
+      const category = file.root[group] as Record<string, Written>;
+      for (const name of Object.keys(category).sort()) {
+        if (file.rejected.has(`${group}.${name}`)) continue;
+        const metric = withDefaults(file, group, name, category[name]!);
+        const mistake = this.findMistake(metric) ?? this.applyExpiry(metric);
+        if (mistake) this.definitions.diagnostics.push(mistake);
+        else this.definitions.metrics.set(metric.id, metric);
+      }
+      this.categories.add(group);
+    }
+    this.isFirstFile = false;
+  }
+
+  private findMistake(metric: Metric): Diagnostic | undefined {
+    const earlier = this.definitions.metrics.get(metric.id);
+    if (earlier) {
+      const help = `it is first defined at ${describeLocation(locate(earlier))}`;
+      return errorAt(locate(metric), "the metric is defined twice", help, metric.id);
+    }
+    const reused = reusedChoice(metric.structure, this.choices, ["structure"]);
+    if (reused) {
+      const message = 'a node that contains "oneOf" cannot be reused through an alias';
+      return errorAt(locate(metric, ...reused), message, "write it out each time", metric.id);
+    }
+    return this.options.allowReserved ? undefined : reservedName(metric);
+  }
+
+  private applyExpiry(metric: Metric): Diagnostic | undefined {
+    if (this.options.ignoreExpiry) return undefined;
+    const expired = hasExpired(metric.expires, this.today, this.options.expireByVersion);
+    if (typeof expired !== "boolean") return errorAt(locate(metric, "expires"), ...expired, metric.id);
+    metric.expired = expired;
+    metric.disabled ||= expired;
+    return undefined;
+  }
+
+  private noteRedefinitions({ document, root, names }: DefinitionFile): void {
+    const note = (container: unknown, category: string | undefined, refused: boolean): void => {
+      for (const [name, { key, replaces }] of document.entriesOf(container)) {
+        if (!replaces) continue;
+        this.definitions.redefinitions.push({
+          level: category ? "metric" : "category",
+          category: category ?? name,
+          name,
+          location: document.at(key),
+          earlier: document.at(replaces.key),
+          refused,
+        });
+      }
+    };
+    note(root, undefined, this.isFirstFile);
+    for (const category of names) note(root[category], category, !this.categories.has(category));
+  }
+}

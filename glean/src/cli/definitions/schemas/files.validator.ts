@@ -1,0 +1,13 @@
+import { validator } from "../../validator.js";
+import { metricsSchema } from "./metrics.js";
+import { pingsSchema } from "./pings.js";
+import { tagsSchema } from "./tags.js";
+
+// Messages are ours, written from the offending value and its schema.
+const OPTIONS = { verbose: true, messages: false };
+
+export const validateMetrics1 = validator(metricsSchema(1), OPTIONS);
+export const validateMetrics2 = validator(metricsSchema(2), OPTIONS);
+export const validatePings1 = validator(pingsSchema(1), OPTIONS);
+export const validatePings2 = validator(pingsSchema(2), OPTIONS);
+export const validateTags1 = validator(tagsSchema(), OPTIONS);

@@ -1,0 +1,43 @@
+import { floatYaml11Tag, intYaml11Tag, NOT_RESOLVED } from "js-yaml";
+
+const spellings = (word: string): string[] => [
+  word,
+  word[0]!.toUpperCase() + word.slice(1),
+  word.toUpperCase(),
+];
+const meaning = (words: string[], value: unknown): [string, unknown][] =>
+  words.flatMap(spellings).map((word) => [word, value]);
+
+// Unlike in full YAML 1.1, `y`, `n` and dates are strings.
+const WORDS = new Map<string, unknown>([
+  ...meaning(["true", "yes", "on"], true),
+  ...meaning(["false", "no", "off"], false),
+  ...meaning(["null", "~"], null),
+  ["", null],
+]);
+const LONGEST_WORD = 5;
+
+/** The value of an unquoted scalar, in the dialect of YAML 1.1 that glean_parser reads. */
+export function resolvePlain(text: string): unknown {
+  if (text.length <= LONGEST_WORD && WORDS.has(text)) return WORDS.get(text);
+  if (!/^[-+.\d]/.test(text)) return text;
+  for (const tag of [intYaml11Tag, floatYaml11Tag]) {
+    const number = tag.resolve(text, false, tag.tagName);
+    if (number !== NOT_RESOLVED) return number;
+  }
+  return text;
+}
+
+/** The value of a scalar with an explicit tag, or `undefined` if the tag is unknown or does not fit. */
+export function resolveTagged(tag: string, text: string): unknown {
+  if (tag === "!!str") return text;
+  const value = resolvePlain(text);
+  const fits: Record<string, boolean> = {
+    "!": true,
+    "!!null": value === null,
+    "!!bool": typeof value === "boolean",
+    "!!int": Number.isInteger(value),
+    "!!float": typeof value === "number",
+  };
+  return fits[tag] ? value : undefined;
+}

@@ -1,0 +1,34 @@
+import type { Location } from "./source.js";
+
+export type Severity = "error" | "warning";
+
+export interface Diagnostic {
+  severity: Severity;
+  location: Location;
+  /** The cause. It leaves out the subject, so that repeats of one mistake read the same. */
+  message: string;
+  /** What to do about it. */
+  help?: string;
+  /** The id of the metric, ping or category concerned. */
+  subject?: string;
+  /** The name of the lint check, if one found it. */
+  check?: string;
+}
+
+export function errorAt(location: Location, message: string, help?: string, subject?: string): Diagnostic {
+  return { severity: "error", location, message, help, subject };
+}
+
+export function countErrors(diagnostics: Diagnostic[]): number {
+  return diagnostics.filter(({ severity }) => severity === "error").length;
+}
+
+/** Thrown where the rest of a file cannot be read. */
+export class Unreadable extends Error {
+  readonly diagnostic: Diagnostic;
+
+  constructor(location: Location, message: string, help?: string) {
+    super(message);
+    this.diagnostic = errorAt(location, message, help);
+  }
+}

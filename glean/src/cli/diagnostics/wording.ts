@@ -1,0 +1,65 @@
+const MAX_QUOTED_CHARACTERS = 80;
+
+/** Controls, format characters and every space but the ordinary one. */
+const INVISIBLE = /(?! )[\p{C}\p{Z}]/gu;
+
+export function codePoint(character: string): string {
+  return `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+/** A user's value for a message: quoted, short, and with nothing in it that cannot be seen. */
+export function quote(value: unknown): string {
+  const text = String(value);
+  const short = text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text;
+  return `"${short.replace(INVISIBLE, (character) => `<${codePoint(character)}>`)}"`;
+}
+
+export function listOf(words: readonly string[], conjunction = "or"): string {
+  return words.length < 2
+    ? words.join("")
+    : `${words.slice(0, -1).join(", ")} ${conjunction} ${words.at(-1)}`;
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Insertions, deletions, substitutions and swaps of neighbours. */
+function editDistance(from: string, to: string): number {
+  let twoBack: number[] = [];
+  let previous = Array.from({ length: to.length + 1 }, (_, index) => index);
+  for (let i = 1; i <= from.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= to.length; j++) {
+      const swap = from[i - 1] === to[j - 2] && from[i - 2] === to[j - 1] && i > 1 && j > 1;
+      row[j] = Math.min(
+        previous[j]! + 1,
+        row[j - 1]! + 1,
+        previous[j - 1]! + (from[i - 1] === to[j - 1] ? 0 : 1),
+        swap ? twoBack[j - 2]! + 1 : Infinity,
+      );
+    }
+    [twoBack, previous] = [previous, row];
+  }
+  return previous[to.length]!;
+}
+
+/** The candidate that `word` is most likely a misspelling of. */
+export function closest(word: string, candidates: Iterable<string>): string | undefined {
+  const typed = word.trim().toLowerCase();
+  let best: string | undefined;
+  let limit = Math.max(1, Math.min(3, Math.floor(typed.length / 3)));
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - typed.length) > limit) continue;
+    const distance = editDistance(typed, candidate.toLowerCase());
+    if (distance <= limit) [best, limit] = [candidate, distance - 1];
+  }
+  return best;
+}
+
+export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
+  const match = closest(word, candidates);
+  if (match === undefined) return undefined;
+  const differsInCase = match !== word && match.toLowerCase() === word.toLowerCase();
+  return `did you mean ${quote(match)}?${differsInCase ? " Upper and lower case differ." : ""}`;
+}

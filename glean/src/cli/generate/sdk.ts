@@ -1,0 +1,106 @@
+// Code for the SDK: a module for each category, and one for the pings.
+import { byId, type Definitions, locate, locateKey, type Metric, type Ping } from "../definitions/model.js";
+import { type Diagnostic, errorAt } from "../diagnostics/diagnostic.js";
+import { quote } from "../diagnostics/wording.js";
+import { groupBy } from "../group-by.js";
+import { checkForBuild } from "./build-checks.js";
+import { findCollisions, type Named } from "./collisions.js";
+import { declareMetric, declarePing, exportName, reasonName } from "./declarations.js";
+import type { Generator } from "./generator.js";
+import { camelCase, pascalCase } from "./names.js";
+import { type Language, readSdkSettings, type SdkTarget } from "./sdk-settings.js";
+
+const PINGS = "pings";
+const BUILD_INFO = "glean_build_info";
+
+function checkExports(items: (Metric | Ping)[]): Diagnostic[] {
+  const names = items.map((item) => ({
+    written: item.id,
+    generated: exportName(item),
+    locate: () => locate(item),
+  }));
+  return findCollisions("name", names);
+}
+
+function checkReasons(ping: Ping): Diagnostic[] {
+  const names = Object.keys(ping.reasons).map((reason) => ({
+    written: reason,
+    generated: reasonName(reason),
+    locate: () => locateKey(ping, "reasons", reason),
+  }));
+  return findCollisions("reason code", names);
+}
+
+function checkFileNames(
+  categories: Map<string, Metric[]>,
+  { buildDate, qmlVersion }: SdkTarget,
+): Diagnostic[] {
+  // In lower case, because many file systems do not tell `aB.js` from `ab.js`.
+  const fileOf = (category: string): string => camelCase(category).toLowerCase();
+  const taken = ["", PINGS, ...(buildDate ? [fileOf(BUILD_INFO)] : [])];
+  const names = [...categories].map(([category, [first]]): Named => ({
+    written: category,
+    generated: fileOf(category),
+    locate: () => first!.origin.document.locate([category], "key"),
+  }));
+  const unusable = names
+    .filter(({ generated }) => taken.includes(generated) || (qmlVersion && /^\d/.test(generated)))
+    .map(({ written, generated, locate }) =>
+      errorAt(
+        locate(),
+        `the category ${quote(written)} would be the file ${quote(generated)}, a name that cannot be used`,
+        "rename it",
+      ),
+    );
+  return [...unusable, ...findCollisions("file name (in any case)", names)];
+}
+
+function qmldir(modules: string[], version: string): string {
+  const lines = modules.map((name) => `${pascalCase(name)} ${version} ${camelCase(name)}.js\n`);
+  return `${lines.sort().join("")}depends org.mozilla.Glean ${version}\n`;
+}
+
+function writeModules(
+  categories: Map<string, Metric[]>,
+  { metrics, pings }: Definitions,
+  target: SdkTarget,
+): Map<string, string> {
+  const rates = [...metrics.values()].filter((metric) => metric.denominator_metric).sort(byId);
+  const numerators = groupBy(rates, (rate) => [rate.denominator_metric!]);
+  const modules = new Map(
+    [...categories].map(([name, members]) => [
+      name,
+      members.map((metric) => declareMetric(metric, numerators.get(metric.id))),
+    ]),
+  );
+  if (pings.size)
+    modules.set(
+      PINGS,
+      [...pings.values()].sort(byId).map((ping) => declarePing(ping, pings)),
+    );
+
+  const { dialects, buildDate, qmlVersion } = target;
+  const files = new Map<string, string>();
+  for (const { extension, module, dateModule } of dialects) {
+    for (const [name, declarations] of modules) files.set(camelCase(name) + extension, module(declarations));
+    if (buildDate) files.set(camelCase(BUILD_INFO) + extension, dateModule("buildDate", buildDate));
+  }
+  if (qmlVersion)
+    files.set("qmldir", qmldir([...modules.keys(), ...(buildDate ? [BUILD_INFO] : [])], qmlVersion));
+  return files;
+}
+
+export function sdkGenerator(language: Language): Generator {
+  return (definitions, settings, output) => {
+    const target = readSdkSettings(language, settings, output);
+    const categories = groupBy([...definitions.metrics.values()].sort(byId), ({ group }) => [group]);
+    const pings = [...definitions.pings.values()];
+    const diagnostics = [
+      ...checkForBuild(definitions),
+      ...checkFileNames(categories, target),
+      ...[...categories.values(), pings].flatMap(checkExports),
+      ...pings.flatMap(checkReasons),
+    ];
+    return { files: writeModules(categories, definitions, target), diagnostics };
+  };
+}
