@@ -48,6 +48,7 @@ export default async function buildSdk() {
       format: "cjs",
       exports: "named",
       esModule: true,
+      dynamicImportInCjs: false,
       hoistTransitiveImports: false,
       chunkFileNames: "chunks/[name].js",
     },

@@ -1,0 +1,78 @@
+import { inOrder } from "../batching.js";
+import { guard } from "../guard.js";
+import { isText } from "../metrics/checks.js";
+import { context } from "../context.js";
+import { truncate, truncateFor } from "../metrics/truncate.js";
+import { readValues, storeError } from "../metrics/values.js";
+import { ANNOTATIONS } from "../pings/options.js";
+import type { Bookkeeping } from "../pings/payload.js";
+import { annotate, annotationSlot, testAnnotation } from "./annotations.js";
+
+export interface ExperimentData {
+  branch: string;
+  extra?: Record<string, string>;
+}
+
+const MAX_TEXT_BYTES = 100;
+const MAX_EXTRAS = 20;
+const MAX_ACTIVE_EXPERIMENTS = 1_000;
+const MAX_EXPERIMENTATION_ID_BYTES = 255;
+
+const experimentErrors = /* @__PURE__ */ annotationSlot("experiments");
+const idErrors = /* @__PURE__ */ annotationSlot("client.annotation.experimentation_id");
+
+function copyExtra(extra: Record<string, string>): Record<string, string> {
+  const entries = Object.entries(extra);
+  if (entries.length > MAX_EXTRAS)
+    experimentErrors.reject("invalid_value", `only ${MAX_EXTRAS} extras are kept`);
+  const copy: Record<string, string> = Object.create(null);
+  const cut = (text: string): string => truncateFor(experimentErrors, text, MAX_TEXT_BYTES);
+  for (const [key, value] of entries.slice(0, MAX_EXTRAS)) {
+    if (isText(experimentErrors, value)) copy[cut(key)] = cut(value);
+  }
+  return copy;
+}
+
+/** Names the experiment in `ping_info.experiments` of every ping of this run. Each text is cut to 100 bytes. */
+export function setExperimentActive(id: string, branch: string, extra?: Record<string, string>): void {
+  if (!isText(experimentErrors, id) || !isText(experimentErrors, branch)) return;
+  const key = truncate(id, MAX_TEXT_BYTES);
+  if (key !== id) experimentErrors.reject("invalid_value", `an id was cut to ${MAX_TEXT_BYTES} bytes`);
+  const data = {
+    branch: truncateFor(experimentErrors, branch, MAX_TEXT_BYTES),
+    extra: extra ? guard(() => copyExtra(extra)) : undefined,
+  };
+  inOrder((run) => {
+    const { experiments = {} } = (readValues(run, ANNOTATIONS)[ANNOTATIONS] ?? {}) as Bookkeeping;
+    if (experiments[key] || Object.keys(experiments).length < MAX_ACTIVE_EXPERIMENTS) {
+      annotate(run, "application", ["experiments", key], data);
+    } else storeError(run, experimentErrors, "invalid_overflow", "too many experiments are active");
+  });
+}
+
+export function setExperimentInactive(id: string): void {
+  if (!isText(experimentErrors, id)) return;
+  inOrder((run) => annotate(run, "application", ["experiments", truncate(id, MAX_TEXT_BYTES)], null));
+}
+
+export function testGetExperimentData(id: string): ExperimentData | undefined {
+  return testAnnotation("experiments", id);
+}
+
+export function testIsExperimentActive(id: string): boolean {
+  return !!testGetExperimentData(id);
+}
+
+/** Replaces `config.experimentationId` for the rest of this run. */
+export function setExperimentationId(id: string): void {
+  if (!isText(idErrors, id)) return;
+  const kept = truncateFor(idErrors, id, MAX_EXPERIMENTATION_ID_BYTES);
+  inOrder((run) => annotate(run, "application", ["experimentationId"], kept));
+}
+
+export function testGetExperimentationId(): string | undefined {
+  return (
+    testAnnotation("experimentationId") ??
+    (context.testing ? context.run?.settings.experimentationId : undefined)
+  );
+}

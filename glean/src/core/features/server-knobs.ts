@@ -1,0 +1,77 @@
+import { log } from "../ambient.js";
+import { inOrder } from "../batching.js";
+import { context, type Knobs } from "../context.js";
+import { submitEventsIfDue } from "../pings/events-ping.js";
+import type { Run } from "../run.js";
+import { sizeBatches } from "../startup.js";
+
+// Names that the ping schema allows in `server_knobs_config`. No others can name a metric or a ping.
+const METRIC_NAME = /^[a-z_][a-z\d_.]{1,110}$/;
+const PING_NAME = /^[a-z_-][a-z\d_-]{0,29}$/;
+
+type Switches = Record<string, boolean>;
+
+interface KnobsConfig extends Knobs {
+  events_ping_acceleration_factor?: number;
+}
+
+const isObject = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+const isSwitches = (value: unknown): boolean =>
+  isObject(value) && Object.values(value as object).every((flag) => typeof flag === "boolean");
+
+const CHECKS: Record<keyof KnobsConfig, (value: unknown) => boolean> = {
+  metrics_enabled: isSwitches,
+  pings_enabled: isSwitches,
+  event_threshold: isCount,
+  session_sample_rate: (value) => typeof value === "number",
+  events_ping_acceleration_factor: isCount,
+};
+
+function parse(json: string): KnobsConfig {
+  const config = JSON.parse(json) as Record<string, unknown>;
+  if (!isObject(config)) throw new TypeError("it is not an object");
+  for (const [key, isValid] of Object.entries(CHECKS)) {
+    if (config[key] != null && !isValid(config[key])) throw new TypeError(`${key} has the wrong type`);
+  }
+  return config;
+}
+
+function mergeSwitches(
+  old: Switches | undefined,
+  given: Switches | undefined,
+  name: RegExp,
+): Switches | undefined {
+  const merged: Switches = Object.assign(Object.create(null), old);
+  for (const [key, flag] of Object.entries(given ?? {})) if (name.test(key)) merged[key] = flag;
+  return Object.keys(merged).length ? merged : undefined;
+}
+
+function apply(run: Run, config: KnobsConfig): void {
+  const rate = config.session_sample_rate;
+  context.knobs = {
+    metrics_enabled: mergeSwitches(context.knobs?.metrics_enabled, config.metrics_enabled, METRIC_NAME),
+    pings_enabled: mergeSwitches(context.knobs?.pings_enabled, config.pings_enabled, PING_NAME),
+    event_threshold: config.event_threshold ?? undefined,
+    session_sample_rate: rate == null ? undefined : Math.min(Math.max(rate, 0), 1),
+  };
+  // Not among the knobs that pings echo: the schema does not allow it there.
+  run.accelerationFactor = config.events_ping_acceleration_factor;
+  sizeBatches(run);
+  submitEventsIfDue(run);
+}
+
+/**
+ * Applies a Server Knobs configuration for the rest of this run. The SDK fetches nothing itself.
+ *
+ * @example applyServerKnobsConfig('{ "metrics_enabled": { "search.count": false } }');
+ */
+export function applyServerKnobsConfig(json: string): void {
+  if (json === "") return;
+  try {
+    const config = parse(json);
+    inOrder((run) => apply(run, config));
+  } catch (error) {
+    log("error", "knobs", "The configuration was not applied:", error);
+  }
+}

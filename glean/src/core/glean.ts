@@ -1,0 +1,34 @@
+import { log } from "./ambient.js";
+import { inOrder } from "./batching.js";
+import { setCollection } from "./collection.js";
+import type { Configuration } from "./config.js";
+import { context } from "./context.js";
+import { setDebugViewTag, setLogPings, setSourceTags } from "./debug.js";
+import type { GleanApi } from "./glean-api.js";
+import { guard } from "./guard.js";
+import type { PlatformFactory } from "./platform.js";
+import { flush, shutdown } from "./shutdown.js";
+import { initialize } from "./startup.js";
+
+function setCollectionEnabled(flag: boolean): void {
+  if (!context.run || typeof flag !== "boolean") {
+    return log("error", "core", "Turn collection on or off after initialize, with a boolean.");
+  }
+  context.run.wantedLatest = flag;
+  inOrder((run) => setCollection(run, flag), 0);
+}
+
+export function createGlean<Config extends Configuration>(
+  createPlatform: PlatformFactory<Config>,
+): GleanApi<Config> {
+  return {
+    initialize: (...parameters) => guard(() => initialize(createPlatform, ...parameters)),
+    setCollectionEnabled,
+    setUploadEnabled: setCollectionEnabled,
+    setLogPings,
+    setDebugViewTag,
+    setSourceTags,
+    flush,
+    shutdown,
+  };
+}

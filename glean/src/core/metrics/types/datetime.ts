@@ -1,0 +1,46 @@
+import { formatDatetime } from "../datetime-format.js";
+import { Metric } from "../metric.js";
+import type { MetricMeta } from "../slot.js";
+import { timeUnitOr } from "../time-unit.js";
+
+/** Not `instanceof`, which refuses a `Date` from another realm. */
+function timeOf(date: unknown): number | undefined {
+  try {
+    return Date.prototype.getTime.call(date);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A local date and time with its UTC offset, cut to the metric's `time_unit`. */
+export default class DatetimeMetricType extends Metric<Date> {
+  constructor(meta: MetricMeta, timeUnit?: string) {
+    super("datetime", meta);
+    this.slot.unit = timeUnitOr(timeUnit, "millisecond");
+  }
+
+  set(date: Date = new Date()): void {
+    const { slot } = this;
+    const time = timeOf(date);
+    if (time === undefined) return slot.reject("invalid_type", "expected a Date");
+    const copy = new Date(time);
+    const year = copy.getFullYear();
+    if (year >= 0 && year <= 9999) slot.set(formatDatetime(copy, slot.unit!));
+    else slot.reject("invalid_value", "expected a valid Date with a four-digit year");
+  }
+
+  /** In tests: the value as a ping has it, such as `2024-03-01T15:50+05:30`. */
+  testGetValueAsString(ping?: string): string | undefined {
+    return this.stored(ping);
+  }
+
+  override testGetValue(ping?: string): Date | undefined {
+    const text = this.testGetValueAsString(ping);
+    if (text === undefined) return undefined;
+    const local = text.slice(0, -"+00:00".length);
+    const template = "0000-00-00T00:00:00.000";
+    return new Date(
+      (local + template.slice(local.length)).slice(0, template.length) + text.slice(local.length),
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import type { Run } from "../../run.js";
+import {
+  hasPlaceFor,
+  INVALID_LABEL_MESSAGE,
+  isValidLabel,
+  MAX_CACHED_LABELS,
+  OTHER_LABEL,
+} from "../labels.js";
+import type { Metric } from "../metric.js";
+import type { Cell, MetricMeta } from "../slot.js";
+import { testValueAt } from "../test-access.js";
+import { storeCell } from "../values.js";
+
+type TestValue<Inner> = Inner extends { testGetValue(): infer Value } ? NonNullable<Value> : never;
+
+interface LabeledParent<Inner> {
+  /** `category.name` as the YAML spells it. Not called `identifier`, which may be a label. */
+  getIdentifier(): string;
+  /** In tests: the value of each label. */
+  testGetValue(ping?: string): Record<string, TestValue<Inner>> | undefined;
+  testGetNumRecordedErrors(errorType: string, ping?: string): number;
+}
+
+/**
+ * A metric for each label: `errors.timeout.add()` or `errors[label].add()`. A label that is not on the
+ * YAML's list, or without a list the 17th, records into `__other__`.
+ */
+type LabeledMetricType<Inner, Label extends string = string> = LabeledParent<Inner> &
+  Readonly<Record<Label | typeof OTHER_LABEL, Inner>>;
+
+interface LabeledMetricConstructor {
+  /** `innerArguments` are what the inner type takes after `meta`. */
+  new <Inner extends Metric<unknown>, Label extends string = string>(
+    meta: MetricMeta,
+    innerType: new (meta: MetricMeta, ...innerArguments: never[]) => Inner,
+    labels?: readonly string[],
+    ...innerArguments: (string | number)[]
+  ): LabeledMetricType<Inner, Label>;
+}
+
+function storeDynamic(run: Run, cell: Cell): void {
+  const { path } = cell.slot;
+  storeCell(run, cell, hasPlaceFor(run, cell.slot, 2) ? path : [path[0]!, path[1]!, OTHER_LABEL]);
+}
+
+function createLabeled(
+  meta: MetricMeta,
+  innerType: new (meta: MetricMeta, ...innerArguments: unknown[]) => Metric<unknown>,
+  labels?: readonly string[],
+  ...innerArguments: unknown[]
+): object {
+  const createInner = (label: string): Metric<unknown> => {
+    const inner = new innerType(meta, ...innerArguments);
+    const { slot } = inner;
+    slot.path = [`labeled_${slot.type}`, slot.identifier, label];
+    if (!labels) slot.store = storeDynamic;
+    return inner;
+  };
+  const other = createInner(OTHER_LABEL);
+  const { identifier, slot } = other;
+  const listed = labels && new Set(labels);
+  let cachedLabels = 0;
+
+  // A known label is a plain property. Only the lookup of any other reaches the proxy, as the prototype.
+  const lookUp = (_target: object, label: string | symbol): Metric<unknown> | undefined => {
+    if (typeof label !== "string") return undefined;
+    if (listed && !listed.has(label)) return other;
+    if (!isValidLabel(label)) {
+      slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
+      return other;
+    }
+    const inner = createInner(label);
+    if (listed || cachedLabels++ < MAX_CACHED_LABELS) Object.defineProperty(labeled, label, { value: inner });
+    return inner;
+  };
+  const parent: LabeledParent<never> = {
+    getIdentifier: () => identifier,
+    testGetValue(ping = slot.pings[0]) {
+      const stored = testValueAt<Record<string, unknown>>(identifier, ping, slot.path.slice(0, 2));
+      for (const label of Object.keys(stored ?? {})) stored![label] = createInner(label).testGetValue(ping);
+      return stored as Record<string, never> | undefined;
+    },
+    testGetNumRecordedErrors: (errorType, ping) => other.testGetNumRecordedErrors(errorType, ping),
+  };
+  const labeled: object = Object.create(new Proxy({}, { get: lookUp }));
+  for (const [name, value] of [...Object.entries(parent), [OTHER_LABEL, other] as const]) {
+    Object.defineProperty(labeled, name, { value });
+  }
+  return labeled;
+}
+
+const LabeledMetricType = createLabeled as unknown as LabeledMetricConstructor;
+
+export default LabeledMetricType;

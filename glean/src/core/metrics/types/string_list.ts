@@ -1,0 +1,49 @@
+import type { Run } from "../../run.js";
+import { MAX_LIST_ITEMS } from "../../storage/store.js";
+import { copyList, isText } from "../checks.js";
+import { Metric } from "../metric.js";
+import type { Cell, MetricMeta } from "../slot.js";
+import { truncateFor } from "../truncate.js";
+import { enabledPings, ownRecord, storeCell, storeError } from "../values.js";
+
+const MAX_ITEM_BYTES = 100;
+const LIST_FULL = `the list is full at ${MAX_LIST_ITEMS} items`;
+
+const emptyList = (): string[] => [];
+
+/** The merge cuts the list to length. This counts what that leaves out. */
+function storeList(run: Run, cell: Cell<string[]>): void {
+  const { slot, value, replaces } = cell;
+  const storedLengths = enabledPings(run, slot).map(
+    (ping) => (ownRecord(run, slot.lifetime, ping, slot.path)?.[3] as string[] | undefined)?.length ?? 0,
+  );
+  const excess = Math.max(...storedLengths) + value.length - MAX_LIST_ITEMS;
+  if (!replaces && excess > 0) storeError(run, slot, "invalid_value", LIST_FULL, excess);
+  storeCell(run, cell);
+}
+
+/** Up to 100 strings of up to 100 bytes each. */
+export default class StringListMetricType extends Metric<string[]> {
+  constructor(meta: MetricMeta) {
+    super("string_list", meta);
+    this.slot.store = storeList;
+  }
+
+  /** Appends `item`, unless the list is full. */
+  add(item: string): void {
+    const { slot } = this;
+    if (!isText(slot, item)) return;
+    const kept = truncateFor(slot, item, MAX_ITEM_BYTES);
+    const { value } = slot.open("add", kept, emptyList);
+    if (value.length < MAX_LIST_ITEMS) value.push(kept);
+    else slot.reject("invalid_value", LIST_FULL);
+  }
+
+  set(items: readonly string[]): void {
+    const { slot } = this;
+    const list = copyList(slot, items, "string");
+    if (!list) return;
+    if (list.length > MAX_LIST_ITEMS) slot.reject("invalid_value", LIST_FULL);
+    slot.set(list.slice(0, MAX_LIST_ITEMS).map((item) => truncateFor(slot, item, MAX_ITEM_BYTES)));
+  }
+}

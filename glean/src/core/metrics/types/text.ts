@@ -1,0 +1,17 @@
+import { isText } from "../checks.js";
+import { Metric } from "../metric.js";
+import type { MetricMeta } from "../slot.js";
+import { truncateFor } from "../truncate.js";
+
+const MAX_TEXT_BYTES = 204_800;
+
+/** A long string. One over 200 KiB is cut, and counted as an overflow. */
+export default class TextMetricType extends Metric<string> {
+  constructor(meta: MetricMeta) {
+    super("text", meta);
+  }
+
+  set(value: string): void {
+    if (isText(this.slot, value)) this.slot.set(truncateFor(this.slot, value, MAX_TEXT_BYTES));
+  }
+}

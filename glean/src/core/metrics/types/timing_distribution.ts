@@ -1,0 +1,116 @@
+import { monotonicMs } from "../../ambient.js";
+import { logarithmicBuckets, TIMING_BASE } from "../buckets.js";
+import { copyList, isSample } from "../checks.js";
+import { Distribution } from "../distribution.js";
+import type { MetricMeta } from "../slot.js";
+import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../time-unit.js";
+
+const MAX_SAMPLE_UNITS = 600_000_000_000;
+
+/** Timers that are never stopped would pile up. Past this the oldest is cancelled, and counted. */
+const MAX_RUNNING_TIMERS = 100_000;
+
+const BUCKETS = /* @__PURE__ */ logarithmicBuckets(TIMING_BASE);
+
+interface Timers {
+  lastId: number;
+  /** No timer below this id is running. */
+  oldestId: number;
+  startNanos: Map<number, number>;
+}
+
+/** By definition, so that a timer does not depend on a labeled metric keeping its inner ones. */
+const timersByMetric = /* @__PURE__ */ new WeakMap<object, Timers>();
+
+const nowNanos = (): number => monotonicMs() * NANOS_PER_MS;
+
+/**
+ * A histogram of durations, from 1 to 600,000,000,000 of the metric's `time_unit`, kept in nanoseconds.
+ *
+ * @example
+ * const timer = pageLoad.start();
+ * pageLoad.stopAndAccumulate(timer);
+ */
+export default class TimingDistributionMetricType extends Distribution {
+  private readonly unitNanos: number;
+
+  constructor(meta: MetricMeta, timeUnit?: string) {
+    super("timing_distribution", meta, BUCKETS);
+    this.slot.unit = timeUnitOr(timeUnit, "nanosecond");
+    this.unitNanos = nanosPer(this.slot.unit);
+  }
+
+  /** Starts a timer and returns its id. Timers may overlap. */
+  start(): number {
+    const id = ++this.timers().lastId;
+    this.setStart(id, nowNanos());
+    return id;
+  }
+
+  stopAndAccumulate(id: number): void {
+    this.setStopAndAccumulate(id, nowNanos());
+  }
+
+  cancel(id: number): void {
+    this.timers().startNanos.delete(id);
+  }
+
+  /** `sample` is in the metric's `time_unit`. */
+  accumulateSingleSample(sample: number): void {
+    if (isSample(this.slot, sample)) this.accumulate("accumulateSingleSample", sample * this.unitNanos);
+  }
+
+  /** `samples` are in the metric's `time_unit`. */
+  accumulateSamples(samples: readonly number[]): void {
+    copyList(this.slot, samples, "number")?.forEach((sample) => this.accumulateSingleSample(sample));
+  }
+
+  accumulateRawDuration(nanos: number): void {
+    if (isSample(this.slot, nanos)) this.accumulate("accumulateRawDuration", nanos);
+  }
+
+  accumulateRawSamplesNanos(samples: readonly number[]): void {
+    copyList(this.slot, samples, "number")?.forEach((nanos) => this.accumulateRawDuration(nanos));
+  }
+
+  /** Starts the timer `id` at a time of the caller's own clock. */
+  setStart(id: number, nanos: number): void {
+    if (typeof nanos !== "number") return this.slot.reject("invalid_type", "expected a number");
+    const timers = this.timers();
+    const { startNanos } = timers;
+    if (startNanos.size >= MAX_RUNNING_TIMERS) {
+      while (timers.oldestId < timers.lastId && !startNanos.has(timers.oldestId)) timers.oldestId++;
+      this.slot.reject("invalid_state", `over ${MAX_RUNNING_TIMERS} timers are running`);
+      if (!startNanos.delete(timers.oldestId)) return;
+    }
+    startNanos.set(id, nanos);
+  }
+
+  /** Stops the timer `id` at a time of the clock that `setStart` was given. */
+  setStopAndAccumulate(id: number, nanos: number): void {
+    const startNanos = this.timers().startNanos.get(id);
+    this.cancel(id);
+    if (startNanos === undefined) return this.slot.reject("invalid_state", "that timer is not running");
+    const duration = typeof nanos === "number" ? nanos - startNanos : NaN;
+    if (isSample(this.slot, duration)) this.accumulate("stopAndAccumulate", duration);
+  }
+
+  /** Glean.js's other name for `accumulateSamples`. */
+  setAccumulateSamples(samples: readonly number[]): void {
+    this.accumulateSamples(samples);
+  }
+
+  private timers(): Timers {
+    const key = this.slot.pings.length ? this.slot.meta : this;
+    let timers = timersByMetric.get(key);
+    if (!timers) timersByMetric.set(key, (timers = { lastId: 0, oldestId: 1, startNanos: new Map() }));
+    return timers;
+  }
+
+  private accumulate(operation: string, nanos: number): void {
+    const { unitNanos } = this;
+    const maxNanos = unitNanos * MAX_SAMPLE_UNITS;
+    if (nanos > maxNanos) this.slot.reject("invalid_overflow", "a sample was cut to the longest allowed");
+    this.tally(operation, nanos < unitNanos ? unitNanos : nanos > maxNanos ? maxNanos : Math.floor(nanos));
+  }
+}

@@ -1,0 +1,36 @@
+import { v4 } from "uuid";
+import { context } from "../../context.js";
+import { guard } from "../../guard.js";
+import { ignoresOptOut } from "../../pings/options.js";
+import { isText } from "../checks.js";
+import { Metric } from "../metric.js";
+import type { MetricMeta } from "../slot.js";
+import { isMetricEnabled } from "../values.js";
+
+const UUID_PATTERN = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+/** A UUID of any version, as 8-4-4-4-12 hexadecimal digits. */
+export default class UuidMetricType extends Metric<string> {
+  constructor(meta: MetricMeta) {
+    super("uuid", meta);
+  }
+
+  /** Without a value, a random one is set. */
+  set(value?: string): void {
+    if (!value) return void this.generateAndSet();
+    if (!isText(this.slot, value)) return;
+    if (UUID_PATTERN.test(value)) this.slot.set(value);
+    else this.slot.reject("invalid_value", "expected a UUID");
+  }
+
+  /** Sets a random UUID and returns it. Returns nothing if the metric is not recording. */
+  generateAndSet(): string | undefined {
+    const { run } = context;
+    const isOff = run && !run.wantedLatest && !this.slot.pings.some(ignoresOptOut);
+    if (isOff || context.stopped || !isMetricEnabled(this.slot)) return undefined;
+    // Before `initialize` there is no platform to ask.
+    const value = guard(() => (run ? run.platform.uuid() : v4()));
+    if (value) this.slot.set(value, "generateAndSet");
+    return value;
+  }
+}

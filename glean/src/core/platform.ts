@@ -1,0 +1,57 @@
+import type { Configuration } from "./config.js";
+import type { Plugin } from "./plugin.js";
+import type { Storage } from "./storage/storage.js";
+import type { Transport } from "./upload/transport.js";
+
+/** Returns what cancels the timer. Only a `keepAlive` timer may keep a process running. */
+export type SetTimer = (callback: () => void, delayMs: number, keepAlive?: boolean) => () => void;
+
+/** In the spelling of `client_info`. */
+export interface HostInfo {
+  os: string;
+  os_version: string;
+  architecture: string;
+  locale: string;
+}
+
+export interface PlatformLimits {
+  /** The default of the option. */
+  maxEvents: number;
+  /** The `events` ping is sent this long after its first event, however few it holds. */
+  eventsDelayMs?: number;
+  /** Gathered events become an `events` ping at this size, even while uploads cannot keep up. */
+  eventsPingChars: number;
+  /** The events that any other ping may hold. Further ones are dropped and counted. */
+  storedEventsChars: number;
+  /** The default and the ceiling of `maxPendingPingsDirectorySize`. */
+  outboxBytes: number;
+  parallelUploads: number;
+}
+
+/** All that core needs from a host. */
+export interface Platform {
+  info: HostInfo;
+  limits: PlatformLimits;
+  storage: Storage;
+  uploader: Transport;
+  setTimer: SetTimer;
+  /** A random version 4 UUID. */
+  uuid(): string;
+  gzip?: (text: string) => Uint8Array;
+  /** The host's own hooks, such as its lifecycle listeners. They run before the application's plugins. */
+  plugins?: Plugin[];
+  /** Nothing is read or stored until this settles. It may still change `info`, `storage` and `resumed`. */
+  ready?: Promise<unknown>;
+  /** The host woke up rather than started: the application's lifetime goes on. */
+  resumed?: boolean;
+  /** The user cannot see the application as it starts. */
+  startsInactive?: boolean;
+  /** `serverEndpoint` may be a path on the page's own origin. */
+  allowsRelativeEndpoint?: boolean;
+}
+
+/** Touches no storage. Returns nothing where telemetry must not run, as in server rendering. */
+export type PlatformFactory<Config extends Configuration = Configuration> = (
+  applicationId: string,
+  config: Config,
+) => Platform | undefined;

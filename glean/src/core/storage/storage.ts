@@ -1,0 +1,37 @@
+/** Part of every folder name and key prefix, so that a release never touches another format's data. */
+export const FORMAT_VERSION = 1;
+
+/**
+ * Text by key, for one application and format, shared with other writers. Keys consist of lower-case
+ * letters, digits, `-` and `.`. Any method may throw; core then carries on from memory.
+ */
+export interface Storage {
+  /** This tab's or process's name, from `newWriterId`. Keys of the form `<kind>.<writer>…` are its own. */
+  readonly writer: string;
+  /** Called before any other method. From now on other writers must see this one as alive. */
+  open?(): void;
+  keys(): string[];
+  has(key: string): boolean;
+  get(key: string): string | undefined;
+  /** A reader sees the old text or the new, never a part. */
+  set(key: string, text: string): void;
+  /** Where the host can do it in one step: `set`, unless the key exists. */
+  create?(key: string, text: string): void;
+  /** Where the host can do it cheaply: adds to the text of an existing key. */
+  append?(key: string, text: string): void;
+  remove(key: string): void;
+  /**
+   * Calls `adopt` if `writer` is gone for good, while no other writer can. Tasks wait for a returned
+   * promise, so return one only when it is likely to end in `adopt`.
+   */
+  claim(writer: string, adopt: () => void): void | Promise<unknown>;
+  /** Where writes are asynchronous: resolves once those made so far are done. */
+  written?(): Promise<unknown>;
+  /** This writer is done, and others may adopt its data. */
+  close?(): void;
+}
+
+/** Later writers sort after earlier ones. */
+export function newWriterId(uuid: string): string {
+  return Date.now().toString(36) + uuid.slice(0, 8);
+}

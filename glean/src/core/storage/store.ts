@@ -1,0 +1,116 @@
+// What a writer holds of one lifetime. Journals are lists of the records below, and `applyRecord` is the
+// one merge: for new recordings, for replay, and for what is adopted from another writer.
+import type { Json, JsonObject } from "../json.js";
+
+export type Extras = Record<string, string | number | boolean>;
+
+export interface PendingPing {
+  /** The document id. */
+  id: string;
+  name: string;
+  /** Where the body is stored, its checksum, and its size as stored. */
+  key: string;
+  checksum: string;
+  bytes: number;
+  createdMs: number;
+  /** The debug headers at submission. */
+  headers: Record<string, string>;
+  /** What an uploader must be capable of to be given this ping. */
+  needs: string[];
+  survivesOptOut: boolean;
+}
+
+/** `setAtMs` is 0 for a value that adds to the stored one. Otherwise the later of the two wins. */
+export type ValueRecord = [kind: "v", ping: string, path: string[], value: Json, setAtMs: number];
+
+/** With nothing after `runStartMs`, it only says that the run took place. */
+export type EventRecord = [
+  kind: "e",
+  ping: string,
+  runStartMs: number,
+  sinceStartMs?: number,
+  wallMs?: number,
+  category?: string,
+  name?: string,
+  extra?: Extras | null,
+  session?: JsonObject,
+];
+
+/** `collected` also clears the ping's values and events: they and the pings change hands in one record. */
+export type OutboxRecord = [kind: "p", ping: string, pending: PendingPing[], collected: boolean];
+
+export type StoreRecord = ValueRecord | EventRecord | OutboxRecord;
+
+export interface PingData {
+  values: Map<string, ValueRecord>;
+  events: EventRecord[];
+  eventCount: number;
+  /** Roughly the length of the events as JSON. */
+  eventChars: number;
+}
+
+export interface Store {
+  pings: Map<string, PingData>;
+  /** By document id. Only the ping lifetime has any. */
+  outbox: Map<string, PendingPing>;
+}
+
+export const MAX_INTEGER = Number.MAX_SAFE_INTEGER;
+export const MAX_LIST_ITEMS = 100;
+const EVENT_FRAME_CHARS = 90;
+const EXTRA_FRAME_CHARS = 6;
+
+/** No label can hold this character. */
+export const PATH_SEPARATOR = "\x1e";
+
+export function createStore(): Store {
+  return { pings: new Map(), outbox: new Map() };
+}
+
+/** Numbers add and lists append, at any depth: that covers counters, rates and distributions. */
+function add(stored: Json | undefined, added: Json): Json {
+  if (stored == null) return added;
+  if (typeof added === "number") return Math.min((stored as number) + added, MAX_INTEGER);
+  if (Array.isArray(added)) return (stored as Json[]).concat(added).slice(0, MAX_LIST_ITEMS);
+  const sum = { ...(stored as JsonObject) };
+  for (const [key, part] of Object.entries(added as JsonObject)) sum[key] = add(sum[key], part as Json);
+  return sum;
+}
+
+export function mergeValue(values: PingData["values"], record: ValueRecord): void {
+  const [kind, ping, path, value, setAtMs] = record;
+  const key = path.join(PATH_SEPARATOR);
+  const stored = values.get(key);
+  if (stored && !setAtMs) values.set(key, [kind, ping, path, add(stored[3], value), stored[4]]);
+  else if (!stored || setAtMs >= stored[4]) values.set(key, record);
+}
+
+export function applyRecord(store: Store, record: StoreRecord): void {
+  const ping = record[1];
+  if (record[0] === "p") {
+    if (record[3]) store.pings.delete(ping);
+    for (const pending of record[2]) store.outbox.set(pending.id, pending);
+    return;
+  }
+  let data = store.pings.get(ping);
+  if (!data) store.pings.set(ping, (data = { values: new Map(), events: [], eventCount: 0, eventChars: 0 }));
+  if (record[0] === "v") return mergeValue(data.values, record);
+
+  const [, , , , , category = "", name, extra] = record;
+  data.events.push(record);
+  if (!name) return;
+  data.eventCount++;
+  data.eventChars += EVENT_FRAME_CHARS + category.length + name.length;
+  for (const key in extra) data.eventChars += EXTRA_FRAME_CHARS + key.length + `${extra[key]}`.length;
+}
+
+/** The fewest records that rebuild `store`. */
+export function recordsOf(store: Store): StoreRecord[] {
+  const records: StoreRecord[] = [];
+  store.outbox.forEach((pending) => records.push(["p", pending.name, [pending], false]));
+  store.pings.forEach(({ values, events }) => {
+    values.forEach((record) => records.push(record));
+    for (const record of events) records.push(record);
+  });
+  return records;
+}

@@ -1,0 +1,78 @@
+// Other tabs and processes. Each writes only its own journals, and one survivor adopts those of the dead.
+import { dispatchFor, holdUntil } from "../dispatcher.js";
+import { guard } from "../guard.js";
+import type { Run } from "../run.js";
+import { attempt, exists, listKeys, remove } from "./access.js";
+import { createJournal, type Journal, persist, writeRecords } from "./journal.js";
+import { liveSegments, readSegments } from "./segments.js";
+import { applyRecord, createStore, recordsOf, type StoreRecord } from "./store.js";
+
+/** A living writer may compact its journal between our listing it and reading it. */
+const MAX_READ_ATTEMPTS = 3;
+
+/** Oldest first. */
+export function otherWriters(run: Run): string[] {
+  const writers = new Set<string>();
+  for (const key of listKeys(run)) {
+    // A body stays under its first writer's name when it is adopted, so it says nothing of who is there.
+    const writer = /^(?:user|application|ping|writer)\.([^.]+)/.exec(key)?.[1];
+    if (writer && writer !== run.storage.writer) writers.add(writer);
+  }
+  return Array.from(writers).sort();
+}
+
+function adoptJournal(run: Run, journal: Journal, writer: string): void {
+  const segments = liveSegments(run, journal.lifetime).filter((segment) => segment.writer === writer);
+  const replayed = readSegments(run, segments);
+  if (!replayed || !segments.length) return;
+
+  const store = createStore();
+  // Another run's application-lifetime values are only for the pings that start-up sends on its behalf.
+  if (!run.ready || journal.lifetime !== "application")
+    for (const record of replayed) applyRecord(store, record);
+  const records = recordsOf(store).filter((record) => record[0] !== "p" || exists(run, record[2][0]!.key));
+  for (const record of records) applyRecord(journal.store, record);
+
+  const lastNumber = segments[segments.length - 1]!.number;
+  if (records.length && !writeRecords(run, journal, records, [writer, lastNumber])) journal.outdated = true;
+  for (const { key } of segments) remove(run, key);
+}
+
+/** Takes over the data of each writer that is gone. */
+export function adoptOrphans(run: Run): void {
+  for (const writer of otherWriters(run)) {
+    const adopt = (): void => {
+      if (run.closed) return;
+      if (!run.draining) run.refresh();
+      persist(run);
+      for (const journal of Object.values(run.journals)) adoptJournal(run, journal, writer);
+      persist(run);
+      if (run.ready) dispatchFor(run, run.sendAdopted);
+    };
+    const claiming = attempt(run, () => run.storage.claim(writer, () => guard(adopt)));
+    if (claiming) holdUntil(run, claiming);
+  }
+}
+
+/**
+ * A writer can be taken for gone and come back, as a page does from the back/forward cache. What was
+ * adopted meanwhile is no longer this writer's to send.
+ */
+export function noticeAdoption(run: Run): void {
+  for (const journal of Object.values(run.journals)) {
+    if (!journal.lastKey || exists(run, journal.lastKey)) continue;
+    journal.lastKey = undefined;
+    if (journal.lifetime === "application") journal.outdated = true;
+    else Object.assign(journal, createJournal(journal.lifetime));
+  }
+}
+
+/** User-lifetime values belong to the client, so each ping shows those that other writers hold too. */
+export function othersUserRecords(run: Run): StoreRecord[] {
+  for (let attempts = 0; attempts < MAX_READ_ATTEMPTS; attempts++) {
+    const segments = liveSegments(run, "user").filter(({ writer }) => writer !== run.storage.writer);
+    const records = readSegments(run, segments);
+    if (records) return records;
+  }
+  return [];
+}

@@ -1,0 +1,40 @@
+import { randomUUID } from "node:crypto";
+import { arch, release } from "node:os";
+import type { Configuration } from "../../core/config.js";
+import type { Platform } from "../../core/platform.js";
+import { newWriterId } from "../../core/storage/storage.js";
+import { ROOMY_LIMITS } from "../limits.js";
+import { osName } from "../os-name.js";
+import { setTimer } from "../timer.js";
+import { storageFolder } from "./data-path.js";
+import { gzip } from "./gzip.js";
+import { processHooks } from "./process-hooks.js";
+import { createFileStorage } from "./storage.js";
+import { nodeUploader } from "./uploader.js";
+
+export interface NodeConfiguration extends Configuration {
+  /**
+   * The folder for stored data, which processes and applications may share.
+   * Default: `glean-telemetry` in the operating system's state directory.
+   */
+  dataPath?: string;
+}
+
+export function createNodePlatform(applicationId: string, config: NodeConfiguration): Platform {
+  return {
+    info: {
+      os: osName(process.platform),
+      os_version: release(),
+      architecture: arch(),
+      // Every Intl class has the same default locale, and this one loads the least data.
+      locale: typeof Intl === "object" ? new Intl.PluralRules().resolvedOptions().locale : "und",
+    },
+    limits: ROOMY_LIMITS,
+    storage: createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId(randomUUID())),
+    uploader: nodeUploader,
+    setTimer,
+    uuid: randomUUID,
+    gzip,
+    plugins: [processHooks()],
+  };
+}

@@ -1,0 +1,87 @@
+// Ties a run to its process. Signals are left alone: their handling is the application's.
+import { setActive } from "../../core/activity.js";
+import { monotonicMs } from "../../core/ambient.js";
+import { inOrder, saveNow } from "../../core/batching.js";
+import { context } from "../../core/context.js";
+import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
+import { dispatchFor } from "../../core/dispatcher.js";
+import { guard } from "../../core/guard.js";
+import type { Plugin } from "../../core/plugin.js";
+import type { Run } from "../../core/run.js";
+import { close } from "../../core/shutdown.js";
+import { attempt } from "../../core/storage/access.js";
+import { adoptOrphans } from "../../core/storage/writers.js";
+import { whenUploadsIdle } from "../../core/upload/scheduler.js";
+import { setTimer } from "../timer.js";
+import { LEASE_MS } from "./storage.js";
+
+/** How long in all a process that has nothing else to do waits for uploads. The rest stay stored. */
+const EXIT_GRACE_MS = 1_000;
+const HEARTBEAT_MS = LEASE_MS / 6;
+
+/** What the application has set by a call stays. */
+function readDebugEnvironment(): void {
+  const { GLEAN_LOG_PINGS, GLEAN_DEBUG_VIEW_TAG, GLEAN_SOURCE_TAGS } = process.env;
+  const { logPings, viewTag, sourceTags } = context.debug;
+  if (logPings === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
+  if (!viewTag && GLEAN_DEBUG_VIEW_TAG) setDebugViewTag(GLEAN_DEBUG_VIEW_TAG);
+  if (!sourceTags && GLEAN_SOURCE_TAGS) setSourceTags(GLEAN_SOURCE_TAGS.split(",").map((tag) => tag.trim()));
+}
+
+function saveAsInactive(): void {
+  inOrder((run) => setActive(run, false), 0);
+  saveNow();
+}
+
+/** Returns what removes the listeners again. */
+function listenForExit(run: Run): () => void {
+  let graceLeftMs = EXIT_GRACE_MS;
+  const beforeExit = (): void => {
+    saveAsInactive();
+    if (graceLeftMs <= 0) return;
+    const startMs = monotonicMs();
+    const stopWaiting = setTimer(() => (graceLeftMs = 0), graceLeftMs, true);
+    whenUploadsIdle(run, () => {
+      stopWaiting();
+      graceLeftMs -= monotonicMs() - startMs;
+    });
+  };
+  const exit = (): void => {
+    saveAsInactive();
+    guard(() => close(run));
+  };
+  // The application's own `exit` listeners may still record, so ours stays last.
+  const newListener = (event: string | symbol, listener: unknown): void => {
+    if (event !== "exit" || listener === exit) return;
+    queueMicrotask(() => run.closed || process.off("exit", exit).on("exit", exit));
+  };
+  process.on("beforeExit", beforeExit).on("exit", exit).on("newListener", newListener);
+  return () => process.off("beforeExit", beforeExit).off("exit", exit).off("newListener", newListener);
+}
+
+export function processHooks(): Plugin {
+  let stopListening: (() => void) | undefined;
+  let cancelHeartbeat: (() => void) | undefined;
+
+  /** Renews this writer's lease, and picks up after processes that have died since the last time. */
+  function scheduleHeartbeat(run: Run): void {
+    cancelHeartbeat = setTimer(() => {
+      attempt(run, () => run.storage.open?.());
+      dispatchFor(run, adoptOrphans);
+      scheduleHeartbeat(run);
+    }, HEARTBEAT_MS);
+  }
+
+  return {
+    name: "node",
+    setUp(run) {
+      readDebugEnvironment();
+      stopListening = listenForExit(run);
+    },
+    opened: scheduleHeartbeat,
+    closed() {
+      stopListening?.();
+      cancelHeartbeat?.();
+    },
+  };
+}

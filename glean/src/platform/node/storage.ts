@@ -1,0 +1,66 @@
+// A file for each key. `writer.<id>` says which process a writer is; renaming it claims that writer's data.
+import { decodeLines, encodeLine } from "../../core/storage/lines.js";
+import type { Storage } from "../../core/storage/storage.js";
+import { Folder } from "./folder.js";
+import { gunzip, gzip } from "./gzip.js";
+import { isRunning, ownIdentity, type ProcessIdentity } from "./liveness.js";
+
+/** Where a writer's process cannot be seen, it counts as gone once it has not called `open` for this long. */
+export const LEASE_MS = 60_000;
+
+const isBody = (key: string): boolean => key.startsWith("body");
+const presenceName = (writer: string): string => `writer.${writer}`;
+const draftName = (writer: string): string => `draft.${writer}`;
+
+export function createFileStorage(path: string, writer: string): Storage {
+  const folder = new Folder(path, draftName(writer));
+  const identity = ownIdentity();
+
+  function isAlive(other: string): boolean {
+    const name = presenceName(other);
+    const [theirs] = decodeLines<ProcessIdentity>(folder.read(name)?.toString() ?? "");
+    if (!theirs) return false;
+    return isRunning(theirs, identity) ?? Date.now() - (folder.modifiedMs(name) ?? 0) < LEASE_MS;
+  }
+
+  /** A claim is `writer.<claimed>.<claimant>`. */
+  function claimsOn(other: string): string[] {
+    return folder.names().filter((name) => name.startsWith(`${presenceName(other)}.`));
+  }
+
+  function claim(other: string, adopt: () => void): void {
+    if (isAlive(other)) return;
+    const ownClaim = `${presenceName(other)}.${writer}`;
+    const isRival = (name: string): boolean => name !== ownClaim && isAlive(name.split(".")[2]!);
+    if (!folder.rename(presenceName(other), ownClaim)) {
+      // Another process was faster, or it died before it had finished.
+      if (claimsOn(other).some(isRival)) return;
+      folder.write(ownClaim, "");
+    }
+    try {
+      const claims = claimsOn(other);
+      if (claims.some(isRival)) return;
+      adopt();
+      for (const name of [draftName(other), ...claims]) folder.remove(name);
+    } finally {
+      folder.remove(ownClaim);
+    }
+  }
+
+  return {
+    writer,
+    open: () => folder.write(presenceName(writer), encodeLine(identity)),
+    keys: () => folder.names(),
+    has: (key) => folder.modifiedMs(key) !== undefined,
+    get(key) {
+      const bytes = folder.read(key);
+      return bytes && (isBody(key) ? gunzip(bytes) : bytes.toString());
+    },
+    set: (key, text) => folder.write(key, isBody(key) ? gzip(text) : text),
+    create: (key, text) => folder.create(key, text),
+    append: (key, text) => folder.append(key, text),
+    remove: (key) => folder.remove(key),
+    claim,
+    close: () => folder.write(presenceName(writer), ""),
+  };
+}

@@ -1,0 +1,22 @@
+import { v4 } from "uuid";
+import type { Platform } from "../../core/platform.js";
+import { createMemoryStorage } from "../../core/storage/memory.js";
+import { newWriterId } from "../../core/storage/storage.js";
+import { UploadResultStatus } from "../../core/upload/transport.js";
+import { ROOMY_LIMITS } from "../limits.js";
+import { setTimer } from "../timer.js";
+
+const UNKNOWN = "Unknown";
+
+/** Storage in `items`, and an uploader that answers 200 without sending anything. */
+export function createTestPlatform(items: Map<string, string>): Platform {
+  return {
+    info: { os: UNKNOWN, os_version: UNKNOWN, architecture: UNKNOWN, locale: UNKNOWN },
+    // As in Glean.js 5. No timer submits events behind a test's back.
+    limits: { ...ROOMY_LIMITS, maxEvents: 1, eventsDelayMs: undefined },
+    storage: createMemoryStorage(newWriterId(v4()), items),
+    uploader: { post: () => Promise.resolve({ result: UploadResultStatus.Success, status: 200 }) },
+    setTimer,
+    uuid: () => v4(),
+  };
+}
