@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["glean/tests/**/*.test.{js,ts}", "samples/**/*.test.{js,ts}"],
+    globalSetup: "glean/tests/support/global-setup.js",
     // Tests start real processes and browsers, on machines with as few as two cores.
     testTimeout: 60_000,
     hookTimeout: 120_000,
