@@ -39,7 +39,8 @@ export default async function buildCli() {
   const chunks = await bundle({
     input: { glean: join(root, "glean/src/cli/main.ts") },
     target: "node20",
-    external: Object.keys(manifest.dependencies),
+    // `require` cannot load jose on Node 20.
+    external: Object.keys(manifest.dependencies).filter((name) => name !== "jose"),
     plugins: [precompiledValidators(), minified],
     output: {
       dir: join(root, "dist/cli"),

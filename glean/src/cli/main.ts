@@ -1,5 +1,5 @@
 // Declares the commands. Each lives in commands/ and is loaded only when it is run.
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../../package.json";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "./failure.js";
 
@@ -50,10 +50,17 @@ definitionsCommand("translate", "Lint definitions, then generate code or documen
 
 program
   .command("serve")
-  .description("Receive, validate and print pings")
-  .argument("[files...]", "definition files")
+  .description("Receive, validate and store pings, and show them in a viewer")
+  .argument("[files...]", "definition files to compare pings with")
   .option("--port <number>", "port to listen on; 0 picks a free one", "8040")
-  .option("--data <folder>", "where pings are stored")
+  .option("--host <address>", "address to listen on", "127.0.0.1")
+  .option("--data <folder>", "where pings are stored", "glean-data")
+  .addOption(new Option("--clickhouse <url>", "store pings in ClickHouse instead").conflicts("data"))
+  .option("--app <id>", "take pings only from this application (repeatable)", (id, ids: string[] = []) => [
+    ...ids,
+    id,
+  ])
+  .option("--key <file>", "private JWK with which to open encrypted pings")
   .option("--print", "print every ping in full")
   .action(run(() => import("./commands/serve.js")));
 

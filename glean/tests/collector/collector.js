@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
 import { gleanCommand } from "../support/requirements.js";
@@ -25,10 +27,44 @@ export function validPing({ clientId = randomUUID(), ...sections } = {}) {
   };
 }
 
-/** Runs the built `glean serve` on a free port until the current test ends. */
-export async function startCollector({ args = [], data = join(scratchFolder(), "data"), env } = {}) {
-  const command = [gleanCommand, "serve", "--port", "0", ...(data ? ["--data", data] : []), ...args];
-  const child = spawn(process.execPath, command, { env: { ...process.env, ...env } });
+/** Every line of every NDJSON file below `folder`, parsed. */
+export function recordsIn(folder) {
+  if (!existsSync(folder)) return [];
+  return readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(".ndjson"))
+    .flatMap((name) => readFileSync(join(folder, name), "utf8").split("\n").filter(Boolean))
+    .map((line) => JSON.parse(line));
+}
+
+export const idsOf = (records) => records.map(({ document_id }) => document_id).sort();
+
+/** Opens a connection, writes `text` as it is, and gathers what comes back. */
+export function rawRequest(port, text) {
+  const socket = connect(port, "127.0.0.1").on("error", () => {});
+  onTestFinished(() => socket.destroy());
+  let answer = "";
+  socket.on("data", (chunk) => (answer += chunk)).write(text);
+  return {
+    socket,
+    answer: () => answer,
+    status: () => eventually(() => Number(/^HTTP\/1.1 (\d+)/.exec(answer)[1])),
+  };
+}
+
+/** The head of a submission, for `rawRequest`. */
+export const postHead = (headers, path = `/submit/shop/metrics/1/${randomUUID()}`) =>
+  `POST ${path} HTTP/1.1\r\nHost: localhost\r\n${headers}\r\n\r\n`;
+
+/** Runs the built `glean serve` on a free port until the current test ends. `wrapper` is a command to run it in. */
+export async function startCollector({
+  args = [],
+  data = join(scratchFolder(), "data"),
+  env,
+  wrapper = [],
+} = {}) {
+  const serve = [process.execPath, gleanCommand, "serve", "--port", "0", ...(data ? ["--data", data] : [])];
+  const [program, ...command] = [...wrapper, ...serve, ...args];
+  const child = spawn(program, command, { env: { ...process.env, ...env } });
   const closed = once(child, "close");
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
@@ -55,5 +91,16 @@ export async function startCollector({ args = [], data = join(scratchFolder(), "
     return { id, status: response.status, headers: response.headers, text: await response.text() };
   }
 
-  return { url, port, data, pid: child.pid, send, stop, output: () => output };
+  return {
+    url,
+    port,
+    data,
+    pid: child.pid,
+    send,
+    stop,
+    output: () => output,
+    stored: () => recordsIn(join(data, "pings")),
+    rejected: () => recordsIn(join(data, "rejected")),
+    health: async () => (await fetch(`${url}/health`)).json(),
+  };
 }

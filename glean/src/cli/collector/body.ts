@@ -9,6 +9,9 @@ const MAX_UNPACK_CHUNK_BYTES = 256 * 1024;
 /** Of all bodies that are still arriving, together. */
 const MAX_BUFFERED_BYTES = 64 * 1024 * 1024;
 
+/** What a chunk costs besides its bytes. It matters when a client sends one byte at a time. */
+const CHUNK_OVERHEAD_BYTES = 256;
+
 const tooLarge = (): Refusal => new Refusal(413, "The body is larger than 1 MiB.");
 
 /** Throws a `Refusal` if the headers alone show that the body will not do. */
@@ -30,7 +33,7 @@ export class BodyReader {
 
       const finish = (refusal?: Refusal): void => {
         request.off("data", take).off("end", finish).off("close", abandon);
-        this.bufferedBytes -= size;
+        this.bufferedBytes -= size + chunks.length * CHUNK_OVERHEAD_BYTES;
         if (refusal) reject(refusal);
         else resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks, size));
         chunks.length = 0;
@@ -39,7 +42,7 @@ export class BodyReader {
       const take = (chunk: Buffer): void => {
         chunks.push(chunk);
         size += chunk.length;
-        this.bufferedBytes += chunk.length;
+        this.bufferedBytes += chunk.length + CHUNK_OVERHEAD_BYTES;
         if (size > MAX_BODY_BYTES) finish(tooLarge());
         else if (this.bufferedBytes > MAX_BUFFERED_BYTES) {
           finish(new Refusal(503, "Too many uploads are under way."));

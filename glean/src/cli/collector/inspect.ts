@@ -1,37 +1,61 @@
 // Turns a body into what is stored: a valid ping, or a rejected one with the reason.
 import { unpack } from "./body.js";
+import type { Declarations } from "./declarations.js";
 import { parseJson } from "./json.js";
 import type { Payload } from "./payload.js";
 import { findSchemaViolation } from "./ping-schema.js";
 import { type Arrival, type Envelope, toArrival } from "./record.js";
 import { InvalidPing } from "./refusal.js";
+import { findWarnings } from "./warnings.js";
 
 const MAX_REJECTED_BODY_BYTES = 1024 * 1024;
+
+const COMPACT_JWE = /^[\w-]+(?:\.[\w-]*){4}$/;
 
 /** What Glean SDKs store in place of a client id while collection is off. */
 const OPTED_OUT_CLIENT_ID = "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0";
 
-export function inspect(envelope: Envelope, body: Buffer): Arrival {
+export interface Inspection {
+  declarations?: Declarations;
+  /** Gives the plain text of a JWE, or throws `InvalidPing`. */
+  decrypt?: (jwe: string) => Promise<Buffer>;
+}
+
+export async function inspect(envelope: Envelope, body: Buffer, inspection: Inspection): Promise<Arrival> {
   let bytes = body;
   try {
     bytes = unpack(body);
-    const { payload, json } = parseJson(bytes);
-    return accept(envelope, payload, json);
+    let content = parseJson(bytes);
+    if (isEncrypted(content.payload)) {
+      envelope.encrypted = true;
+      if (!inspection.decrypt) return toArrival(envelope, { payload: {}, json: content.json });
+      bytes = await inspection.decrypt(content.payload.payload);
+      content = parseJson(bytes);
+    }
+    const payload = validated(content.payload);
+    envelope.client_id = payload.client_info?.client_id?.toLowerCase();
+    envelope.warnings = findWarnings(envelope.ping, payload, inspection.declarations);
+    return toArrival(envelope, { payload, json: content.json });
   } catch (error) {
     if (!(error instanceof InvalidPing)) throw error;
     return reject(envelope, bytes, error.message);
   }
 }
 
-function accept(envelope: Envelope, parsed: unknown, json: string): Arrival {
+/** Whether this is what the encryption plugin sends: a compact JWE and nothing else. */
+function isEncrypted(body: unknown): body is { payload: string } {
+  const jwe = (body as { payload?: unknown } | null)?.payload;
+  return typeof jwe === "string" && Object.keys(body as object).length === 1 && COMPACT_JWE.test(jwe);
+}
+
+function validated(parsed: unknown): Payload {
   const violation = findSchemaViolation(parsed);
   if (violation) throw new InvalidPing(violation);
   const payload = parsed as Payload;
-  envelope.client_id = payload.client_info?.client_id?.toLowerCase();
-  if (envelope.client_id === OPTED_OUT_CLIENT_ID) {
+  if (payload.client_info?.client_id?.toLowerCase() === OPTED_OUT_CLIENT_ID) {
     throw new InvalidPing("The client id is the placeholder of a client that has turned collection off.");
   }
-  return toArrival(envelope, { payload, json });
+  return payload;
 }
 
 function reject(envelope: Envelope, bytes: Buffer, reason: string): Arrival {

@@ -20,10 +20,11 @@ const SURROGATE_ESCAPES = /\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f][0-9a-f]
 export function parseJson(bytes: Buffer): { payload: unknown; json: string } {
   if (!bytes.length) throw new InvalidPing("The body is empty.");
   if (!isUtf8(bytes)) throw new InvalidPing("The body is neither UTF-8 text nor gzip.");
-  checkShape(bytes);
 
+  const text = bytes.toString();
   // `trim` also drops a byte-order mark.
-  let json = bytes.toString().trim();
+  let json = text.trim();
+  if (mayNestTooDeeply(json)) checkShape(bytes);
   if (json.includes("\\u")) {
     // Half a pair comes from a string cut through an emoji. ClickHouse and DuckDB would refuse it.
     json = json.replace(SURROGATE_ESCAPES, (escape, half) => (half ? "\\ufffd" : escape));
@@ -37,7 +38,19 @@ export function parseJson(bytes: Buffer): { payload: unknown; json: string } {
   }
   // In valid JSON a line break can only be white space.
   if (json.includes("\n") || json.includes("\r")) json = json.replace(/[\r\n][\r\n\t ]*/g, "");
-  return { payload, json };
+  // A slice keeps all of its source alive, which may be megabytes of padding.
+  return { payload, json: json.length < text.length ? Buffer.from(json).toString() : json };
+}
+
+/** Most pings have too few brackets to break either limit, and counting them is cheaper than a scan. */
+function mayNestTooDeeply(json: string): boolean {
+  let brackets = 0;
+  for (const bracket of ["{", "["]) {
+    for (let at = json.indexOf(bracket); at >= 0; at = json.indexOf(bracket, at + 1)) {
+      if (++brackets > MAX_NESTING_LEVELS) return true;
+    }
+  }
+  return false;
 }
 
 function checkShape(bytes: Buffer): void {

@@ -15,7 +15,9 @@ export interface PingEvent {
 
 export interface Payload {
   ping_info?: { seq: number; start_time: string; end_time: string; reason?: string };
-  client_info?: { client_id?: string; session_id?: string };
+  client_info?: Partial<
+    Record<"client_id" | "session_id" | "app_display_version" | "app_channel" | "os" | "locale", string>
+  >;
   /** By section, then by identifier. */
   metrics?: Record<string, Record<string, unknown>>;
   events?: PingEvent[];
@@ -30,18 +32,28 @@ export interface Reading {
   value: unknown;
 }
 
-export function readingsOf({ metrics = {} }: Payload): Reading[] {
-  return Object.entries(metrics).flatMap(([section, values]) => {
-    const [, dual, labeled, type = section] = /^(dual_)?(labeled_)?(.*)$/.exec(section) ?? [];
-    const depth = (dual ? 1 : 0) + (labeled ? 1 : 0);
-    const expand = (id: string, labels: string[], value: unknown): Reading[] =>
-      labels.length === depth
-        ? [{ id, type, labels, value }]
-        : Object.entries(value as object).flatMap(([label, inner]) => expand(id, [...labels, label], inner));
-    return Object.entries(values).flatMap(([id, value]) => expand(id, [], value));
-  });
+/** The first `limit` values in the ping. */
+export function readingsOf({ metrics = {} }: Payload, limit: number): Reading[] {
+  const readings: Reading[] = [];
+  for (const [section, values] of Object.entries(metrics)) {
+    const depth = section.startsWith("dual_") ? 2 : section.startsWith("labeled_") ? 1 : 0;
+    const type = section.replace(/^(dual_)?labeled_/, "");
+    const add = (id: string, labels: string[], value: unknown): void => {
+      if (readings.length === limit) return;
+      if (labels.length === depth) return void readings.push({ id, type, labels, value });
+      const inner = value as Record<string, unknown>;
+      for (const label of Object.keys(inner)) add(id, [...labels, label], inner[label]);
+    };
+    for (const id of Object.keys(values)) add(id, [], values[id]);
+  }
+  return readings;
 }
 
 export function eventId({ category, name }: PingEvent): string {
   return category ? `${category}.${name}` : name;
+}
+
+/** When the event happened by the client's clock, in epoch milliseconds, if the SDK said so. */
+export function eventTime({ extra }: PingEvent): number | undefined {
+  return /^[1-3]\d{12}$/.test(extra?.glean_timestamp ?? "") ? Number(extra?.glean_timestamp) : undefined;
 }

@@ -1,6 +1,6 @@
-import Ajv, { type ErrorObject, type ValidateFunction } from "ajv";
+import type { ErrorObject } from "ajv";
+import { validatePing } from "./ping.validator.js";
 import { quote } from "./quote.js";
-import schema from "./ping.schema.json";
 
 const KINDS: Record<string, string> = {
   array: "a list",
@@ -11,12 +11,10 @@ const KINDS: Record<string, string> = {
   string: "a string",
 };
 
-let validate: ValidateFunction | undefined;
-
 /** The first thing in `payload` that breaks the ping schema, as a sentence; nothing if it is valid. */
 export function findSchemaViolation(payload: unknown): string | undefined {
-  validate ??= new Ajv({ allowUnionTypes: true }).compile(schema);
-  return validate(payload) ? undefined : explain(validate.errors![0]!, payload);
+  const [error] = validatePing(payload);
+  return error && explain(error, payload);
 }
 
 function explain(error: ErrorObject, payload: unknown): string {

@@ -1,6 +1,7 @@
 import type { Payload } from "./payload.js";
 
-export const DELETION_REQUEST = "deletion-request";
+/** Early SDKs wrote the name with an underscore. */
+export const DELETION_PINGS = ["deletion-request", "deletion_request"];
 
 /** What is known of a ping besides its body. The names are those of the stored lines. */
 export interface Envelope {
@@ -42,11 +43,11 @@ export function toArrival(envelope: Envelope, content?: Arrival["content"]): Arr
 }
 
 /** Pings of one client of one application share this key. */
-export function clientKey({ application_id, client_id }: Envelope): string {
-  return `${application_id}/${client_id}`;
+export function clientKey(ping: Pick<Envelope, "application_id" | "client_id">): string {
+  return `${ping.application_id}/${ping.client_id}`;
 }
 
-/** Whether this ping asks for its client's data to be deleted. Early SDKs wrote an underscore. */
-export function isDeletionRequest({ ping, client_id, reason }: Envelope): boolean {
-  return (ping === DELETION_REQUEST || ping === "deletion_request") && !!client_id && !reason;
+/** Whether this ping asks for its client's data to be deleted. The wish counts even in an invalid one. */
+export function isDeletionRequest({ ping, client_id }: Pick<Envelope, "ping" | "client_id">): boolean {
+  return !!client_id && DELETION_PINGS.includes(ping);
 }

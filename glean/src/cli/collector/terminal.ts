@@ -1,4 +1,4 @@
-import type { Arrival } from "./record.js";
+import type { Arrival, Envelope } from "./record.js";
 
 /** Without `--print`, a busy collector must not spend its time on its log. */
 const MAX_LINES_PER_SECOND = 20;
@@ -22,15 +22,17 @@ export class Terminal {
 
   show({ envelope, content }: Arrival): void {
     if (!this.printsInFull && !this.hasRoom()) return;
-    const { received_at, application_id, ping, document_id, reason, warnings = [] } = envelope;
-    const lines = [
-      `${received_at} ${reason ? "rejected" : "received"} ${application_id} ${ping} ${document_id}`,
-    ];
+    const { reason, warnings = [] } = envelope;
+    const lines = [headline(envelope, reason ? "rejected" : "received")];
     for (const remark of reason ? [reason] : warnings) lines.push(`  ${remark.replace(/\s+/g, " ")}`);
     if (this.printsInFull) {
       lines.push(content ? JSON.stringify(content.payload, null, 2) : `  ${JSON.stringify(envelope.body)}`);
     }
     this.say(lines.join("\n"));
+  }
+
+  showDropped(envelope: Envelope, why: string): void {
+    if (this.hasRoom()) this.say(`${headline(envelope, "dropped")}\n  ${why}`);
   }
 
   private hasRoom(): boolean {
@@ -43,6 +45,10 @@ export class Terminal {
     if (skipped > 0) this.say(`… and ${skipped} more in that second`);
     this.linesThisSecond = 0;
   }
+}
+
+function headline({ received_at, application_id, ping, document_id }: Envelope, fate: string): string {
+  return `${received_at} ${fate} ${application_id} ${ping} ${document_id}`;
 }
 
 /** Escapes control characters, through which a client's text could command the terminal. */

@@ -1,29 +1,71 @@
-import { inspect } from "../collector/inspect.js";
-import { Refusal } from "../collector/refusal.js";
-import { CollectorServer } from "../collector/server.js";
+import { ClickHouseStore } from "../collector/clickhouse/clickhouse-store.js";
+import { Connection } from "../collector/clickhouse/connection.js";
+import { startCollector } from "../collector/collector.js";
+import { FileStore } from "../collector/files/file-store.js";
+import type { Store, Warn } from "../collector/store.js";
+import { APPLICATION_ID } from "../collector/submission.js";
 import { Terminal } from "../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
 
 interface ServeOptions {
   port: string;
+  host: string;
+  data: string;
+  clickhouse?: string;
+  app?: string[];
+  key?: string;
   print?: boolean;
 }
 
-export default async function serve(_files: string[], options: ServeOptions): Promise<void> {
+/** Runs the collector until the process is asked to stop. */
+export default async function serve(files: string[], options: ServeOptions): Promise<void> {
   if (!/^\d+$/.test(options.port) || Number(options.port) > 65535) {
     throw new Failure(`--port takes a number from 0 to 65535, not "${options.port}".`, EXIT_USAGE);
   }
+  // Node would take an empty host, as from an unset variable, to mean every interface.
+  if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
+  const applications = options.app?.map(toPathId);
+  const declarations = files.length
+    ? await (await import("../collector/load-declarations.js")).loadDeclarations(files)
+    : undefined;
+  const decrypt = options.key
+    ? await (await import("../collector/decryption.js")).loadDecryption(options.key)
+    : undefined;
+
   const terminal = new Terminal(options.print ?? false);
-  const server = new CollectorServer({
-    receive: async (envelope, body) => terminal.show(inspect(envelope, body)),
-    browse() {
-      throw new Refusal(404, "Pings go to /submit/APPLICATION/PING/1/DOCUMENT_ID.");
-    },
-    refused: (_request, { status, message }) => terminal.warn(`answered ${status}: ${message}`),
-  });
-  const { port } = await server.listen(Number(options.port), "127.0.0.1");
-  const stopRequested = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
-  terminal.say(`Listening on http://127.0.0.1:${port}`);
-  await stopRequested;
-  await server.stop();
+  const store = await openStore(options, (sentence) => terminal.warn(sentence));
+  const stopRequested = nextStopSignal();
+  try {
+    const stop = await startCollector({
+      host: options.host,
+      port: Number(options.port),
+      viewerToken: process.env.GLEAN_VIEWER_TOKEN,
+      applications,
+      declarations,
+      decrypt,
+      store,
+      terminal,
+    });
+    await stopRequested;
+    await stop();
+  } finally {
+    await store.close();
+  }
+}
+
+/** An application id as SDKs write it in a ping's path. */
+function toPathId(applicationId: string): string {
+  const id = applicationId.replace(/[^a-z0-9]+/gi, "-").toLowerCase();
+  if (!APPLICATION_ID.test(id)) throw new Failure("--app takes an id of 1 to 100 characters.", EXIT_USAGE);
+  return id;
+}
+
+function openStore({ clickhouse, data }: ServeOptions, warn: Warn): Promise<Store> {
+  if (clickhouse === undefined) return FileStore.open(data, warn);
+  return ClickHouseStore.open(new Connection(clickhouse, process.env), warn);
+}
+
+/** Later signals are ignored: npm passes on the Ctrl+C that the terminal has already delivered. */
+function nextStopSignal(): Promise<unknown> {
+  return new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
 }

@@ -1,0 +1,110 @@
+// The tables, and the rows that a ping becomes.
+import { type Distribution, eventId, eventTime, type Payload, type Reading, readingsOf } from "../payload.js";
+import { type Arrival, isDeletionRequest } from "../record.js";
+
+/** Beyond these, values are in the `payload` column only. */
+const MAX_METRIC_VALUES_PER_ROW = 20_000;
+
+const ENVELOPE_COLUMNS = `
+  application_id String, ping String, document_id String, client_id String, received_at DateTime,
+  debug_tag String, source_tags Array(String), agent String, encrypted UInt8`;
+
+// There are no partitions: repeats are merged only within one, and a resend can come weeks later.
+// Metrics and events are columns of the ping's own row, so one insert is atomic and one key removes repeats.
+const BY_DOCUMENT = "ENGINE = ReplacingMergeTree ORDER BY (application_id, ping, document_id)";
+
+export const TABLES = {
+  pings: `(${ENVELOPE_COLUMNS},
+    warnings Array(String), seq Int64, reason String, session_id String,
+    app_display_version String, app_channel String, os String, locale String,
+    metrics Nested(
+      name String, type String, label String, value Int64, text String,
+      bucket_minimums Array(Int64), bucket_counts Array(Int64)),
+    events Nested(
+      name String, time DateTime, timestamp Int64, extra_keys Array(String), extra_values Array(String)),
+    payload String) ${BY_DOCUMENT}`,
+  rejected: `(${ENVELOPE_COLUMNS}, reason String, body String) ${BY_DOCUMENT}`,
+  deletion_requests: `(application_id String, client_id String, received_at DateTime)
+    ENGINE = ReplacingMergeTree(received_at) ORDER BY (application_id, client_id)`,
+};
+
+export type Table = keyof typeof TABLES;
+
+/** The rows for one ping, as JSONEachRow lines. A column that is left out takes its type's empty value. */
+export function rowsFor({ envelope, content }: Arrival): [Table, string][] {
+  const { application_id, ping, document_id, client_id, debug_tag, source_tags, agent } = envelope;
+  const receivedAt = Date.parse(envelope.received_at);
+  const client = { application_id, client_id, received_at: toDateTime(receivedAt) };
+  const common = {
+    ...client,
+    ping,
+    document_id,
+    debug_tag,
+    source_tags,
+    agent,
+    encrypted: envelope.encrypted && 1,
+  };
+  const row = content
+    ? {
+        ...common,
+        warnings: envelope.warnings,
+        ...columnsOf(content.payload, receivedAt),
+        payload: content.json,
+      }
+    : { ...common, reason: envelope.reason, body: envelope.body };
+
+  const rows: [Table, string][] = [[content ? "pings" : "rejected", JSON.stringify(row)]];
+  if (isDeletionRequest(envelope)) rows.push(["deletion_requests", JSON.stringify(client)]);
+  return rows;
+}
+
+function columnsOf(payload: Payload, receivedAt: number): object {
+  const { ping_info, client_info, events = [] } = payload;
+  const readings = readingsOf(payload, MAX_METRIC_VALUES_PER_ROW);
+  const buckets = readings.map(({ type, value }) =>
+    type.endsWith("_distribution") ? (value as Distribution).values : {},
+  );
+  return {
+    seq: toInt64(ping_info?.seq ?? 0),
+    reason: ping_info?.reason,
+    session_id: client_info?.session_id,
+    app_display_version: client_info?.app_display_version,
+    app_channel: client_info?.app_channel,
+    os: client_info?.os,
+    locale: client_info?.locale,
+    "metrics.name": readings.map(({ id }) => id),
+    "metrics.type": readings.map(({ type }) => type),
+    "metrics.label": readings.map(({ labels }) => labels.join("/")),
+    "metrics.value": readings.map((reading) => toInt64(numberOf(reading))),
+    "metrics.text": readings.map(textOf),
+    "metrics.bucket_minimums": buckets.map((counts) => Object.keys(counts).map(Number).map(toInt64)),
+    "metrics.bucket_counts": buckets.map((counts) => Object.values(counts).map(toInt64)),
+    "events.name": events.map(eventId),
+    "events.time": events.map((event) => toDateTime(eventTime(event) ?? receivedAt)),
+    "events.timestamp": events.map(({ timestamp }) => toInt64(timestamp)),
+    "events.extra_keys": events.map(({ extra = {} }) => Object.keys(extra)),
+    "events.extra_values": events.map(({ extra = {} }) => Object.values(extra)),
+  };
+}
+
+function numberOf({ type, value }: Reading): number {
+  if (typeof value === "number" || typeof value === "boolean") return Number(value);
+  if (type === "timespan") return (value as { value: number }).value;
+  if (type === "rate") return (value as { numerator: number }).numerator;
+  return type.endsWith("_distribution") ? ((value as Distribution).sum ?? 0) : 0;
+}
+
+function textOf({ type, value }: Reading): string {
+  if (typeof value === "string") return value;
+  return typeof value === "object" && !type.endsWith("_distribution") ? JSON.stringify(value) : "";
+}
+
+/** The schema allows 1e300, which ClickHouse would refuse along with every other ping of the batch. */
+function toInt64(value: number): number {
+  return Math.max(Number.MIN_SAFE_INTEGER, Math.min(value, Number.MAX_SAFE_INTEGER));
+}
+
+/** Epoch seconds mean the same in any time zone of the server. */
+function toDateTime(epochMs: number): string {
+  return String(Math.floor(epochMs / 1000));
+}

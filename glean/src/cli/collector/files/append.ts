@@ -1,0 +1,28 @@
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
+
+/**
+ * Appends all of `bytes` or, on a full disk, none. The file is opened anew each time, so that one which was
+ * moved or deleted meanwhile is not written to.
+ */
+export function append(file: string, bytes: Uint8Array): void {
+  const descriptor = openForAppending(file);
+  let written = 0;
+  try {
+    while (written < bytes.length) written += writeSync(descriptor, bytes, written);
+  } catch (error) {
+    if (written) ftruncateSync(descriptor, fstatSync(descriptor).size - written);
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function openForAppending(file: string): number {
+  try {
+    return openSync(file, "a");
+  } catch {
+    mkdirSync(dirname(file), { recursive: true });
+    return openSync(file, "a");
+  }
+}

@@ -1,0 +1,161 @@
+import { constants, mkdirSync } from "node:fs";
+import { access, open } from "node:fs/promises";
+import { resolve } from "node:path";
+import { Failure } from "../../failure.js";
+import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
+import { Refusal } from "../refusal.js";
+import type { Store, Warn } from "../store.js";
+import { append } from "./append.js";
+import { Deletions } from "./deletions.js";
+import { lockFolder } from "./folder-lock.js";
+import { Layout } from "./layout.js";
+import { RecentIds } from "./recent-ids.js";
+import { recover } from "./recovery.js";
+
+const MAX_APPLICATIONS = 100;
+const MAX_PING_NAMES_PER_APPLICATION = 200;
+const MAX_BATCH_CHARACTERS = 1024 * 1024;
+
+/** A write survives the process at once, and a power cut after about this long. */
+const SYNC_INTERVAL_MS = 1000;
+
+interface Waiting {
+  arrival: Arrival;
+  resolve(isNew: boolean): void;
+  reject(error: unknown): void;
+}
+
+/** NDJSON files in a folder. The pings of one turn of the event loop share a write. */
+export class FileStore implements Store {
+  private readonly pingNames = new Map<string, Set<string>>();
+  private readonly recentIds: RecentIds;
+  private readonly deletions: Deletions;
+  private batches = new Map<string, Waiting[]>();
+  private batchCharacters = 0;
+  private readonly unsynced = new Set<string>();
+  private syncTimer?: NodeJS.Timeout;
+
+  static async open(folder: string, warn: Warn): Promise<FileStore> {
+    const layout = new Layout(resolve(folder));
+    try {
+      mkdirSync(layout.pings, { recursive: true });
+      await access(layout.pings, constants.W_OK);
+      return new FileStore(layout, await lockFolder(layout.root), warn);
+    } catch (error) {
+      if (error instanceof Failure) throw error;
+      throw new Failure(`Cannot store pings in ${layout.root}: ${(error as Error).message}`);
+    }
+  }
+
+  private constructor(
+    private readonly layout: Layout,
+    private readonly unlock: () => void,
+    private readonly warn: Warn,
+  ) {
+    const applications = layout.applications();
+    for (const name of applications) this.pingNames.set(name, new Set(layout.pingNames(name)));
+    this.recentIds = new RecentIds(layout.documentIds);
+    for (const file of layout.files(applications)) recover(file, this.recentIds);
+    this.deletions = new Deletions(layout, warn);
+  }
+
+  get location(): string {
+    return this.layout.root;
+  }
+
+  save(arrival: Arrival): Promise<boolean> {
+    return new Promise((resolve, reject) => {
+      const { envelope } = arrival;
+      if (arrival.content) this.admit(envelope);
+      if (isDeletionRequest(envelope)) {
+        this.deletions.add(envelope);
+        this.syncSoon(this.layout.deletions);
+      }
+      if (!this.batches.size) setImmediate(() => this.flush());
+      const file = this.layout.fileFor(envelope);
+      const batch = this.batches.get(file) ?? [];
+      batch.push({ arrival, resolve, reject });
+      this.batches.set(file, batch);
+      this.batchCharacters += arrival.line.length;
+      if (this.batchCharacters >= MAX_BATCH_CHARACTERS) this.flush();
+    });
+  }
+
+  check(): Promise<void> {
+    return access(this.layout.root, constants.W_OK);
+  }
+
+  async close(): Promise<void> {
+    await this.deletions.close();
+    await this.sync();
+    this.unlock();
+  }
+
+  /** Bounds the number of folders that clients can make. */
+  private admit(envelope: Envelope): void {
+    const { application_id, ping } = envelope;
+    const names = this.pingNames.get(application_id) ?? new Set();
+    if (names.has(ping)) return;
+    if (!this.pingNames.has(application_id) && this.pingNames.size >= MAX_APPLICATIONS) {
+      throw new Refusal(507, `The store is limited to ${MAX_APPLICATIONS} applications.`);
+    }
+    if (names.size >= MAX_PING_NAMES_PER_APPLICATION && !isDeletionRequest(envelope)) {
+      throw new Refusal(507, `An application is limited to ${MAX_PING_NAMES_PER_APPLICATION} ping names.`);
+    }
+    this.pingNames.set(application_id, names.add(ping));
+  }
+
+  private flush(): void {
+    for (const [file, batch] of this.batches) this.write(file, batch);
+    // Not `clear()`: V8 links a cleared table to its successor, which keeps old pings alive between collections.
+    this.batches = new Map();
+    this.batchCharacters = 0;
+  }
+
+  private write(file: string, batch: Waiting[]): void {
+    // Repeats are told apart only now: one must not be acknowledged if the first copy's write fails.
+    const fresh = new Map<string, Arrival>();
+    let text = "";
+    for (const { arrival } of batch) {
+      const id = arrival.envelope.document_id;
+      if (fresh.has(id) || this.recentIds.has(id)) continue;
+      fresh.set(id, arrival);
+      text += `${arrival.line}\n`;
+    }
+    if (fresh.size) {
+      try {
+        append(file, Buffer.from(text));
+      } catch (error) {
+        return batch.forEach(({ reject }) => reject(error));
+      }
+      this.syncSoon(file);
+      try {
+        this.recentIds.add([...fresh.keys()]);
+      } catch (error) {
+        this.warn(`Repeats may be stored after a restart: ${(error as Error).message}`);
+      }
+    }
+    for (const { arrival, resolve } of batch) resolve(fresh.get(arrival.envelope.document_id) === arrival);
+  }
+
+  private syncSoon(file: string): void {
+    this.unsynced.add(file);
+    this.syncTimer ??= setTimeout(() => void this.sync(), SYNC_INTERVAL_MS);
+  }
+
+  private async sync(): Promise<void> {
+    clearTimeout(this.syncTimer);
+    for (const file of [...this.unsynced]) {
+      this.unsynced.delete(file);
+      try {
+        const handle = await open(file, "r+");
+        await handle.datasync().finally(() => handle.close());
+      } catch (error) {
+        const { code, message } = error as NodeJS.ErrnoException;
+        if (code !== "ENOENT") this.warn(`Cannot flush to disk: ${message}`);
+      }
+    }
+    this.syncTimer = undefined;
+    for (const file of this.unsynced) this.syncSoon(file);
+  }
+}

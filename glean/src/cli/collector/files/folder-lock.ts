@@ -1,0 +1,39 @@
+// A listening socket serves as the lock, because the system frees it however the process ends.
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { realpathSync, rmSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Failure } from "../../failure.js";
+
+/** Keeps other collectors on this machine out of `folder`: their deletions would lose our appends. */
+export async function lockFolder(folder: string): Promise<() => void> {
+  const address = addressFor(folder);
+  const lock = createServer((socket) => socket.destroy()).unref();
+  try {
+    await once(lock.listen(address), "listening");
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") throw error;
+    if (await isAnswered(address)) {
+      throw new Failure(`Another collector is using ${folder}. Give each its own --data folder.`);
+    }
+    rmSync(address, { force: true });
+    await once(lock.listen(address), "listening");
+  }
+  return () => lock.close();
+}
+
+function addressFor(folder: string): string {
+  const name = `glean-serve-${createHash("sha256").update(realpathSync(folder)).digest("hex").slice(0, 24)}`;
+  if (process.platform === "win32") return `\\\\.\\pipe\\${name}`;
+  // Linux has socket names without a file. Elsewhere a killed collector leaves one behind.
+  return process.platform === "linux" ? `\0${name}` : join(tmpdir(), name);
+}
+
+async function isAnswered(address: string): Promise<boolean> {
+  const socket = connect(address);
+  const answered = await once(socket, "connect").then(Boolean, () => false);
+  socket.destroy();
+  return answered;
+}

@@ -1,0 +1,78 @@
+// Where things are in the data folder, and how a stored line begins.
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import type { Envelope } from "../record.js";
+
+export const NEWLINE = 0x0a;
+
+/** Enough for the longest names that a ping's path may have. */
+const MAX_HEAD_BYTES = 320;
+const HEAD =
+  /^{"document_id":"([\da-f-]{36})","application_id":"(.*?)","ping":"(.*?)"(?:,"client_id":"(.*?)")?/;
+
+export type Head = Pick<Envelope, "document_id" | "application_id" | "ping" | "client_id">;
+
+/** The identifying fields of a stored line, read without parsing its payload. */
+export function headOf(line: Buffer): Head | undefined {
+  const match = HEAD.exec(line.toString("latin1", 0, MAX_HEAD_BYTES));
+  if (!match) return undefined;
+  return { document_id: match[1]!, application_id: match[2]!, ping: match[3]!, client_id: match[4] };
+}
+
+/** The complete lines in `bytes`, each with its line break. */
+export function* linesIn(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0, end; (end = bytes.indexOf(NEWLINE, start) + 1); start = end) {
+    yield bytes.subarray(start, end);
+  }
+}
+
+export class Layout {
+  readonly pings: string;
+  readonly rejected: string;
+  readonly documentIds: string;
+  readonly deletions: string;
+
+  constructor(readonly root: string) {
+    this.pings = join(root, "pings");
+    this.rejected = join(root, "rejected");
+    this.documentIds = join(root, "state", "document-ids");
+    this.deletions = join(root, "state", "pending-deletions");
+  }
+
+  /** Rejected pings share a file, so that nothing but a valid ping can make a folder. */
+  fileFor({ application_id, ping, received_at, reason }: Envelope): string {
+    const folder = reason ? this.rejected : `${this.pings}/${application_id}/${ping}`;
+    return `${folder}/${received_at.slice(0, 10)}.ndjson`;
+  }
+
+  applications(): string[] {
+    return foldersIn(this.pings);
+  }
+
+  pingNames(application: string): string[] {
+    return foldersIn(join(this.pings, application));
+  }
+
+  /** Every file that can hold pings of these applications. */
+  files(applications: string[]): string[] {
+    const folders = applications.flatMap((application) =>
+      this.pingNames(application).map((ping) => join(this.pings, application, ping)),
+    );
+    return [...folders, this.rejected].flatMap((folder) =>
+      namesIn(folder)
+        .filter((name) => name.endsWith(".ndjson"))
+        .map((name) => join(folder, name))
+        .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile()),
+    );
+  }
+}
+
+function namesIn(folder: string): string[] {
+  return existsSync(folder) ? readdirSync(folder) : [];
+}
+
+function foldersIn(folder: string): string[] {
+  return namesIn(folder).filter((name) =>
+    statSync(join(folder, name), { throwIfNoEntry: false })?.isDirectory(),
+  );
+}

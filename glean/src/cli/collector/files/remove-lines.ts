@@ -1,0 +1,58 @@
+import { appendFileSync, createReadStream, renameSync, rmSync, statSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { type Head, headOf, linesIn, NEWLINE } from "./layout.js";
+import { readRange } from "./recovery.js";
+
+const READ_BYTES = 1024 * 1024;
+
+/** Rewrites `file` without the lines that `isDoomed` picks, while this process goes on appending to it. */
+export async function removeLines(
+  file: string,
+  isDoomed: (head: Head) => boolean,
+  signal: AbortSignal,
+): Promise<void> {
+  const isKept = (line: Buffer): boolean => {
+    const head = headOf(line);
+    return !head || !isDoomed(head);
+  };
+  // Appending is synchronous, so a size seen from here is always the end of a line.
+  const { size, mode } = statSync(file);
+  if (!size || (await allAreKept(batchesOfLines(file, size, signal), isKept))) return;
+
+  const draft = `${file}.tmp`;
+  try {
+    const handle = await open(draft, "w", mode);
+    try {
+      for await (const lines of batchesOfLines(file, size, signal)) {
+        await handle.writeFile(Buffer.concat(lines.filter(isKept)));
+      }
+      await handle.datasync();
+    } finally {
+      await handle.close();
+    }
+    // No `await` from here on, or a ping could be appended to the file that is being replaced.
+    const latecomers = [...linesIn(readRange(file, size, statSync(file).size))];
+    appendFileSync(draft, Buffer.concat(latecomers.filter(isKept)));
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+async function allAreKept(
+  batches: AsyncIterable<Buffer[]>,
+  isKept: (line: Buffer) => boolean,
+): Promise<boolean> {
+  for await (const lines of batches) if (!lines.every(isKept)) return false;
+  return true;
+}
+
+async function* batchesOfLines(file: string, size: number, signal: AbortSignal): AsyncGenerator<Buffer[]> {
+  let rest = Buffer.alloc(0);
+  for await (const chunk of createReadStream(file, { end: size - 1, highWaterMark: READ_BYTES, signal })) {
+    const bytes = Buffer.concat([rest, chunk]);
+    rest = bytes.subarray(bytes.lastIndexOf(NEWLINE) + 1);
+    yield [...linesIn(bytes)];
+  }
+  if (rest.length) yield [rest];
+}

@@ -1,0 +1,39 @@
+export type Child = Node | string | false | undefined;
+
+/** Makes an element from `tag.class.class`. Strings become text, so nothing from a ping is read as markup. */
+export function element(selector: string, ...children: Child[]): HTMLElement {
+  const [tag = "", ...classes] = selector.split(".");
+  const made = document.createElement(tag);
+  made.classList.add(...classes);
+  made.append(...children.filter((child): child is Node | string => !!child));
+  return made;
+}
+
+export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
+  return document.getElementById(id) as Type;
+}
+
+export function button(label: string, onClick: (self: HTMLElement) => void): HTMLElement {
+  const made = element("button", label);
+  made.addEventListener("click", () => onClick(made));
+  return made;
+}
+
+const ROWS_PER_PAGE = 200;
+
+/** Fills `container` a page at a time, as one ping can hold tens of thousands of items. */
+export function paged<Item>(
+  container: HTMLElement,
+  items: Item[],
+  toRow: (item: Item) => HTMLElement,
+): HTMLElement {
+  let shown = 0;
+  const showMore = (): void => {
+    container.append(...items.slice(shown, (shown += ROWS_PER_PAGE)).map(toRow));
+    more.textContent = `Show more (${(items.length - shown).toLocaleString()} left)`;
+    more.hidden = shown >= items.length;
+  };
+  const more = button("", showMore);
+  showMore();
+  return element("div.card", container, more);
+}

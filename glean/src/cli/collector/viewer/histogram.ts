@@ -1,0 +1,82 @@
+import type { Distribution } from "../payload.js";
+import { element } from "./dom.js";
+import { counted, formatBytes, formatNanoseconds, formatNumber } from "./format.js";
+
+const MAX_BARS = 48;
+
+interface Bucket {
+  minimum: number;
+  count: number;
+}
+
+/** For the types whose buckets grow by a fixed ratio: how many make a doubling, and their unit. */
+const EXPONENTIAL: Record<string, { perDoubling: number; format: (value: number) => string } | undefined> = {
+  timing_distribution: { perDoubling: 8, format: formatNanoseconds },
+  memory_distribution: { perDoubling: 16, format: formatBytes },
+};
+
+export function histogram(type: string, { sum, values }: Distribution): HTMLElement {
+  const buckets = Object.entries(values)
+    .map(([minimum, count]) => ({ minimum: Math.min(Number(minimum), Number.MAX_SAFE_INTEGER), count }))
+    .filter(({ count }) => count > 0)
+    .sort((a, b) => a.minimum - b.minimum);
+  if (!buckets.length) return element("span.muted", "No samples");
+
+  const format = EXPONENTIAL[type]?.format ?? formatNumber;
+  const total = countOf(buckets);
+  const facts = [
+    counted(total, "sample"),
+    ...(sum === undefined ? [] : [`mean ${format(sum / total)}`]),
+    `median ≈ ${format(percentile(buckets, total * 0.5))}`,
+    `95th ≈ ${format(percentile(buckets, total * 0.95))}`,
+  ].join(" · ");
+
+  const groups = groupIntoBars(buckets, EXPONENTIAL[type]?.perDoubling);
+  const tallest = Math.max(...groups.map(countOf));
+  const bars = element(
+    "div.bars",
+    ...groups.map((group) => {
+      const bar = element("div");
+      if (!group[0]) return bar;
+      bar.className = "filled";
+      bar.style.height = `${(100 * countOf(group)) / tallest}%`;
+      bar.title = `From ${format(group[0].minimum)}: ${counted(countOf(group), "sample")}`;
+      return bar;
+    }),
+  );
+  bars.setAttribute("role", "img");
+  bars.setAttribute(
+    "aria-label",
+    `Histogram. ${[...bars.children].flatMap((bar) => bar.getAttribute("title") ?? []).join(". ")}`,
+  );
+
+  const ends = [...new Set([buckets[0]!, buckets.at(-1)!])].map(({ minimum }) =>
+    element("span", format(minimum)),
+  );
+  const plot = element("div.plot", bars, element("div.axis", ...ends));
+  plot.style.setProperty("--bars", String(groups.length));
+  return element("figure.histogram", plot, element("figcaption", facts));
+}
+
+/** Pings leave out empty buckets. Where the type fixes the buckets, the gaps are put back. */
+function groupIntoBars(buckets: Bucket[], perDoubling?: number): Bucket[][] {
+  const places = buckets.map(({ minimum }, index) =>
+    perDoubling ? Math.round(Math.log2(minimum + 1) * perDoubling) : index,
+  );
+  const span = places.at(-1)! - places[0]! + 1;
+  const placesPerBar = Math.ceil(span / MAX_BARS);
+  const bars = Array.from({ length: Math.ceil(span / placesPerBar) }, (): Bucket[] => []);
+  buckets.forEach((bucket, index) =>
+    bars[Math.floor((places[index]! - places[0]!) / placesPerBar)]!.push(bucket),
+  );
+  return bars;
+}
+
+function countOf(buckets: Bucket[]): number {
+  return buckets.reduce((total, { count }) => total + count, 0);
+}
+
+function percentile(buckets: Bucket[], rank: number): number {
+  let seen = 0;
+  return (buckets.find(({ count }) => (seen += count) >= rank) ?? buckets.at(-1)!).minimum;
+}

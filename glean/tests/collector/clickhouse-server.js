@@ -1,0 +1,86 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { findExecutable } from "../support/browsers.js";
+import { eventually } from "./collector.js";
+
+export const clickHouseProgram = findExecutable("clickhouse-server", "../sbin/clickhouse-server");
+
+export const CREDENTIALS = { CLICKHOUSE_USER: "collector", CLICKHOUSE_PASSWORD: "pass: wörd" };
+
+async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+const configuration = (folder, port) => `<yandex>
+  <logger><level>warning</level><console>1</console></logger>
+  <listen_host>127.0.0.1</listen_host>
+  <http_port>${port}</http_port>
+  <keep_alive_timeout>1</keep_alive_timeout>
+  <path>${folder}/</path>
+  <timezone>Asia/Kolkata</timezone>
+  <mark_cache_size>16777216</mark_cache_size>
+  <users_config>config.xml</users_config>
+  <profiles><default/></profiles>
+  <quotas><default/></quotas>
+  <users><${CREDENTIALS.CLICKHOUSE_USER}>
+    <password>${CREDENTIALS.CLICKHOUSE_PASSWORD}</password>
+    <networks><ip>127.0.0.1</ip></networks>
+    <profile>default</profile>
+    <quota>default</quota>
+  </${CREDENTIALS.CLICKHOUSE_USER}></users>
+</yandex>`;
+
+/** A real ClickHouse on loopback, which keeps its port and data from one `start` to the next. */
+export async function createClickHouse() {
+  const folder = mkdtempSync(join(tmpdir(), "glean-clickhouse-"));
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  writeFileSync(join(folder, "config.xml"), configuration(folder, port));
+  const headers = {
+    Authorization: `Basic ${Buffer.from(Object.values(CREDENTIALS).join(":")).toString("base64")}`,
+  };
+  let server, exited;
+
+  async function run(sql) {
+    const response = await fetch(`${url}/?output_format_json_quote_64bit_integers=0`, {
+      method: "POST",
+      body: sql,
+      headers,
+    });
+    const text = await response.text();
+    if (!response.ok) throw new Error(text);
+    return text;
+  }
+
+  async function stop(signal) {
+    server?.kill(signal);
+    await exited;
+  }
+
+  return {
+    url,
+    run,
+    stop,
+    select: async (sql) => JSON.parse(await run(`${sql} FORMAT JSON`)).data,
+    async start() {
+      server = spawn(clickHouseProgram, [`--config-file=${folder}/config.xml`], {
+        cwd: folder,
+        stdio: "ignore",
+      });
+      exited = once(server, "exit");
+      await eventually(() => run("SELECT 1"));
+    },
+    async remove() {
+      await stop("SIGKILL");
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}

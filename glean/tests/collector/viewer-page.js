@@ -1,0 +1,34 @@
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { launchBrowser } from "../support/browsers.js";
+import { eventually } from "./collector.js";
+
+/** Starts Chromium for the current suite. Gives a function that opens a page for the current test. */
+export function usePages(options) {
+  let browser;
+  beforeAll(async () => {
+    browser = await launchBrowser("chromium", options);
+  });
+  afterAll(() => browser.close());
+
+  return async (url) => {
+    const context = await browser.createBrowserContext();
+    const page = await context.newPage();
+    const [errors, requests] = [[], []];
+    page.on("pageerror", (error) => errors.push(error));
+    page.on("request", (request) => requests.push(request.url()));
+    onTestFinished(async () => {
+      await context.close();
+      expect(errors).toEqual([]);
+    });
+    await page.goto(url);
+
+    const texts = (selector) => page.$$eval(selector, (found) => found.map(({ innerText }) => innerText));
+    return Object.assign(page, {
+      requests,
+      texts,
+      shows: (selector, text) =>
+        eventually(async () => expect((await texts(selector)).join("\n")).toContain(text)),
+      lists: (pings) => eventually(async () => expect(await texts("#list strong")).toEqual(pings)),
+    });
+  };
+}
