@@ -4,7 +4,7 @@ import type { Run } from "./run.js";
 import { keep, read, remove } from "./storage/access.js";
 import { decodeLines, encodeLine } from "./storage/lines.js";
 
-const CLIENT_KEY = "client";
+export const CLIENT_KEY = "client";
 
 /** Each epoch has a key of its own, so that writers who start at once can agree on who created the id. */
 const idKey = (epoch: number): string => `id-${epoch}`;

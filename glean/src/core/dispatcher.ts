@@ -35,7 +35,7 @@ export function drain(urgent?: boolean): boolean {
   const { run, tasks } = context;
   if (!run?.open || run.draining) return false;
   let done = 0;
-  const mayGoOn = (): boolean => done < tasks.length && !run.closed && (urgent || !run.waits);
+  const mayGoOn = (): boolean => done < tasks.length && !run.closed && (urgent || run.hurried || !run.waits);
   if (mayGoOn()) {
     run.draining = true;
     guard(run.refresh);

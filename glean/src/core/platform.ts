@@ -28,6 +28,16 @@ export interface PlatformLimits {
   parallelUploads: number;
 }
 
+/** What automatic events tell of a web page. */
+export type PageDetails = { url?: string; referrer?: string; title?: string };
+
+/** For plugins that record automatic events, which must all follow the application's rule for URLs. */
+export interface Page {
+  /** The present page, or the one that `raw` tells of, as it may be recorded. */
+  describe(raw?: PageDetails): PageDetails;
+  recordLoad(details?: PageDetails): void;
+}
+
 /** All that core needs from a host. */
 export interface Platform {
   info: HostInfo;
@@ -48,6 +58,8 @@ export interface Platform {
   startsInactive?: boolean;
   /** `serverEndpoint` may be a path on the page's own origin. */
   allowsRelativeEndpoint?: boolean;
+  /** On the web only. */
+  page?: Page;
 }
 
 /** Touches no storage. Returns nothing where telemetry must not run, as in server rendering. */

@@ -14,6 +14,12 @@ export interface Plugin {
   /** Collection was turned on or off, here or by another tab or process. */
   collectionChanged?(enabled: boolean): void;
 
+  /** @internal Set on a plugin that records by itself, so that the `permissions` plugin can veto it. */
+  readonly source?: {
+    name: "page_views" | "clicks" | "web_vitals";
+    identifiers: string[];
+    category: "interaction" | "technical";
+  };
   /** @internal During `initialize`. Until a returned promise settles, nothing is read, stored or sent. */
   setUp?(run: Run): void | Promise<unknown>;
   /** @internal Storage may be used, and the client's identity has not been read yet. */

@@ -30,6 +30,8 @@ export interface Run {
   draining?: boolean;
   /** Things that tasks wait for, unless the host is ending. */
   waits: number;
+  /** The host may be gone after this task, so neither tasks nor uploads wait their turn. */
+  hurried?: boolean;
 
   /** Whether the application wants collection, as of the task now running. */
   wanted: boolean;

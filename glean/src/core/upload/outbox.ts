@@ -28,13 +28,17 @@ export function pendingPings(run: Run): PendingPing[] {
 }
 
 /** Stores `body` and returns its entry for the journal, or nothing if the server would refuse its size. */
-export function storeBody(run: Run, ping: PingOptions, body: string): PendingPing | undefined {
+export function storeBody(
+  run: Run,
+  ping: PingOptions,
+  body: string,
+  id = run.platform.uuid(),
+): PendingPing | undefined {
   const { gzip } = run.platform;
   if (!fitsBytes(body, gzip ? MAX_UNPACKED_BYTES : MAX_BODY_BYTES)) return undefined;
   const bytes = (gzip?.(body) ?? body).length;
   if (bytes > MAX_BODY_BYTES) return undefined;
 
-  const id = run.platform.uuid();
   const survivesOptOut = isDeletionRequest(ping) || ignoresOptOut(ping.name);
   const key = `${survivesOptOut ? "body-kept." : BODY_PREFIX}${run.storage.writer}.${id}`;
   const { viewTag, sourceTags } = context.debug;

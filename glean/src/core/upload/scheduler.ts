@@ -118,7 +118,8 @@ function begin(run: Run, ping: PendingPing): void {
 
 function advance(run: Run): void {
   const { upload } = run;
-  while (canUpload(run) && !upload.roundOver && upload.inFlight.size < run.platform.limits.parallelUploads) {
+  const maxInFlight = run.hurried ? Infinity : run.platform.limits.parallelUploads;
+  while (canUpload(run) && !upload.roundOver && upload.inFlight.size < maxInFlight) {
     const waitMs =
       Math.max(upload.notBeforeMs, attemptsLeft(run) > 0 ? 0 : upload.windowEndMs) - monotonicMs();
     if (waitMs > 0) {
