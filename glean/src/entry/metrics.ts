@@ -1,0 +1,46 @@
+import { log } from "../core/ambient.js";
+import { context } from "../core/context.js";
+import { elementClick } from "../core/generated/glean.js";
+import { guard } from "../core/guard.js";
+import type { PageDetails } from "../core/platform.js";
+import { type ClickDetails, createPage, recordClick } from "../platform/web/page-events.js";
+
+/** Test mode has no page of its own, and may have no DOM. */
+function describePage(): PageDetails {
+  if (typeof document === "object") return (context.run?.platform.page ?? createPage()).describe();
+  const missing = "_NOT_PROVIDED_OR_AVAILABLE";
+  return { url: `URL${missing}`, referrer: `REFERRER${missing}`, title: `TITLE${missing}` };
+}
+
+/** Until `initialize`, the application's rule for URLs is not known. */
+function whenInitialized(record: () => void): void {
+  if (context.run) guard(record);
+  else if (!context.stopped) log("warn", "metrics", "Page events are not recorded before initialize.");
+}
+
+/** The automatic events, for applications that choose the moment themselves. */
+const GleanMetrics = {
+  /** Records `glean.page_load`. What `overrides` gives is recorded as it is, and the rest is the page's. */
+  pageLoad(overrides?: PageDetails): void {
+    whenInitialized(() => {
+      const page = describePage();
+      createPage().recordLoad({
+        url: overrides?.url ?? page.url,
+        referrer: overrides?.referrer ?? page.referrer,
+        title: overrides?.title ?? page.title,
+      });
+    });
+  },
+
+  /** Records `glean.element_click` for the nearest element with a `data-glean-*` attribute, if any. */
+  handleClickEvent(event: Event): void {
+    whenInitialized(() => recordClick(event, describePage));
+  },
+
+  /** Records `glean.element_click` with exactly these extras. */
+  recordElementClick(details: ClickDetails): void {
+    whenInitialized(() => elementClick.record(details));
+  },
+};
+
+export default GleanMetrics;

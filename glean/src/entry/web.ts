@@ -1,0 +1,13 @@
+import { createGlean } from "../core/glean.js";
+import type { GleanApi } from "../core/glean-api.js";
+import { createWebPlatform, type WebConfiguration } from "../platform/web/index.js";
+
+export * from "../core/features/index.js";
+export type { PageDetails } from "../core/platform.js";
+export type { DebugConsole } from "../platform/web/debug-console.js";
+export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
+export type { WebConfiguration };
+
+const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createGlean(createWebPlatform);
+
+export default Glean;

@@ -1,0 +1,84 @@
+// Which tabs are alive. A tab holds a Web Lock in its writer's name, and leaves a mark under that name
+// in localStorage when it lets go: a time while it may yet stay, and anything else once it is gone.
+import { context } from "../../core/context.js";
+import { setTimer } from "../timer.js";
+
+/** Long enough for one tab's writes to reach the others, which even a lock does not promise. */
+const SETTLE_MS = 100;
+
+/** A page that is still there this long after `beforeunload` is taken to stay. */
+export const LEAVING_MS = 10_000;
+
+export interface Presence {
+  /** From now on other tabs see this one as alive. */
+  enter(): void;
+  /** Lets go of all locks, as a page that holds one stays out of the back/forward cache. */
+  leave(mayStay?: boolean): void;
+  claim(writer: string, adopt: () => void): void | Promise<unknown>;
+}
+
+export function pause(delayMs = SETTLE_MS): Promise<void> {
+  return new Promise((resolve) => setTimer(resolve, delayMs));
+}
+
+export function createPresence(prefix: string, writer: string): Presence {
+  const locks = navigator.locks as LockManager | undefined;
+  const nameOf = (someone: string): string => `${prefix}writer.${someone}`;
+  const markOf = (someone: string): string | null => localStorage.getItem(nameOf(someone));
+  /** Pending from `enter` to `leave`. */
+  let stay: Promise<void> | undefined;
+  let endStay: (() => void) | undefined;
+
+  function adoptFrom(other: string, adopt: () => void): void {
+    adopt();
+    localStorage.removeItem(nameOf(other));
+  }
+
+  function claimByLock(other: string, adopt: () => void, during: Promise<void>): Promise<unknown> {
+    return new Promise((resolve) => {
+      const whenAnswered = (lock: Lock | null): Promise<void> | void => {
+        resolve(lock);
+        const mayStay = Math.abs(Date.now() - Number(markOf(other))) < 2 * LEAVING_MS;
+        if (!lock || mayStay || stay !== during) return;
+        adoptFrom(other, adopt);
+        // Kept, or a tab that has yet to see the data go could adopt it again.
+        return during;
+      };
+      locks!.request(nameOf(other), { ifAvailable: true }, whenAnswered).catch(resolve);
+    });
+  }
+
+  return {
+    enter() {
+      const during = (stay ??= new Promise((resolve) => (endStay = resolve)));
+      // Back from the cache, the lock may be with the tab that adopted this one's data.
+      locks?.request(nameOf(writer), { steal: true }, () => during).catch(() => {});
+      localStorage.removeItem(nameOf(writer));
+    },
+
+    leave(mayStay) {
+      if (mayStay && !locks) return;
+      endStay?.();
+      stay = undefined;
+      localStorage.setItem(nameOf(writer), mayStay ? `${Date.now()}` : "closed");
+    },
+
+    claim(other, adopt) {
+      const during = stay;
+      const isClosed = isNaN(Number(markOf(other)));
+      if (!during || !(locks || isClosed)) return;
+      // Without locks, of the tabs that write a claim at once only the last finds its own after the pause.
+      const ownClaim = `claimed by ${writer}`;
+      if (!locks) localStorage.setItem(nameOf(other), ownClaim);
+      const claiming = pause()
+        .then(() => {
+          if (stay !== during) return;
+          if (locks) return claimByLock(other, adopt, during);
+          if (markOf(other) === ownClaim) adoptFrom(other, adopt);
+        })
+        // Storage has failed since. The data stays for the next claim.
+        .catch(() => {});
+      if (isClosed || !context.run?.ready) return claiming;
+    },
+  };
+}

@@ -1,0 +1,29 @@
+import { type PingRequest, type UploadAnswer, UploadResultStatus } from "../../core/upload/transport.js";
+import { debugHeaders, postByFetch } from "./fetch-uploader.js";
+
+export interface BrowserUploader {
+  post(url: string, request: PingRequest): Promise<UploadAnswer>;
+  supportsCustomHeaders(): boolean;
+}
+
+/** A beacon shows no answer, so one that is queued has to pass for delivered, unless that is unlikely. */
+function queueBeacon(url: string, request: PingRequest): UploadAnswer | undefined {
+  const isQueued = navigator.onLine && navigator.sendBeacon?.(url, request.payload as string);
+  return isQueued ? { result: UploadResultStatus.Success, status: 200 } : undefined;
+}
+
+/** Sends by `navigator.sendBeacon` alone: with cookies, without debug tags, and blind to the server's answer. */
+export const BrowserSendBeaconUploader: BrowserUploader = {
+  post: async (url, request) =>
+    queueBeacon(url, request) ?? { result: UploadResultStatus.RecoverableFailure },
+  supportsCustomHeaders: () => false,
+};
+
+/** The default uploader: `fetch`, or a beacon in browsers whose `fetch` cannot outlive the page. */
+export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
+  async post(url, request) {
+    const needsBeacon = !("keepalive" in Request.prototype) && !debugHeaders(request).length;
+    return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
+  },
+  supportsCustomHeaders: () => true,
+};

@@ -1,0 +1,3 @@
+import { testWebPlatform } from "./suites/index.js";
+
+testWebPlatform("chromium");

@@ -1,0 +1,87 @@
+// A site for the current test: an origin of its own, so an empty storage, and a collector on another.
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
+import { launchBrowser } from "../support/browsers.js";
+import { startPingServer } from "../support/ping-server.js";
+import { root } from "../support/requirements.js";
+
+export const fixture = (...parts) => join(root, "glean/tests/web/fixtures", ...parts);
+
+export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
+
+export const sum = (numbers) => numbers.reduce((total, number) => total + (number ?? 0), 0);
+
+/** The events in `pings`, less the marks between runs. */
+export const eventsOf = (pings) =>
+  pings.flatMap(({ payload }) => payload.events ?? []).filter(({ name }) => name !== "restarted");
+
+export const idsOf = (pings) => eventsOf(pings).map(({ extra }) => extra.id);
+
+export const storageOf = (tab) => tab.evaluate(() => Object.fromEntries(Object.entries(localStorage)));
+
+export async function bundle(entry, options) {
+  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, ...options });
+  return outputFiles[0].text;
+}
+
+/** Starts one browser for the enclosing suite, and returns `startSite`. */
+export function useSites(engine) {
+  let browser;
+  let appScript;
+  // Open to the end, so that no later test gets an origin that has been used.
+  const servers = [];
+  beforeAll(async () => {
+    [browser, appScript] = await Promise.all([launchBrowser(engine), bundle(fixture("app.js"))]);
+  });
+  afterAll(async () => {
+    await browser?.close();
+    for (const server of servers) server.close().closeAllConnections();
+  });
+
+  /** Any path but `/blank` and those given to `serve` is a page that runs `/app.js`. */
+  return async function startSite(collectorOptions) {
+    const collector = await startPingServer(collectorOptions);
+    const served = { "/app.js": appScript, "/blank": "<!doctype html><title>Blank</title>" };
+    const page = `<!doctype html><title>Shop</title><body data-collector="${collector.url}"><script src="/app.js"></script>`;
+    const server = createServer(({ url }, response) => {
+      const path = url.split("?")[0];
+      if (path === "/no-content") return response.writeHead(204).end();
+      const type = { js: "text/javascript", css: "text/css" }[path.split(".").pop()] ?? "text/html";
+      response.setHeader("Content-Type", `${type}; charset=utf-8`);
+      response.setHeader("Content-Security-Policy", `script-src 'self'; connect-src 'self' ${collector.url}`);
+      response.end(served[path] ?? page);
+    });
+    servers.push(server);
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const url = `http://127.0.0.1:${server.address().port}`;
+
+    const tabs = [];
+    const errors = [];
+    onTestFinished(async () => {
+      await Promise.allSettled(tabs.map((tab) => tab.isClosed() || tab.close()));
+      expect(errors, "exceptions that reached the page").toEqual([]);
+    });
+
+    async function open(path = "/?start") {
+      const tab = await browser.newPage();
+      tabs.push(tab);
+      tab.logs = [];
+      tab.on("console", (message) => tab.logs.push(message.text()));
+      tab.on("pageerror", (error) => errors.push(error.message));
+      await tab.goto(url + path);
+      return tab;
+    }
+
+    /** Submits `usage` in `tab`, and resolves to its payload once all that the tab has to send is sent. */
+    async function submit(tab) {
+      const count = collector.accepted("usage").length;
+      await tab.evaluate(() => (window.app.usage.submit(), window.app.Glean.flush()));
+      return (await collector.waitFor(count + 1, "usage")).at(-1).payload;
+    }
+
+    return { url, collector, open, submit, serve: (path, text) => (served[path] = text) };
+  };
+}
