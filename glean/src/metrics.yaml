@@ -37,6 +37,20 @@ glean:
       url: { type: string, description: The page's URL. }
       referrer: { type: string, description: The URL that the user came from. }
       title: { type: string, description: The page's title. }
+  web_vital:
+    <<: *common
+    type: event
+    description: One of the page's Web Vitals was measured.
+    send_in_pings: [events]
+    data_sensitivity: [technical]
+    no_lint: [HIGHER_DATA_SENSITIVITY_REQUIRED]
+    extra_keys:
+      name: { type: string, description: "CLS, FCP, INP, LCP or TTFB." }
+      value: { type: quantity, description: "Milliseconds; for CLS, the score times 1,000." }
+      rating: { type: string, description: "good, needs-improvement or poor." }
+      id: { type: string, description: A later event with the same id replaces this one. }
+      navigation_type: { type: string, description: How the page was reached. }
+      url: { type: string, description: The URL of the page that was measured. }
   session_start:
     <<: *common
     type: event

@@ -125,3 +125,31 @@ export const sessionsSeen = /* @__PURE__ */ new CounterMetricType({
   disabled: false,
   inSession: false,
 });
+
+/**
+ * One of the page's Web Vitals was measured.
+ *
+ * Generated from `glean.web_vital`.
+ */
+export const webVital = /* @__PURE__ */ new EventMetricType<{
+  /** A later event with the same id replaces this one. */
+  id?: string;
+  /** CLS, FCP, INP, LCP or TTFB. */
+  name?: string;
+  /** How the page was reached. */
+  navigation_type?: string;
+  /** good, needs-improvement or poor. */
+  rating?: string;
+  /** The URL of the page that was measured. */
+  url?: string;
+  /** Milliseconds; for CLS, the score times 1,000. */
+  value?: number;
+}>({
+  category: "glean",
+  name: "web_vital",
+  sendInPings: ["events"],
+  lifetime: "ping",
+  disabled: false,
+  inSession: true,
+  dataSensitivity: ["technical"],
+}, ["id", "name", "navigation_type", "rating", "url", "value"]);

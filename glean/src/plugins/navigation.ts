@@ -1,0 +1,119 @@
+import { pageId, pageLoad } from "../core/generated/glean.js";
+import { guard } from "../core/guard.js";
+import type { Page } from "../core/platform.js";
+import type { Plugin } from "../core/plugin.js";
+import type { Run } from "../core/run.js";
+
+export interface NavigationOptions {
+  /** Two URLs are the same page if this gives the same text. Default: the path, and a `#/` or `#!` fragment. */
+  pageOf?: (url: URL) => string;
+}
+
+/** A router changes the URL first, and the title once it has rendered. It may also redirect meanwhile. */
+const RENDER_DELAY_MS = 100;
+
+const pathAndRoute = ({ pathname, hash }: URL): string =>
+  pathname + (/^#[/!]/.test(hash) ? hash.split("?")[0] : "");
+
+/** Returns what undoes it, unless another script has wrapped the method since. */
+function wrapHistory(
+  method: "pushState" | "replaceState",
+  before: () => void,
+  after: () => void,
+): () => void {
+  const original = history[method];
+  const wrapper = function (this: History, ...parameters: Parameters<typeof original>): void {
+    before();
+    const result = original.apply(this, parameters);
+    after();
+    return result;
+  };
+  history[method] = wrapper;
+  return () => {
+    if (history[method] === wrapper) history[method] = original;
+  };
+}
+
+/** `ownsLoads` if no other plugin records the document's own load. Returns what undoes each step. */
+function followRoutes(
+  run: Run,
+  page: Page,
+  pageOf: (url: URL) => string,
+  ownsLoads: boolean,
+): (() => void)[] {
+  const currentPage = (): string => pageOf(new URL(location.href));
+  let viewed = { page: currentPage(), url: location.href };
+  let arrived = viewed;
+  let cancelDelay: (() => void) | undefined;
+  const whileRunning = (work: () => void) => (): void => void (run.closed || guard(work));
+
+  const recordView = whileRunning(() => {
+    cancelDelay?.();
+    if (arrived.page !== viewed.page)
+      page.recordLoad(page.describe({ url: arrived.url, referrer: viewed.url }));
+    viewed = arrived;
+  });
+  const noticeUrl = whileRunning(() => {
+    const previous = arrived;
+    arrived = { page: currentPage(), url: location.href };
+    if (arrived.page === previous.page) return;
+    cancelDelay?.();
+    cancelDelay = run.platform.setTimer(recordView, RENDER_DELAY_MS);
+  });
+  const noticeTraversal = (): void => {
+    // One change of fragment fires two of these events.
+    if (arrived.url === location.href) return;
+    recordView();
+    noticeUrl();
+  };
+  const listen = (
+    target: EventTarget | undefined,
+    type: string,
+    listener: (event: Event) => void,
+  ): (() => void) => {
+    target?.addEventListener(type, listener);
+    return () => target?.removeEventListener(type, listener);
+  };
+
+  if (ownsLoads) page.recordLoad();
+  return [
+    wrapHistory("pushState", recordView, noticeUrl),
+    wrapHistory("replaceState", () => {}, noticeUrl),
+    listen(window, "popstate", noticeTraversal),
+    listen(window, "hashchange", noticeTraversal),
+    // A router on the Navigation API calls neither method, and causes neither event.
+    listen((window as { navigation?: EventTarget }).navigation, "navigatesuccess", noticeTraversal),
+    listen(window, "pagehide", recordView),
+    listen(window, "visibilitychange", recordView),
+    listen(window, "pageshow", (event) => {
+      if (ownsLoads && (event as PageTransitionEvent).persisted) page.recordLoad();
+    }),
+  ];
+}
+
+/**
+ * Records one `glean.page_load` for each page of a single-page application, the first included. It does
+ * nothing outside a web page.
+ *
+ * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [navigation()] });
+ */
+export function navigation({ pageOf = pathAndRoute }: NavigationOptions = {}): Plugin {
+  let undoSteps: (() => void)[] = [];
+  const plugin: Plugin = {
+    name: "navigation",
+    source: {
+      name: "page_views",
+      identifiers: [pageLoad.identifier, pageId.identifier],
+      category: "interaction",
+    },
+    setUp(run) {
+      const { page } = run.platform;
+      const ownsLoads = run.plugins.find(({ source }) => source?.name === "page_views") === plugin;
+      if (page) undoSteps = followRoutes(run, page, pageOf, ownsLoads);
+    },
+    closed: () => undoSteps.forEach((undo) => undo()),
+  };
+  return plugin;
+}
+
+export default navigation;
