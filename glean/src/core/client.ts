@@ -30,6 +30,7 @@ function writeClient(run: Run, onlyIfAbsent?: boolean): void {
 
 /** Stores `id`, or a new one, unless another writer has just done so. */
 export function createClientId(run: Run, id = run.platform.uuid()): void {
+  if (run.lacksConsent) return;
   keep(run, idKey(run.epoch), encodeLine(id), true);
   run.clientId = readShared<string>(run, idKey(run.epoch)) ?? id;
 }

@@ -46,7 +46,7 @@ type Defaulted = "maxEvents" | "rateLimit" | "maxPendingPingsCount" | "maxPendin
 /** A configuration that has been checked. */
 export type Settings = Configuration & Required<Pick<Configuration, Defaulted>>;
 
-const SECURE_ENDPOINT =
+export const SECURE_ENDPOINT =
   /^(https:\/\/[\w.:[\]-]+|http:\/\/(([\w.-]+\.)?localhost|127(\.\d+){3}|\[::1\])(:\d+)?)(\/[^?#\s]*)?$/i;
 const RELATIVE_ENDPOINT = /^\/(?![/\\])[^?#\s]*$/;
 

@@ -6,6 +6,14 @@ import type { Transport } from "./upload/transport.js";
 /** Returns what cancels the timer. Only a `keepAlive` timer may keep a process running. */
 export type SetTimer = (callback: () => void, delayMs: number, keepAlive?: boolean) => () => void;
 
+/** A GET, or with `body` a POST, whose answer is read. Rejects on failure, timeout or too long an answer. */
+export type Exchange = (
+  url: string,
+  headers: Record<string, string>,
+  maxAnswerBytes: number,
+  body?: Uint8Array,
+) => Promise<[status: number, body: Uint8Array]>;
+
 /** In the spelling of `client_info`. */
 export interface HostInfo {
   os: string;
@@ -44,6 +52,8 @@ export interface Platform {
   limits: PlatformLimits;
   storage: Storage;
   uploader: Transport;
+  /** For plugins, where `fetch` would keep the process running. */
+  exchange?: Exchange;
   setTimer: SetTimer;
   /** A random version 4 UUID. */
   uuid(): string;

@@ -34,6 +34,8 @@ export interface Plugin {
   activityChanged?(run: Run, active: boolean): void;
   /** @internal `true` keeps a recording out of the store. The hook may also add to an event. */
   withholds?(run: Run, slot: Slot, recording: Cell | RecordedEvent): boolean | void;
+  /** @internal `true` if the user has not allowed this metric. For plugins that pass recordings on. */
+  forbids?(slot: Slot): boolean;
   /** @internal The ping's entry can still be changed: it is stored next. */
   submitted?(run: Run, ping: PendingPing, reason?: string): void;
   /** @internal The attempt waits for a returned promise, and fails for now if that is rejected. */

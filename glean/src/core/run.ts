@@ -37,6 +37,8 @@ export interface Run {
   wanted: boolean;
   /** The same as of the application's latest call, which tasks may not have reached yet. */
   wantedLatest: boolean;
+  /** A plugin lacks the user's consent, so no client id is made, whatever the application wants. */
+  lacksConsent?: boolean;
   /** Absent while the client has opted out. */
   clientId?: string;
   firstRunDate?: string;
@@ -50,6 +52,8 @@ export interface Run {
   storageFailed?: boolean;
 
   readonly upload: UploadState;
+  /** Replaces the limit on a ping's JSON, for a plugin that makes the body larger. */
+  maxPayloadBytes?: number;
   /** `events` pings so far, the one at start-up aside. */
   eventsPings: number;
   /** From Server Knobs. */

@@ -35,7 +35,7 @@ export function storeBody(
   id = run.platform.uuid(),
 ): PendingPing | undefined {
   const { gzip } = run.platform;
-  if (!fitsBytes(body, gzip ? MAX_UNPACKED_BYTES : MAX_BODY_BYTES)) return undefined;
+  if (!fitsBytes(body, run.maxPayloadBytes ?? (gzip ? MAX_UNPACKED_BYTES : MAX_BODY_BYTES))) return undefined;
   const bytes = (gzip?.(body) ?? body).length;
   if (bytes > MAX_BODY_BYTES) return undefined;
 

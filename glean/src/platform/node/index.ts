@@ -10,7 +10,7 @@ import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
 import { processHooks } from "./process-hooks.js";
 import { createFileStorage } from "./storage.js";
-import { nodeUploader } from "./uploader.js";
+import { exchange, nodeUploader } from "./uploader.js";
 
 export interface NodeConfiguration extends Configuration {
   /**
@@ -32,6 +32,7 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
     limits: ROOMY_LIMITS,
     storage: createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId(randomUUID())),
     uploader: nodeUploader,
+    exchange,
     setTimer,
     uuid: randomUUID,
     gzip,
