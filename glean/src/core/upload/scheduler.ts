@@ -17,6 +17,8 @@ export interface UploadState {
   attempts: number;
   /** Failures since the last answer that settled a ping. */
   failures: number;
+  /** The last of them was of a ping that goes another way, such as by a relay. */
+  detourFailed?: boolean;
   /** A failure ends the round. The retry timer or `startUploads` opens the next. */
   roundOver?: boolean;
   /** What the server asked for with `Retry-After`. */
@@ -58,7 +60,7 @@ function attemptsLeft({ upload, settings }: Run): number {
 export function isCongested(run: Run): boolean {
   const { upload } = run;
   const pending = run.journals.ping.store.outbox.size;
-  if (pending && (upload.failures || !canUpload(run))) return true;
+  if (pending && ((upload.failures && !upload.detourFailed) || !canUpload(run))) return true;
   return pending - upload.inFlight.size >= attemptsLeft(run);
 }
 
@@ -88,6 +90,7 @@ function conclude(run: Run, ping: PendingPing, answer: UploadAnswer | undefined,
     // Uploads that were under way together count as one failure.
     if (!upload.roundOver) upload.failures++;
     upload.roundOver = true;
+    upload.detourFailed = ping.needs.includes("ohttp");
     upload.failedAt.set(ping, ++upload.attempts);
     upload.notBeforeMs = monotonicMs() + Math.min(retryAfterMs(outcome.answer), MAX_RETRY_AFTER_MS);
     wakeAfter(run, backoffMs * (0.5 + Math.random() / 2));
