@@ -7,7 +7,7 @@ import PingType from "../pings/ping-type.js";
  *
  * Generated from `baseline`.
  */
-export const baseline = new PingType<"active" | "dirty_startup" | "inactive">({
+export const baseline = () => new PingType<"active" | "dirty_startup" | "inactive">({
   name: "baseline",
   includeClientId: true,
   sendIfEmpty: true,
@@ -33,7 +33,7 @@ export type BaselineReasonCodes = (typeof BaselineReasonCodes)[keyof typeof Base
  *
  * Generated from `health`.
  */
-export const health = new PingType<"pre_init">({
+export const health = () => new PingType<"pre_init">({
   name: "health",
   includeClientId: true,
   sendIfEmpty: true,
@@ -57,7 +57,7 @@ export type HealthReasonCodes = (typeof HealthReasonCodes)[keyof typeof HealthRe
  *
  * Generated from `metrics`.
  */
-export const metrics = new PingType<"overdue" | "reschedule" | "today" | "tomorrow" | "upgrade">({
+export const metrics = () => new PingType<"overdue" | "reschedule" | "today" | "tomorrow" | "upgrade">({
   name: "metrics",
   includeClientId: true,
   sendIfEmpty: false,

@@ -1,0 +1,72 @@
+// When the daily `metrics` ping is sent.
+import { cut } from "../../core/batching.js";
+import { dispatchFor } from "../../core/dispatcher.js";
+import { readValues, storeValue } from "../../core/metrics/values.js";
+import type { Run } from "../../core/run.js";
+import { adoptOrphans } from "../../core/storage/writers.js";
+
+const DUE_HOUR = 4;
+/** Timers stand still while a device sleeps, so the wall clock is looked at this often. */
+const CLOCK_CHECK_MS = 600_000;
+
+/** Of the user lifetime, so that all tabs and processes go by the same record. */
+const STORE = "#schedule";
+
+interface StoredSchedule {
+  build?: string;
+  submitted?: number;
+}
+
+/** The due time of today, or of the day that many days on. Built from date parts, as days vary in length. */
+function dueTimeMs(daysFromNow: number): number {
+  const now = new Date();
+  return new Date(now.getFullYear(), now.getMonth(), now.getDate() + daysFromNow, DUE_HOUR).getTime();
+}
+
+const isToday = (ms: number): boolean => new Date(ms).toDateString() === new Date().toDateString();
+
+export interface Schedule {
+  start(): void;
+  stop(): void;
+}
+
+export function scheduleMetricsPing(run: Run, submit: (reason: string) => void): Schedule {
+  let cancelTimer: (() => void) | undefined;
+
+  function stop(): void {
+    cancelTimer?.();
+    cancelTimer = undefined;
+  }
+
+  function submitAndReschedule(reason: string): void {
+    storeValue(run, "user", STORE, ["submitted"], Date.now(), true);
+    submit(reason);
+    submitAt(dueTimeMs(1), "reschedule");
+  }
+
+  // Not skipped when another writer has sent today's ping: that one lacks what this writer holds.
+  function submitAt(dueMs: number, reason: string): void {
+    stop();
+    const check = (): void => {
+      // A clock that was set back must not put the ping off for more than a day.
+      if (Date.now() < dueMs) return submitAt(Math.min(dueMs, dueTimeMs(1)), reason);
+      cut();
+      dispatchFor(run, adoptOrphans);
+      dispatchFor(run, () => cancelTimer === cancel && submitAndReschedule(reason));
+    };
+    const cancel = (cancelTimer = run.platform.setTimer(check, Math.min(dueMs - Date.now(), CLOCK_CHECK_MS)));
+  }
+
+  function start(): void {
+    const last: StoredSchedule = readValues(run, STORE);
+    const build = run.settings.appBuild ?? "";
+    if (last.build !== build) storeValue(run, "user", STORE, ["build"], build, true);
+
+    if ((last.build ?? build) !== build) submitAndReschedule("upgrade");
+    else if (last.submitted && isToday(last.submitted)) submitAt(dueTimeMs(1), "tomorrow");
+    else if (Date.now() >= dueTimeMs(0)) submitAndReschedule("overdue");
+    else submitAt(dueTimeMs(0), "today");
+  }
+
+  return { start, stop };
+}

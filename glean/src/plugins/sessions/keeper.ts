@@ -1,0 +1,150 @@
+import { recordNow } from "../../core/batching.js";
+import { isCollecting } from "../../core/client.js";
+import { context } from "../../core/context.js";
+import { dispatchFor } from "../../core/dispatcher.js";
+import { sessionEnd, sessionsSeen, sessionStart } from "../../core/generated/glean.js";
+import { formatDatetime } from "../../core/metrics/datetime-format.js";
+import type { Cell, RecordedEvent } from "../../core/metrics/slot.js";
+import type { Run } from "../../core/run.js";
+import type { SessionOptions } from "./options.js";
+import { dropSessions, heldSessions, holdSession, nextSessionNumber, type StoredSession } from "./stored.js";
+
+/** By the id's first 8 bytes, so that the server can work it out too. */
+function isSampledIn({ session_id, session_sample_rate }: StoredSession): boolean {
+  const draw = parseInt(session_id.replace(/-/g, "").slice(0, 16), 16) / 2 ** 64;
+  return session_sample_rate >= 1 || draw < session_sample_rate;
+}
+
+/** Starts, pauses and ends the session of one run. Its methods are for dispatcher tasks. */
+export class SessionKeeper {
+  private current?: StoredSession;
+  private currentIsSampledIn = false;
+  private saveQueued = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: Required<SessionOptions>,
+  ) {}
+
+  /**
+   * Brings this run in line with what is stored: its session may be gone, by an opt-out or to another
+   * writer, and those of dead writers may have arrived. After a wake-up, an open one simply goes on.
+   */
+  takeStock(wokeUp?: boolean): void {
+    const held = heldSessions(this.run);
+    const found = held.filter((session) => session.session_id !== this.current?.session_id);
+    if (found.length === held.length) this.current = undefined;
+    const newest = found[found.length - 1];
+    if (!newest) return;
+
+    const mayGoOn = newest.paused_at ? this.options.sessionMode === "auto" : wokeUp;
+    if (mayGoOn && !this.current) this.setCurrent({ ...found.pop()! });
+    dropSessions(this.run);
+    this.save();
+    for (const session of found) this.recordEnd(session, this.reasonForLeftover(session));
+  }
+
+  activate(): void {
+    if (this.options.sessionMode === "manual") return;
+    if (this.current && this.hasTimedOut(this.current)) this.end("timeout");
+    if (!this.current) return this.start();
+    this.current.paused_at = undefined;
+    this.save();
+  }
+
+  deactivate(): void {
+    const { sessionMode } = this.options;
+    if (sessionMode === "lifecycle") this.end("inactive");
+    else if (sessionMode === "auto" && this.current) {
+      this.current.paused_at = Date.now();
+      this.save();
+    }
+  }
+
+  startManually(): void {
+    if (this.options.sessionMode !== "manual") return;
+    this.end("replaced");
+    this.start();
+  }
+
+  endManually(reason?: string): void {
+    if (this.options.sessionMode === "manual") this.end(reason);
+  }
+
+  /** Whether a recording of an `in_session` metric is kept. An event also gets its place in the session. */
+  admits(recording: Cell | RecordedEvent): boolean {
+    const { current } = this;
+    const event = recording.slot.type === "event" ? (recording as RecordedEvent) : undefined;
+    // An event that waited for consent has been here before.
+    if (!current || current.paused_at || event?.session) return true;
+    if (event && this.currentIsSampledIn) {
+      event.session = { ...current };
+      current.event_seq++;
+      this.saveSoon();
+    }
+    return this.currentIsSampledIn;
+  }
+
+  private start(): void {
+    const { run } = this;
+    if (!isCollecting(run)) return;
+    const session: StoredSession = {
+      session_id: run.platform.uuid(),
+      session_seq: nextSessionNumber(run),
+      event_seq: 0,
+      session_sample_rate: context.knobs?.session_sample_rate ?? this.options.sessionSampleRate,
+      session_start_time: formatDatetime(new Date(), "millisecond"),
+    };
+    this.setCurrent(session);
+    this.save();
+    const { session_id, session_seq, session_start_time } = session;
+    recordNow(run, () => {
+      sessionsSeen.add();
+      sessionStart.record({ session_id, session_seq, session_start_time, sampled_in: isSampledIn(session) });
+    });
+  }
+
+  private end(reason?: string): void {
+    // First, or sessions adopted a moment ago would be dropped with this one.
+    this.takeStock();
+    const { current } = this;
+    if (!current) return;
+    this.current = undefined;
+    dropSessions(this.run);
+    this.recordEnd(current, reason);
+  }
+
+  private recordEnd({ session_id, session_seq }: StoredSession, reason?: string): void {
+    recordNow(this.run, () => sessionEnd.record({ session_id, session_seq, reason }));
+  }
+
+  private reasonForLeftover(session: StoredSession): string {
+    if (this.hasTimedOut(session)) return "timeout";
+    return this.options.sessionMode === "auto" && !session.paused_at ? "abnormal" : "abandoned";
+  }
+
+  private hasTimedOut({ paused_at }: StoredSession): boolean {
+    const limitMs = this.options.sessionInactivityTimeoutMs;
+    // A clock that was set back by that much leaves no telling how long the pause was.
+    return !!paused_at && limitMs > 0 && Math.abs(Date.now() - paused_at) >= limitMs;
+  }
+
+  private setCurrent(session: StoredSession): void {
+    this.current = session;
+    this.currentIsSampledIn = isSampledIn(session);
+  }
+
+  private save(): void {
+    if (this.current) holdSession(this.run, this.current);
+  }
+
+  /** Once for a whole batch of events. */
+  private saveSoon(): void {
+    if (this.saveQueued) return;
+    this.saveQueued = true;
+    dispatchFor(this.run, () => {
+      this.saveQueued = false;
+      this.save();
+    });
+  }
+}
