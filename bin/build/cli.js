@@ -4,6 +4,7 @@ import { chmodSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { transform } from "esbuild";
 import { bundle } from "./rollup.js";
+import { wrapperFor } from "./sdk.js";
 import { manifest, read, remove, root, write } from "./tools.js";
 import { evaluate, precompiledValidators } from "./validators.js";
 
@@ -37,7 +38,10 @@ async function publishSchemas() {
 export default async function buildCli() {
   remove("dist/cli");
   const chunks = await bundle({
-    input: { glean: join(root, "glean/src/cli/main.ts") },
+    input: {
+      glean: join(root, "glean/src/cli/main.ts"),
+      bundler: join(root, "glean/src/cli/bundler/index.ts"),
+    },
     target: "node20",
     // `require` cannot load jose on Node 20.
     external: Object.keys(manifest.dependencies).filter((name) => name !== "jose"),
@@ -45,6 +49,8 @@ export default async function buildCli() {
     output: {
       dir: join(root, "dist/cli"),
       format: "cjs",
+      exports: "named",
+      esModule: true,
       hoistTransitiveImports: false,
       dynamicImportInCjs: false,
       entryFileNames: "[name].cjs",
@@ -53,6 +59,7 @@ export default async function buildCli() {
     },
   });
   chmodSync(join(root, manifest.bin.glean), 0o755);
+  write("dist/cli/bundler.mjs", wrapperFor(chunks.find(({ name }) => name === "bundler")));
   write("dist/cli/LICENSES.txt", licencesOf(chunks).join("\n\n"));
   await publishSchemas();
 }

@@ -4,9 +4,9 @@ import { filesUnder, manifest } from "./tools.js";
 export function publicModules() {
   const sources = filesUnder("glean/src").map((file) => file.slice("glean/src/".length));
   return Object.values(manifest.exports)
-    .filter((conditions) => conditions.module)
-    .flatMap(({ module }) => {
-      const path = module.default.slice("./dist/esm/".length, -".js".length);
+    .filter((conditions) => conditions.import?.types)
+    .flatMap(({ import: { types } }) => {
+      const path = types.slice("./dist/esm/".length, -".d.ts".length);
       const pattern = new RegExp(`^${path.replace("*", "[^/]+")}\\.ts$`);
       return sources.filter((file) => pattern.test(file)).map((file) => file.slice(0, -".ts".length));
     });

@@ -10,7 +10,7 @@ const TARGET = "es2020";
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
 const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
 
-function wrapperFor({ fileName, exports }) {
+export function wrapperFor({ fileName, exports }) {
   const named = exports.filter((name) => name !== "default");
   return [
     `import cjs from "./${basename(fileName)}";`,

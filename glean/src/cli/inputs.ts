@@ -1,44 +1,64 @@
 import { type Stats, statSync } from "node:fs";
-import { normalize } from "node:path";
+import { isAbsolute, join, normalize } from "node:path";
 import { EXIT_USAGE, Failure } from "./failure.js";
 
 const statOf = (path: string): Stats | undefined => statSync(path, { throwIfNoEntry: false });
 
-export const isGlob = (argument: string): boolean => /[*?[{]/.test(argument) && !statOf(argument);
+export const GLOB_CHARACTER = /[*?[{]/;
+
+async function expand(glob: string, cwd?: string): Promise<string[]> {
+  const { globSync } = await import("tinyglobby");
+  const pattern = process.platform === "win32" ? glob.replaceAll("\\", "/") : glob;
+  const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
+  return globSync(pattern, {
+    cwd,
+    ignore,
+    expandDirectories: false,
+    absolute: !!cwd || isAbsolute(glob),
+  }).sort();
+}
 
 /**
- * The files that command-line arguments name, with globs expanded in sorted order.
+ * The files that arguments name, with globs expanded in sorted order.
  * `missing` is the exit code for an argument that names nothing, or "skip".
  */
 export async function findInputs(
   args: readonly string[],
   missing: number | "skip" = EXIT_USAGE,
+  cwd?: string,
 ): Promise<string[]> {
-  const files: string[] = [];
+  let files: string[] = [];
   for (const argument of args) {
-    let matches = [argument];
-    if (isGlob(argument)) {
-      const { globSync } = await import("tinyglobby");
-      const pattern = process.platform === "win32" ? argument.replaceAll("\\", "/") : argument;
-      const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
-      matches = globSync(pattern, { ignore, expandDirectories: false }).sort();
-    } else if (statOf(argument)?.isDirectory()) {
+    const path = cwd && !isAbsolute(argument) ? join(cwd, argument) : argument;
+    const stats = statOf(path);
+    if (stats?.isDirectory()) {
       throw new Failure(
-        `${argument} is a folder; name its files, or use a glob such as "${argument}/*.yaml"`,
+        `${path} is a folder; name its files, or use a glob such as "${join(argument, "*.yaml")}"`,
         EXIT_USAGE,
       );
-    } else if (!statOf(argument)) {
-      matches = [];
     }
+    if (stats) {
+      files.push(path);
+      continue;
+    }
+    const isGlob = GLOB_CHARACTER.test(argument);
+    const matches = isGlob ? await expand(argument, cwd) : [];
     if (!matches.length && missing !== "skip") {
-      throw new Failure(
-        isGlob(argument) ? `no file matches ${argument}` : `${argument} does not exist`,
-        missing,
-      );
+      throw new Failure(isGlob ? `no file matches ${argument}` : `${path} does not exist`, missing);
     }
-    // Globs may overlap. A file that is named twice is an error, as in glean_parser.
-    const known = new Set(isGlob(argument) ? files.map(normalize) : []);
-    files.push(...matches.filter((match) => !known.has(normalize(match))));
+    // Globs may overlap, whereas naming a file twice is an error, as in glean_parser.
+    const known = new Set(files.map(normalize));
+    files = files.concat(matches.filter((match) => !known.has(normalize(match))));
   }
   return files;
+}
+
+/** Changes whenever one of the files does. */
+export function fingerprint(files: string[]): string {
+  return JSON.stringify(
+    files.map((file) => {
+      const { ino, size, ctimeMs } = statOf(file) ?? {};
+      return [file, ino, size, ctimeMs];
+    }),
+  );
 }

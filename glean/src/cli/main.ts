@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../../package.json";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "./failure.js";
+import { SETTINGS_HELP } from "./generate/settings-help.js";
 
 /** A command's default export takes its arguments, then its options, and may return an exit code. */
 type CommandModule = { default: (...args: never[]) => number | void | Promise<number | void> };
@@ -18,6 +19,15 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
+/** `-s help` has to answer before the missing `-f` and `-o` are noticed. */
+function collectSetting(pair: string, pairs: string[] = []): string[] {
+  if (pair !== "help") return [...pairs, pair];
+  process.stdout.write(SETTINGS_HELP);
+  throw new CommanderError(0, "glean.settingsHelp", "");
+}
+
+const JSON_HELP = "print diagnostics as JSON on stdout";
+
 const program = new Command("glean")
   .description("Compile and check Glean definitions, and receive pings")
   .version(version, "--version")
@@ -30,23 +40,57 @@ function definitionsCommand(name: string, description: string): Command {
     .description(description)
     .argument("[files...]", "metrics, pings and tags files, or quoted globs")
     .option("--allow-reserved", "allow the names that belong to the SDK itself")
-    .option("--allow-missing-files", "do not fail for want of input files")
+    .option("--allow-missing-files", "let translate pass over input files that do not exist")
     .option("--require-tags", "require a tag on every metric and ping")
     .option("--expire-by-version <major>", "expire metrics by this version, not by date", wholeNumber);
 }
 
 definitionsCommand("translate", "Lint definitions, then generate code or documentation")
-  .requiredOption("-f, --format <format>", "typescript or javascript")
-  .requiredOption("-o, --output <folder>", "where to write")
-  .option(
-    "-s, --option <key=value>",
-    'a setting of the format; "-s help" lists them',
-    (pair, pairs: string[] = []) => [...pairs, pair],
+  .requiredOption(
+    "-f, --format <format>",
+    "typescript, javascript, markdown, typescript_server or javascript_server",
   )
-  .option("--json", "print diagnostics as JSON on stdout")
+  .requiredOption("-o, --output <folder>", "where to write")
+  .option("-s, --option <key=value>", 'a setting of the format; "-s help" lists them', collectSetting)
+  .option("--watch", "run again whenever an input changes")
+  .option("--json", JSON_HELP)
   .action(run(() => import("./commands/translate.js")));
 
-// program.command("name").description("…").option("…").action(run(() => import("./commands/name.js")));
+definitionsCommand("glinter", "Check definitions for mistakes")
+  .option("--json", JSON_HELP)
+  .action(run(() => import("./commands/glinter.js")));
+
+definitionsCommand("dump", "Print definitions as JSON, with their defaults filled in").action(
+  run(() => import("./commands/dump.js")),
+);
+
+program
+  .command("check")
+  .description("Validate one ping, read as JSON from stdin")
+  .option("-s, --schema <path-or-url>", "a JSON Schema to use in place of the built-in ping schema")
+  .action(run(() => import("./commands/check.js")));
+
+program
+  .command("data-review")
+  .description("Print a data review request for the metrics of one bug")
+  .argument("<bug>", "the bug's number, as it stands in its URL")
+  .argument("[files...]", "metrics files, or quoted globs")
+  .action(run(() => import("./commands/data-review.js")));
+
+program
+  .command("init")
+  .description("Write a first metrics.yaml and pings.yaml")
+  .argument("[folder]", "where to write them", ".")
+  .action(run(() => import("./commands/init.js")));
+
+program
+  .command("migrate")
+  .description("Convert Firefox's legacy probes to metrics, or gecko_datapoint to telemetry_mirror")
+  .argument("<files...>", "Histograms.json, Scalars.yaml, Events.yaml; or metrics files to rewrite in place")
+  .option("-o, --output <file>", "where to write converted probes", "metrics.yaml")
+  .option("--force", "replace that file if it exists")
+  .option("--json", JSON_HELP)
+  .action(run(() => import("./commands/migrate.js")));
 
 program
   .command("serve")
@@ -64,11 +108,19 @@ program
   .option("--print", "print every ping in full")
   .action(run(() => import("./commands/serve.js")));
 
-program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]).catch((error) => {
+function fail(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode && EXIT_USAGE;
     return;
   }
   process.stderr.write(`glean: ${error instanceof Error ? error.message : error}\n`);
   process.exitCode = error instanceof Failure ? error.exitCode : EXIT_FAILURE;
+}
+
+process.on("uncaughtException", (error: NodeJS.ErrnoException) => {
+  // The reader of our output, such as `head`, has seen enough.
+  if (error.code !== "EPIPE") fail(error);
+  process.exit();
 });
+
+program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]).catch(fail);

@@ -1,21 +1,22 @@
 import { statSync } from "node:fs";
 import { compile } from "../compile.js";
-import type { LoadOptions } from "../definitions/model.js";
 import { countErrors } from "../diagnostics/diagnostic.js";
 import { report, summarize } from "../diagnostics/report.js";
-import { quote } from "../diagnostics/wording.js";
+import { countOf, quote } from "../diagnostics/wording.js";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "../failure.js";
 import { loadGenerator } from "../generate/formats.js";
 import type { Settings } from "../generate/generator.js";
 import { writeFiles } from "../generate/write-files.js";
 import { findInputs } from "../inputs.js";
+import type { LintOptions } from "../lint/check.js";
 
-interface TranslateOptions extends LoadOptions {
+interface TranslateOptions extends LintOptions {
   format: string;
   output: string;
   option?: string[];
   allowMissingFiles?: boolean;
   json?: boolean;
+  watch?: boolean;
 }
 
 function parseSettings(pairs: string[] = []): Settings {
@@ -29,7 +30,7 @@ function parseSettings(pairs: string[] = []): Settings {
 }
 
 export default async function translate(patterns: string[], options: TranslateOptions): Promise<number> {
-  const { output, allowMissingFiles, json } = options;
+  const { output, allowMissingFiles, json, watch } = options;
   const generator = await loadGenerator(options.format);
   if (statSync(output, { throwIfNoEntry: false })?.isFile()) {
     throw new Failure(`${output} is a file; -o names the folder to write into`, EXIT_USAGE);
@@ -37,13 +38,19 @@ export default async function translate(patterns: string[], options: TranslateOp
   const settings = parseSettings(options.option);
   if (!patterns.length && !allowMissingFiles) throw new Failure("name at least one definition file");
 
-  const inputs = await findInputs(patterns, allowMissingFiles ? "skip" : EXIT_FAILURE);
-  const { files, diagnostics } = compile(inputs, { ...options, generator, settings });
-  report(diagnostics, options);
-  if (countErrors(diagnostics)) {
-    if (!json) process.stderr.write(`\n${summarize(diagnostics)}. Nothing was written.\n`);
-    return EXIT_FAILURE;
+  async function once(): Promise<number> {
+    const inputs = await findInputs(patterns, allowMissingFiles ? "skip" : EXIT_FAILURE);
+    const { files, diagnostics } = compile(inputs, { ...options, generator, settings });
+    const failed = countErrors(diagnostics) > 0;
+    if (!failed) writeFiles(output, files);
+    report(diagnostics, options);
+    if (failed && !json) process.stderr.write(`\n${summarize(diagnostics)}. Nothing was written.\n`);
+    if (!failed && !json && watch)
+      process.stdout.write(`Wrote ${countOf(files.size, "file")} to ${output}. Watching for changes.\n`);
+    return failed ? EXIT_FAILURE : 0;
   }
-  writeFiles(output, files);
+
+  if (!watch) return once();
+  await (await import("../watch.js")).watchInputs(patterns, once);
   return 0;
 }

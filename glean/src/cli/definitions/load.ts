@@ -38,6 +38,7 @@ export function loadDefinitions(files: readonly (string | Source)[], options: Lo
   const definitions: Definitions = {
     metrics: new Map(),
     pings: new Map(),
+    categories: new Map(),
     tags: new Map(),
     redefinitions: [],
     diagnostics: [],

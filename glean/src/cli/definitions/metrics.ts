@@ -89,7 +89,6 @@ function reusedChoice(node: Structure | undefined, seen: Set<Structure>, path: P
 
 /** Gathers the metrics of one file after another. */
 export class MetricCollector {
-  private readonly categories = new Set<string>();
   private readonly choices = new Set<Structure>();
   private isFirstFile = true;
   private readonly today = now();
@@ -110,7 +109,8 @@ export class MetricCollector {
         if (mistake) this.definitions.diagnostics.push(mistake);
         else this.definitions.metrics.set(metric.id, metric);
       }
-      this.categories.add(group);
+      const { categories } = this.definitions;
+      if (!categories.has(group)) categories.set(group, file.document.locate([group], "key"));
     }
     this.isFirstFile = false;
   }
@@ -153,6 +153,6 @@ export class MetricCollector {
       }
     };
     note(root, undefined, this.isFirstFile);
-    for (const category of names) note(root[category], category, !this.categories.has(category));
+    for (const category of names) note(root[category], category, !this.definitions.categories.has(category));
   }
 }

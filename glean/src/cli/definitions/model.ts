@@ -89,6 +89,8 @@ export interface Redefinition {
 export interface Definitions {
   metrics: Map<string, Metric>;
   pings: Map<string, Ping>;
+  /** Where each category is first written. */
+  categories: Map<string, Location>;
   tags: Map<string, Location>;
   redefinitions: Redefinition[];
   /** What is wrong with the files, before any linting. */
@@ -111,6 +113,17 @@ export function locate({ origin }: Pick<Definition, "origin">, ...path: Path): L
 
 export function locateKey({ origin }: Pick<Definition, "origin">, ...path: Path): Location {
   return origin.document.locate([...origin.path, ...path], "key");
+}
+
+/** Where `entry` is written in one of a metric's lists, which may have been sorted or added to since. */
+export function locateEntry(metric: Metric, field: "send_in_pings" | "no_lint", entry: string): Location {
+  const { document, path } = metric.origin;
+  for (const listPath of [[...path, field], [field]]) {
+    const list = document.valueAt(listPath);
+    if (Array.isArray(list) && list.includes(entry))
+      return document.locate([...listPath, list.indexOf(entry)]);
+  }
+  return locate(metric, field);
 }
 
 export function sortedSet(items: Iterable<string>): string[] {

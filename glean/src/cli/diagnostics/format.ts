@@ -1,7 +1,7 @@
 import { groupBy } from "../group-by.js";
 import type { Diagnostic } from "./diagnostic.js";
 import { describeLocation, type Location } from "./source.js";
-import { countOf } from "./wording.js";
+import { countOf, printable } from "./wording.js";
 
 const MAX_EXCERPT_CHARACTERS = 120;
 const MAX_LISTED_REPEATS = 8;
@@ -9,11 +9,6 @@ const MAX_DISTINCT_MISTAKES = 100;
 
 const STYLES = { error: "1;31", warning: "1;33", location: "1", margin: "34", help: "36" };
 type Paint = (style: keyof typeof STYLES, text: string) => string;
-
-/** A file must not be able to drive the terminal. One character for one keeps the caret in place. */
-function printable(text: string): string {
-  return text.replace(/\t/g, " ").replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, "\ufffd");
-}
 
 function headline({ severity, location, check, subject, message }: Diagnostic, paint: Paint): string {
   const place = paint("location", printable(describeLocation(location)));

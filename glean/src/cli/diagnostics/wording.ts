@@ -14,6 +14,11 @@ export function quote(value: unknown): string {
   return `"${short.replace(INVISIBLE, (character) => `<${codePoint(character)}>`)}"`;
 }
 
+/** A file must not be able to drive the terminal. One character for one keeps the caret in place. */
+export function printable(text: string): string {
+  return text.replace(/\t/g, " ").replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, "\ufffd");
+}
+
 export function listOf(words: readonly string[], conjunction = "or"): string {
   return words.length < 2
     ? words.join("")

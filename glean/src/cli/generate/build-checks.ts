@@ -9,6 +9,12 @@ export const MIRROR_LIFETIME_CHECK = "GIFFT_NON_PING_LIFETIME";
 
 const UNMIRRORED_TYPES = ["labeled_string", "text", "object"];
 
+/** The probe that a mirror names. A histogram and a scalar may have the same name. */
+export function probeOf(type: string, mirror: string): string {
+  const isHistogram = mirror.startsWith("h#") || /_distribution$|^dual_/.test(type);
+  return `${isHistogram ? "histogram" : type === "event" ? type : "scalar"} ${quote(mirror.replace(/^h#/, ""))}`;
+}
+
 function* checkDenominator(metric: Metric, metrics: Map<string, Metric>): Iterable<Diagnostic> {
   const { denominator_metric: id } = metric;
   if (typeof id !== "string" || metrics.get(id)?.type === "counter") return;
@@ -27,10 +33,9 @@ function* checkMirror(metric: Metric, probes: Map<string, Metric>): Iterable<Dia
     const what = type === "rate" ? "rate with an external denominator" : `metric of type ${type}`;
     yield errorAt(location, `a ${what} cannot have a "telemetry_mirror"`, undefined, id);
   }
-  const probe = mirror.replace(/^h#/, "");
+  const probe = probeOf(type, mirror);
   const earlier = probes.get(probe);
-  if (earlier)
-    yield errorAt(location, `the probe ${quote(probe)} already mirrors ${earlier.id}`, undefined, id);
+  if (earlier) yield errorAt(location, `the ${probe} already mirrors ${earlier.id}`, undefined, id);
   else probes.set(probe, metric);
   if (metric.lifetime !== "ping" && !metric.no_lint.includes(MIRROR_LIFETIME_CHECK)) {
     const message =

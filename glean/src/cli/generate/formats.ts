@@ -6,6 +6,9 @@ import { sdkGenerator } from "./sdk.js";
 const FORMATS = new Map<string, () => Promise<Generator>>([
   ["typescript", async () => sdkGenerator("typescript")],
   ["javascript", async () => sdkGenerator("javascript")],
+  ["markdown", async () => (await import("./markdown.js")).markdownGenerator],
+  ["typescript_server", async () => (await import("./server.js")).serverGenerator("typescript")],
+  ["javascript_server", async () => (await import("./server.js")).serverGenerator("javascript")],
 ]);
 
 const OTHER_LANGUAGES = /^(kotlin|swift|rust|rust_sym|(python|ruby|go|rust)_server)$/;

@@ -39,6 +39,10 @@ export class Document {
     return this.layout.get(container) ?? new Map();
   }
 
+  valueAt(path: Path): unknown {
+    return path.reduce((node, step) => (node as Mapping | undefined)?.[step], this.root);
+  }
+
   at(offset: number): Location {
     return { source: this.source, offset };
   }

@@ -1,0 +1,144 @@
+// The plugin writes real files, so that editors and tsc find their types. It also loads them itself,
+// with the YAML as their dependency, so that a watcher rebuilds in one step and never from a stale cache.
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { createUnplugin, type UnpluginOptions } from "unplugin";
+import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import { formatDiagnostics } from "../diagnostics/format.js";
+import type { GleanPluginOptions } from "./options.js";
+import { Project } from "./project.js";
+
+export type { GleanPluginOptions };
+
+const NAME = "glean";
+
+type Warn = (message: string) => void;
+
+/** `loc` is what Rollup and Vite show and link to. The stack would be ours, and of no use. */
+function buildError(errors: Diagnostic[]): Error {
+  const { source, offset } = errors[0]!.location;
+  const { line, column } = source.position(offset);
+  const message = formatDiagnostics(errors);
+  return Object.assign(new Error(message), {
+    stack: "",
+    id: source.path,
+    loc: { file: source.path, line, column: column - 1 },
+  });
+}
+
+function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
+  const project = new Project(options);
+
+  async function refresh(warn: Warn): Promise<void> {
+    const { errors, newWarnings } = await project.refresh();
+    if (newWarnings.length) warn(formatDiagnostics(newWarnings));
+    if (errors.length) throw buildError(errors);
+  }
+
+  async function refreshAndWatch(context: { warn: Warn; addWatchFile(file: string): void }): Promise<void> {
+    try {
+      await refresh((message) => context.warn(message));
+    } finally {
+      for (const input of project.inputs) context.addWatchFile(input);
+    }
+  }
+
+  /** Set while Vite serves, where a mistake in the YAML must not end the server. */
+  let logger: { warn: Warn; error: Warn } | undefined;
+  const refreshAndLog = (): Promise<void> =>
+    refresh((message) => logger!.warn(message)).catch((error: Error) => logger!.error(error.message));
+
+  return {
+    name: NAME,
+    enforce: "pre",
+
+    loadInclude: (id) => project.isGenerated(id),
+    async load(id) {
+      for (const input of project.inputs) this.addWatchFile(input);
+      // A server has no start of a build to fail in. An error here is shown in the page.
+      if (logger) await refresh((message) => this.warn(message));
+      return readFileSync(id, "utf8");
+    },
+
+    rollup: {
+      buildStart() {
+        return refreshAndWatch(this);
+      },
+    },
+
+    vite: {
+      configResolved(config) {
+        project.root = config.root;
+      },
+      async configureServer({ config, watcher }) {
+        logger = config.logger;
+        await refreshAndLog();
+        watcher.add(project.inputs).on("all", (_, file) => {
+          if (/\.(ya?ml|yamlx|json)$/i.test(file)) void refreshAndLog();
+        });
+      },
+      async buildStart() {
+        if (!logger) await refreshAndWatch(this);
+      },
+    },
+
+    webpack(compiler) {
+      project.root = compiler.context;
+      const { WebpackError } = compiler.webpack;
+      let warnings: string[] = [];
+      let errors: string[] = [];
+      // The files have to exist before webpack resolves anything.
+      compiler.hooks.beforeCompile.tapPromise(NAME, async () => {
+        [warnings, errors] = [[], []];
+        await refresh((message) => warnings.push(message)).catch((error: Error) =>
+          errors.push(error.message),
+        );
+      });
+      compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
+        compilation.fileDependencies.addAll(project.inputs);
+        compilation.warnings.push(...warnings.map((message) => new WebpackError(message)));
+        compilation.errors.push(...errors.map((message) => new WebpackError(message)));
+      });
+    },
+
+    esbuild: {
+      setup(build) {
+        project.root = build.initialOptions.absWorkingDir ?? project.root;
+        let failed = false;
+        build.onStart(async () => {
+          const { errors, newWarnings } = await project.refresh();
+          failed = errors.length > 0;
+          return { errors: errors.map(esbuildMessage), warnings: newWarnings.map(esbuildMessage) };
+        });
+        // A failed first build leaves no generated file to load, and so none to ask for the YAML to be watched.
+        build.onResolve({ filter: /^\./ }, ({ path, resolveDir }) =>
+          failed && project.isInOutput(resolve(resolveDir, path))
+            ? { path, external: true, watchFiles: project.inputs }
+            : null,
+        );
+      },
+    },
+  };
+}
+
+function esbuildMessage({ location: { source, offset }, check, subject, message, help }: Diagnostic): object {
+  const { line, column } = source.position(offset);
+  return {
+    text: [check, subject, message].filter(Boolean).join(": "),
+    location: { file: source.path, line, column: column - 1, lineText: source.lineText(line) },
+    notes: help ? [{ text: help }] : [],
+  };
+}
+
+const plugin = createUnplugin<GleanPluginOptions | undefined, false>(createPlugin);
+
+/** Compiles definition files during a Vite build, and on each change while Vite serves. */
+export const vite = plugin.vite;
+/** Compiles definition files during a Rollup build. */
+export const rollup = plugin.rollup;
+/** Compiles definition files during a webpack build. */
+export const webpack = plugin.webpack;
+/** Compiles definition files during an esbuild build. */
+export const esbuild = plugin.esbuild;
+
+export default { vite, rollup, webpack, esbuild };

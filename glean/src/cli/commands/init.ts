@@ -1,0 +1,86 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { schemaId } from "../definitions/schemas/parts.js";
+import { Failure } from "../failure.js";
+import { installedName } from "../generate/package-name.js";
+
+const ownership = (indent: string): string =>
+  [
+    "# Replace these with your own issue, review and address.",
+    "bugs: [https://example.com/issues/1]",
+    "data_reviews: [https://example.com/issues/1#review]",
+    "notification_emails: [you@example.com]",
+  ].join(`\n${indent}`);
+
+const STARTERS = {
+  metrics: `app:
+  starts:
+    type: counter
+    description: How many times the application was started.
+    send_in_pings: [usage]
+    data_sensitivity: [technical]
+    # Or a date as YYYY-MM-DD, from which on the metric records nothing.
+    expires: never
+    ${ownership("    ")}
+
+  feature_used:
+    type: event
+    description: A person used a feature.
+    extra_keys:
+      feature:
+        type: string
+        description: The name of the feature.
+    data_sensitivity: [interaction]
+    expires: never
+    ${ownership("    ")}
+`,
+  pings: `usage:
+  description: A summary of how the application was used.
+  include_client_id: true
+  reasons:
+    startup: The application has started.
+  ${ownership("  ")}
+`,
+};
+
+const withSlashes = (path: string): string => path.split(sep).join("/");
+
+function nextSteps(files: string[], packageName: string): string {
+  const [language, extension] = existsSync("tsconfig.json") ? ["typescript", "ts"] : ["javascript", "js"];
+  const inputs = files.map((file) => (/^[\w./-]+$/.test(file) ? file : JSON.stringify(file))).join(" ");
+  return `Wrote ${files.join(" and ")}. Next:
+
+1. Describe your own data in them, and check it:
+     npx glean glinter ${inputs}
+2. Generate code (generated/app.${extension}, generated/pings.${extension}); add --watch while you edit:
+     npx glean translate ${inputs} -f ${language} -o generated
+3. Start a collector that prints what arrives:
+     npx glean serve
+4. Record and submit:
+     import Glean from "${packageName}/node"; // or /web, /webext
+     import { starts } from "./generated/app.js";
+     import { usage } from "./generated/pings.js";
+
+     Glean.initialize("my-app", true, { serverEndpoint: "http://127.0.0.1:8040" });
+     starts.add();
+     usage.submit("startup");
+`;
+}
+
+export default function init(folder = "."): void {
+  const pathOf = (kind: string): string => withSlashes(join(folder, `${kind}.yaml`));
+  const files = Object.keys(STARTERS).map(pathOf);
+  const existing = files.find((file) => existsSync(file));
+  if (existing) throw new Failure(`${existing} exists already, so nothing was written`);
+
+  const packageName = installedName(folder);
+  const schemas = withSlashes(relative(folder, join("node_modules", packageName, "dist/schemas")));
+  mkdirSync(folder, { recursive: true });
+  for (const [kind, definitions] of Object.entries(STARTERS)) {
+    const editorHint = `# yaml-language-server: $schema=${schemas}/${kind}.2-0-0.schema.json`;
+    writeFileSync(pathOf(kind), `${editorHint}\n$schema: ${schemaId(kind, 2)}\n\n${definitions}`, {
+      flag: "wx",
+    });
+  }
+  process.stdout.write(nextSteps(files, packageName));
+}
