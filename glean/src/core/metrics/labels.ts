@@ -1,6 +1,6 @@
 import type { Run } from "../run.js";
-import type { Slot } from "./slot.js";
-import { ownRecord } from "./values.js";
+import type { Cell, Slot } from "./slot.js";
+import { ownRecord, storeCell } from "./values.js";
 import { PATH_SEPARATOR } from "../storage/store.js";
 import { fitsBytes } from "./truncate.js";
 
@@ -30,4 +30,10 @@ export function hasPlaceFor(run: Run, slot: Slot, position: number): boolean {
     });
   }
   return taken.size < MAX_DYNAMIC_LABELS || taken.has(path[position]) || path[position] === OTHER_LABEL;
+}
+
+/** Stores the cell of a label that no list declares. */
+export function storeDynamic(run: Run, cell: Cell): void {
+  const { path } = cell.slot;
+  storeCell(run, cell, hasPlaceFor(run, cell.slot, 2) ? path : [path[0]!, path[1]!, OTHER_LABEL]);
 }

@@ -69,6 +69,8 @@ export class Slot {
   seal?: (value: never) => Json;
   /** Stores a cell, for types whose rules depend on what is stored already. */
   store?: (run: Run, cell: Cell<never>) => void;
+  /** Of a dual-labeled counter: the list of each side that has one. A child tells its parent which do. */
+  labelLists?: (Set<string> | undefined)[];
   /** The unit that the YAML gives, for observers. */
   unit?: string;
   private cell: Cell | undefined = undefined;

@@ -40,6 +40,7 @@ export default class DualLabeledCounterMetricType<
     if (!counter) {
       counter = new CounterMetricType(this.slot.meta);
       counter.slot.path = [...this.slot.path, ...labels];
+      counter.slot.labelLists = this.lists;
       counter.slot.store = (run, cell) => this.store(run, cell);
       if (this.counters.size < MAX_CACHED_LABELS) this.counters.set(cacheKey, counter);
     }

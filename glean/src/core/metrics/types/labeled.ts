@@ -1,15 +1,13 @@
-import type { Run } from "../../run.js";
 import {
-  hasPlaceFor,
   INVALID_LABEL_MESSAGE,
   isValidLabel,
   MAX_CACHED_LABELS,
   OTHER_LABEL,
+  storeDynamic,
 } from "../labels.js";
 import type { Metric } from "../metric.js";
-import type { Cell, MetricMeta } from "../slot.js";
+import type { MetricMeta } from "../slot.js";
 import { testValueAt } from "../test-access.js";
-import { storeCell } from "../values.js";
 
 type TestValue<Inner> = Inner extends { testGetValue(): infer Value } ? NonNullable<Value> : never;
 
@@ -36,11 +34,6 @@ interface LabeledMetricConstructor {
     labels?: readonly string[],
     ...innerArguments: (string | number)[]
   ): LabeledMetricType<Inner, Label>;
-}
-
-function storeDynamic(run: Run, cell: Cell): void {
-  const { path } = cell.slot;
-  storeCell(run, cell, hasPlaceFor(run, cell.slot, 2) ? path : [path[0]!, path[1]!, OTHER_LABEL]);
 }
 
 function createLabeled(
