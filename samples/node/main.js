@@ -1,4 +1,7 @@
 // Runs the shortener with telemetry. Settings: TELEMETRY_ENDPOINT, TELEMETRY_DATA, PORT.
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { connectToChild } from "glean-telemetry/child";
 import Glean from "glean-telemetry/node";
 import * as pings from "./generated/pings.js";
 import * as service from "./generated/service.js";
@@ -14,13 +17,23 @@ Glean.initialize("link-shortener", true, {
 service.startedAt.set();
 service.nodeVersion.set(process.version);
 
-const server = createShortener().listen(Number(process.env.PORT ?? 0), "127.0.0.1", () => {
-  console.log(`Shortening links at http://127.0.0.1:${server.address().port}`);
-});
+const worker = new Worker(new URL("worker.js", import.meta.url));
+connectToChild(worker);
+
+const server = createShortener((url) => worker.postMessage(url)).listen(
+  Number(process.env.PORT ?? 0),
+  "127.0.0.1",
+  () => {
+    console.log(`Shortening links at http://127.0.0.1:${server.address().port}`);
+  },
+);
 setInterval(() => pings.usage.submit("hourly"), HOUR_MS).unref();
 
 async function stop() {
   server.close();
+  // A worker that ends by itself sends what it has recorded.
+  worker.postMessage(null);
+  await once(worker, "exit");
   pings.usage.submit("shutdown");
   await Glean.shutdown();
   process.exit();

@@ -36,6 +36,11 @@ links:
     type: counter
     description: Short links that were made.
 
+  fingerprint_time:
+    <<: *common
+    type: timing_distribution
+    description: How long the worker thread took to fingerprint a link's target.
+
   followed:
     <<: *common
     type: event

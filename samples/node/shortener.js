@@ -5,7 +5,8 @@ import * as service from "./generated/service.js";
 
 const MAX_LINKS = 10_000;
 
-export function createShortener() {
+/** `onCreated` is given the target of each new link. */
+export function createShortener(onCreated = () => {}) {
   const targets = [];
 
   function shorten(url, response) {
@@ -15,6 +16,7 @@ export function createShortener() {
     }
     const code = targets.push({ url: new URL(url), visits: 0 }) - 1;
     links.created.add();
+    onCreated(url);
     response.writeHead(201).end(`/${code}\n`);
     return "created";
   }

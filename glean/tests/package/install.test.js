@@ -106,4 +106,5 @@ test("the demo behind npm start prints the ping that arrived, and exits with 0",
     not_found: 1,
   });
   expect(payload.events).toHaveLength(2);
+  expect(Object.values(payload.metrics.timing_distribution["links.fingerprint_time"].values)).toEqual([1]);
 });

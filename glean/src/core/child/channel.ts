@@ -1,0 +1,17 @@
+/** A way to the other side that carries nothing else, for hosts that `/child` does not know. */
+export interface Channel {
+  /** `message` can be sent as JSON. Messages must arrive in order. */
+  send(message: object): void;
+  /** Called once, with what must be given each message from the other side. */
+  listen(receive: (message: unknown) => void): void;
+}
+
+/** What core needs of a host, in a child. */
+export interface ParentChannel extends Channel {
+  /** Replaces the usual wait between a recording and its batch. 0 does not even wait for a timer. */
+  flushDelayMs?(): number;
+  /** So much is waiting to be sent that no more events should join it. */
+  isBacklogged?(): boolean;
+  /** Sending is what connects, so a child that records nothing says nothing. */
+  readonly connectsOnDemand?: boolean;
+}

@@ -1,0 +1,75 @@
+// Turns a child's message into a batch. What is malformed is left out, and costs nothing else.
+import { monotonicMs } from "../ambient.js";
+import type { Batch, Slot } from "../metrics/slot.js";
+import { MAX_INTEGER } from "../storage/store.js";
+import type { BatchMessage } from "./message.js";
+import { extras, SECTIONS, wholeNumber } from "./shapes.js";
+import { slotFor } from "./slots.js";
+
+/** Leaves room to add a run's offset and still have an exact integer. */
+const MAX_TIME_MS = MAX_INTEGER / 4;
+
+/** What the parent keeps of one child's clock. */
+export interface Timeline {
+  /** On the parent's clock. Moving times across is exact to a millisecond only, which must not reorder them. */
+  latestEventMs: number;
+}
+
+const isTime = (value: unknown): value is number =>
+  typeof value === "number" && value >= 0 && value <= MAX_TIME_MS;
+
+const isWholeTime = (value: unknown): value is number => isTime(value) && wholeNumber(value) === value;
+
+export function isBatchMessage(message: Partial<BatchMessage>): message is BatchMessage {
+  const { begunAtMs, sentAtMs, descriptions, sentCells, sentEvents } = message;
+  return isTime(begunAtMs) && isTime(sentAtMs) && [descriptions, sentCells, sentEvents].every(Array.isArray);
+}
+
+/** What began before `optedInAtMs`, by the wall clock, was recorded without consent. */
+export function decodeBatch(
+  message: BatchMessage,
+  timeline: Timeline,
+  optedInAtMs: number,
+): { batch: Batch; malformed: number } {
+  const batch: Batch = { cells: [], events: [] };
+  let malformed = 0;
+  const slots: (Slot | undefined)[] = [];
+  const slotAt = (index: unknown, recordedAtMs: unknown): Slot | undefined => {
+    const position = wholeNumber(index);
+    if (position === undefined) return undefined;
+    const description = message.descriptions[position];
+    if (!isTime(recordedAtMs) || recordedAtMs < optedInAtMs) return slotFor(description, true);
+    return (slots[position] ??= slotFor(description, false));
+  };
+  const refuse = (slot: Slot | undefined): void => {
+    malformed++;
+    slot?.reject("invalid_type", "a child sent a value that this metric cannot hold");
+  };
+
+  message.sentCells.forEach((sent) => {
+    const [index, given] = Array.isArray(sent) ? sent : [];
+    const slot = slotAt(index, message.begunAtMs);
+    const value = slot && SECTIONS.get(slot.path[0])![1](given);
+    if (value === undefined) return refuse(slot);
+    batch.cells.push({ slot: slot!, value, replaces: typeof value === "boolean" });
+  });
+
+  const sentMs = monotonicMs() - Math.max(Date.now() - message.sentAtMs, 0);
+  message.sentEvents.forEach((sent) => {
+    const [index, ageMs, wallMs, given, sinceStartMs] = Array.isArray(sent) ? sent : [];
+    const slot = slotAt(index, wallMs);
+    const extra = extras(given);
+    const isTimed =
+      isTime(ageMs) && isWholeTime(wallMs) && (sinceStartMs === null || isWholeTime(sinceStartMs));
+    if (slot?.path[0] !== "event" || !isTimed || (given !== null && !extra)) return refuse(slot);
+    timeline.latestEventMs = Math.max(timeline.latestEventMs, sentMs - ageMs);
+    batch.events.push({
+      slot,
+      monotonicMs: timeline.latestEventMs,
+      wallMs,
+      extra,
+      sinceStartMs: sinceStartMs ?? undefined,
+    });
+  });
+  return { batch, malformed };
+}

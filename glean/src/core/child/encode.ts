@@ -1,0 +1,47 @@
+import { monotonicMs } from "../ambient.js";
+import type { Json } from "../json.js";
+import type { Batch, Slot } from "../metrics/slot.js";
+import type { BatchMessage, SlotDescription } from "./message.js";
+
+function describe(slot: Slot): SlotDescription {
+  const { meta, path, labelLists } = slot;
+  return {
+    category: meta.category || "",
+    name: meta.name,
+    metricType: slot.type,
+    sendInPings: slot.pings,
+    lifetime: slot.lifetime,
+    disabled: !!meta.disabled,
+    inSession: meta.inSession,
+    dataSensitivity: meta.dataSensitivity,
+    place: path,
+    dynamicLabels: path.slice(2).map((_, side) => !!slot.store && !labelLists?.[side]),
+  };
+}
+
+export function encodeBatch({ cells, events }: Batch, begunAtMs: number): BatchMessage {
+  const descriptions: SlotDescription[] = [];
+  const indices = new Map<Slot, number>();
+  const indexOf = (slot: Slot): number => {
+    if (!indices.has(slot)) indices.set(slot, descriptions.push(describe(slot)) - 1);
+    return indices.get(slot)!;
+  };
+  const isStored = ({ slot }: { slot: Slot }): boolean => slot.pings.length > 0;
+  const nowMs = monotonicMs();
+  return {
+    says: "batch",
+    begunAtMs,
+    sentAtMs: Date.now(),
+    descriptions,
+    sentCells: cells.filter(isStored).map(({ slot, value }) => [indexOf(slot), value as Json]),
+    sentEvents: events
+      .filter(isStored)
+      .map((event) => [
+        indexOf(event.slot),
+        nowMs - event.monotonicMs,
+        event.wallMs,
+        event.extra ?? null,
+        event.sinceStartMs ?? null,
+      ]),
+  };
+}

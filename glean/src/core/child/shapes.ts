@@ -1,0 +1,79 @@
+// Checks of what a child sent. Each returns a copy that is safe to store, or nothing.
+import type { Json } from "../json.js";
+import { fitsBytes } from "../metrics/truncate.js";
+import { type Extras, MAX_INTEGER, MAX_LIST_ITEMS } from "../storage/store.js";
+
+type Check = (value: unknown) => Json | undefined;
+
+const MAX_BUCKETS = 10_000;
+const MAX_ITEM_BYTES = 100;
+const MAX_EXTRAS = 100;
+const MAX_EXTRA_KEY_LENGTH = 40;
+const MAX_EXTRA_VALUE_BYTES = 500;
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && !!value && !Array.isArray(value);
+
+/** `every` alone would pass over the holes of a sparse array. */
+export function isListOf<Item>(
+  value: unknown,
+  maxItems: number,
+  isItem: (item: unknown) => item is Item,
+): value is Item[] {
+  return Array.isArray(value) && value.length <= maxItems && Array.from(value).every(isItem);
+}
+
+const isWhole = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
+
+export const wholeNumber = (value: unknown): number | undefined =>
+  isWhole(value) ? Math.min(value, MAX_INTEGER) : undefined;
+
+const flag: Check = (value) => (typeof value === "boolean" ? value : undefined);
+
+const rate: Check = (value) =>
+  isObject(value) && isWhole(value.numerator) && isWhole(value.denominator)
+    ? { numerator: wholeNumber(value.numerator), denominator: wholeNumber(value.denominator) }
+    : undefined;
+
+const distribution: Check = (value) => {
+  if (!isObject(value) || !isWhole(value.sum) || !isObject(value.values)) return undefined;
+  const buckets = Object.entries(value.values);
+  const isBucket = ([minimum, count]: [string, unknown]): boolean =>
+    /^(0|[1-9]\d{0,20})$/.test(minimum) && wholeNumber(count) === count && count !== undefined;
+  if (!buckets.length || buckets.length > MAX_BUCKETS || !buckets.every(isBucket)) return undefined;
+  return { sum: wholeNumber(value.sum), values: { ...(value.values as Record<string, number>) } };
+};
+
+const isItem = (item: unknown): item is string => typeof item === "string" && fitsBytes(item, MAX_ITEM_BYTES);
+
+const stringList: Check = (value) => (isListOf(value, MAX_LIST_ITEMS, isItem) ? value.slice() : undefined);
+
+/** The sections of a ping that a child may write to: how many labels each has, and what its values are. */
+export const SECTIONS = /* @__PURE__ */ new Map<unknown, [labels: number, check: Check]>([
+  ["boolean", [0, flag]],
+  ["counter", [0, wholeNumber]],
+  ["custom_distribution", [0, distribution]],
+  ["dual_labeled_counter", [2, wholeNumber]],
+  ["event", [0, () => undefined]],
+  ["labeled_boolean", [1, flag]],
+  ["labeled_counter", [1, wholeNumber]],
+  ["labeled_custom_distribution", [1, distribution]],
+  ["labeled_memory_distribution", [1, distribution]],
+  ["labeled_rate", [1, rate]],
+  ["labeled_timing_distribution", [1, distribution]],
+  ["memory_distribution", [0, distribution]],
+  ["rate", [0, rate]],
+  ["string_list", [0, stringList]],
+  ["timing_distribution", [0, distribution]],
+]);
+
+export function extras(value: unknown): Extras | undefined {
+  if (!isObject(value)) return undefined;
+  const entries = Object.entries(value);
+  const isExtra = ([key, extra]: [string, unknown]): boolean =>
+    key.length <= MAX_EXTRA_KEY_LENGTH &&
+    (typeof extra === "string"
+      ? fitsBytes(extra, MAX_EXTRA_VALUE_BYTES)
+      : typeof extra === "boolean" || Number.isFinite(extra));
+  return entries.length <= MAX_EXTRAS && entries.every(isExtra) ? ({ ...value } as Extras) : undefined;
+}

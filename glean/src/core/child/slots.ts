@@ -1,0 +1,83 @@
+// Rebuilds a child's slots in the parent, so that its recordings meet the rules that the parent's own do.
+import { isValidLabel, storeDynamic } from "../metrics/labels.js";
+import { type MetricMeta, Slot } from "../metrics/slot.js";
+import DualLabeledCounterMetricType from "../metrics/types/dual_labeled_counter.js";
+import StringListMetricType from "../metrics/types/string_list.js";
+import { ignoresOptOut } from "../pings/options.js";
+import type { SlotDescription } from "./message.js";
+import { isListOf, isObject, SECTIONS } from "./shapes.js";
+
+/** Slots are kept so that each logs an error once only. Past this they are forgotten and made anew. */
+const MAX_KEPT_SLOTS = 4_096;
+const MAX_PINGS = 100;
+const MAX_SENSITIVITIES = 10;
+
+const kept = /* @__PURE__ */ new Map<string, Slot>();
+
+const matches =
+  (pattern: RegExp) =>
+  (text: unknown): text is string =>
+    typeof text === "string" && pattern.test(text);
+
+const isIdentifier = /* @__PURE__ */ matches(/^[a-z_][a-z\d_.]{1,110}$/);
+const isWord = /* @__PURE__ */ matches(/^[a-z_][a-z\d_-]{0,29}$/);
+const isLabel = (label: unknown): label is string => typeof label === "string" && isValidLabel(label);
+
+function isDescription(value: unknown): value is SlotDescription {
+  if (!isObject(value)) return false;
+  const { category, name, metricType, sendInPings, dataSensitivity, place, dynamicLabels } =
+    value as Partial<SlotDescription>;
+  const labels = SECTIONS.get(place?.[0])?.[0];
+  return (
+    labels !== undefined &&
+    isListOf(place, labels + 2, isLabel) &&
+    place.length === labels + 2 &&
+    isIdentifier(place[1]) &&
+    typeof category === "string" &&
+    typeof name === "string" &&
+    !!name &&
+    isIdentifier(category ? `${category}.${name}` : name) &&
+    isWord(metricType) &&
+    isListOf(sendInPings, MAX_PINGS, isWord) &&
+    isListOf(dataSensitivity ?? [], MAX_SENSITIVITIES, isWord) &&
+    Array.isArray(dynamicLabels)
+  );
+}
+
+function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean[]): Slot {
+  const [section, , key, category] = place as [string, string, string, string];
+  if (section === "string_list") return new StringListMetricType(meta).slot;
+  if (section === "dual_labeled_counter") {
+    const lists = [key, category].map((label, side) => (dynamic[side] ? undefined : [label]));
+    return new DualLabeledCounterMetricType(meta, lists[0], lists[1]).get(key, category).slot;
+  }
+  const slot = new Slot(type, meta);
+  slot.path = place.slice();
+  if (dynamic[0]) slot.store = storeDynamic;
+  return slot;
+}
+
+/** Nothing if `description` is malformed. What was recorded `whileOptedOut` is only for pings that allow it. */
+export function slotFor(description: unknown, whileOptedOut: boolean): Slot | undefined {
+  if (!isDescription(description)) return undefined;
+  const { metricType, place, inSession } = description;
+  const meta: MetricMeta = {
+    category: description.category,
+    name: description.name,
+    sendInPings: description.sendInPings.filter((ping) => !whileOptedOut || ignoresOptOut(ping)),
+    lifetime:
+      description.lifetime === "user" || description.lifetime === "application"
+        ? description.lifetime
+        : "ping",
+    disabled: !!description.disabled,
+    inSession: typeof inSession === "boolean" ? inSession : undefined,
+    dataSensitivity: description.dataSensitivity?.slice(),
+  };
+  const dynamic = place.slice(2).map((_, side) => !!description.dynamicLabels[side]);
+  const key = JSON.stringify([meta, metricType, place, dynamic]);
+  if (!kept.has(key)) {
+    if (kept.size >= MAX_KEPT_SLOTS) kept.clear();
+    kept.set(key, build(meta, metricType, place, dynamic));
+  }
+  return kept.get(key);
+}

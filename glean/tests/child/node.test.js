@@ -1,0 +1,233 @@
+import { execFile, fork } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { Worker } from "node:worker_threads";
+import { connectToChild, testFlushAllChildren } from "glean-telemetry/child";
+import Glean, { applyServerKnobsConfig } from "glean-telemetry/node";
+import { testResetGlean, testUninitializeGlean } from "glean-telemetry/testing";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { startPingServer } from "../support/ping-server.js";
+import { scratchFolder } from "../support/scratch.js";
+import * as metrics from "./fixtures/metrics.js";
+
+const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
+
+/** Each runs `body` in a new child. `body` is sent as text, so it can use only its parameter. */
+const HOSTS = {
+  "a worker thread"(body) {
+    const worker = new Worker(fixture("child.js"), { argv: [body], execArgv: [] });
+    onTestFinished(() => worker.terminate());
+    connectToChild(worker);
+    return Object.assign(worker, { ended: once(worker, "exit"), tell: worker.postMessage });
+  },
+  "a forked process"(body) {
+    const child = fork(fixture("child.js"), [`${body}`], { execArgv: [] });
+    onTestFinished(() => child.kill());
+    connectToChild(child);
+    const ended = Promise.all([once(child, "exit"), once(child, "disconnect")]);
+    return Object.assign(child, { ended, tell: child.send });
+  },
+};
+
+beforeEach(() => testResetGlean("app"));
+
+test("four threads and four processes add up exactly, in a valid ping", async () => {
+  const server = await startPingServer();
+  testUninitializeGlean();
+  Glean.initialize("app", true, { serverEndpoint: server.url, dataPath: scratchFolder() });
+  const children = Object.values(HOSTS).flatMap((start, host) =>
+    [0, 1, 2, 3].map((nth) => start(`(m) => { m.connect(); m.recordLoad("${host}-${nth}"); }`)),
+  );
+  await Promise.all(children.map(({ ended }) => ended));
+  metrics.work.submit();
+  await Glean.shutdown();
+
+  const { metrics: sent, events } = server.accepted("work")[0].payload;
+  expect(sent.counter).toEqual({ "job_queue.jobs": 800_000 });
+  const { sum, values } = sent.timing_distribution["job_queue.duration"];
+  expect([sum, Object.values(values)]).toEqual([800_000 * 2e6, [800_000]]);
+  expect(events).toHaveLength(8_000);
+  const inOrder = Array.from({ length: 1_000 }, (_, index) => `${index * 100}`);
+  for (const by of new Set(events.map(({ extra }) => extra.by))) {
+    expect(events.filter(({ extra }) => extra.by === by).map(({ extra }) => extra.index)).toEqual(inOrder);
+  }
+});
+
+test("a cluster worker that the primary disconnects sends what it holds", async () => {
+  const { stdout } = await promisify(execFile)(process.execPath, [fixture("cluster.js")]);
+  expect(stdout).toMatch(/^\D*7\b/);
+});
+
+test("events that a process cannot get rid of are dropped and counted", async () => {
+  const child = HOSTS["a forked process"]((m) => {
+    m.connect();
+    // As Node answers while the pipe is full.
+    const { send } = process;
+    const written = [];
+    process.send = (_message, callback) => !written.push(callback);
+    for (let count = 0; count < 2_000; count++) m.flushToParent(m.jobs.add());
+    process.send = send;
+    m.flushToParent(m.done.record({ by: "dropped" }));
+    for (const callback of written) callback();
+    m.done.record({ by: "kept" });
+  });
+  await child.ended;
+  expect(metrics.done.testGetValue().map(({ extra }) => extra.by)).toEqual(["kept"]);
+  expect(metrics.done.testGetNumRecordedErrors("invalid_overflow")).toBe(1);
+});
+
+describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
+  test("records all that commutes as its parent would, before connecting too", async () => {
+    const record = (m) => {
+      m.jobs.add(3);
+      m.jobs.add(-1);
+      m.done.recordWithTime(5, { by: "é😀", index: 1 });
+      m.connect?.();
+      m.hidden.add();
+      m.duration.accumulateSamples([1, 20, 300]);
+      m.size.accumulate(4);
+      m.depth.accumulateSamples([0, 50, 500]);
+      m.hits.addToNumerator(1);
+      m.hits.addToDenominator(2);
+      m.failed.addToNumerator(1);
+      m.tried.add(4);
+      m.waitByKind.slow.accumulateSingleSample(2);
+      m.seen.set(true);
+      m.byKind["__proto__"].add();
+      for (let n = 0; n < 20; n++) {
+        m.byKind[`kind ${n}`].add();
+        m.byState[`s${n}`].add();
+        m.byBoth.get(`k${n}`, `c${n}`).add();
+        m.tags.add(`tag ${n}`);
+      }
+    };
+    const submit = () => {
+      const payloads = [];
+      const plugin = { name: "spy", afterCollection: (payload) => payloads.push(payload) };
+      testResetGlean("app", true, { plugins: [plugin], enableEventTimestamps: false }, false);
+      metrics.work.submit();
+      metrics.jobs.testGetValue();
+      return payloads.map(({ metrics, events }) => ({ metrics, events }));
+    };
+    record(metrics);
+    const [expected] = submit();
+    await start(record).ended;
+    expect(submit()).toEqual([expected]);
+    expect(expected.metrics.labeled_counter["job_queue.by_kind"].__other__).toBe(5);
+  });
+
+  test("is refused whatever depends on order, with one log line each and no error count", async () => {
+    const child = start((m) => {
+      m.title.set("early");
+      m.work.setEnabled(false);
+      m.connect();
+      m.tags.add("before");
+      m.tags.set(["replaced"]);
+      m.tags.add("after");
+      m.title.set("x".repeat(300));
+      m.busy.set(true);
+      m.span.setRawNanos(5);
+      m.id.generateAndSet();
+      m.work.submit();
+      m.work.setEnabled(false);
+      m.tell(m.logs.filter((line) => !line.includes("invalid_overflow")));
+    });
+    const [[logs]] = await Promise.all([once(child, "message"), child.ended]);
+    const refusedSet = (name) => expect.stringContaining(`job_queue.${name}) Only the parent can set`);
+    expect(logs).toEqual([
+      expect.stringContaining("A child only records metrics"),
+      ...["title", "tags", "busy", "span", "id"].map(refusedSet),
+      expect.stringContaining("Only the parent can submit"),
+      expect.stringContaining("A child only records metrics"),
+    ]);
+    expect(metrics.tags.testGetValue()).toEqual(["before", "after"]);
+    for (const name of ["title", "busy", "span", "id"]) expect(metrics[name].testGetValue()).toBeUndefined();
+    expect(metrics.title.testGetNumRecordedErrors("invalid_overflow")).toBe(0);
+  });
+
+  test("leaves the application's messages alone, even one that is listened for late", async () => {
+    const child = start(async (m) => {
+      m.connect();
+      m.flushToParent(m.jobs.add());
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      m.tell([await m.hear(), m.byKind.getIdentifier(), m.byKind.someLabel.identifier]);
+    });
+    const heard = [];
+    child.on("message", (message) => heard.push(message)).tell("first");
+    await Promise.all([testFlushAllChildren(), child.ended]);
+    expect(heard).toEqual([["first", "job_queue.by_kind", "job_queue.by_kind"]]);
+    expect(metrics.jobs.testGetValue()).toBe(1);
+  });
+
+  test("sends by itself, and at once for testFlushAllChildren, under the parent's Server Knobs", async () => {
+    applyServerKnobsConfig('{ "metrics_enabled": { "job_queue.hidden": true } }');
+    const child = start(async (m) => {
+      m.connect();
+      m.hidden.add();
+      await m.hear();
+      globalThis.setTimeout = () => ({});
+      m.tell(m.jobs.add() ?? "recorded");
+      await m.hear();
+    });
+    await vi.waitFor(() => expect(metrics.hidden.testGetValue()).toBe(1), { timeout: 30_000 });
+    child.tell("go on");
+    await once(child, "message");
+    expect(metrics.jobs.testGetValue()).toBeUndefined();
+    await testFlushAllChildren();
+    expect(metrics.jobs.testGetValue()).toBe(1);
+  });
+
+  test("sends what is recorded as it calls process.exit", async () => {
+    await start(async (m) => {
+      m.connect();
+      process.on("exit", () => m.jobs.add(2));
+      await m.jobs.add();
+      process.exit();
+    }).ended;
+    expect(metrics.jobs.testGetValue()).toBe(3);
+  });
+
+  test("has its events placed among the parent's by when they happened", async () => {
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 30));
+    const child = start(async (m) => {
+      m.connect();
+      globalThis.setTimeout = () => ({});
+      await m.hear();
+      m.tell(m.done.record({ by: "child" }) ?? "recorded");
+      await m.hear();
+    });
+    metrics.done.record({ by: "before" });
+    await pause();
+    child.tell("go");
+    await once(child, "message");
+    await pause();
+    metrics.done.record({ by: "after" });
+    await testFlushAllChildren();
+    const events = metrics.done.testGetValue().sort((one, other) => one.timestamp - other.timestamp);
+    expect(events.map(({ extra }) => extra.by)).toEqual(["before", "child", "after"]);
+  });
+
+  test("obeys an opt-out, even with a batch that arrives after the next opt-in", async () => {
+    metrics.essentialPing.setEnabled(true);
+    Glean.setCollectionEnabled(false);
+    const child = start(async (m) => {
+      m.connect();
+      m.flushToParent(m.jobs.add(100));
+      globalThis.setTimeout = () => ({});
+      m.jobs.add(10);
+      m.essential.add();
+      m.tell(m.done.record() ?? "recorded");
+      await m.hear();
+      m.jobs.add();
+    });
+    await once(child, "message");
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    Glean.setCollectionEnabled(true);
+    await testFlushAllChildren();
+    child.tell("go on");
+    await child.ended;
+    const { jobs, essential, done } = metrics;
+    expect([jobs, essential, done].map((metric) => metric.testGetValue())).toEqual([1, 1, undefined]);
+  });
+});
