@@ -13,6 +13,7 @@ const INSERT_INTERVAL_MS = 200;
 const MAX_BATCH_CHARACTERS = 32 * 1024 * 1024;
 
 const MUTATION_INTERVAL_MS = 30_000;
+const MUTATION_POLL_MS = 2000;
 /** Finds the requests of a collector that died, and pings that came after their client's request. */
 const SWEEP_INTERVAL_MS = 60 * 60 * 1000;
 
@@ -118,9 +119,10 @@ export class ClickHouseStore implements Store {
 
   private async sweep(signal: AbortSignal): Promise<number> {
     await this.createTables();
-    if (!(await deleteRequested(this.connection, signal))) return 0;
+    const state = await deleteRequested(this.connection, signal);
+    if (state === "done") return 0;
     // Mutations run in the background, so look again until nothing is left.
     this.sweeper.request();
-    return MUTATION_INTERVAL_MS;
+    return state === "started" ? MUTATION_INTERVAL_MS : MUTATION_POLL_MS;
   }
 }
