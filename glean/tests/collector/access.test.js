@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { eventually, rawRequest, startCollector } from "./collector.js";
 
@@ -51,4 +52,23 @@ test("the feed starts with the last 500 pings, and only 32 viewers may be open",
   expect(await get(collector, "/feed").status()).toBe(503);
   viewers[0].socket.destroy();
   await eventually(async () => expect(await get(collector, "/feed").status()).toBe(200));
+});
+
+test("nothing queues for a viewer that stops reading; it is told how many pings it missed", async () => {
+  const collector = await startCollector();
+  const viewer = get(collector, "/feed");
+  await viewer.status();
+  viewer.socket.pause();
+  const body = gzipSync(JSON.stringify({ metrics: { string: { "a.b": "x".repeat(6_000_000) } } }));
+  for (let sent = 0; sent < 10; sent++) await collector.send(body);
+  const { id } = await collector.send({});
+  viewer.socket.resume();
+
+  await eventually(() => expect(viewer.answer().slice(-1000)).toContain(id));
+  const missed = [...viewer.answer().matchAll(/event: missed\ndata: (\d+)/g)].reduce(
+    (sum, [, count]) => sum + Number(count),
+    0,
+  );
+  expect(missed).toBeGreaterThan(0);
+  expect(missed + viewer.answer().split("event: ping").length - 1).toBe(11);
 });

@@ -137,3 +137,13 @@ test("the white space of padded pings is not kept in memory", async () => {
   const body = gzipSync(JSON.stringify(validPing()).padEnd(8 * MIB));
   for (let sent = 0; sent < 20; sent++) expect((await collector.send(body)).status).toBe(200);
 });
+
+test("a body sent in chunks of one byte is charged for what they cost in memory", async () => {
+  const collector = await startCollector();
+  const request = rawRequest(
+    collector.port,
+    postHead("Transfer-Encoding: chunked") + "1\r\n \r\n".repeat(300_000),
+  );
+  expect(await request.status()).toBe(503);
+  expect((await collector.send(emptyPingOf(MIB))).status).toBe(200);
+});

@@ -65,7 +65,10 @@ async function serveShop(sdk, serverEndpoint) {
 describeInBrowser("chromium", "real SDKs", () => {
   const open = usePages({ acceptInsecureCerts: true });
 
-  test.each([["@mozilla/glean 5", "gleanjs5", behindTls]])(
+  test.each([
+    ["@mozilla/glean 5", "gleanjs5", behindTls],
+    ["our SDK", "glean-telemetry", ({ url }) => url],
+  ])(
     "%s delivers from another origin, its pings are in the viewer, and opting out deletes them",
     async (_name, sdk, endpointOf) => {
       const collector = await startCollector({ args: SHOP_DEFINITIONS });

@@ -6,7 +6,9 @@ import { eventually } from "./collector.js";
 export function usePages(options) {
   let browser;
   beforeAll(async () => {
-    browser = await launchBrowser("chromium", options);
+    // The viewer writes numbers in the browser's language.
+    const env = { ...process.env, LANGUAGE: "en_US", LC_ALL: "en_US.UTF-8" };
+    browser = await launchBrowser("chromium", { env, ...options });
   });
   afterAll(() => browser.close());
 
