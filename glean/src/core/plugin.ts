@@ -22,6 +22,8 @@ export interface Plugin {
   };
   /** @internal During `initialize`. Until a returned promise settles, nothing is read, stored or sent. */
   setUp?(run: Run): void | Promise<unknown>;
+  /** @internal In a child, which has no run: the only hook that is called there. */
+  setUpChild?(): void;
   /** @internal Storage may be used, and the client's identity has not been read yet. */
   opened?(run: Run): void;
   /** @internal Earlier runs' data is loaded, their application-lifetime values included. */

@@ -1,6 +1,7 @@
 export type { Channel } from "../core/child/channel.js";
 export { flushToParent } from "../core/child/child.js";
 export {
+  type ChildOptions,
   connectToChild,
   connectToParent,
   type Endpoint,

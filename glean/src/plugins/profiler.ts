@@ -41,12 +41,14 @@ function markRecording({ type, identifier, meta, path }: Slot, operation: string
  */
 export default function profiler(): Plugin {
   let stopObserving: (() => void) | undefined;
+  const start = (): void => {
+    stopObserving?.();
+    if (hasUserTiming()) stopObserving = observe(markRecording);
+  };
   return {
     name: "profiler",
-    setUp() {
-      stopObserving?.();
-      if (hasUserTiming()) stopObserving = observe(markRecording);
-    },
+    setUp: start,
+    setUpChild: start,
     submitted(_run, { name, id }, reason) {
       if (hasUserTiming()) mark(`Glean ping ${name} submit`, { name, reason, documentId: id });
     },

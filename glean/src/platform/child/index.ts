@@ -6,6 +6,7 @@ import type { Channel, ParentChannel } from "../../core/child/channel.js";
 import { becomeChild, mayBecomeChild } from "../../core/child/child.js";
 import { addChild, expectChildren, flushChildren } from "../../core/child/parent.js";
 import { guard } from "../../core/guard.js";
+import type { Plugin } from "../../core/plugin.js";
 import { setTimer } from "../timer.js";
 import { addExtensionContexts, channelToBackground, type ExtensionRuntime } from "./extension.js";
 import { addChildProcess, channelToParentProcess } from "./processes.js";
@@ -18,6 +19,11 @@ export type Endpoint =
   | { readonly pid?: number; readonly send?: unknown }
   | { readonly onConnect: unknown }
   | Channel;
+
+export interface ChildOptions {
+  /** Only `profiler` works in a child. The others belong in the parent's configuration. */
+  plugins?: Plugin[];
+}
 
 /** Connecting twice would count everything twice. */
 const connected = /* @__PURE__ */ new WeakSet<object>();
@@ -38,17 +44,25 @@ function channelTo(parent: unknown): ParentChannel | undefined {
   return isWorker ? channelToPage(parent as WorkerScope) : undefined;
 }
 
+function setUpInChild(plugin: Plugin): void {
+  if (plugin.setUpChild) plugin.setUpChild();
+  else log("error", "child", `The plugin ${plugin.name} works only in the parent.`);
+}
+
 /**
  * In a child: sends what is recorded here to the parent. Call it in place of `initialize`.
  *
  * @param parent `self` in a Web Worker, `parentPort` in a worker thread, `process` in a forked or cluster
  * process, and `chrome.runtime` in an extension's popup, page or content script.
  */
-export function connectToParent(parent: Endpoint | null): void {
+export function connectToParent(parent: Endpoint | null, options?: ChildOptions): void {
   guard(() => {
     if (!mayBecomeChild()) return;
     const channel = channelTo(parent);
-    if (channel) return becomeChild(channel, setTimer);
+    if (channel) {
+      becomeChild(channel, setTimer);
+      return options?.plugins?.forEach(setUpInChild);
+    }
     log(
       "error",
       "child",
