@@ -103,6 +103,7 @@ export async function startProcess(source) {
   return {
     run: (code) => (child.stdin.write(`${code}\n`), answer()),
     end: () => (child.stdin.end(), exited),
+    freeze: () => child.kill("SIGSTOP"),
     kill,
   };
 }

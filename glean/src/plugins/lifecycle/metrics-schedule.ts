@@ -13,8 +13,8 @@ const CLOCK_CHECK_MS = 600_000;
 const STORE = "#schedule";
 
 interface StoredSchedule {
-  build?: string;
-  submitted?: number;
+  app_build?: string;
+  submitted_at?: number;
 }
 
 /** The due time of today, or of the day that many days on. Built from date parts, as days vary in length. */
@@ -39,7 +39,7 @@ export function scheduleMetricsPing(run: Run, submit: (reason: string) => void):
   }
 
   function submitAndReschedule(reason: string): void {
-    storeValue(run, "user", STORE, ["submitted"], Date.now(), true);
+    storeValue(run, "user", STORE, ["submitted_at"], Date.now(), true);
     submit(reason);
     submitAt(dueTimeMs(1), "reschedule");
   }
@@ -60,10 +60,10 @@ export function scheduleMetricsPing(run: Run, submit: (reason: string) => void):
   function start(): void {
     const last: StoredSchedule = readValues(run, STORE);
     const build = run.settings.appBuild ?? "";
-    if (last.build !== build) storeValue(run, "user", STORE, ["build"], build, true);
+    if (last.app_build !== build) storeValue(run, "user", STORE, ["app_build"], build, true);
 
-    if ((last.build ?? build) !== build) submitAndReschedule("upgrade");
-    else if (last.submitted && isToday(last.submitted)) submitAt(dueTimeMs(1), "tomorrow");
+    if ((last.app_build ?? build) !== build) submitAndReschedule("upgrade");
+    else if (last.submitted_at && isToday(last.submitted_at)) submitAt(dueTimeMs(1), "tomorrow");
     else if (Date.now() >= dueTimeMs(0)) submitAndReschedule("overdue");
     else submitAt(dueTimeMs(0), "today");
   }

@@ -38,6 +38,6 @@ export function dropSessions(run: Run): void {
 
 /** Counted over all tabs and processes, from 1. */
 export function nextSessionNumber(run: Run): number {
-  storeValue(run, "user", STORE, ["count"], 1);
-  return readValues(run, STORE).count as number;
+  storeValue(run, "user", STORE, ["session_count"], 1);
+  return readValues(run, STORE).session_count as number;
 }

@@ -1,0 +1,96 @@
+import { log } from "../core/ambient.js";
+import { guard } from "../core/guard.js";
+import type { Plugin } from "../core/plugin.js";
+import {
+  DATA_CATEGORIES,
+  type PermissionAnswers,
+  type PermissionOptions,
+  SOURCE_NAMES,
+} from "./permissions/delegate.js";
+import { Gate } from "./permissions/gate.js";
+
+export type {
+  ContentPermission,
+  ContentPermissionRequest,
+  DataCategory,
+  Permission,
+  PermissionAnswers,
+  PermissionCallback,
+  PermissionDelegate,
+  PermissionOptions,
+  PermissionRequest,
+  PlatformPermissionRequest,
+  SourceCallback,
+  SourceName,
+  SourcePermissionRequest,
+} from "./permissions/delegate.js";
+export { firefoxDataCollection, requestDataCollection } from "./permissions/firefox.js";
+
+export interface PermissionsPlugin extends Plugin {
+  /** The answers so far. Those of earlier runs are known once `initialize` has read the storage. */
+  getPermissions(): PermissionAnswers;
+  /** Gives or changes answers, as a settings page does. All take effect together. */
+  setPermissions(changes: PermissionAnswers): void;
+}
+
+function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
+  const names: string[] = [...DATA_CATEGORIES, "persistent_storage", ...SOURCE_NAMES];
+  const entries = Object.entries(changes).filter(([name, answer]) => {
+    const isValid = names.includes(name) && typeof answer === "boolean";
+    if (!isValid) log("error", "permissions", `${name} must be a boolean, and one of: ${names.join(", ")}.`);
+    return isValid;
+  });
+  return Object.fromEntries(entries);
+}
+
+/** A mistake here leaves requests undecided. It must never let the run start unasked. */
+function checkOptions(options: Partial<PermissionOptions> | undefined): PermissionOptions {
+  const { delegate, categories, platformPermissions } = options ?? {};
+  if (!delegate) log("error", "permissions", "There is no delegate, so nothing is asked.");
+  const areCategories =
+    Array.isArray(categories) && categories.every((name) => DATA_CATEGORIES.includes(name));
+  if (categories && !areCategories) {
+    log("error", "permissions", `categories must be a list of: ${DATA_CATEGORIES.join(", ")}.`);
+  }
+  return {
+    delegate: delegate ?? {},
+    categories: areCategories ? categories : undefined,
+    platformPermissions: platformPermissions ? [platformPermissions].flat() : undefined,
+  };
+}
+
+/**
+ * Collects only what the user allows. The SDK asks `delegate`, and until it answers nothing is stored or sent.
+ *
+ * @example
+ * const consent = permissions({ delegate: { onContentPermissionRequest: showDialog } });
+ * Glean.initialize("my-app", true, { serverEndpoint, plugins: [consent] });
+ */
+export default function permissions(options: PermissionOptions): PermissionsPlugin {
+  let gate: Gate | undefined;
+  /** Set while no run is going on. */
+  let forNextRun: PermissionAnswers = {};
+
+  const plugin: PermissionsPlugin = {
+    name: "permissions",
+    getPermissions: () => guard(() => gate?.answers()) ?? { ...forNextRun },
+    setPermissions(changes) {
+      const checked = guard(() => checkAnswers(changes)) ?? {};
+      if (gate) gate.answer(checked);
+      else Object.assign(forNextRun, checked);
+    },
+    setUp(run) {
+      gate = new Gate(run, checkOptions(options));
+      const hooks = gate.hooks();
+      const closed = (): void => {
+        hooks.closed?.(run);
+        gate = undefined;
+      };
+      Object.assign(plugin, hooks, { closed });
+      gate.answer(forNextRun);
+      forNextRun = {};
+      return gate.begin();
+    },
+  };
+  return plugin;
+}

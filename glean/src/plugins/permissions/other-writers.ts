@@ -1,0 +1,38 @@
+import type { Run } from "../../core/run.js";
+import { CONSENT_KEY } from "./consent.js";
+
+/** By then the tab that was given the answer has stored the client id too, and this one makes no second. */
+const SETTLE_MS = 300;
+const POLL_MS = 1_000;
+
+/**
+ * Calls `check` when an answer may have been given elsewhere. A run also looks before each of its tasks, but
+ * one that waits for consent has none. Returns what ends it.
+ */
+export function watchOtherWriters(run: Run, check: () => void): () => void {
+  let cancelTimer: (() => void) | undefined;
+
+  function checkAfter(delayMs: number): void {
+    cancelTimer?.();
+    cancelTimer = run.platform.setTimer(() => {
+      check();
+      if (!run.platform.page && !run.open) checkAfter(POLL_MS);
+    }, delayMs);
+  }
+
+  if (!run.platform.page) {
+    checkAfter(POLL_MS);
+    return () => cancelTimer?.();
+  }
+  // A page in the back/forward cache gets no `storage` events.
+  const types = ["storage", "pageshow"];
+  const listener = (event: Event): void => {
+    if (event.type === "pageshow" || (event as StorageEvent).key?.endsWith(CONSENT_KEY))
+      checkAfter(SETTLE_MS);
+  };
+  for (const type of types) addEventListener(type, listener);
+  return () => {
+    cancelTimer?.();
+    for (const type of types) removeEventListener(type, listener);
+  };
+}

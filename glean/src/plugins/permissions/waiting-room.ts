@@ -1,0 +1,54 @@
+// Recordings whose category is undecided, while others are being collected already.
+import { log } from "../../core/ambient.js";
+import { recordNow } from "../../core/batching.js";
+import { preinitTasksOverflow } from "../../core/generated/gleanError.js";
+import type { Cell, RecordedEvent, Slot } from "../../core/metrics/slot.js";
+import type { Run } from "../../core/run.js";
+
+/** Past either limit, later recordings are dropped and counted. */
+export const MAX_WAITING_RECORDINGS = 10_000;
+const MAX_WAITING_CHARS = 4_194_304;
+
+type Recording = Cell | RecordedEvent;
+
+const isCell = (recording: Recording): recording is Cell => recording.slot.type !== "event";
+
+export class WaitingRoom {
+  private recordings: Recording[] = [];
+  private readonly lastCounts = new Map<Slot, Cell<number>>();
+  private chars = 0;
+  private dropped = 0;
+
+  add(recording: Recording): void {
+    const isCount = isCell(recording) && !recording.replaces && typeof recording.value === "number";
+    const earlier = isCount && this.lastCounts.get(recording.slot);
+    // A counter takes one place, however long the user takes to answer.
+    if (earlier) earlier.value += recording.value as number;
+    else if (this.recordings.length >= MAX_WAITING_RECORDINGS || this.chars >= MAX_WAITING_CHARS)
+      this.dropped++;
+    else {
+      this.recordings.push(recording);
+      this.chars += JSON.stringify((isCell(recording) ? recording.value : recording.extra) ?? "").length;
+      if (isCount) this.lastCounts.set(recording.slot, recording as Cell<number>);
+    }
+  }
+
+  clear(): void {
+    this.recordings = [];
+    this.lastCounts.clear();
+    this.chars = this.dropped = 0;
+  }
+
+  /** Records all again. What is still undecided comes back here, and what was rejected is dropped. */
+  replay(run: Run): void {
+    const { recordings, dropped } = this;
+    this.clear();
+    run.apply({
+      cells: recordings.filter(isCell),
+      events: recordings.filter((recording): recording is RecordedEvent => !isCell(recording)),
+    });
+    if (!dropped) return;
+    log("warn", "permissions", `${dropped} recordings were dropped while they waited for an answer.`);
+    recordNow(run, () => preinitTasksOverflow.add(dropped));
+  }
+}
