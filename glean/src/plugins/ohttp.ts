@@ -5,10 +5,11 @@ import type { JsonObject } from "../core/json.js";
 import type { PingPayload } from "../core/pings/payload.js";
 import type { Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
+import { exists } from "../core/storage/access.js";
 import { type Transport, UploadResultStatus } from "../core/upload/transport.js";
 import { perRun } from "./common/per-run.js";
 import { fetchExchange } from "./ohttp/fetch-exchange.js";
-import { createTransport, OHTTP } from "./ohttp/transport.js";
+import { connectRelay, OHTTP, type RelayTransport } from "./ohttp/transport.js";
 
 /** Both are `https:` URLs, or `http:` ones on loopback. */
 export interface OhttpOptions {
@@ -30,11 +31,11 @@ function isUsable(name: string, url: unknown): boolean {
   return isSecure;
 }
 
-function transportFor({ platform }: Run, options: OhttpOptions): Transport {
+function connect({ platform }: Run, options: OhttpOptions): RelayTransport {
   const usable = [isUsable("relayUrl", options?.relayUrl), isUsable("keyConfigUrl", options?.keyConfigUrl)];
-  if (usable.includes(false)) return UNCONFIGURED;
+  if (usable.includes(false)) return () => UNCONFIGURED;
   const exchange = platform.exchange ?? fetchExchange(platform.setTimer);
-  return createTransport(options.relayUrl, options.keyConfigUrl, exchange);
+  return connectRelay(options.relayUrl, options.keyConfigUrl, exchange);
 }
 
 /** `glean translate` refuses such a ping, but other generators do not. */
@@ -54,10 +55,11 @@ function stripInfoSections(payload: PingPayload, pingName: string): void {
  */
 export default function ohttp(options: OhttpOptions): Plugin {
   return perRun(OHTTP, (run) => {
-    const transport = transportFor(run, options);
+    const transportFor = connect(run, options);
     return {
       afterCollection: stripInfoSections,
-      uploaderFor: (_run, ping) => (ping.needs.includes(OHTTP) ? transport : undefined),
+      uploaderFor: (_run, { needs, key }) =>
+        needs.includes(OHTTP) ? transportFor(() => exists(run, key)) : undefined,
     };
   });
 }

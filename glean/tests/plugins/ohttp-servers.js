@@ -83,7 +83,8 @@ export async function startOhttpServers(target) {
   const gatewayUrl = await listen(async (request, body) => {
     if (request.method === "GET") {
       servers.keyRequests.push(request.headers);
-      return servers.keysAnswer ? servers.keysAnswer() : [200, bytes([0, key.config.length], key.config)];
+      const usual = [200, bytes([0, key.config.length], key.config)];
+      return servers.keysAnswer ? servers.keysAnswer(usual) : usual;
     }
     if (body[0] !== key.id) return [422];
     const { message, seal } = key.open(body);

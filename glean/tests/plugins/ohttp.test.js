@@ -135,6 +135,19 @@ test("a ping defined with info sections goes through the relay without them", as
   expect(log().join()).toContain("include_info_sections");
 });
 
+test("an opt-out while the key is being fetched stops the ping", async () => {
+  const { server, servers } = await setUp();
+  let serveKey;
+  servers.keysAnswer = (usual) => new Promise((resolve) => (serveKey = () => resolve(usual)));
+  const submitted = submitQuery();
+  await until(() => expect(serveKey).toBeDefined());
+  Glean.setCollectionEnabled(false);
+  serveKey();
+  await submitted;
+  await server.waitFor(1, "deletion-request");
+  expect(servers.relayed).toEqual([]);
+});
+
 test("a relay that is down does not hold back the events ping", async () => {
   const { server, servers } = await setUp();
   servers.relayAnswer = () => [502];

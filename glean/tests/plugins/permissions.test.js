@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import Glean from "glean-telemetry/node";
 import PingEncryptionPlugin from "glean-telemetry/plugins/encryption";
 import lifecycle from "glean-telemetry/plugins/lifecycle";
@@ -93,6 +94,18 @@ describe("asking", () => {
     expect(consent.getPermissions()).toEqual(given);
     expect(sentContents(server)).toEqual([["shop.crashes"], ["shop.crashes"]]);
     expect(new Set(server.requests.map(({ payload }) => payload.client_info.client_id)).size).toBe(1);
+  });
+
+  test("on a host that must load its storage first, shutdown waits for the remembered answers", async () => {
+    const server = await startPingServer();
+    const { dataPath } = startAsking(server, { given: ALL });
+    await Glean.shutdown();
+    const slowHost = { name: "host", setUp: (run) => void (run.platform.ready = setImmediate()) };
+    startAsking(server, { dataPath, plugins: [slowHost] });
+    crashes.add();
+    usage.submit();
+    await Glean.shutdown();
+    expect(sentContents(server)).toEqual([["shop.crashes"]]);
   });
 
   test("a metric needs all its categories, and a new one is asked about when first needed", async () => {

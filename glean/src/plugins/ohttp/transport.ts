@@ -18,6 +18,9 @@ const KEY_REFUSALS = [400, 401, 422];
 
 const TRY_LATER: UploadAnswer = { result: UploadResultStatus.RecoverableFailure };
 
+/** Makes the transport of one attempt. `isStillDue` says whether its body may still be sent. */
+export type RelayTransport = (isStillDue: () => boolean) => Transport;
+
 /** The request as it would have gone to the server directly. */
 async function encodePing(url: string, request: PingRequest): Promise<Uint8Array> {
   const headers = { ...request.headers };
@@ -44,7 +47,7 @@ async function encodePing(url: string, request: PingRequest): Promise<Uint8Array
 }
 
 /** Whatever goes wrong on the way keeps the ping for later. Only a refusal by the relay or server drops it. */
-export function createTransport(relayUrl: string, keyConfigUrl: string, exchange: Exchange): Transport {
+export function connectRelay(relayUrl: string, keyConfigUrl: string, exchange: Exchange): RelayTransport {
   let knownKey: Promise<Sealer> | undefined;
   let hasWarned = false;
 
@@ -59,9 +62,11 @@ export function createTransport(relayUrl: string, keyConfigUrl: string, exchange
   }
 
   /** Nothing if the gateway refused the key. */
-  async function relay(message: Uint8Array): Promise<UploadAnswer | undefined> {
+  async function relay(message: Uint8Array, isStillDue: () => boolean): Promise<UploadAnswer | undefined> {
     const seal = await (knownKey ??= fetchKey());
     const sealed = await seal(message);
+    // The user may have opted out while the key was fetched.
+    if (!isStillDue()) return TRY_LATER;
     const headers = { "Content-Type": "message/ohttp-req" };
     const [status, body] = await exchange(relayUrl, headers, MAX_ANSWER_BYTES, sealed.bytes);
     if (status !== 200) {
@@ -75,13 +80,13 @@ export function createTransport(relayUrl: string, keyConfigUrl: string, exchange
     return { result: UploadResultStatus.Success, status: inner.status, retryAfter };
   }
 
-  return {
+  return (isStillDue) => ({
     capabilities: [OHTTP],
     async post(url, request) {
       const compressed = request.asCompressedPayload();
       try {
         const message = await encodePing(url, compressed);
-        const answer = (await relay(message)) ?? (await relay(message));
+        const answer = (await relay(message, isStillDue)) ?? (await relay(message, isStillDue));
         if (!answer) throw new Error("The gateway refuses the key that keyConfigUrl serves.");
         return answer;
       } catch (error) {
@@ -91,5 +96,5 @@ export function createTransport(relayUrl: string, keyConfigUrl: string, exchange
         return TRY_LATER;
       }
     },
-  };
+  });
 }

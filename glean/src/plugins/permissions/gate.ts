@@ -44,10 +44,10 @@ export class Gate {
   begin(): Promise<void> | void {
     // At once, so that an extension's background adds its listeners at the top level.
     this.requests.askPlatform((granted) => this.answerForPlatform(granted));
-    const { ready } = this.run.platform;
-    if (ready) void ready.then(() => guard(() => this.load())).catch(() => {});
-    else guard(() => this.load());
-    if (!this.isReleased) return new Promise((resolve) => (this.release = resolve));
+    const { platform } = this.run;
+    if (!platform.ready) return this.loadAndWait();
+    // As the platform's own wait, which `flush` sits out: the answers may turn out to be stored.
+    platform.ready = platform.ready.then(() => this.loadAndWait());
   }
 
   answers(): PermissionAnswers {
@@ -84,6 +84,13 @@ export class Gate {
       collectionChanged: (enabled) => enabled || enforcer.waiting.clear(),
       closed: () => this.stopWatching?.(),
     };
+  }
+
+  private loadAndWait(): Promise<void> | void {
+    guard(() => this.load());
+    if (this.isReleased) return;
+    this.run.heldByPlugin = true;
+    return new Promise((resolve) => (this.release = resolve));
   }
 
   private load(): void {
