@@ -6,21 +6,22 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { SDK_VERSION } from "../../src/core/version.js";
 import { startPingServer } from "../support/ping-server.js";
+import { startRegistry } from "../support/registry.js";
 import { root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const INSTALL_TIME_LIMIT_MS = 400_000;
 
-// Set-up has filled npm's cache with all that these installs need. What `npm test` exports would make
-// the inner npm act on the checkout.
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^npm_config_(local_)?prefix$/.test(name)),
-  ),
-  npm_config_offline: "true",
-};
+async function runWith(settings, cwd, command, args) {
+  // What `npm test` exports as the prefix would make the inner npm act on the checkout.
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^npm_config_(local_)?prefix$/.test(name),
+  );
+  const env = { ...Object.fromEntries(inherited), npm_config_update_notifier: "false", ...settings };
+  return (await promisify(execFile)(command, args, { cwd, env })).stdout;
+}
 
-const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd, env })).stdout;
+const run = (cwd, command, ...args) => runWith({}, cwd, command, args);
 
 /** The checkout's files as they are now, committed to a repository of their own. */
 async function copyAsRepository() {
@@ -49,7 +50,8 @@ async function expectToWorkWhenInstalledFrom(source) {
   const server = await startPingServer();
   const app = scratchFolder();
   writeFileSync(join(app, "package.json"), '{ "type": "module" }');
-  await run(app, "npm", "install", source);
+  const loopbackOnly = { npm_config_registry: await startRegistry(), npm_config_noproxy: "127.0.0.1" };
+  await runWith(loopbackOnly, app, "npm", ["install", "--no-audit", source]);
 
   for (const file of ["metrics.yaml", "pings.yaml"])
     cpSync(join(root, "samples/node", file), join(app, file));

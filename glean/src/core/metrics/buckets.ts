@@ -32,7 +32,7 @@ export function customBuckets(
   type: string,
 ): Buckets {
   const count = Math.min(Math.floor(bucketCount), MAX_CUSTOM_BUCKETS);
-  const first = Math.max(1, Math.floor(rangeMin) || 1);
+  const first = Math.min(Math.max(1, Math.floor(rangeMin) || 1), MAX_INTEGER);
   const last = Math.min(Math.floor(rangeMax) || 1, MAX_INTEGER);
   const minimums = [0];
   for (let index = 1; index < count; index++) {

@@ -73,10 +73,11 @@ export class Slot {
   labelLists?: (Set<string> | undefined)[];
   /** The unit that the YAML gives, for observers. */
   unit?: string;
+  /** Shared by all labels of a metric. */
+  errorSlots: Partial<Record<ErrorName, Slot>> = {};
   private cell: Cell | undefined = undefined;
   /** The same cell, unless observers must hear of every call. */
   private shortcut: Cell | undefined = undefined;
-  private errorSlots: Partial<Record<ErrorName, Slot>> | undefined = undefined;
 
   constructor(
     /** The metric's type as the YAML spells it, without `labeled_`. */
@@ -115,7 +116,7 @@ export class Slot {
   }
 
   errorSlot(error: ErrorName, message: string): Slot {
-    const slots = (this.errorSlots ??= {});
+    const slots = this.errorSlots;
     if (!slots[error]) {
       const slot = (slots[error] = new Slot("error", this.meta));
       if (this.pings.length && !this.pings.includes("metrics")) slot.pings = [...this.pings, "metrics"];

@@ -69,9 +69,8 @@ export function createStore(): Store {
 
 /** Numbers add and lists append, at any depth: that covers counters, rates and distributions. */
 function add(stored: Json | undefined, added: Json): Json {
-  if (stored == null) return added;
-  if (typeof added === "number") return Math.min((stored as number) + added, MAX_INTEGER);
-  if (Array.isArray(added)) return (stored as Json[]).concat(added).slice(0, MAX_LIST_ITEMS);
+  if (typeof added === "number") return Math.min(((stored ?? 0) as number) + added, MAX_INTEGER);
+  if (Array.isArray(added)) return ((stored ?? []) as Json[]).concat(added).slice(0, MAX_LIST_ITEMS);
   const sum = { ...(stored as JsonObject) };
   for (const [key, part] of Object.entries(added as JsonObject)) sum[key] = add(sum[key], part as Json);
   return sum;
@@ -81,7 +80,7 @@ export function mergeValue(values: PingData["values"], record: ValueRecord): voi
   const [kind, ping, path, value, setAtMs] = record;
   const key = path.join(PATH_SEPARATOR);
   const stored = values.get(key);
-  if (stored && !setAtMs) values.set(key, [kind, ping, path, add(stored[3], value), stored[4]]);
+  if (!setAtMs) values.set(key, [kind, ping, path, add(stored?.[3], value), stored?.[4] ?? 0]);
   else if (!stored || setAtMs >= stored[4]) values.set(key, record);
 }
 

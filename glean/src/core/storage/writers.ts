@@ -2,7 +2,7 @@
 import { dispatchFor, holdUntil } from "../dispatcher.js";
 import { guard } from "../guard.js";
 import type { Run } from "../run.js";
-import { attempt, exists, listKeys, remove } from "./access.js";
+import { attempt, exists, listKeys, read, remove } from "./access.js";
 import { createJournal, type Journal, persist, writeRecords } from "./journal.js";
 import { liveSegments, readSegments } from "./segments.js";
 import { applyRecord, createStore, recordsOf, type StoreRecord } from "./store.js";
@@ -31,10 +31,14 @@ function adoptJournal(run: Run, journal: Journal, writer: string): void {
   if (!run.ready || journal.lifetime !== "application")
     for (const record of replayed) applyRecord(store, record);
   const records = recordsOf(store).filter((record) => record[0] !== "p" || exists(run, record[2][0]!.key));
-  for (const record of records) applyRecord(journal.store, record);
 
-  const lastNumber = segments[segments.length - 1]!.number;
-  if (records.length && !writeRecords(run, journal, records, [writer, lastNumber])) journal.outdated = true;
+  const last = segments[segments.length - 1]!;
+  if (records.length && !writeRecords(run, journal, records, [writer, last.number])) {
+    // With no room for both copies, the old one can go first. Not so if storage takes no writes at all.
+    if (attempt(run, () => run.storage.set(last.key, read(run, last.key)!)) === null) return;
+    journal.outdated = true;
+  }
+  for (const record of records) applyRecord(journal.store, record);
   for (const { key } of segments) remove(run, key);
 }
 

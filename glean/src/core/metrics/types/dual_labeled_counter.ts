@@ -41,6 +41,7 @@ export default class DualLabeledCounterMetricType<
       counter = new CounterMetricType(this.slot.meta);
       counter.slot.path = [...this.slot.path, ...labels];
       counter.slot.labelLists = this.lists;
+      counter.slot.errorSlots = this.slot.errorSlots;
       counter.slot.store = (run, cell) => this.store(run, cell);
       if (this.counters.size < MAX_CACHED_LABELS) this.counters.set(cacheKey, counter);
     }

@@ -42,10 +42,12 @@ function createLabeled(
   labels?: readonly string[],
   ...innerArguments: unknown[]
 ): object {
+  const errorSlots = {};
   const createInner = (label: string): Metric<unknown> => {
     const inner = new innerType(meta, ...innerArguments);
     const { slot } = inner;
     slot.path = [`labeled_${slot.type}`, slot.identifier, label];
+    slot.errorSlots = errorSlots;
     if (!labels) slot.store = storeDynamic;
     return inner;
   };
@@ -63,7 +65,7 @@ function createLabeled(
       return other;
     }
     const inner = createInner(label);
-    if (listed || cachedLabels++ < MAX_CACHED_LABELS) Object.defineProperty(labeled, label, { value: inner });
+    if (listed || cachedLabels++ < MAX_CACHED_LABELS) define(label, inner);
     return inner;
   };
   const parent: LabeledParent<never> = {
@@ -76,9 +78,12 @@ function createLabeled(
     testGetNumRecordedErrors: (errorType, ping) => other.testGetNumRecordedErrors(errorType, ping),
   };
   const labeled: object = Object.create(new Proxy({}, { get: lookUp }));
-  for (const [name, value] of [...Object.entries(parent), [OTHER_LABEL, other] as const]) {
+  const define = (name: PropertyKey, value: unknown): unknown =>
     Object.defineProperty(labeled, name, { value });
-  }
+  for (const [name, method] of Object.entries(parent)) define(name, method);
+  define(OTHER_LABEL, other);
+  // `toString` and `valueOf` are labels here.
+  define(Symbol.toPrimitive, parent.getIdentifier);
   return labeled;
 }
 
