@@ -58,10 +58,11 @@ export function openTelemetrySink(meter?: Meter): MirrorSink {
       provider = metrics.getMeterProvider();
       instruments.clear();
     }
-    let instrument = instruments.get(recording.name);
+    // Not by name: a histogram and a scalar may have the same one.
+    let instrument = instruments.get(recording.identifier);
     if (!instrument) {
       instrument = createInstrument(meter ?? metrics.getMeter("glean-telemetry", SDK_VERSION), recording);
-      instruments.set(recording.name, instrument);
+      instruments.set(recording.identifier, instrument);
     }
     return instrument;
   }
@@ -70,7 +71,7 @@ export function openTelemetrySink(meter?: Meter): MirrorSink {
   function recordStrings(recording: MirroredRecording, strings: string[]): void {
     const instrument = instrumentFor(recording);
     const attributes = attributesOf(recording);
-    const key = JSON.stringify([recording.name, recording.labels]);
+    const key = JSON.stringify([recording.identifier, recording.labels]);
     const last = lastStrings.get(key) ?? [];
     const kept = recording.kind === "append" ? last : [];
     for (const value of last) if (!kept.includes(value)) instrument(0, { ...attributes, value });

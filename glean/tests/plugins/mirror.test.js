@@ -177,6 +177,14 @@ describe("opentelemetry", () => {
     expect(lines).toContain("# UNIT OLD_LATENCY ms");
   });
 
+  test("a histogram and a scalar of the same name stay apart", async () => {
+    const { provider, scrape } = await startPrometheus();
+    appInMemory().start([opentelemetry({ meter: provider.getMeter("test") })]);
+    new Counter(meta("loads", { telemetryMirror: "PAGE_LOAD" })).add();
+    new Timing(meta("load_time", { telemetryMirror: "PAGE_LOAD" }), "millisecond").accumulateSingleSample(30);
+    expect(await scrape()).toEqual(expect.arrayContaining(["PAGE_LOAD_total 1", "PAGE_LOAD_sum 30"]));
+  });
+
   test("`all` mirrors every metric into the global provider, even one registered late", async () => {
     const { provider, scrape } = await startPrometheus();
     appInMemory().start([opentelemetry({ all: true })]);
