@@ -1,4 +1,5 @@
 import Glean from "glean-telemetry/web";
+import { consent } from "./consent.js";
 import * as basket from "./generated/basket.js";
 import * as pings from "./generated/pings.js";
 import { showingUploader } from "./ping-list.js";
@@ -9,6 +10,7 @@ Glean.initialize("seed-shop", true, {
   appDisplayVersion: "1.0",
   enableAutoPageLoadEvents: true,
   enableAutoElementClickEvents: true,
+  plugins: [consent],
   // Only so that the page can list its pings. A real site leaves this out.
   httpClient: showingUploader,
 });
