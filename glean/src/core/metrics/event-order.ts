@@ -2,6 +2,7 @@
 import { EVENTS_PING } from "../pings/options.js";
 import type { PayloadEvent } from "../pings/payload.js";
 import type { Run } from "../run.js";
+import { sortBy } from "../sort-by.js";
 import { addRecord } from "../storage/journal.js";
 import type { EventRecord } from "../storage/store.js";
 
@@ -62,7 +63,7 @@ export function orderEvents(
     if (!records.length) return;
     // Only children and `recordWithTime` record out of order.
     if (records.some((record, index) => index && record[3]! < records[index - 1]![3]!)) {
-      records.sort((one, other) => one[3]! - other[3]!);
+      sortBy(records, (record) => record[3]!);
     }
     let offset = -records[0]![3]!;
     if (!groups.length || ping === EVENTS_PING.name) {

@@ -9,6 +9,7 @@ import { fitsBytes } from "../metrics/truncate.js";
 import { DELETION_REQUEST_PING, ignoresOptOut, type PingOptions } from "../pings/options.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
+import { sortBy } from "../sort-by.js";
 import { keep, listKeys, remove } from "../storage/access.js";
 import { checksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
@@ -82,7 +83,7 @@ export function enforceQuota(run: Run): void {
   const maxBytes = Math.min(maxPendingPingsDirectorySize, run.platform.limits.outboxBytes);
   const pings = pendingPings(run).filter((ping) => !isDeletionRequest(ping));
   let bytes = pings.reduce((total, ping) => total + ping.bytes, 0);
-  pings.sort((one, other) => one.createdMs - other.createdMs);
+  sortBy(pings, (ping) => ping.createdMs);
   while (pings.length > 1 && (pings.length > maxPendingPingsCount || bytes > maxBytes)) {
     const cause = bytes > maxBytes ? "size_quota" : "count_quota";
     const oldest = pings.shift()!;
