@@ -8,6 +8,7 @@ const SHARED_INPUTS = ["package.json", "package-lock.json", "bin/build"];
 const PARTS = {
   sdk: SDK_SOURCES,
   script: SDK_SOURCES,
+  qml: SDK_SOURCES,
   cli: ["glean/src/cli"],
   collector: ["glean/src/cli/collector"],
   types: ["glean/src"],

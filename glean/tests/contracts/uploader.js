@@ -10,8 +10,11 @@ const PATH = "/submit/app/usage/1/0b4c5f0e-58a8-4c5e-9c59-6f0d6f3b7a10";
 const BODY = JSON.stringify({ metrics: { string: { "sample.text": "é漢😀" } } });
 const HEADERS = { "Content-Type": "application/json; charset=utf-8" };
 
-/** `post(url, body, headers)` makes a request of these, gives it to the uploader, and resolves to its answer. */
-export function testUploaderContract(post) {
+/**
+ * `post(url, body, headers)` makes a request of these, gives it to the uploader, and resolves to its answer.
+ * `needsAnswerBody` is for a host that hides the headers of an answer without a body.
+ */
+export function testUploaderContract(post, { needsAnswerBody = false } = {}) {
   test("the body arrives whole, by POST and without cookies", async () => {
     const server = await startPingServer();
     expect(await post(server.url + PATH, BODY, HEADERS)).toMatchObject({ result: SUCCESS, status: 200 });
@@ -28,7 +31,8 @@ export function testUploaderContract(post) {
 
   test.each([400, 429, 503])("status %i is passed on, with Retry-After", async (status) => {
     const server = await startPingServer({
-      respond: (_, response) => response.setHeader("Retry-After", "7") && status,
+      respond: (_, response) =>
+        void response.writeHead(status, { "Retry-After": "7" }).end(needsAnswerBody ? "Not now" : ""),
     });
     expect(await post(server.url + PATH, BODY, HEADERS)).toEqual({
       result: SUCCESS,

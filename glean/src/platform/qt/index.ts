@@ -1,0 +1,69 @@
+import { gzipSync, strToU8 } from "fflate";
+import { log } from "../../core/ambient.js";
+import type { Configuration } from "../../core/config.js";
+import type { Platform } from "../../core/platform.js";
+import { createMemoryStorage } from "../../core/storage/memory.js";
+import { FORMAT_VERSION, newWriterId, type Storage } from "../../core/storage/storage.js";
+import { ROOMY_LIMITS } from "../limits.js";
+import { osName } from "../os-name.js";
+import { createDatabase } from "./database.js";
+import { qt } from "./engine.js";
+import { applicationLifecycle, isHidden } from "./lifecycle.js";
+import { createSqlStorage } from "./storage.js";
+import { setTimer } from "./timer.js";
+import { qtUploader } from "./uploader.js";
+import { useRandomSource, v4 } from "./uuid.js";
+
+/** QML cannot find these out, but the application's C++ can, from `QSysInfo`. */
+export interface QtConfiguration extends Configuration {
+  osVersion?: string;
+  architecture?: string;
+}
+
+/** Compressing runs on the thread that draws, in a slow engine, so pings are kept short. */
+const EVENTS_PING_CHARS = 131_072;
+
+function createStorage(applicationId: string): Storage {
+  const writer = newWriterId(v4());
+  try {
+    const database = createDatabase(`glean-${FORMAT_VERSION}-${applicationId}`);
+    // SQLite's generator is a stream cipher that the operating system seeds.
+    useRandomSource(() => database.query("SELECT hex(randomblob(16)) AS answer")[0]!);
+    return createSqlStorage(database, writer);
+  } catch {
+    log("warn", "storage", "Data is kept in memory only: the QML module QtQuick.LocalStorage is missing.");
+    return createMemoryStorage(writer);
+  }
+}
+
+function hostFact(config: QtConfiguration, name: "osVersion" | "architecture"): string {
+  const value = config[name] ?? "Unknown";
+  if (typeof value === "string") return value;
+  log("error", "config", `${name} must be a string.`);
+  return "Unknown";
+}
+
+export function createQtPlatform(applicationId: string, config: QtConfiguration): Platform {
+  const { name: locale } = qt().locale();
+  let lastPacked: { text: string; bytes: Uint8Array } | undefined;
+  return {
+    info: {
+      os: osName(qt().platform.os),
+      os_version: hostFact(config, "osVersion"),
+      architecture: hostFact(config, "architecture"),
+      locale: locale === "C" ? "und" : locale.replace(/_/g, "-"),
+    },
+    limits: { ...ROOMY_LIMITS, eventsPingChars: EVENTS_PING_CHARS },
+    storage: createStorage(applicationId),
+    uploader: qtUploader,
+    setTimer,
+    uuid: v4,
+    // A body is packed to learn its size, and again to be sent.
+    gzip(text) {
+      if (lastPacked?.text !== text) lastPacked = { text, bytes: gzipSync(strToU8(text), { mtime: 0 }) };
+      return lastPacked.bytes;
+    },
+    plugins: [applicationLifecycle()],
+    startsInactive: isHidden(),
+  };
+}

@@ -1,0 +1,37 @@
+import {
+  DEFAULT_UPLOAD_TIMEOUT_MS,
+  type PingRequest,
+  type Transport,
+  type UploadAnswer,
+  UploadResultStatus,
+} from "../../core/upload/transport.js";
+import { setTimer } from "./timer.js";
+
+function post(url: string, request: PingRequest): Promise<UploadAnswer> {
+  const { headers, payload } = request.asCompressedPayload();
+  return new Promise((resolve) => {
+    const outgoing = new XMLHttpRequest();
+    let answer: UploadAnswer = { result: UploadResultStatus.RecoverableFailure };
+    // Qt's requests have no `timeout`.
+    const cancelTimeout = setTimer(() => {
+      resolve(answer);
+      outgoing.abort();
+    }, DEFAULT_UPLOAD_TIMEOUT_MS);
+    outgoing.onreadystatechange = () => {
+      // Read as soon as it is there: Qt ends some answers, such as 409 and 410, by resetting it to 0.
+      if (outgoing.readyState >= XMLHttpRequest.HEADERS_RECEIVED && outgoing.status) {
+        const retryAfter = outgoing.getResponseHeader("Retry-After");
+        answer = { result: UploadResultStatus.Success, status: outgoing.status, retryAfter };
+      }
+      if (outgoing.readyState !== XMLHttpRequest.DONE) return;
+      cancelTimeout();
+      resolve(answer);
+    };
+    outgoing.open("POST", url);
+    for (const [name, value] of Object.entries(headers)) outgoing.setRequestHeader(name, value);
+    // Qt would send a typed array as text. The copy's buffer holds nothing but the body.
+    outgoing.send(typeof payload === "string" ? payload : new Uint8Array(payload).buffer);
+  });
+}
+
+export const qtUploader: Transport = { post };
