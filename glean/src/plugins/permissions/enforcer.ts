@@ -1,4 +1,5 @@
 // Makes an open run do what the answers say. All of it runs in dispatcher tasks.
+import { cut } from "../../core/batching.js";
 import { isCollecting } from "../../core/client.js";
 import { optOut, setCollection } from "../../core/collection.js";
 import { dispatchFor } from "../../core/dispatcher.js";
@@ -20,6 +21,8 @@ export class Enforcer {
   readonly waiting = new WaitingRoom();
   /** Pending pings that hold nothing withdrawn, by the present answers. */
   private clean = new WeakSet<PendingPing>();
+  /** Rejections that have become grants, for as long as calls made under them are still queued. */
+  private readonly overturned = new Set<Permission[]>();
   private hadClientId = false;
   private seenClient?: { id?: string; epoch: number };
 
@@ -62,6 +65,8 @@ export class Enforcer {
     }
     this.clean = new WeakSet();
     if (consent.rejected().length) {
+      // A journal's text still holds what has since gone into pings.
+      for (const journal of Object.values(run.journals)) journal.outdated = true;
       this.deleteWithdrawn();
       // Again once the data of closed tabs has been claimed.
       adoptOrphans(run);
@@ -74,9 +79,17 @@ export class Enforcer {
     followStorageAnswer(this.run, this.consent.answers.persistent_storage);
   }
 
+  /** Keeps a grant from reaching back to what was recorded while `permissions` were rejected. */
+  dropQueued(permissions: Permission[]): void {
+    this.overturned.add(permissions);
+    cut();
+    dispatchFor(this.run, () => this.overturned.delete(permissions));
+  }
+
   admits(recording: Cell | RecordedEvent): boolean {
     const { run, consent } = this;
     const needed = consent.neededFor(recording.slot);
+    for (const rejected of this.overturned) if (needed.some((name) => rejected.includes(name))) return false;
     const verdict = consent.verdictOn(needed);
     if (verdict) noteNeeds(run, recording.slot, needed);
     else if (verdict === undefined && run.wanted) {

@@ -6,7 +6,12 @@ import { guard } from "../../core/guard.js";
 import type { Run } from "../../core/run.js";
 import type { Hooks } from "../common/per-run.js";
 import { Consent } from "./consent.js";
-import { DATA_CATEGORIES, type PermissionAnswers, type PermissionOptions } from "./delegate.js";
+import {
+  DATA_CATEGORIES,
+  type Permission,
+  type PermissionAnswers,
+  type PermissionOptions,
+} from "./delegate.js";
 import { Enforcer } from "./enforcer.js";
 import { watchOtherWriters } from "./other-writers.js";
 import { callDelegate, Requests } from "./requests.js";
@@ -21,6 +26,7 @@ export class Gate {
   private readonly enforcer: Enforcer;
   /** Answers given before storage could be read. Absent from then on. */
   private early?: PermissionAnswers = {};
+  private lastRejected: readonly Permission[] = [];
   private hadAnswers = false;
   private isReleased = false;
   private release?: () => void;
@@ -59,8 +65,8 @@ export class Gate {
     if (this.run.closed) return;
     if (this.early) return void Object.assign(this.early, changes);
     guard(() => {
-      // What was recorded under a rejection must meet that, and not the grant.
-      if (Object.values(changes).includes(true)) saveNow();
+      // A withdrawal just before must have its effect, even if this undoes it.
+      if (this.needsEnforcing && Object.values(changes).includes(true)) saveNow();
       this.consent.change(changes);
       this.announce();
     });
@@ -106,7 +112,7 @@ export class Gate {
   private answerForPlatform(granted: boolean): void {
     if (this.run.closed || this.consent.platformAnswer === granted) return;
     guard(() => {
-      if (granted) saveNow();
+      if (this.needsEnforcing && granted) saveNow();
       this.consent.platformAnswer = granted;
       if (!this.early) this.advance();
     });
@@ -126,10 +132,19 @@ export class Gate {
   private advance(): void {
     const { run, requests } = this;
     this.needsEnforcing = true;
+    this.noticeOverturned();
     if (run.draining) afterTasks(() => requests.askMissing());
     else requests.askMissing();
     if (this.isReleased) dispatchFor(run, () => run.ready && this.enforce());
     else if (this.mayOpen()) this.open();
+  }
+
+  private noticeOverturned(): void {
+    const { consent } = this;
+    const rejected = [...consent.rejected(), ...(consent.platformAnswer === false ? DATA_CATEGORIES : [])];
+    const overturned = this.lastRejected.filter((permission) => !rejected.includes(permission));
+    if (overturned.length) this.enforcer.dropQueued(overturned);
+    this.lastRejected = rejected;
   }
 
   private refresh(): void {
