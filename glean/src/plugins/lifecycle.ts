@@ -5,6 +5,7 @@ import { submitPing } from "../core/pings/submit.js";
 import type { Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
 import { type Hooks, perRun } from "./common/per-run.js";
+import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { trackActivity } from "./lifecycle/baseline.js";
 import { scheduleMetricsPing } from "./lifecycle/metrics-schedule.js";
 import { monitorSdk } from "./lifecycle/sdk-metrics.js";
@@ -26,6 +27,7 @@ function createHooks(run: Run): Hooks {
 
   return {
     starting() {
+      stayInactiveAfterWakeUp(run);
       monitor.surveyStorage();
       if (isCollecting(run)) schedule.start();
       if (isStart()) activity.reportDirtyExit();
@@ -35,7 +37,11 @@ function createHooks(run: Run): Hooks {
       monitor.recordStart();
       submitHealth("pre_init");
     },
-    activityChanged: (_run, active) => (active ? activity.begin() : activity.end()),
+    activityChanged(_run, active) {
+      rememberActivity(run, active);
+      if (active) activity.begin();
+      else activity.end();
+    },
     collectionChanged(enabled) {
       if (!enabled) return schedule.stop();
       schedule.start();

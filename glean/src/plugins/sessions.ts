@@ -3,6 +3,7 @@ import { inOrder } from "../core/batching.js";
 import type { Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
 import { perRun } from "./common/per-run.js";
+import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { SessionKeeper } from "./sessions/keeper.js";
 import { resolveOptions, type SessionOptions } from "./sessions/options.js";
 
@@ -32,9 +33,16 @@ export default function sessions(options?: SessionOptions): Plugin {
     const keeper = new SessionKeeper(run, resolveOptions(options));
     keepers.set(run, keeper);
     return {
-      starting: () => keeper.takeStock(run.platform.resumed),
+      starting() {
+        stayInactiveAfterWakeUp(run);
+        keeper.takeStock(run.platform.resumed);
+      },
       refresh: () => run.ready && keeper.takeStock(),
-      activityChanged: (_run, active) => (active ? keeper.activate() : keeper.deactivate()),
+      activityChanged(_run, active) {
+        rememberActivity(run, active);
+        if (active) keeper.activate();
+        else keeper.deactivate();
+      },
       collectionChanged(enabled) {
         keeper.takeStock();
         if (enabled && run.active) keeper.activate();

@@ -24,6 +24,9 @@ export const meta = (name, more) => ({
   ...more,
 });
 
+/** As a plugin, this makes a run the wake-up of an extension's background. */
+export const wakingUp = { name: "host", setUp: (run) => void (run.platform.resumed = true) };
+
 export const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 
 /** Silences the SDK's log for this test, and returns what gives the lines so far. */

@@ -12,7 +12,7 @@ import Ping from "glean-telemetry/private/ping";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, appInMemory, captureLog, meta, startApp, startProcess, until } from "./app.js";
+import { APP_ID, appInMemory, captureLog, meta, startApp, startProcess, until, wakingUp } from "./app.js";
 
 const HOUR_MS = 3_600_000;
 const reasons = (pings) => pings.map((ping) => (ping.payload ?? ping).ping_info.reason);
@@ -74,15 +74,16 @@ describe("the baseline ping", () => {
     expect(dirty().map(({ payload }) => payload.client_info.app_build)).toEqual(["1"]);
   });
 
-  test("a wake-up is no start, and the active period goes on", async () => {
+  test("a wake-up is no start, and the client stays as active or inactive as it was", async () => {
     vi.useFakeTimers();
     const app = appInMemory();
-    const wakingUp = { name: "host", setUp: (run) => void (run.platform.resumed = true) };
     app.start([lifecycle()]);
     await app.sent("baseline");
     await vi.advanceTimersByTimeAsync(5_000);
     app.start([wakingUp, lifecycle()]);
     handleClientInactive();
+    await app.sent("baseline");
+    app.start([wakingUp, lifecycle()]);
 
     const pings = await app.sent("baseline");
     expect(reasons(pings)).toEqual(["active", "inactive"]);

@@ -9,7 +9,7 @@ import Event from "glean-telemetry/private/metrics/event";
 import { afterEach, expect, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, appInMemory, captureLog, meta, startProcess } from "./app.js";
+import { APP_ID, appInMemory, captureLog, meta, startProcess, wakingUp } from "./app.js";
 
 const MINUTE_MS = 60_000;
 const tap = new Event(meta("tap", { sendInPings: ["events"], inSession: true }));
@@ -113,13 +113,17 @@ test("manual: only the calls start and end a session", async () => {
   ]);
 });
 
-test("an open session goes on after a wake-up", async () => {
+test("after a wake-up an open session goes on, and a paused one stays paused", async () => {
   const app = startWith();
   tap.record();
   await app.events();
-  app.restart({ name: "host", setUp: (run) => void (run.platform.resumed = true) });
+  app.restart(wakingUp);
   tap.record();
-  expect(await app.story()).toEqual(["start 1", "tap 1.0", "tap 1.1"]);
+  handleClientInactive();
+  await app.events();
+  app.restart(wakingUp);
+  tap.record();
+  expect(await app.story()).toEqual(["start 1", "tap 1.0", "tap 1.1", "tap"]);
 });
 
 test("a session is sampled by its id, and one that is out records no in-session metric", async () => {
