@@ -1,6 +1,6 @@
 // The command is CommonJS with its parser inlined, because Node starts that fastest.
 // Each subcommand is a chunk that loads only when it is run.
-import { chmodSync, readdirSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { transform } from "esbuild";
 import { bundle } from "./rollup.js";
@@ -8,15 +8,34 @@ import { wrapperFor } from "./sdk.js";
 import { manifest, read, remove, root, write } from "./tools.js";
 import { evaluate, precompiledValidators } from "./validators.js";
 
+const source = (path) => join(root, "glean/src/cli", path);
+
 /** Leaves less for Node to parse at each start. */
 const minified = {
   name: "minified",
   renderChunk: (code) => transform(code, { minify: true, target: "node20" }).then(({ code }) => code),
 };
 
+/** commander loads child_process, and with it Node's sockets, for subcommands in other files. We have none. */
+const withoutChildProcess = {
+  name: "without-child-process",
+  transform: (code, id) =>
+    id.includes("commander") ? code.replace("require('node:child_process')", "{}") : null,
+};
+
+/** js-yaml is one module. With a copy for `migrate`, which writes YAML, the other copy is just a parser. */
+const separateYamlWriter = {
+  name: "separate-yaml-writer",
+  async resolveId(id, importer) {
+    if (id !== "js-yaml" || !importer.startsWith(source("migrate"))) return null;
+    return `${(await this.resolve(id, importer)).id}?writer`;
+  },
+  load: (id) => (id.endsWith("?writer") ? readFileSync(id.slice(0, -"?writer".length), "utf8") : null),
+};
+
 /** The licences of the packages whose code is in `chunks`. */
 function licencesOf(chunks) {
-  const inlined = chunks.flatMap(({ moduleIds }) => moduleIds);
+  const inlined = chunks.flatMap(({ moduleIds = [] }) => moduleIds);
   const folders = new Set(
     inlined.flatMap((id) => /node_modules\/[^/]+/.exec(id.replaceAll("\\", "/")) ?? []),
   );
@@ -29,7 +48,7 @@ function licencesOf(chunks) {
 
 async function publishSchemas() {
   remove("dist/schemas");
-  const { default: schemas } = await evaluate(join(root, "glean/src/cli/definitions/schemas/published.ts"));
+  const { default: schemas } = await evaluate(source("definitions/schemas/published.ts"));
   for (const [name, schema] of Object.entries(schemas)) {
     write(`dist/schemas/${name}`, `${JSON.stringify(schema, null, 2)}\n`);
   }
@@ -39,19 +58,30 @@ export default async function buildCli() {
   remove("dist/cli");
   const chunks = await bundle({
     input: {
-      glean: join(root, "glean/src/cli/main.ts"),
-      bundler: join(root, "glean/src/cli/bundler/index.ts"),
+      glean: source("main.ts"),
+      bundler: source("bundler/index.ts"),
     },
     target: "node20",
     // `require` cannot load jose on Node 20.
     external: Object.keys(manifest.dependencies).filter((name) => name !== "jose"),
-    plugins: [precompiledValidators(), minified],
+    plugins: [precompiledValidators(), withoutChildProcess, separateYamlWriter, minified],
     output: {
       dir: join(root, "dist/cli"),
       format: "cjs",
       exports: "named",
       esModule: true,
       hoistTransitiveImports: false,
+      // Finding and opening a file costs more than parsing a few kilobytes that are not needed.
+      manualChunks: {
+        basics: [source("failure.ts"), source("print.ts"), join(root, "package.json")],
+        compiler: [
+          "compile.ts",
+          "inputs.ts",
+          "diagnostics/report.ts",
+          "generate/formats.ts",
+          "generate/write-files.ts",
+        ].map(source),
+      },
       dynamicImportInCjs: false,
       entryFileNames: "[name].cjs",
       chunkFileNames: "[name].cjs",

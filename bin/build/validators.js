@@ -18,31 +18,40 @@ export async function evaluate(file) {
   return module.exports;
 }
 
-/** ajv's code is a CommonJS module. It runs on first use, so an unused validator costs nearly nothing. */
-function lazyExport([name, validator], index) {
-  if (!validator?.standalone) throw new Error(`The export "${name}" was not made by validator().`);
-  return `let compiled${index};
-    const create${index} = (module) => { ${validator.standalone()}; return module.exports; };
-    const validate${index} = (data) => ((compiled${index} ??= create${index}({}))(data) ? [] : compiled${index}.errors);
-    export { validate${index} as ${name} };`;
+/** Makes ajv's code a CommonJS module that needs no package. */
+async function standalone(contents) {
+  const stdin = { contents, resolveDir: root };
+  const { outputFiles } = await build({ stdin, bundle: true, minify: true, format: "cjs", write: false });
+  return outputFiles[0].text;
 }
 
-/** A rollup plugin that replaces each `*.validator.ts` with the compiled code of its exports. */
+/** Most of the code describes errors. Without that it gives the same verdict, and loads much sooner. */
+const verdictOnly = (code) => code.replace(/(const err\d+ = )\{.*?\};(?=if\(vErrors === null\))/g, "$1{};");
+
+/**
+ * A rollup plugin for CommonJS output. It replaces each export of a `*.validator.ts` with a function that
+ * loads the compiled code, from files of its own, on first use.
+ */
 export function precompiledValidators() {
   return {
     name: "precompiled-validators",
     async load(id) {
       if (!id.endsWith(".validator.ts")) return null;
-      const contents = Object.entries(await evaluate(id))
-        .map(lazyExport)
-        .join("\n");
-      const { outputFiles } = await build({
-        stdin: { contents, resolveDir: root },
-        bundle: true,
-        format: "esm",
-        write: false,
+      const emit = async (fileName, code) => {
+        this.emitFile({ type: "asset", fileName, source: await standalone(code) });
+        return `require("./${fileName}")`;
+      };
+      const functions = Object.entries(await evaluate(id)).map(async ([name, validator]) => {
+        if (!validator?.standalone) throw new Error(`The export "${name}" was not made by validator().`);
+        const code = validator.standalone();
+        return `let ${name}Verdict;
+          export function ${name}(data) {
+            if ((${name}Verdict ??= ${await emit(`validators/${name}.cjs`, verdictOnly(code))})(data)) return [];
+            const explain = ${await emit(`validators/${name}-errors.cjs`, code)};
+            return explain(data) ? [] : explain.errors;
+          }`;
       });
-      return outputFiles[0].text;
+      return (await Promise.all(functions)).join("\n");
     },
   };
 }

@@ -123,4 +123,7 @@ process.on("uncaughtException", (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
+// Nothing is left to do by then, and this spares Node taking its heap apart.
+process.on("beforeExit", () => process.exit());
+
 program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]).catch(fail);

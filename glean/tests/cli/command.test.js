@@ -1,18 +1,17 @@
 // The built command, as a process: exit codes, streams and files.
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { describeWithShared, gleanCommand, sharedPath } from "../support/requirements.js";
+import { describeIf, describeWithShared, gleanCommand, sharedPath } from "../support/requirements.js";
 import {
   folderWith,
   glean,
   HANDWRITTEN,
   metric,
   metricsFile,
-  node,
   oneMetric,
   ping,
   pingsFile,
@@ -27,6 +26,11 @@ const FILES = {
   "bad.yaml": BAD,
   "warned.yaml": oneMetric({ expires: "expired" }),
   "linted.yaml": oneMetric({ send_in_pings: ["baseline"] }),
+};
+const MANY = {
+  "many.yaml": metricsFile({
+    many: Object.fromEntries(Array.from({ length: 1000 }, (_, index) => [`m${index}`, metric()])),
+  }),
 };
 const TRANSLATE = "translate -f typescript -o out";
 const read = (folder, file) => readFileSync(join(folder, file), "utf8");
@@ -115,30 +119,50 @@ describe("diagnostics", () => {
     });
   });
 
-  test("colour is for terminals, and a file cannot send escapes of its own", () => {
-    const cwd = folderWith({
-      "bad.yaml": BAD.replace("countr", "countr # \x1b[2J"),
-      "terminal.cjs": "process.stderr.isTTY = true;",
-    });
-    const onTerminal = (env) =>
-      node(cwd, ["-r", "./terminal.cjs", gleanCommand, "glinter", "bad.yaml"], {
-        env: { TERM: "xterm", NO_COLOR: "", ...env },
-      }).stderr;
-    expect(onTerminal()).toContain("\x1b[1;31mERROR");
-    expect(onTerminal({ NO_COLOR: "1" })).not.toContain("\x1b");
-    expect(glean(cwd, "glinter bad.yaml").stderr).not.toContain("\x1b");
+  test("a file cannot send escapes to the terminal", () => {
+    const { stderr } = glean(
+      folderWith({ "bad.yaml": BAD.replace("countr", "countr # \x1b[2J") }),
+      "glinter bad.yaml",
+    );
+    expect(stderr).toContain("countr # \ufffd[2J");
+  });
+
+  test("output larger than a pipe holds arrives whole, however late it is read", async () => {
+    const { child, output, closed } = start(folderWith(MANY), ["dump", "many.yaml"]);
+    child.stdout.pause();
+    await vi.waitFor(() => expect(child.stdout.readableLength).toBeGreaterThan(0), { timeout: 30_000 });
+    child.stdout.resume();
+    await closed;
+    expect(Object.keys(JSON.parse(output.stdout))).toHaveLength(1000);
   });
 
   test("a reader that stops early causes no error", async () => {
-    const many = Object.fromEntries(Array.from({ length: 500 }, (_, index) => [`m${index}`, metric()]));
-    const { child, output, closed } = start(folderWith({ "many.yaml": metricsFile({ many }) }), [
-      "dump",
-      "many.yaml",
-    ]);
+    const { child, output, closed } = start(folderWith(MANY), ["dump", "many.yaml"]);
     child.stdout.destroy();
     expect([await closed, output.stderr]).toEqual([[0, null], ""]);
   });
 });
+
+describeIf(
+  process.platform === "linux" && existsSync("/usr/bin/script"),
+  "util-linux's script is not installed",
+  "on a terminal",
+  () => {
+    test("diagnostics are coloured, unless NO_COLOR is set", () => {
+      const cwd = folderWith(FILES);
+      const shown = (NO_COLOR) => {
+        const env = { TERM: "xterm", NO_COLOR, NODE: process.execPath, GLEAN: gleanCommand };
+        return spawnSync("/usr/bin/script", ["-qc", '"$NODE" "$GLEAN" glinter bad.yaml', "/dev/null"], {
+          cwd,
+          env,
+          encoding: "utf8",
+        }).stdout;
+      };
+      expect(shown("")).toContain("\x1b[1;31mERROR");
+      expect(shown("1")).toContain("bad.yaml:6:11: ERROR");
+    });
+  },
+);
 
 describe("translate", () => {
   test("expands quoted globs, which may overlap and leave out node_modules", () => {

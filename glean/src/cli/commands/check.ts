@@ -3,6 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { decodeSource } from "../definitions/read-source.js";
 import { printable, quote } from "../diagnostics/wording.js";
 import { EXIT_FAILURE, Failure } from "../failure.js";
+import { print } from "../print.js";
 
 const DOWNLOAD_TIMEOUT_MS = 30_000;
 
@@ -57,11 +58,11 @@ async function violationsOfOwnSchema(ping: unknown): Promise<string[]> {
 
 export default async function check({ schema }: { schema?: string }): Promise<number> {
   if (process.stdin.isTTY)
-    process.stderr.write("Reading one ping as JSON from the keyboard; end it with Ctrl+D.\n");
+    print("Reading one ping as JSON from the keyboard; end it with Ctrl+D.\n", "stderr");
   const ping = parseJson("the input", await buffer(process.stdin));
   const violations = await (schema === undefined
     ? violationsOfOwnSchema(ping)
     : violationsOfSchema(schema, ping));
-  for (const violation of violations) process.stdout.write(`${printable(violation)}\n`);
+  for (const violation of violations) print(`${printable(violation)}\n`);
   return violations.length ? EXIT_FAILURE : 0;
 }

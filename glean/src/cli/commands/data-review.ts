@@ -6,6 +6,7 @@ import { quote } from "../diagnostics/wording.js";
 import { EXIT_FAILURE, Failure } from "../failure.js";
 import { bullets, link, page, table, text } from "../generate/markdown-syntax.js";
 import { findInputs } from "../inputs.js";
+import { print } from "../print.js";
 
 const TO_FILL_IN = "_To be answered._";
 
@@ -79,6 +80,6 @@ export default async function dataReview(bug: string, patterns: string[]): Promi
     bugs.some((entry) => mentions(String(entry), bug)),
   );
   if (!selected.length) throw new Failure(`no metric in these files has ${quote(bug)} among its bugs`);
-  process.stdout.write(form(bug, selected.sort(byId)));
+  print(form(bug, selected.sort(byId)));
   return 0;
 }

@@ -4,6 +4,7 @@ import { countErrors } from "../diagnostics/diagnostic.js";
 import { report } from "../diagnostics/report.js";
 import { EXIT_FAILURE } from "../failure.js";
 import { findInputs } from "../inputs.js";
+import { print } from "../print.js";
 
 const NOT_DUMPED = ["id", "name", "category", "group", "origin", "expired", "structure", "dual_labels"];
 
@@ -37,6 +38,6 @@ export default async function dump(patterns: string[], options: LoadOptions): Pr
   report(diagnostics);
   if (countErrors(diagnostics)) return EXIT_FAILURE;
   const entries = [...metrics.values(), ...pings.values()].map((item) => [item.id, entryOf(item)]);
-  process.stdout.write(`${sortedJson(Object.fromEntries(entries))}\n`);
+  print(`${sortedJson(Object.fromEntries(entries))}\n`);
   return 0;
 }

@@ -5,6 +5,7 @@ import { EXIT_FAILURE } from "../failure.js";
 import { findInputs } from "../inputs.js";
 import type { LintOptions } from "../lint/check.js";
 import { lint } from "../lint/lint.js";
+import { print } from "../print.js";
 
 export default async function glinter(
   patterns: string[],
@@ -13,6 +14,6 @@ export default async function glinter(
   const definitions = loadDefinitions(await findInputs(patterns), options);
   const diagnostics = [...definitions.diagnostics, ...lint(definitions, options)];
   report(diagnostics, options);
-  if (!options.json) process.stdout.write(`${summarize(diagnostics)}\n`);
+  if (!options.json) print(`${summarize(diagnostics)}\n`);
   return countErrors(diagnostics) ? EXIT_FAILURE : 0;
 }

@@ -3,6 +3,7 @@ import { join, relative, sep } from "node:path";
 import { schemaId } from "../definitions/schemas/parts.js";
 import { Failure } from "../failure.js";
 import { installedName } from "../generate/package-name.js";
+import { print } from "../print.js";
 
 const ownership = (indent: string): string =>
   [
@@ -82,5 +83,5 @@ export default function init(folder = "."): void {
       flag: "wx",
     });
   }
-  process.stdout.write(nextSteps(files, packageName));
+  print(nextSteps(files, packageName));
 }

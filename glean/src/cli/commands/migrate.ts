@@ -11,6 +11,7 @@ import { findInputs } from "../inputs.js";
 import { rewriteDatapoints } from "../migrate/datapoints.js";
 import { convertLegacy, type Migration } from "../migrate/legacy.js";
 import { saveAsFound } from "../migrate/save-as-found.js";
+import { print } from "../print.js";
 
 interface MigrateOptions {
   output: string;
@@ -70,7 +71,7 @@ export default async function migrate(patterns: string[], options: MigrateOption
   if (file && !migration.metricCount)
     throw new Failure("no probe could be converted, so nothing was written");
 
-  const say = (text: string): unknown => options.json || process.stdout.write(`${text}\n`);
+  const say = (text: string): unknown => options.json || print(`${text}\n`);
   if (file) {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, migration.text);

@@ -9,6 +9,7 @@ import type { Settings } from "../generate/generator.js";
 import { writeFiles } from "../generate/write-files.js";
 import { findInputs } from "../inputs.js";
 import type { LintOptions } from "../lint/check.js";
+import { print } from "../print.js";
 
 interface TranslateOptions extends LintOptions {
   format: string;
@@ -44,9 +45,9 @@ export default async function translate(patterns: string[], options: TranslateOp
     const failed = countErrors(diagnostics) > 0;
     if (!failed) writeFiles(output, files);
     report(diagnostics, options);
-    if (failed && !json) process.stderr.write(`\n${summarize(diagnostics)}. Nothing was written.\n`);
+    if (failed && !json) print(`\n${summarize(diagnostics)}. Nothing was written.\n`, "stderr");
     if (!failed && !json && watch)
-      process.stdout.write(`Wrote ${countOf(files.size, "file")} to ${output}. Watching for changes.\n`);
+      print(`Wrote ${countOf(files.size, "file")} to ${output}. Watching for changes.\n`);
     return failed ? EXIT_FAILURE : 0;
   }
 

@@ -52,7 +52,7 @@ function identify(document: Document, root: Mapping): [Kind, Validator] {
 
 /** Names such as `on` or `1`. A schema cannot see them, since JavaScript makes every key a string. */
 function nonStringNames(document: Document, kind: Kind, node: unknown, path: string[] = []): Violation[] {
-  if (!isMapping(node)) return [];
+  if (document.hasOnlyStringKeys || !isMapping(node)) return [];
   const depth = LEVELS[kind].length;
   if (path.length === depth) {
     const field = kind === "metrics" ? "extra_keys" : "reasons";

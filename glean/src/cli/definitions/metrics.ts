@@ -20,35 +20,67 @@ export const RESERVED_HELP = "choose another name; --allow-reserved is for the S
 const INTERNAL_CATEGORY = "glean.internal.metrics";
 const EXTENSIBLE_CATEGORIES = ["glean.attribution", "glean.distribution"];
 
-type Written = Partial<Metric> & Pick<Metric, "type">;
+/** The schema has seen to it that the required fields are there. */
+type Written = Partial<Metric> &
+  Pick<Metric, "type" | "description" | "bugs" | "data_reviews" | "notification_emails" | "expires">;
 
+const currentName = (level: string): string => (level === "web_activity" ? "stored_content" : level);
+
+/** Every field is set, in one order: with a single shape, all later passes over the metrics are much faster. */
 function withDefaults(
   { document, root }: DefinitionFile,
   group: string,
   name: string,
   written: Written,
 ): Metric {
+  const {
+    type,
+    metadata = {},
+    send_in_pings: pings = ["default"],
+    no_lint: silenced = [],
+    data_sensitivity: levels,
+  } = written;
+  const own = OWN_FIELDS[type] as Partial<Metric>;
   const category = group === INTERNAL_CATEGORY ? "" : group;
-  const isEvent = written.type === "event";
-  const defaultPing = isEvent ? "events" : "metrics";
-  const { metadata = {}, data_sensitivity: levels, send_in_pings: pings = ["default"] } = written;
-  const common = { lifetime: "ping", disabled: false, version: 0, gecko_datapoint: "", in_session: isEvent };
-  return Object.assign(common, OWN_FIELDS[written.type], written, {
+  const defaultPing = type === "event" ? "events" : "metrics";
+  return {
     id: category ? `${category}.${name}` : name,
     name,
     category,
     group,
     origin: { document, path: [group, name] },
+    type,
+    description: written.description,
+    bugs: written.bugs,
+    data_reviews: written.data_reviews,
+    notification_emails: written.notification_emails,
+    expires: written.expires,
     expired: false,
+    disabled: written.disabled ?? false,
+    lifetime: written.lifetime ?? "ping",
     send_in_pings: sortedSet(pings.map((ping) => (ping === "default" ? defaultPing : ping))),
-    no_lint: sortedSet([...(written.no_lint ?? []), ...(root.no_lint ?? [])]),
+    in_session: written.in_session ?? type === "event",
+    no_lint: sortedSet(root.no_lint ? silenced.concat(root.no_lint) : silenced),
     metadata: root.$tags?.length
-      ? { ...metadata, tags: sortedSet([...(metadata.tags ?? []), ...root.$tags]) }
+      ? { ...metadata, tags: sortedSet(root.$tags.concat(metadata.tags ?? [])) }
       : metadata,
-    data_sensitivity: levels && [
-      ...new Set(levels.map((level) => level.replace("web_activity", "stored_content"))),
-    ],
-  }) as Metric;
+    version: written.version === undefined ? 0 : written.version,
+    gecko_datapoint: written.gecko_datapoint ?? "",
+    telemetry_mirror: written.telemetry_mirror,
+    data_sensitivity: levels?.includes("web_activity") ? [...new Set(levels.map(currentName))] : levels,
+    unit: written.unit,
+    time_unit: written.time_unit ?? own.time_unit,
+    memory_unit: written.memory_unit ?? own.memory_unit,
+    range_min: written.range_min ?? own.range_min,
+    range_max: written.range_max,
+    bucket_count: written.bucket_count,
+    histogram_type: written.histogram_type ?? own.histogram_type,
+    extra_keys: written.extra_keys ?? own.extra_keys,
+    denominator_metric: written.denominator_metric ?? own.denominator_metric,
+    structure: written.structure,
+    labels: written.labels ?? own.labels,
+    dual_labels: written.dual_labels,
+  };
 }
 
 function reservedName(metric: Metric): Diagnostic | undefined {

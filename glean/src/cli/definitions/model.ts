@@ -126,8 +126,8 @@ export function locateEntry(metric: Metric, field: "send_in_pings" | "no_lint", 
   return locate(metric, field);
 }
 
-export function sortedSet(items: Iterable<string>): string[] {
-  return [...new Set(items)].sort();
+export function sortedSet(items: string[]): string[] {
+  return items.length < 2 ? items : Array.from(new Set(items)).sort();
 }
 
 /** Orders by code unit, which unlike `localeCompare` is the same on every machine. */

@@ -63,7 +63,7 @@ export function addPings(file: DefinitionFile, definitions: Definitions, options
 
 /** YAML names the pings that a ping follows; the SDK needs each ping's followers. */
 export function invertSchedules(pings: Map<string, Ping>): void {
-  for (const follower of sortedSet(pings.keys())) {
+  for (const follower of [...pings.keys()].sort()) {
     for (const name of new Set(pings.get(follower)!.metadata.ping_schedule)) {
       pings.get(name)?.schedules_pings.push(follower);
     }

@@ -1,3 +1,4 @@
+import { isTerminal, print } from "../print.js";
 import { countErrors, type Diagnostic } from "./diagnostic.js";
 import { formatDiagnostics } from "./format.js";
 import { countOf } from "./wording.js";
@@ -5,7 +6,7 @@ import { countOf } from "./wording.js";
 function wantsColour(): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
   if (FORCE_COLOR) return FORCE_COLOR !== "0";
-  return !NO_COLOR && TERM !== "dumb" && process.stderr.isTTY;
+  return !NO_COLOR && TERM !== "dumb" && isTerminal("stderr");
 }
 
 export function summarize(diagnostics: Diagnostic[]): string {
@@ -16,7 +17,7 @@ export function summarize(diagnostics: Diagnostic[]): string {
 /** Prints diagnostics: for people on stderr, or as one line of JSON on stdout. */
 export function report(diagnostics: Diagnostic[], { json = false }: { json?: boolean } = {}): void {
   if (!json) {
-    if (diagnostics.length) process.stderr.write(formatDiagnostics(diagnostics, wantsColour()));
+    if (diagnostics.length) print(formatDiagnostics(diagnostics, wantsColour()), "stderr");
     return;
   }
   const errors = countErrors(diagnostics);
@@ -25,7 +26,5 @@ export function report(diagnostics: Diagnostic[], { json = false }: { json?: boo
     ...source.position(offset),
     ...rest,
   }));
-  process.stdout.write(
-    `${JSON.stringify({ errors, warnings: entries.length - errors, diagnostics: entries })}\n`,
-  );
+  print(`${JSON.stringify({ errors, warnings: entries.length - errors, diagnostics: entries })}\n`);
 }

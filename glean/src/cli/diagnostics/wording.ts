@@ -1,22 +1,24 @@
 const MAX_QUOTED_CHARACTERS = 80;
 
-/** Controls, format characters and every space but the ordinary one. */
-const INVISIBLE = /(?! )[\p{C}\p{Z}]/gu;
-
 export function codePoint(character: string): string {
   return `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+/** Spells out controls, format characters and odd spaces. The pattern is slow to build, so it waits until needed. */
+function visible(character: string): string {
+  return /[\p{C}\p{Z}]/u.test(character) ? `<${codePoint(character)}>` : character;
 }
 
 /** A user's value for a message: quoted, short, and with nothing in it that cannot be seen. */
 export function quote(value: unknown): string {
   const text = String(value);
   const short = text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text;
-  return `"${short.replace(INVISIBLE, (character) => `<${codePoint(character)}>`)}"`;
+  return `"${short.replace(/[^ -~]/gu, visible)}"`;
 }
 
 /** A file must not be able to drive the terminal. One character for one keeps the caret in place. */
 export function printable(text: string): string {
-  return text.replace(/\t/g, " ").replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, "\ufffd");
+  return text.replace(/\t/g, " ").replace(/[^ -~\u00a0-\u2027\u202f-\u2065\u206a-\uffff]/g, "\ufffd");
 }
 
 export function listOf(words: readonly string[], conjunction = "or"): string {

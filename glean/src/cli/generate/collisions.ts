@@ -11,14 +11,15 @@ export interface Named {
 /** Different names can convert to the same one: `a_1` and `a1`, or `a.b` and `a_b`. */
 export function findCollisions(what: string, names: Named[]): Diagnostic[] {
   const taken = new Map<string, Named>();
-  return names.flatMap((named) => {
+  const diagnostics: Diagnostic[] = [];
+  for (const named of names) {
     const earlier = taken.get(named.generated);
-    if (!earlier) return (taken.set(named.generated, named), []);
+    taken.set(named.generated, earlier ?? named);
+    if (!earlier) continue;
     const message = `${quote(named.written)} and ${quote(earlier.written)} both become the ${what} ${quote(named.generated)}`;
-    return errorAt(
-      named.locate(),
-      message,
-      `rename one; the other is at ${describeLocation(earlier.locate())}`,
+    diagnostics.push(
+      errorAt(named.locate(), message, `rename one; the other is at ${describeLocation(earlier.locate())}`),
     );
-  });
+  }
+  return diagnostics;
 }

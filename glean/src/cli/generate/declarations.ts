@@ -1,8 +1,8 @@
 // What each metric and ping becomes, whichever language it is then written in.
-import { RESERVED_PINGS } from "../definitions/metric-types.js";
+import { METRIC_TYPES, RESERVED_PINGS } from "../definitions/metric-types.js";
 import type { Metric, Ping, Structure } from "../definitions/model.js";
 import { camelCase, identifier, pascalCase } from "./names.js";
-import { block, docComment, literal, propertyName, union } from "./syntax.js";
+import { block, docComment, literal, propertyName, string, union } from "./syntax.js";
 
 /** A class of the SDK, and its module below `private/`. */
 export interface SdkClass {
@@ -11,11 +11,12 @@ export interface SdkClass {
 }
 
 export interface Declaration {
+  definition: Metric | Ping;
   name: string;
   comment: string;
   class: SdkClass;
   typeArguments: string[];
-  /** Code, or a class to refer to. */
+  /** Code; or, in second place, a class to refer to. */
   arguments: (string | SdkClass)[];
   /** Whether a bundler may drop it when unused. Constructing a ping registers it. */
   pure: boolean;
@@ -28,31 +29,38 @@ export interface Declaration {
 const NO_PROPERTIES = "Record<string, never>";
 const BUILT_IN_PINGS = [...RESERVED_PINGS.filter((name) => name !== "default"), "health"];
 
-export const exportName = ({ name }: Metric | Ping): string => identifier(camelCase(name));
+const exportName = ({ name }: Metric | Ping): string => identifier(camelCase(name));
 export const reasonName = (reason: string): string => pascalCase(reason).replace(/^(?=[\d+]|$)/, "_");
 
-const metricClass = (type: string): SdkClass => ({
-  name: `${pascalCase(type)}MetricType`,
-  path: `metrics/${type}`,
-});
+const PING_CLASS = { name: "PingType", path: "ping" };
+const METRIC_CLASSES = new Map(
+  [...METRIC_TYPES, "labeled", "numerator", "denominator"].map((type) => [
+    type,
+    { name: `${pascalCase(type)}MetricType`, path: `metrics/${type}` },
+  ]),
+);
+const metricClass = (type: string): SdkClass => METRIC_CLASSES.get(type)!;
 
 export function extraType(type: unknown): string {
   return type === "quantity" ? "number" : type === "boolean" ? type : "string";
 }
 
-function meta(metric: Metric): object {
-  return {
-    category: metric.category,
-    name: metric.name,
-    sendInPings: metric.send_in_pings,
-    lifetime: metric.lifetime,
-    disabled: metric.disabled,
-    inSession: metric.in_session,
-    dataSensitivity: metric.data_sensitivity?.length ? metric.data_sensitivity : undefined,
-    telemetryMirror: metric.telemetry_mirror,
-    permitNonCommutativeOperationsOverIpc:
-      metric.metadata.permit_non_commutative_operations_over_ipc === true || undefined,
-  };
+/** A metric's first argument. This runs for every metric, so it is written out and not built by `block`. */
+function meta(metric: Metric): string {
+  const { data_sensitivity: levels, telemetry_mirror: mirror, metadata } = metric;
+  let optional = levels?.length ? `  dataSensitivity: ${literal(levels)},\n` : "";
+  if (mirror) optional += `  telemetryMirror: ${string(mirror)},\n`;
+  if (metadata.permit_non_commutative_operations_over_ipc === true) {
+    optional += "  permitNonCommutativeOperationsOverIpc: true,\n";
+  }
+  return `{
+  category: ${string(metric.category)},
+  name: ${string(metric.name)},
+  sendInPings: ${literal(metric.send_in_pings)},
+  lifetime: "${metric.lifetime}",
+  disabled: ${metric.disabled},
+  inSession: ${metric.in_session},
+${optional}}`;
 }
 
 /** The tree without descriptions, and without keys that mean nothing on their node. */
@@ -103,7 +111,8 @@ function unitArguments(metric: Metric): string[] {
 
 /** What depends on the type. `arguments` are those after the first. */
 function typeParts(metric: Metric, numerators?: Metric[]): Partial<Declaration> {
-  if (numerators) return { class: metricClass("denominator"), arguments: [literal(numerators.map(meta))] };
+  if (numerators)
+    return { class: metricClass("denominator"), arguments: [`[${numerators.map(meta).join(", ")}]`] };
   if (metric.denominator_metric) return { class: metricClass("numerator") };
   if (metric.type === "event") return eventParts(metric);
   if (metric.structure) {
@@ -135,11 +144,12 @@ function typeParts(metric: Metric, numerators?: Metric[]): Partial<Declaration> 
 export function declareMetric(metric: Metric, numerators?: Metric[]): Declaration {
   const parts = typeParts(metric, numerators);
   return {
+    definition: metric,
     name: exportName(metric),
     comment: docComment(`${metric.description.trim()}\n\nGenerated from \`${metric.id}\`.`),
     class: parts.class ?? metricClass(metric.type),
     typeArguments: parts.typeArguments ?? [],
-    arguments: [block(meta(metric)), ...(parts.arguments ?? [])],
+    arguments: [meta(metric), ...(parts.arguments ?? [])],
     type: parts.type,
     pure: true,
   };
@@ -172,9 +182,10 @@ export function declarePing(ping: Ping, pings: Map<string, Ping>): Declaration {
   };
   const values = Object.fromEntries(reasons.map((reason) => [reasonName(reason), reason]));
   return {
+    definition: ping,
     name: exportName(ping),
     comment: docComment(`${ping.description.trim()}\n\nGenerated from \`${ping.name}\`.`),
-    class: { name: "PingType", path: "ping" },
+    class: PING_CLASS,
     typeArguments: [union(reasons)],
     arguments: [block(options)],
     codes: reasons.length ? { name: `${pascalCase(ping.name)}ReasonCodes`, values } : undefined,

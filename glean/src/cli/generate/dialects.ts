@@ -10,11 +10,18 @@ export interface Dialect {
 }
 
 function imports(declarations: Declaration[], packageName: string, keyword = "import"): string {
-  const classes = declarations.flatMap((declaration) => [declaration.class, ...declaration.arguments]);
-  const lines = classes
-    .filter((item) => typeof item !== "string")
-    .map(({ name, path }) => `${keyword} ${name} from ${string(`${packageName}/private/${path}`)};\n`);
-  return [...new Set(lines)].sort().join("");
+  const classes = new Set<SdkClass>();
+  for (const {
+    class: own,
+    arguments: [, inner],
+  } of declarations) {
+    classes.add(own);
+    if (typeof inner === "object") classes.add(inner);
+  }
+  const lines = [...classes].map(
+    ({ name, path }) => `${keyword} ${name} from ${string(`${packageName}/private/${path}`)};\n`,
+  );
+  return lines.sort().join("");
 }
 
 function typeOf({ class: { name }, typeArguments }: Declaration): string {

@@ -5,19 +5,13 @@ const RESERVED_WORDS = new Set(
   var void while with yield`.split(/\s+/),
 );
 
-function words(name: string): string[] {
-  return name.toLowerCase().split(/[._-]/).filter(Boolean);
-}
-
-const capitalize = (word: string): string => word[0]!.toUpperCase() + word.slice(1);
-
 export function pascalCase(name: string): string {
-  return words(name).map(capitalize).join("");
+  return name.toLowerCase().replace(/(?:^[._-]*|[._-]+)(.?)/gs, (_, first: string) => first.toUpperCase());
 }
 
 export function camelCase(name: string): string {
-  const [first = "", ...rest] = words(name);
-  return first + rest.map(capitalize).join("");
+  const pascal = pascalCase(name);
+  return pascal.charAt(0).toLowerCase() + pascal.slice(1);
 }
 
 /** Makes a converted name legal to declare: `import` becomes `import_`, and `2fa` becomes `_2fa`. */

@@ -5,7 +5,7 @@ import { quote } from "../diagnostics/wording.js";
 import { groupBy } from "../group-by.js";
 import { checkForBuild } from "./build-checks.js";
 import { findCollisions, type Named } from "./collisions.js";
-import { declareMetric, declarePing, exportName, reasonName } from "./declarations.js";
+import { type Declaration, declareMetric, declarePing, reasonName } from "./declarations.js";
 import type { Generator } from "./generator.js";
 import { camelCase, pascalCase } from "./names.js";
 import { type Language, readSdkSettings, type SdkTarget } from "./sdk-settings.js";
@@ -13,11 +13,11 @@ import { type Language, readSdkSettings, type SdkTarget } from "./sdk-settings.j
 const PINGS = "pings";
 const BUILD_INFO = "glean_build_info";
 
-function checkExports(items: (Metric | Ping)[]): Diagnostic[] {
-  const names = items.map((item) => ({
-    written: item.id,
-    generated: exportName(item),
-    locate: () => locate(item),
+function checkExports(declarations: Declaration[]): Diagnostic[] {
+  const names = declarations.map(({ name, definition }) => ({
+    written: definition.id,
+    generated: name,
+    locate: () => locate(definition),
   }));
   return findCollisions("name", names);
 }
@@ -60,25 +60,25 @@ function qmldir(modules: string[], version: string): string {
   return `${lines.sort().join("")}depends org.mozilla.Glean ${version}\n`;
 }
 
-function writeModules(
+/** The declarations of each module, by the name that it has in YAML. */
+function declareModules(
   categories: Map<string, Metric[]>,
   { metrics, pings }: Definitions,
-  target: SdkTarget,
-): Map<string, string> {
+): Map<string, Declaration[]> {
   const rates = [...metrics.values()].filter((metric) => metric.denominator_metric).sort(byId);
   const numerators = groupBy(rates, (rate) => [rate.denominator_metric!]);
-  const modules = new Map(
-    [...categories].map(([name, members]) => [
+  const modules = new Map<string, Declaration[]>();
+  for (const [name, members] of categories) {
+    modules.set(
       name,
       members.map((metric) => declareMetric(metric, numerators.get(metric.id))),
-    ]),
-  );
-  if (pings.size)
-    modules.set(
-      PINGS,
-      [...pings.values()].sort(byId).map((ping) => declarePing(ping, pings)),
     );
+  }
+  const declaredPings = [...pings.values()].sort(byId).map((ping) => declarePing(ping, pings));
+  return pings.size ? modules.set(PINGS, declaredPings) : modules;
+}
 
+function writeModules(modules: Map<string, Declaration[]>, target: SdkTarget): Map<string, string> {
   const { dialects, buildDate, qmlVersion } = target;
   const files = new Map<string, string>();
   for (const { extension, module, dateModule } of dialects) {
@@ -94,13 +94,13 @@ export function sdkGenerator(language: Language): Generator {
   return (definitions, settings, output) => {
     const target = readSdkSettings(language, settings, output);
     const categories = groupBy([...definitions.metrics.values()].sort(byId), ({ group }) => [group]);
-    const pings = [...definitions.pings.values()];
+    const modules = declareModules(categories, definitions);
     const diagnostics = [
       ...checkForBuild(definitions),
       ...checkFileNames(categories, target),
-      ...[...categories.values(), pings].flatMap(checkExports),
-      ...pings.flatMap(checkReasons),
+      ...[...modules.values()].flatMap(checkExports),
+      ...[...definitions.pings.values()].flatMap(checkReasons),
     ];
-    return { files: writeModules(categories, definitions, target), diagnostics };
+    return { files: writeModules(modules, target), diagnostics };
   };
 }

@@ -44,21 +44,20 @@ const NO_LINT_CHECKS: Checks<Metric> = {
 };
 
 function runChecks<Item extends Metric | Ping>(
-  items: Iterable<Item>,
+  items: Item[],
   checks: Checks<Item>,
   context: Context,
 ): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const all = Object.entries({ ...checks, ...MANDATORY_CHECKS } as Checks<Item>);
-  for (const item of items) {
-    for (const [check, { severity, find }] of all) {
-      if (item.no_lint.includes(check) && !(check in MANDATORY_CHECKS)) continue;
-      const found = find(item, context);
-      if (!found) continue;
-      for (const finding of Array.isArray(found) ? found : [found]) {
+  for (const [check, { severity, find }] of all) {
+    const isMandatory = check in MANDATORY_CHECKS;
+    items.forEach((item) => {
+      const found = (isMandatory || !item.no_lint.includes(check)) && find(item, context);
+      if (!found || (Array.isArray(found) && !found.length)) return;
+      for (const finding of [found].flat())
         diagnostics.push({ severity, check, subject: item.id, ...finding });
-      }
-    }
+    });
   }
   return diagnostics;
 }
@@ -123,6 +122,6 @@ export function lint(definitions: Definitions, options: LintOptions = {}): Diagn
     ...genericCategories(definitions, metrics),
     ...runChecks(metrics, { ...METRIC_CHECKS, ...REFERENCE_CHECKS, ...NO_LINT_CHECKS }, context),
     ...similarNames(metrics),
-    ...runChecks(definitions.pings.values(), PING_CHECKS, context),
+    ...runChecks([...definitions.pings.values()], PING_CHECKS, context),
   ];
 }

@@ -17,71 +17,90 @@ import { STRUCTURE_DEFINITIONS } from "./structure.js";
 const GECKO_TYPES = /^(boolean|string|quantity|labeled_counter|(timing|memory|custom)_distribution)$/;
 
 const forTypes = (types: MetricType[], then: Schema): Schema => ({
-  if: { type: "object", properties: { type: { enum: types } }, required: ["type"] },
+  if: { properties: { type: { enum: types } }, required: ["type"] },
   then,
 });
 
-const field = (key: string, rule: Schema, errorMessage: string): Schema => ({
-  properties: { [key]: { ...rule, errorMessage } },
+type Rules = Record<string, Schema>;
+
+const ownFields = (type: MetricType): Record<string, unknown> => OWN_FIELDS[type];
+
+/** What a field must be on these types. It is listed under `dependencies`, so it costs nothing if absent. */
+const onTypes = (types: MetricType[], key: string, rule: Schema): Rules => ({
+  [key]: forTypes(types, { properties: { [key]: rule } }),
 });
 
-/** Each type has the fields of its own that it needs, and none of another type's. */
-function ownFieldRules(types: MetricType[]): Schema[] {
-  const fieldsOf = (type: MetricType): Record<string, unknown> => OWN_FIELDS[type];
-  return [...new Set(types.flatMap((type) => Object.keys(fieldsOf(type))))].flatMap((key) => {
-    const owners = types.filter((type) => key in fieldsOf(type));
+/** No type has a field that belongs to another. */
+function misplacedFields(types: MetricType[]): Rules[] {
+  return [...new Set(types.flatMap((type) => Object.keys(ownFields(type))))].map((key) => {
+    const owners = types.filter((type) => key in ownFields(type));
     const others = types.filter((type) => !owners.includes(type));
-    const needing = owners.filter((type) => fieldsOf(type)[key] === REQUIRED);
-    const misplaced = forbidden(`"${key}" is only for metrics of type ${listOf(owners)}`);
-    return [
-      forTypes(others, { properties: { [key]: misplaced } }),
-      ...(needing.length ? [forTypes(needing, { required: [key] })] : []),
-    ];
+    return onTypes(others, key, forbidden(`"${key}" is only for metrics of type ${listOf(owners)}`));
   });
 }
 
-function generation2Rules(types: MetricType[]): Schema[] {
+function requiredFields(types: MetricType[], generation: Generation): Schema {
+  const requiredOf = (type: MetricType): string[] => [
+    ...Object.keys(ownFields(type)).filter((key) => ownFields(type)[key] === REQUIRED),
+    ...(type === "quantity" ? ["unit"] : []),
+    ...(type === "custom_distribution" && generation === 1 ? ["gecko_datapoint"] : []),
+  ];
+  const demanding = types.filter((type) => requiredOf(type).length);
+  return forTypes(demanding, {
+    allOf: demanding.map((type) => forTypes([type], { required: requiredOf(type) })),
+  });
+}
+
+function generation2Rules(types: MetricType[]): Rules[] {
   const reservedPing = { type: "string", pattern: `^(?:${RESERVED_PINGS.join("|")}|glean_.*)$` };
   const lowSensitivity = { enum: ["technical", "interaction"] };
+  const { unit } = onTypes(
+    ["timespan", "datetime", "timing_distribution"],
+    "unit",
+    forbidden('this type takes its unit from "time_unit", not from "unit"'),
+  );
   return [
-    forTypes(["timespan", "datetime", "timing_distribution"], {
-      if: { required: ["time_unit"] },
-      else: { properties: { unit: forbidden('this type takes its unit from "time_unit", not from "unit"') } },
-    }),
-    forTypes(
+    { unit: { if: { required: ["time_unit"] }, else: unit } },
+    onTypes(
       types.filter((type) => type !== "event"),
-      field("in_session", { not: { const: true } }, "only an event can be in a session"),
+      "in_session",
+      { not: { const: true }, errorMessage: "only an event can be in a session" },
     ),
-    forTypes(["text"], {
-      properties: {
-        lifetime: { not: { const: "user" }, errorMessage: 'a text metric cannot have the lifetime "user"' },
-        data_sensitivity: {
-          items: { not: lowSensitivity, errorMessage: "a text metric is stored_content or highly_sensitive" },
-        },
-        send_in_pings: {
-          items: { not: reservedPing, errorMessage: "a text metric can be sent only in custom pings" },
-        },
-      },
+    onTypes(["text"], "lifetime", {
+      not: { const: "user" },
+      errorMessage: 'a text metric cannot have the lifetime "user"',
+    }),
+    onTypes(["text"], "data_sensitivity", {
+      items: { not: lowSensitivity, errorMessage: "a text metric is stored_content or highly_sensitive" },
+    }),
+    onTypes(["text"], "send_in_pings", {
+      items: { not: reservedPing, errorMessage: "a text metric can be sent only in custom pings" },
     }),
   ];
 }
 
 function metric(generation: Generation): Schema {
   const types = typesOf(generation);
+  const rules = [
+    ...misplacedFields(types),
+    onTypes(["event"], "lifetime", {
+      const: "ping",
+      errorMessage: 'the lifetime of an event must be "ping"',
+    }),
+    onTypes(
+      types.filter((type) => !GECKO_TYPES.test(type)),
+      "gecko_datapoint",
+      { const: "", errorMessage: 'a metric of this type cannot have a "gecko_datapoint"' },
+    ),
+    ...(generation === 2 ? generation2Rules(types) : []),
+  ];
   return {
     ...record(metricFields(generation), ["type", ...Object.keys(ownership(generation)), "expires"]),
-    allOf: [
-      ...ownFieldRules(types),
-      forTypes(["quantity"], { required: ["unit"] }),
-      forTypes(["event"], field("lifetime", { const: "ping" }, 'the lifetime of an event must be "ping"')),
-      forTypes(
-        types.filter((type) => !GECKO_TYPES.test(type)),
-        field("gecko_datapoint", { const: "" }, 'a metric of this type cannot have a "gecko_datapoint"'),
-      ),
-      ...(generation === 2
-        ? generation2Rules(types)
-        : [forTypes(["custom_distribution"], { required: ["gecko_datapoint"] })]),
-    ],
+    if: { type: "object" },
+    then: {
+      type: "object",
+      allOf: [...rules.map((dependencies) => ({ dependencies })), requiredFields(types, generation)],
+    },
   };
 }
 

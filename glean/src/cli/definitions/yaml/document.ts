@@ -1,19 +1,8 @@
 import type { Location, Source } from "../../diagnostics/source.js";
+import type { Entries, Entry, Layout } from "./layout.js";
 
 export type Path = readonly (string | number)[];
 export type Mapping = Record<string, unknown>;
-
-/** Where an entry of a mapping or a list is written, as offsets. An item of a list is its own key. */
-export interface Entry {
-  key: number;
-  value: number;
-  /** What YAML made of the key, if not a string. The mapping has it under its written text. */
-  keyKind?: string;
-  /** The entry of the same key that this one replaced. */
-  replaces?: Entry;
-}
-
-export type Entries = Map<string, Entry>;
 
 export function isMapping(value: unknown): value is Mapping {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -32,11 +21,15 @@ export class Document {
     readonly source: Source,
     /** `undefined` if the file holds nothing. */
     readonly root: unknown,
-    private readonly layout: Map<unknown, Entries>,
+    private readonly layout: Layout,
   ) {}
 
   entriesOf(container: unknown): Entries {
-    return this.layout.get(container) ?? new Map();
+    return this.layout.entriesOf(container);
+  }
+
+  get hasOnlyStringKeys(): boolean {
+    return !this.layout.oddKeys.size;
   }
 
   valueAt(path: Path): unknown {
@@ -52,7 +45,7 @@ export class Document {
     let node = this.root;
     let entry: Entry | undefined;
     for (const step of path) {
-      const next = this.layout.get(node)?.get(String(step));
+      const next = this.entriesOf(node).get(String(step));
       if (!next) return this.at(entry?.key ?? 0);
       [entry, node] = [next, (node as Mapping)[step]];
     }

@@ -1,4 +1,4 @@
-import { type Event, parseEvents, YAMLException } from "js-yaml";
+import { type DocumentEvent, type Event, type PopEvent, parseEvents, YAMLException } from "js-yaml";
 import { Unreadable } from "../../diagnostics/diagnostic.js";
 import type { Source } from "../../diagnostics/source.js";
 import { findTypingSlip } from "./typing-slips.js";
@@ -10,6 +10,8 @@ export const TOO_DEEP = `the nesting is deeper than the limit of ${MAX_NESTING_L
 const MAX_REPARSED_CHARACTERS = 20_000_000;
 const MAX_PADDING_CHARACTERS = 120;
 const SLIP_SEARCH_LINES = 30;
+
+export type NodeEvent = Exclude<Event, DocumentEvent | PopEvent>;
 
 export interface EventStream {
   events: Event[];
@@ -50,7 +52,7 @@ export function readEvents(source: Source): EventStream {
   let text = source.text;
   const paddings: { end: number; total: number }[] = [];
   const sourceOffset = (offset: number): number =>
-    offset - (paddings.findLast(({ end }) => end <= offset)?.total ?? 0);
+    paddings.length ? offset - (paddings.findLast(({ end }) => end <= offset)?.total ?? 0) : offset;
   let unclosed: Unreadable | undefined;
 
   for (let reparsed = 0; ;) {

@@ -16,11 +16,13 @@ const WORDS = new Map<string, unknown>([
   ["", null],
 ]);
 const LONGEST_WORD = 5;
+/** Signs, the point and the digits all come before the letters. */
+const LAST_NUMBER_START = "9".charCodeAt(0);
 
 /** The value of an unquoted scalar, in the dialect of YAML 1.1 that glean_parser reads. */
 export function resolvePlain(text: string): unknown {
   if (text.length <= LONGEST_WORD && WORDS.has(text)) return WORDS.get(text);
-  if (!/^[-+.\d]/.test(text)) return text;
+  if (text.charCodeAt(0) > LAST_NUMBER_START) return text;
   for (const tag of [intYaml11Tag, floatYaml11Tag]) {
     const number = tag.resolve(text, false, tag.tagName);
     if (number !== NOT_RESOLVED) return number;
@@ -29,7 +31,7 @@ export function resolvePlain(text: string): unknown {
 }
 
 /** The value of a scalar with an explicit tag, or `undefined` if the tag is unknown or does not fit. */
-export function resolveTagged(tag: string, text: string): unknown {
+export function resolveTagged(text: string, tag: string): unknown {
   if (tag === "!!str") return text;
   const value = resolvePlain(text);
   const fits: Record<string, boolean> = {

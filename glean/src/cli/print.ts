@@ -1,0 +1,25 @@
+// Touching `process.stdout` or `process.stderr` loads Node's streams and sockets, which takes a tenth
+// of a short run. A pipe or a file is therefore written to directly, until it pushes back.
+import { fstatSync, writeSync } from "node:fs";
+
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+type Stream = keyof typeof DESCRIPTORS;
+
+const inUse = new Set<Stream>();
+
+export function isTerminal(stream: Stream): boolean {
+  return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY;
+}
+
+export function print(text: string, stream: Stream = "stdout"): void {
+  const bytes = Buffer.from(text);
+  let written = 0;
+  try {
+    if (!inUse.has(stream) && !isTerminal(stream)) written = writeSync(DESCRIPTORS[stream], bytes);
+  } catch {
+    // A full pipe is for the stream to wait on, and a closed one for it to report.
+  }
+  if (written === bytes.length) return;
+  inUse.add(stream);
+  process[stream].write(bytes.subarray(written));
+}
