@@ -9,7 +9,7 @@ import { pageLifecycle } from "./lifecycle.js";
 import { autoClicks, autoPageLoads, createPage, type PageRule } from "./page-events.js";
 import { sessions } from "./sessions.js";
 import { createWebStorage, MAX_STORED_CHARS } from "./storage.js";
-import { takeOverGleanJs } from "./takeover/index.js";
+import { takeOverGleanJs } from "./takeover.js";
 import { BrowserSendBeaconFallbackUploader } from "./uploaders.js";
 import { osOf } from "./user-agent.js";
 

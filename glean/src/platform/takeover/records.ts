@@ -1,9 +1,9 @@
 // Glean.js's stores, as journal records. An entry that is damaged costs only itself.
-import type { Json } from "../../../core/json.js";
-import { ANNOTATIONS } from "../../../core/pings/options.js";
-import type { Run } from "../../../core/run.js";
-import type { Extras, StoreRecord } from "../../../core/storage/store.js";
-import { storeBody } from "../../../core/upload/outbox.js";
+import type { Json } from "../../core/json.js";
+import { ANNOTATIONS } from "../../core/pings/options.js";
+import type { Run } from "../../core/run.js";
+import type { Extras, StoreRecord } from "../../core/storage/store.js";
+import { storeBody } from "../../core/upload/outbox.js";
 import { CONVERTERS, isCount, isString } from "./values.js";
 
 export interface StoredEvent {

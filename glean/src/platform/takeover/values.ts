@@ -1,14 +1,14 @@
 // Glean.js's stored values, in the form that pings have. Storage is anyone's to write, so each is checked.
-import type { Json } from "../../../core/json.js";
+import type { Json } from "../../core/json.js";
 import {
   type Buckets,
   customBuckets,
   logarithmicBuckets,
   MEMORY_BASE,
   TIMING_BASE,
-} from "../../../core/metrics/buckets.js";
-import { formatDatetime } from "../../../core/metrics/datetime-format.js";
-import { NANOS_PER_MS, nanosPer } from "../../../core/metrics/time-unit.js";
+} from "../../core/metrics/buckets.js";
+import { formatDatetime } from "../../core/metrics/datetime-format.js";
+import { NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
 
 /** Nothing, or a throw, for a value that Glean.js cannot have written. */
 type Converter = (stored: never) => Json | undefined;

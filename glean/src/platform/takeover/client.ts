@@ -1,12 +1,11 @@
-// Takes over a client of Glean.js 5. Its data is stored as the journals of a writer that has closed, under
+// Takes over a client of Glean.js. Its data is stored as the journals of a writer that has closed, under
 // fixed keys: doing so twice, in two tabs or after a crash, changes nothing, and one tab then adopts them.
-import { CLIENT_KEY, createClientId, readClient } from "../../../core/client.js";
-import type { Run } from "../../../core/run.js";
-import { attempt, exists, keep } from "../../../core/storage/access.js";
-import { encodeLine } from "../../../core/storage/lines.js";
-import type { StoreRecord } from "../../../core/storage/store.js";
-import { isDeletionRequest } from "../../../core/upload/outbox.js";
-import { storeSession } from "../sessions.js";
+import { CLIENT_KEY, createClientId, readClient } from "../../core/client.js";
+import type { Run } from "../../core/run.js";
+import { attempt, exists, keep } from "../../core/storage/access.js";
+import { encodeLine } from "../../core/storage/lines.js";
+import type { StoreRecord } from "../../core/storage/store.js";
+import { isDeletionRequest } from "../../core/upload/outbox.js";
 import {
   CLIENT_INFO,
   eventRecords,
@@ -22,19 +21,28 @@ import {
 const OPTED_OUT_ID = "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0";
 const WRITER = "0";
 
-// A site may use the keys `events` and `pings` for itself. They count as Glean.js's by what they hold.
+// An application may use the keys `events` and `pings` for itself. They count as Glean.js's by what they hold.
 const isEventStore = (entry: StoredEvent[]): boolean =>
   entry.every(({ extra }) => EXECUTION_COUNTER in extra);
 const isPingStore = ({ path, payload }: StoredPing): boolean =>
   /^\/submit\//.test(path) && !!payload.ping_info;
 
-export function takeOverGleanJs(run: Run): void {
+/** What is under one of Glean.js's keys, which is then deleted. Nothing if it is damaged. */
+type Take = (key: string) => unknown;
+
+/** `load` gives what a key holds, as an object. */
+export function takeOverClient(
+  run: Run,
+  load: (key: string) => unknown,
+  remove: (key: string) => void,
+  keepSession?: (clientInfo: <Value>(path: string) => Value | undefined, take: Take) => void,
+): void {
   // A storage that a plugin has put in place may not last.
   if (run.storage !== run.platform.storage || exists(run, CLIENT_KEY)) return;
   const takenKeys: string[] = [];
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
     unlessDamaged(() => {
-      const stored = JSON.parse(localStorage.getItem(key)!) as Record<string, never>;
+      const stored = load(key) as Record<string, never>;
       const entries = isGleanEntry ? Object.values(stored) : [];
       if (isGleanEntry && !(entries.flat().length && entries.every(isGleanEntry))) return undefined;
       takenKeys.push(key);
@@ -65,16 +73,12 @@ export function takeOverGleanJs(run: Run): void {
   }
   keep(run, `writer.${WRITER}`, "closed");
 
-  const sessionId = clientInfo<string>("uuid,session_id");
-  const activeMs = Number(take("glean_session_last_active")) || 0;
-  if (!hasOptedOut) {
-    createClientId(run, clientId);
-    if (sessionId) storeSession(run, [sessionId, clientInfo("counter,session_count") ?? 1, activeMs, 0]);
-  }
+  if (!hasOptedOut) createClientId(run, clientId);
+  keepSession?.(clientInfo, take);
   run.firstRunDate = clientInfo("datetime,first_run_date");
   // This writes the client's record, and with it the takeover is done for good.
   readClient(run);
-  for (const key of takenKeys) attempt(run, () => localStorage.removeItem(key));
-  // If Glean.js had filled the origin's storage, there is room now.
+  for (const key of takenKeys) attempt(run, () => remove(key));
+  // If Glean.js had filled the storage, there is room now.
   run.unstored.forEach((text, key) => keep(run, key, text));
 }
