@@ -11,6 +11,8 @@ const MAX_RESTART_MARKS = 100;
 
 /** Notes this run in each ping that holds events of earlier ones. */
 export function markRestart(run: Run): void {
+  // After a wake-up, the stored events are this same run's.
+  if (run.platform.resumed) return;
   const journal = run.journals.ping;
   const earlierRuns = new Set<number>();
   journal.store.pings.forEach(({ events }) => events.forEach((record) => earlierRuns.add(record[2])));
