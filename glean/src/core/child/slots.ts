@@ -44,12 +44,23 @@ function isDescription(value: unknown): value is SlotDescription {
   );
 }
 
+function remember(identity: unknown[], create: () => Slot): Slot {
+  const key = JSON.stringify(identity);
+  const slot = kept.get(key) ?? create();
+  if (!kept.has(key) && kept.size >= MAX_KEPT_SLOTS) kept.clear();
+  kept.set(key, slot);
+  return slot;
+}
+
 function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean[]): Slot {
   const [section, , key, category] = place as [string, string, string, string];
   if (section === "string_list") return new StringListMetricType(meta).slot;
   if (section === "dual_labeled_counter") {
     const lists = [key, category].map((label, side) => (dynamic[side] ? undefined : [label]));
-    return new DualLabeledCounterMetricType(meta, lists[0], lists[1]).get(key, category).slot;
+    const metric = new DualLabeledCounterMetricType(meta, lists[0], lists[1]);
+    // All pairs count their errors through one slot, or a flood of labels would be a flood of log lines.
+    Object.assign(metric, { slot: remember([meta], () => metric.slot) });
+    return metric.get(key, category).slot;
   }
   const slot = new Slot(type, meta);
   slot.path = place.slice();
@@ -74,10 +85,5 @@ export function slotFor(description: unknown, whileOptedOut: boolean): Slot | un
     dataSensitivity: description.dataSensitivity?.slice(),
   };
   const dynamic = place.slice(2).map((_, side) => !!description.dynamicLabels[side]);
-  const key = JSON.stringify([meta, metricType, place, dynamic]);
-  if (!kept.has(key)) {
-    if (kept.size >= MAX_KEPT_SLOTS) kept.clear();
-    kept.set(key, build(meta, metricType, place, dynamic));
-  }
-  return kept.get(key);
+  return remember([meta, metricType, place, dynamic], () => build(meta, metricType, place, dynamic));
 }
