@@ -1,0 +1,45 @@
+// Takes over a client of Glean.js 2, whose stores are objects in `storage.local`.
+import { CLIENT_KEY } from "../../core/client.js";
+import type { Plugin } from "../../core/plugin.js";
+import { takeOverClient } from "../takeover/client.js";
+import { type StoredEvent, unlessDamaged } from "../takeover/records.js";
+import type { StorageArea } from "./api.js";
+import type { ExtensionStorage } from "./storage.js";
+
+const KEYS = ["userLifetimeMetrics", "pingLifetimeMetrics", "appLifetimeMetrics", "events", "pings"];
+const REFERENCE_TIME = "#glean_reference_time";
+
+/** Glean.js 2 gave events no wall-clock time. It is estimated from the restart that each one follows. */
+function addWallTimes(events: StoredEvent[]): void {
+  let startMs = Date.now();
+  for (const event of events) {
+    unlessDamaged(() => {
+      startMs = Date.parse(`${event.extra[REFERENCE_TIME]}`) || startMs;
+      event.extra.glean_timestamp ??= `${startMs + event.timestamp}`;
+    });
+  }
+}
+
+/** Reads what Glean.js left, unless that was taken over long ago, and returns what takes it over. */
+export async function prepareTakeover(
+  area: StorageArea,
+  storage: ExtensionStorage,
+): Promise<Plugin["opened"]> {
+  if (storage.has(CLIENT_KEY)) return undefined;
+  const stores = await area.get(KEYS);
+  for (const events of Object.values(stores.events ?? {})) if (Array.isArray(events)) addWallTimes(events);
+  return (run) => {
+    const taken: string[] = [];
+    takeOverClient(
+      run,
+      (key) => stores[key],
+      (key) => taken.push(key),
+    );
+    if (!taken.length) return;
+    // The old data goes once the new is safe. If that fails, it is only left behind.
+    storage
+      .written()
+      .then((isSafe) => (isSafe ? area.remove(taken) : undefined))
+      .catch(() => {});
+  };
+}
