@@ -30,14 +30,14 @@ const SETTERS = {
 };
 
 function createConsole(run: Run): DebugConsole {
-  const setterFor = (key: keyof typeof SETTERS) => (value: unknown) => {
+  const setterFor = (key: keyof typeof SETTERS, inForce: () => unknown) => (value: unknown) => {
     SETTERS[key](`${value}`);
-    attempt(run, () => sessionStorage.setItem(key, `${value}`));
+    attempt(run, () => sessionStorage.setItem(key, `${inForce() ?? ""}`));
   };
   return {
-    setLogPings: setterFor("Glean.LogPings"),
-    setDebugViewTag: setterFor("Glean.DebugTag"),
-    setSourceTags: setterFor("Glean.SourceTags"),
+    setLogPings: setterFor("Glean.LogPings", () => context.debug.logPings),
+    setDebugViewTag: setterFor("Glean.DebugTag", () => context.debug.viewTag),
+    setSourceTags: setterFor("Glean.SourceTags", () => context.debug.sourceTags),
     debugSession() {
       const { viewTag } = context.debug;
       const session = run.open && readSession(run);

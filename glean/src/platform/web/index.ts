@@ -31,16 +31,20 @@ const DEFAULT_SESSION_MINUTES = 30;
 /** With its envelope and some text outside ASCII, such a ping still fits the `keepalive` allowance. */
 const EVENTS_PING_CHARS = 24_576;
 
-function sessionMinutes({ sessionLengthInMinutesOverride: minutes }: WebConfiguration): number {
-  if (minutes! >= 0 && minutes !== null) return minutes!;
-  if (minutes != null) log("error", "config", "sessionLengthInMinutesOverride must be a number, 0 or more.");
-  return DEFAULT_SESSION_MINUTES;
+function checked<Name extends keyof WebConfiguration>(
+  config: WebConfiguration,
+  name: Name,
+  type: "number" | "function",
+): WebConfiguration[Name] | undefined {
+  if (typeof config[name] === type) return config[name];
+  if (config[name] != null) log("error", "config", `${name} must be a ${type}.`);
+  return undefined;
 }
 
 export function createWebPlatform(applicationId: string, config: WebConfiguration): Platform | undefined {
   if (typeof window === "undefined" || !window.document) return undefined;
   const storage = createWebStorage(applicationId, newWriterId(v4()));
-  const page = createPage(config.describePage ?? undefined);
+  const page = createPage(checked(config, "describePage", "function"));
   return {
     info: {
       os: osOf(navigator.userAgent),
@@ -63,7 +67,7 @@ export function createWebPlatform(applicationId: string, config: WebConfiguratio
     plugins: [
       pageLifecycle(storage),
       { name: "takeover", opened: takeOverGleanJs },
-      sessions(sessionMinutes(config)),
+      sessions(checked(config, "sessionLengthInMinutesOverride", "number") ?? DEFAULT_SESSION_MINUTES),
       debugConsole,
       ...(config.enableAutoPageLoadEvents ? [autoPageLoads(page)] : []),
       ...(config.enableAutoElementClickEvents ? [autoClicks(page)] : []),

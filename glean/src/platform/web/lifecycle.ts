@@ -14,6 +14,7 @@ import { startUploads } from "../../core/upload/scheduler.js";
 import { setTimer } from "../timer.js";
 import { type Listen, listening } from "./listen.js";
 import { LEAVING_MS, pause } from "./presence.js";
+import { SESSION_KEY } from "./sessions.js";
 import type { WebStorage } from "./storage.js";
 
 /** Tabs that start at once on an empty profile each store a client id. After this, all see the last. */
@@ -65,12 +66,15 @@ function followPage(listen: Listen, run: Run, storage: WebStorage): void {
     cancelReturn?.();
     cancelReturn = setTimer(() => withStorage(storage.open), LEAVING_MS);
   });
+  // When a closed tab takes its process along, Firefox kills one listener at its next loop. Mostly that
+  // is the first, so the first only offers it a loop; and the mark has a listener of its own.
+  listen("pagehide", () => withStorage(storage.keys));
   listen("pagehide", () => {
     hasLeft = true;
     cancelReturn?.();
     hide();
-    withStorage(storage.leave);
   });
+  listen("pagehide", () => withStorage(storage.leave));
   listen("pageshow", () => {
     if (!hasLeft) return;
     setHurried((hasLeft = false));
@@ -91,7 +95,8 @@ export function pageLifecycle(storage: WebStorage): Plugin {
     name: "page",
     ...listening((listen, run) => followPage(listen, run, storage)),
     opened(run) {
-      if (!exists(run, CLIENT_KEY)) holdUntil(run, pause(FIRST_START_PAUSE_MS));
+      // The session is stored only after the pause, so a tab that starts during it pauses too.
+      if (!exists(run, SESSION_KEY)) holdUntil(run, pause(FIRST_START_PAUSE_MS));
     },
   };
 }

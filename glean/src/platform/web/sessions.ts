@@ -5,7 +5,7 @@ import type { Run } from "../../core/run.js";
 import { keep, read, remove } from "../../core/storage/access.js";
 import { decodeLines, encodeLine } from "../../core/storage/lines.js";
 
-const SESSION_KEY = "session";
+export const SESSION_KEY = "session";
 const MS_PER_MINUTE = 60_000;
 /** Recording is activity, but need not be noted more often than this. */
 const ACTIVITY_RESOLUTION_MS = 1_000;
@@ -27,22 +27,24 @@ export function sessions(idleMinutes: number): Plugin {
 
   function noteActivity(): void {
     notedMs = Date.now();
-    if (!isCollecting(run)) return remove(run, SESSION_KEY);
+    if (!isCollecting(run)) return;
     const [id, count = 0, activeMs = 0] = readSession(run) ?? [];
     const goesOn = id && notedMs - activeMs <= idleMinutes * MS_PER_MINUTE;
     storeSession(run, [goesOn ? id : run.platform.uuid(), goesOn ? count : count + 1, notedMs, run.epoch]);
   }
 
+  const followCollection = (): void => (isCollecting(run) ? noteActivity() : remove(run, SESSION_KEY));
+
   return {
     name: "page-sessions",
     setUp: (current) => void (run = current),
-    starting: noteActivity,
-    collectionChanged: noteActivity,
+    starting: followCollection,
+    collectionChanged: followCollection,
     withholds() {
       if (Math.abs(Date.now() - notedMs) > ACTIVITY_RESOLUTION_MS) noteActivity();
     },
     afterCollection({ client_info: info }) {
-      if (isCollecting(run)) noteActivity();
+      noteActivity();
       const [id, count] = readSession(run) ?? [];
       // A session id would link a ping without the client id to those with it.
       if (info) Object.assign(info, { session_id: info.client_id && id, session_count: count });
