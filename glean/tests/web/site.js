@@ -18,16 +18,29 @@ export const sum = (numbers) => numbers.reduce((total, number) => total + (numbe
 export const eventsOf = (pings) =>
   pings.flatMap(({ payload }) => payload.events ?? []).filter(({ name }) => name !== "restarted");
 
+export const range = (length) => Array.from({ length }, (_, index) => `${index}`);
+
 export const idsOf = (pings) => eventsOf(pings).map(({ extra }) => extra.id);
 
 export const storageOf = (tab) => tab.evaluate(() => Object.fromEntries(Object.entries(localStorage)));
+
+/** For `tab.evaluate`: the site takes all the room that its origin has left. */
+export function fillStorage() {
+  for (let size = 2 ** 22, index = 0; size >= 1;) {
+    try {
+      localStorage.setItem(index++, "x".repeat(size));
+    } catch {
+      size /= 2;
+    }
+  }
+}
 
 export async function bundle(entry, options) {
   const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, ...options });
   return outputFiles[0].text;
 }
 
-/** Starts one browser for the enclosing suite, and returns `startSite`. */
+/** Starts one browser for the enclosing suite. */
 export function useSites(engine) {
   let browser;
   let appScript;
@@ -41,22 +54,37 @@ export function useSites(engine) {
     for (const server of servers) server.close().closeAllConnections();
   });
 
-  /** Any path but `/blank` and those given to `serve` is a page that runs `/app.js`. */
-  return async function startSite(collectorOptions) {
-    const collector = await startPingServer(collectorOptions);
-    const served = { "/app.js": appScript, "/blank": "<!doctype html><title>Blank</title>" };
-    const page = `<!doctype html><title>Shop</title><body data-collector="${collector.url}"><script src="/app.js"></script>`;
+  /** Serves `textAt(path)` under a strict policy, which lets pages connect to `collectorUrl`. */
+  async function startOrigin(textAt, collectorUrl) {
     const server = createServer(({ url }, response) => {
       const path = url.split("?")[0];
-      if (path === "/no-content") return response.writeHead(204).end();
       const type = { js: "text/javascript", css: "text/css" }[path.split(".").pop()] ?? "text/html";
-      response.setHeader("Content-Type", `${type}; charset=utf-8`);
-      response.setHeader("Content-Security-Policy", `script-src 'self'; connect-src 'self' ${collector.url}`);
-      response.end(served[path] ?? page);
+      response.writeHead(textAt(path) ? 200 : 204, {
+        "Content-Type": `${type}; charset=utf-8`,
+        "Content-Security-Policy": `script-src 'self'; connect-src 'self' ${collectorUrl}`,
+      });
+      response.end(textAt(path));
     });
     servers.push(server);
     await once(server.listen(0, "127.0.0.1"), "listening");
-    const url = `http://127.0.0.1:${server.address().port}`;
+    return { url: `http://127.0.0.1:${server.address().port}`, newTab: () => browser.newPage() };
+  }
+
+  /** Any path but those in `served`, to which `serve` adds, is a page that runs `/app.js`. */
+  async function startSite(collectorOptions) {
+    const collector = await startPingServer(collectorOptions);
+    const served = {
+      "/app.js": appScript,
+      "/blank": "<!doctype html><title>Blank</title>",
+      "/no-content": "",
+    };
+    const pageRunning = (...scripts) =>
+      `<!doctype html><title>Shop</title><body data-collector="${collector.url}"><h1>Shop</h1>` +
+      scripts.map((script) => `<script src="${script}"></script>`).join("");
+    const { url, newTab } = await startOrigin(
+      (path) => served[path] ?? pageRunning("/app.js"),
+      collector.url,
+    );
 
     const tabs = [];
     const errors = [];
@@ -66,7 +94,7 @@ export function useSites(engine) {
     });
 
     async function open(path = "/?start") {
-      const tab = await browser.newPage();
+      const tab = await newTab();
       tabs.push(tab);
       tab.logs = [];
       tab.on("console", (message) => tab.logs.push(message.text()));
@@ -82,6 +110,8 @@ export function useSites(engine) {
       return (await collector.waitFor(count + 1, "usage")).at(-1).payload;
     }
 
-    return { url, collector, open, submit, serve: (path, text) => (served[path] = text) };
-  };
+    return { url, collector, open, submit, pageRunning, serve: (path, text) => (served[path] = text) };
+  }
+
+  return { engine, startOrigin, startSite };
 }

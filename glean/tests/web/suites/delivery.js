@@ -1,10 +1,8 @@
 /* global app */
 import { expect, test } from "vitest";
-import { eventsOf, eventually, idsOf, storageOf } from "../site.js";
+import { eventsOf, eventually, idsOf, range, storageOf } from "../site.js";
 
-const range = (length) => Array.from({ length }, (_, index) => `${index}`);
-
-export function testDelivery(startSite, engine) {
+export function testDelivery({ startSite, engine }) {
   test("a ping goes out without a preflight, cookies or the page's URL", async () => {
     const { open, submit, collector } = await startSite();
     const tab = await open();
@@ -42,12 +40,9 @@ export function testDelivery(startSite, engine) {
       app.step.record({ id });
       app.usage.submit();
       location.href = id < 49 ? "/hop?id=" + (id + 1) : "/blank";`;
-    const { open, collector, url, serve } = await startSite();
+    const { open, collector, url, serve, pageRunning } = await startSite();
     serve("/hop.js", script);
-    serve(
-      "/hop",
-      `<body data-collector="${collector.url}"><script src="/app.js"></script><script src="/hop.js"></script>`,
-    );
+    serve("/hop", pageRunning("/app.js", "/hop.js"));
     const tab = await open("/blank");
     await tab.evaluate((first) => void (location.href = first), `${url}/hop?id=0`);
     const pings = await collector.waitFor(50, "usage");

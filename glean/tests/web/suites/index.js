@@ -1,14 +1,30 @@
 import { describe } from "vitest";
 import { describeInBrowser } from "../../support/browsers.js";
 import { useSites } from "../site.js";
+import { testAutomaticEvents } from "./automatic-events.js";
+import { testContracts } from "./contracts.js";
 import { testDelivery } from "./delivery.js";
+import { testDropIn } from "./drop-in.js";
+import { testHostileStorage } from "./hostile-storage.js";
+import { testPage } from "./page.js";
+import { testTabs } from "./tabs.js";
+import { testTakeover } from "./takeover.js";
 
-const SUITES = { delivery: testDelivery };
+const SUITES = {
+  contracts: testContracts,
+  delivery: testDelivery,
+  tabs: testTabs,
+  "hostile storage": testHostileStorage,
+  page: testPage,
+  "automatic events": testAutomaticEvents,
+  takeover: testTakeover,
+  "drop-in": testDropIn,
+};
 
 /** All suites share one browser. */
 export function testWebPlatform(engine) {
   describeInBrowser(engine, "the web platform", () => {
-    const startSite = useSites(engine);
-    for (const [title, suite] of Object.entries(SUITES)) describe(title, () => suite(startSite, engine));
+    const sites = useSites(engine);
+    for (const [title, suite] of Object.entries(SUITES)) describe(title, () => suite(sites));
   });
 }
