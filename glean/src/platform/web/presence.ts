@@ -6,6 +6,9 @@ import { setTimer } from "../timer.js";
 /** Long enough for one tab's writes to reach the others, which even a lock does not promise. */
 const SETTLE_MS = 100;
 
+/** On a busy machine, a closed tab's lock comes free well after its mark is seen. */
+const MAX_CLAIM_ATTEMPTS = 10;
+
 /** A page that is still there this long after `beforeunload` is taken to stay. */
 export const LEAVING_MS = 10_000;
 
@@ -25,6 +28,7 @@ export function createPresence(prefix: string, writer: string): Presence {
   const locks = navigator.locks as LockManager | undefined;
   const nameOf = (someone: string): string => `${prefix}writer.${someone}`;
   const markOf = (someone: string): string | null => localStorage.getItem(nameOf(someone));
+  const isClosed = (someone: string): boolean => isNaN(Number(markOf(someone)));
   /** Pending from `enter` to `leave`. */
   let stay: Promise<void> | undefined;
   let endStay: (() => void) | undefined;
@@ -34,8 +38,9 @@ export function createPresence(prefix: string, writer: string): Presence {
     localStorage.removeItem(nameOf(other));
   }
 
-  function claimByLock(other: string, adopt: () => void, during: Promise<void>): Promise<unknown> {
-    return new Promise((resolve) => {
+  /** Resolves to whether the lock was free. */
+  function adoptUnderLock(other: string, adopt: () => void, during: Promise<void>): Promise<unknown> {
+    return new Promise((resolve, reject) => {
       const whenAnswered = (lock: Lock | null): Promise<void> | void => {
         resolve(lock);
         const mayStay = Math.abs(Date.now() - Number(markOf(other))) < 2 * LEAVING_MS;
@@ -44,8 +49,23 @@ export function createPresence(prefix: string, writer: string): Presence {
         // Kept, or a tab that has yet to see the data go could adopt it again.
         return during;
       };
-      locks!.request(nameOf(other), { ifAvailable: true }, whenAnswered).catch(resolve);
+      locks!.request(nameOf(other), { ifAvailable: true }, whenAnswered).catch(reject);
     });
+  }
+
+  async function claimByLock(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
+    for (let attempts = 0; attempts < MAX_CLAIM_ATTEMPTS; attempts++) {
+      await pause();
+      if (stay !== during || (await adoptUnderLock(other, adopt, during)) || !isClosed(other)) return;
+    }
+  }
+
+  /** Of the tabs that write a claim at once, only the last finds its own after the pause. */
+  async function claimByMark(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
+    const ownClaim = `claimed by ${writer}`;
+    localStorage.setItem(nameOf(other), ownClaim);
+    await pause();
+    if (stay === during && markOf(other) === ownClaim) adoptFrom(other, adopt);
   }
 
   return {
@@ -64,21 +84,10 @@ export function createPresence(prefix: string, writer: string): Presence {
     },
 
     claim(other, adopt) {
-      const during = stay;
-      const isClosed = isNaN(Number(markOf(other)));
-      if (!during || !(locks || isClosed)) return;
-      // Without locks, of the tabs that write a claim at once only the last finds its own after the pause.
-      const ownClaim = `claimed by ${writer}`;
-      if (!locks) localStorage.setItem(nameOf(other), ownClaim);
-      const claiming = pause()
-        .then(() => {
-          if (stay !== during) return;
-          if (locks) return claimByLock(other, adopt, during);
-          if (markOf(other) === ownClaim) adoptFrom(other, adopt);
-        })
-        // Storage has failed since. The data stays for the next claim.
-        .catch(() => {});
-      if (isClosed || !context.run?.ready) return claiming;
+      if (!stay || !(locks || isClosed(other))) return;
+      // Should storage or the locks fail, the data stays for the next claim.
+      const claiming = (locks ? claimByLock : claimByMark)(other, adopt, stay).catch(() => {});
+      if (isClosed(other) || !context.run?.ready) return claiming;
     },
   };
 }

@@ -82,7 +82,11 @@ export function testDropIn({ startSite, engine }) {
 
   test("the same seeded calls give the same payloads, but for what the guide lists", async () => {
     const rounds = seededRounds(SEEDS[engine]);
-    const [[, ...theirs], [, ...ours]] = await pingsOfBoth(rounds.length + 1, playRounds, rounds);
+    const [[, ...theirs], [, ...ours]] = await pingsOfBoth(
+      rounds.length + 1,
+      playRounds,
+      structuredClone(rounds),
+    );
     rounds.forEach(({ row, calls }, index) => {
       const oddMetric = row && calls.at(-1)[0];
       expect(without(ours[index], oddMetric), `ping ${index}`).toEqual(without(theirs[index], oddMetric));

@@ -107,6 +107,23 @@ export function testTabs({ startSite, engine }) {
     expect(idsOf([{ payload: await submit(living) }])).toEqual(["living"]);
   });
 
+  test("a closed tab's data is waited for when its lock is slow to come free", async () => {
+    const { open, submit } = await startSite();
+    const tab = await open("/");
+    await tab.evaluate(async () => {
+      app.start();
+      app.clicks.add(2);
+      await app.Glean.shutdown();
+      const { locks } = navigator;
+      const { request } = locks;
+      let refusals = 3;
+      locks.request = async (name, options, callback) =>
+        options.ifAvailable && refusals-- > 0 ? callback(null) : request.call(locks, name, options, callback);
+      app.start();
+    });
+    expect((await submit(tab)).metrics).toEqual({ counter: { "shop.clicks": 2 } });
+  });
+
   test("a tab keeps its data when its navigation comes to nothing", async () => {
     const { open, submit } = await startSite();
     const tab = await open();
