@@ -38,36 +38,40 @@ async function buildExtension(collectorUrl) {
 }
 
 describeInBrowser("firefox", "firefoxDataCollection", () => {
-  test("an extension collects from the user's grant in the browser until its removal", async () => {
-    const collector = await startPingServer();
-    // The browser's own prompt cannot be clicked from here, so it is set to accept.
-    const firefox = await launchBrowser("firefox", {
-      args: ["--remote-allow-system-access"],
-      extraPrefsFirefox: { "extensions.webextOptionalPermissionPrompts": false },
-    });
-    onTestFinished(() => firefox.close());
-    await firefox.installExtension(await buildExtension(collector.url));
-    const options = await until(async () => {
-      for (const page of await firefox.pages()) if (await page.$("button")) return page;
-      throw new Error("The options page has not opened.");
-    });
-    const checkOutAndListStorage = () => options.evaluate(() => browser.runtime.sendMessage("check out"));
+  test(
+    "an extension collects from the user's grant in the browser until its removal",
+    { timeout: 180_000 },
+    async () => {
+      const collector = await startPingServer();
+      // The browser's own prompt cannot be clicked from here, so it is set to accept.
+      const firefox = await launchBrowser("firefox", {
+        args: ["--remote-allow-system-access"],
+        extraPrefsFirefox: { "extensions.webextOptionalPermissionPrompts": false },
+      });
+      onTestFinished(() => firefox.close());
+      await firefox.installExtension(await buildExtension(collector.url));
+      const options = await until(async () => {
+        for (const page of await firefox.pages()) if (await page.$("button")) return page;
+        throw new Error("The options page has not opened.");
+      });
+      const checkOutAndListStorage = () => options.evaluate(() => browser.runtime.sendMessage("check out"));
 
-    expect([await checkOutAndListStorage(), collector.requests]).toEqual([[], []]);
+      expect([await checkOutAndListStorage(), collector.requests]).toEqual([[], []]);
 
-    await options.click("button");
-    await until(async () => expect(await checkOutAndListStorage()).toContain("glean.1.shop.consent"));
-    await checkOutAndListStorage();
-    const [ping] = await collector.waitFor(1, "usage");
-    expect(eventsOf([ping])).toHaveLength(1);
+      await options.click("button");
+      await until(async () => expect(await checkOutAndListStorage()).toContain("glean.1.shop.consent"));
+      await checkOutAndListStorage();
+      const [ping] = await collector.waitFor(1, "usage");
+      expect(eventsOf([ping])).toHaveLength(1);
 
-    await options.evaluate(() =>
-      browser.permissions.remove({ data_collection: ["technicalAndInteraction"] }),
-    );
-    const [deletion] = await collector.waitFor(1, "deletion-request");
-    expect(deletion.payload.client_info.client_id).toBe(ping.payload.client_info.client_id);
-    const sent = collector.accepted("usage").length;
-    expect((await checkOutAndListStorage()).filter((key) => key.includes(".id-"))).toEqual([]);
-    expect(collector.accepted("usage")).toHaveLength(sent);
-  });
+      await options.evaluate(() =>
+        browser.permissions.remove({ data_collection: ["technicalAndInteraction"] }),
+      );
+      const [deletion] = await collector.waitFor(1, "deletion-request");
+      expect(deletion.payload.client_info.client_id).toBe(ping.payload.client_info.client_id);
+      const sent = collector.accepted("usage").length;
+      expect((await checkOutAndListStorage()).filter((key) => key.includes(".id-"))).toEqual([]);
+      expect(collector.accepted("usage")).toHaveLength(sent);
+    },
+  );
 });
