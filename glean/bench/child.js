@@ -1,18 +1,17 @@
 // The cost of a recording call in a child, as a multiple of its cost in the parent. Usage: node glean/bench/child.js
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parentPort, Worker } from "node:worker_threads";
 import { connectToChild, connectToParent, flushAllChildren, flushToParent } from "glean-telemetry/child";
 import Glean, { persistPingLifetimeData } from "glean-telemetry/node";
 import { byKind, done, duration, jobs, work } from "../tests/child/fixtures/metrics.js";
+import { scratchFolder } from "./support/receiver.js";
+import { duration as asText, verdict } from "./support/report.js";
 
 const MAX_RATIO = 2;
-const ROUNDS = 9;
+const ROUNDS = 25;
 
 /** A loop for each, so that no call site sees more than one kind of metric. */
 const CASES = {
@@ -52,7 +51,7 @@ function measure(name, handOver) {
 }
 
 async function compare() {
-  const dataPath = mkdtempSync(join(tmpdir(), "glean-bench-"));
+  const dataPath = scratchFolder();
   Glean.initialize("bench", true, {
     dataPath,
     httpClient: { post: async () => ({ result: 2, status: 200 }) },
@@ -66,7 +65,6 @@ async function compare() {
     return (await once(child, "message"))[0];
   };
 
-  const table = {};
   for (const name of Object.keys(CASES)) {
     const best = [Infinity, Infinity, Infinity];
     for (let round = 0; round < ROUNDS; round++) {
@@ -83,17 +81,11 @@ async function compare() {
     }
     const [parent, ...children] = best;
     const [threadRatio, processRatio] = children.map((time) => +(time / parent).toFixed(2));
-    table[name] = {
-      "parent, ns": +parent.toFixed(1),
-      "thread / parent": threadRatio,
-      "process / parent": processRatio,
-    };
-    if (Math.max(threadRatio, processRatio) > MAX_RATIO) process.exitCode = 1;
+    const figures = `parent ${asText(parent)}; thread ${threadRatio} times that, process ${processRatio}`;
+    verdict(name, figures, Math.max(threadRatio, processRatio) <= MAX_RATIO, `at most ${MAX_RATIO}`);
   }
-  console.table(table);
   forked.disconnect();
   await Promise.all([thread.terminate(), Glean.shutdown()]);
-  rmSync(dataPath, { recursive: true });
 }
 
 if (parentPort || process.argv[2] === "child") {

@@ -56,7 +56,7 @@ test("four threads and four processes add up exactly, in a valid ping", async ()
 
 test("a cluster worker that the primary disconnects sends what it holds", async () => {
   const { stdout } = await promisify(execFile)(process.execPath, [fixture("cluster.js")]);
-  expect(stdout).toMatch(/^\D*7\b/);
+  expect(stdout).toBe("7\n");
 });
 
 test("events that a process cannot get rid of are dropped and counted", async () => {
@@ -112,7 +112,10 @@ describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
     };
     record(metrics);
     const [expected] = submit();
+    const warn = vi.spyOn(console, "warn");
+    onTestFinished(() => warn.mockRestore());
     await start(record).ended;
+    expect(warn.mock.calls.length, "four labels without a place make one log line").toBeLessThan(2);
     expect(submit()).toEqual([expected]);
     expect(expected.metrics.labeled_counter["job_queue.by_kind"].__other__).toBe(5);
   });
@@ -176,6 +179,14 @@ describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
     expect(metrics.jobs.testGetValue()).toBeUndefined();
     await testFlushAllChildren();
     expect(metrics.jobs.testGetValue()).toBe(1);
+  });
+
+  test("passes on what a child of its own records", async () => {
+    await start((m) => {
+      m.connect();
+      m.startThread((inner) => inner.connect(inner.jobs.add(2), inner.done.record({ by: "grandchild" })));
+    }).ended;
+    expect([metrics.jobs.testGetValue(), metrics.done.testGetValue().length]).toEqual([2, 1]);
   });
 
   test("sends what is recorded as it calls process.exit", async () => {

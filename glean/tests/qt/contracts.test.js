@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from "vitest";
 import { bundleForQml } from "../../../bin/build/qml.js";
 import { STORAGE_CONTRACT } from "../contracts/storage.js";
 import { testUploaderContract } from "../contracts/uploader.js";
+import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
 import { describeInQml, startScript } from "./qml.js";
 
@@ -32,3 +33,15 @@ describeInQml("Qt's LocalStorage", () => {
 describeInQml("Qt's uploader", () =>
   testUploaderContract((...request) => call("post", ...request), { needsAnswerBody: true }),
 );
+
+describeInQml("an answer whose status Qt resets", () => {
+  test("is still passed on", async () => {
+    const server = await startPingServer({
+      respond: (_, response) => void response.writeHead(410).end("Gone"),
+      validate: false,
+    });
+    expect(await call("post", `${server.url}/submit/app/usage/1/id`, "{}", {})).toMatchObject({
+      status: 410,
+    });
+  });
+});
