@@ -9,6 +9,9 @@ const SETTLE_MS = 100;
 /** On a busy machine, a closed tab's lock comes free well after its mark is seen. */
 const MAX_CLAIM_ATTEMPTS = 10;
 
+/** Without locks, this alone keeps two tabs from adopting the same data. 100 ms failed under load. */
+const CLAIM_PAUSE_MS = 400;
+
 /** A page that is still there this long after `beforeunload` is taken to stay. */
 export const LEAVING_MS = 10_000;
 
@@ -29,6 +32,8 @@ export function createPresence(prefix: string, writer: string): Presence {
   const nameOf = (someone: string): string => `${prefix}writer.${someone}`;
   const markOf = (someone: string): string | null => localStorage.getItem(nameOf(someone));
   const isClosed = (someone: string): boolean => isNaN(Number(markOf(someone)));
+  /** A claim that is under way or was lost is not made again, or two tabs could cancel each other's forever. */
+  const contested = new Set<string>();
   /** Pending from `enter` to `leave`. */
   let stay: Promise<void> | undefined;
   let endStay: (() => void) | undefined;
@@ -62,10 +67,17 @@ export function createPresence(prefix: string, writer: string): Presence {
 
   /** Of the tabs that write a claim at once, only the last finds its own after the pause. */
   async function claimByMark(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
+    if (contested.has(other)) return;
+    contested.add(other);
     const ownClaim = `claimed by ${writer}`;
     localStorage.setItem(nameOf(other), ownClaim);
-    await pause();
-    if (stay === during && markOf(other) === ownClaim) adoptFrom(other, adopt);
+    // Twice, so that a tab which was stalled through one pause still gets to hear of a rival's claim.
+    for (let pauses = 0; pauses < 2; pauses++) {
+      await pause(CLAIM_PAUSE_MS);
+      if (stay !== during || markOf(other) !== ownClaim) return;
+    }
+    contested.delete(other);
+    adoptFrom(other, adopt);
   }
 
   return {
