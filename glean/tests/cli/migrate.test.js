@@ -114,6 +114,7 @@ test.each([
   [{ ODD_KIND: histogram({ kind: "other" }) }, /^NOT_CONVERTED .*"other" is not a kind/],
   [{ ODD_HIGH: histogram({ ...buckets, high: "32 * 1024" }) }, /^NOT_CONVERTED .*not a whole number/],
   [{ ODD_LABELS: histogram({ kind: "categorical", labels: ["a", "a"] }) }, /^NOT_CONVERTED .*twice/],
+  [{ ODD_BUGS: histogram({ kind: "flag", bug_numbers: [null] }) }, /^NOT_CONVERTED .*other than numbers/],
   [{ NO_BUGS: histogram({ kind: "flag", bug_numbers: [] }) }, /NO_BUGS: .*nothing for "bugs"/],
   [{ BY_DEFAULT: histogram({ kind: "flag", expires_in_version: "default" }) }, /^GUESSED .*never expires/],
   [dump({ A_FLAG: histogram({ kind: "flag" }) }).repeat(2), /^NOT_CONVERTED A_FLAG: .*defined again/],

@@ -72,6 +72,10 @@ describe("files as people save them", () => {
     ["a colon in unquoted text", edited("counter", "a: b"), /^6:\d+ .*not valid YAML.*in quotes/],
     ["a second document", `${HANDWRITTEN}---\nmore: 1\n`, /^15:1 a second YAML document/],
     ["another extension", HANDWRITTEN, /ends in \.yaml/, "metrics.txt"],
+    ["JSON with NaN", '{\n\t"a NaN": 1e3,\n\t"b": NaN\n}', /^3:7 .*not valid JSON/, "metrics.json"],
+    ["JSON in a fence", "```json\n{}\n```", /^1:1 .*Markdown code fence/, "metrics.json"],
+    ["a mistake in JSON indented with tabs", JSON.stringify(parse(edited("counter", "countr")), null, "\t"), /^5:12 .*"countr"/, "metrics.json"],
+    ["a mistake below text with a tab and a no-break space", edited("One for", "\tOne\n      for\u00a0").replace("[]", "a: b"), /^13:\d+ .*not valid YAML/],
     ["JSON with a trailing comma", '{\n  "a": 1,\n}', /^3:1 .*not valid JSON/, "metrics.json"],
   ])("%s is refused with its cause and position", (_, content, message, name) => {
     expect(describeAll(loadFile(content, name).diagnostics)).toEqual([expect.stringMatching(message)]);

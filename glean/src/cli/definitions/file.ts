@@ -104,7 +104,7 @@ export function readDefinitionFile(
     if (isMapping(root)) return Object.keys(root).length ? validate(document, root, diagnostics) : undefined;
     const message =
       root === undefined ? "the file is empty" : `the file holds ${kindOf(root)}, not definitions`;
-    const diagnostic = findTypingSlip(document.at(document.source.text.trimEnd().length), Infinity);
+    const diagnostic = findTypingSlip(document.at(document.source.text.trimEnd().length), true);
     const severity = Array.isArray(root) ? "warning" : "error";
     diagnostics.push({ ...(diagnostic ?? errorAt(document.at(0), message, SCHEMA_HELP)), severity });
   } catch (error) {

@@ -30,7 +30,7 @@ export class Source {
   }
 
   lineText(line: number): string {
-    return this.text.slice(this.offsetOf(line), this.offsetOf(line + 1)).replace(/\n$/, "");
+    return this.text.slice(this.offsetOf(line), (this.starts()[line] ?? Infinity) - 1);
   }
 
   private starts(): number[] {

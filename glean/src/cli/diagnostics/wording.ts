@@ -31,8 +31,8 @@ export function countOf(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** Insertions, deletions, substitutions and swaps of neighbours. */
-function editDistance(from: string, to: string): number {
+/** Insertions, deletions, substitutions and swaps of neighbours; `Infinity` once they must exceed `limit`. */
+function editDistance(from: string, to: string, limit: number): number {
   let twoBack: number[] = [];
   let previous = Array.from({ length: to.length + 1 }, (_, index) => index);
   for (let i = 1; i <= from.length; i++) {
@@ -46,6 +46,7 @@ function editDistance(from: string, to: string): number {
         swap ? twoBack[j - 2]! + 1 : Infinity,
       );
     }
+    if (Math.min(...row) > limit) return Infinity;
     [twoBack, previous] = [previous, row];
   }
   return previous[to.length]!;
@@ -53,12 +54,13 @@ function editDistance(from: string, to: string): number {
 
 /** The candidate that `word` is most likely a misspelling of. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
-  const typed = word.trim().toLowerCase();
+  const typed = word.normalize("NFKC").trim().toLowerCase();
+  if (typed.length > MAX_QUOTED_CHARACTERS) return undefined;
   let best: string | undefined;
   let limit = Math.max(1, Math.min(3, Math.floor(typed.length / 3)));
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - typed.length) > limit) continue;
-    const distance = editDistance(typed, candidate.toLowerCase());
+    const distance = editDistance(typed, candidate.toLowerCase(), limit);
     if (distance <= limit) [best, limit] = [candidate, distance - 1];
   }
   return best;

@@ -42,6 +42,8 @@ export function complete(draft: Draft, legacy: Mapping): { definition: Draft["fi
   const bugs = [legacy.bug_numbers ?? []]
     .flat()
     .map((bug) => `https://bugzilla.mozilla.org/show_bug.cgi?id=${bug}`);
+  if (bugs.some((bug) => !/=\d+$/.test(bug)))
+    throw new Unconvertible('"bug_numbers" holds something other than numbers');
   const emails = [legacy.alert_emails ?? legacy.notification_emails ?? []].flat() as string[];
   const { type, ...own } = keyed(draft, legacy);
   const definition = {

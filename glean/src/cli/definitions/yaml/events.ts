@@ -9,7 +9,7 @@ export const TOO_DEEP = `the nesting is deeper than the limit of ${MAX_NESTING_L
 /** Each under-indented line costs another parse of the text above it. */
 const MAX_REPARSED_CHARACTERS = 20_000_000;
 const MAX_PADDING_CHARACTERS = 120;
-const SLIP_SEARCH_LINES = 30;
+const UNCLOSED_SEARCH_LINES = 30;
 
 export type NodeEvent = Exclude<Event, DocumentEvent | PopEvent>;
 
@@ -24,7 +24,7 @@ export interface EventStream {
 /** The quote or bracket that was left open above the line at `offset`. */
 function unclosedAbove(source: Source, offset: number): Unreadable | undefined {
   const last = source.position(offset).line - 1;
-  for (let line = last; line >= Math.max(1, last - SLIP_SEARCH_LINES); line--) {
+  for (let line = last; line >= Math.max(1, last - UNCLOSED_SEARCH_LINES); line--) {
     const opening = /(?<=[:-] )(?:"[^"]*|'[^']*|\[[^\]]*|\{[^}]*)$/.exec(source.lineText(line));
     if (!opening) continue;
     const location = { source, offset: source.offsetOf(line) + opening.index };
@@ -36,7 +36,7 @@ function unclosedAbove(source: Source, offset: number): Unreadable | undefined {
 function syntaxError(source: Source, offset: number, reason: string): Unreadable {
   const location = { source, offset };
   if (reason.startsWith("nesting exceeded")) return new Unreadable(location, TOO_DEEP);
-  const slip = findTypingSlip(location, SLIP_SEARCH_LINES);
+  const slip = findTypingSlip(location, true);
   if (slip) return new Unreadable(slip.location, slip.message, slip.help);
   const { line, column } = source.position(offset);
   const isSecondColon = source.text[offset] === ":" && source.lineText(line).slice(0, column).includes(": ");

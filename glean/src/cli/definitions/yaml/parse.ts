@@ -4,17 +4,30 @@ import { Composer } from "./compose.js";
 import type { Document } from "./document.js";
 import { readEvents } from "./events.js";
 import { resolvePlain } from "./scalars.js";
+import { findTypingSlip } from "./typing-slips.js";
 
-/** JSON is parsed as YAML for the positions, and then held to its own stricter grammar. */
+/** A string, or what JSON has no place for: a bare word, or a comma before a closing bracket. */
+const STRING_OR_STRAY_WORD = /"(?:[^"\\]|\\.)*"|(?<![\w.])(?!(?:true|false|null)\b)[A-Za-z'`]|,(?=\s*[\]}])/g;
+
+/** Node 20 gives no position for an unexpected token. */
+function jsonErrorOffset(text: string, message: string): number {
+  const stated = /position (\d+)/.exec(message)?.[1];
+  if (stated) return Number(stated);
+  for (const { 0: token, index } of text.matchAll(STRING_OR_STRAY_WORD)) if (token[0] !== '"') return index;
+  return text.trimEnd().length;
+}
+
+/** JSON is held to its own stricter grammar, and then parsed as YAML for the positions. */
 function parseJson(source: Source): Document {
   try {
     JSON.parse(source.text);
   } catch (error) {
     const { message } = error as SyntaxError;
-    const offset = /position (\d+)/.exec(message)?.[1];
-    if (offset === undefined) readEvents(source);
+    const location = { source, offset: jsonErrorOffset(source.text, message) };
+    const slip = findTypingSlip(location);
+    if (slip) throw new Unreadable(slip.location, slip.message, slip.help);
     const cause = message.replace(/ in JSON at position.*|, \.*".*/s, "");
-    throw new Unreadable({ source, offset: Number(offset ?? 0) }, `this is not valid JSON: ${cause}`);
+    throw new Unreadable(location, `this is not valid JSON: ${cause}`);
   }
   return new Composer(source, readEvents(source), JSON.parse).document();
 }

@@ -11,6 +11,8 @@ interface Slip {
   pattern: RegExp;
   message: (character: string) => string;
   help: string;
+  /** Whether it is a slip only on the very line where YAML fails to parse. Elsewhere it may be legal. */
+  onlyAtFailure?: boolean;
 }
 
 const SLIPS: Slip[] = [
@@ -23,9 +25,10 @@ const SLIPS: Slip[] = [
     pattern: /^ *\t(?=\s*[^\s#])/,
     message: () => "this line is indented with a tab, which YAML forbids",
     help: "indent with spaces",
+    onlyAtFailure: true,
   },
   {
-    pattern: new RegExp(`^ *(?:- *)?(?:${KEY}(?:: *)?)?${ODD_SPACE}`),
+    pattern: new RegExp(`^ *(?:- *)?(?:${KEY}(?:: *|(?=${ODD_SPACE}+ *:)))?${ODD_SPACE}`),
     message: (character) => {
       const name = /[\u00a0\u202f]/.test(character) ? "a no-break space" : "an invisible character";
       return `this is ${name} (${codePoint(character)}), which YAML does not take for a space`;
@@ -39,11 +42,15 @@ const SLIPS: Slip[] = [
   },
 ];
 
-/** The nearest slip on the line of `location`, or on the `linesBack` lines above it. */
-export function findTypingSlip({ source, offset }: Location, linesBack = 0): Diagnostic | undefined {
+/** A parser may go on for some lines after a slip, taking them for text. */
+const SEARCHED_LINES = 30;
+
+/** A slip on the line of `location`. If parsing failed there, also one on the lines above. */
+export function findTypingSlip({ source, offset }: Location, parsingFailed = false): Diagnostic | undefined {
   const last = source.position(offset).line;
-  for (let line = last; line >= Math.max(1, last - linesBack); line--) {
-    for (const { pattern, message, help } of SLIPS) {
+  for (let line = last; line >= Math.max(1, parsingFailed ? last - SEARCHED_LINES : last); line--) {
+    for (const { pattern, message, help, onlyAtFailure } of SLIPS) {
+      if (onlyAtFailure && (!parsingFailed || line !== last)) continue;
       const match = pattern.exec(source.lineText(line))?.[0];
       if (!match) continue;
       const location = { source, offset: source.offsetOf(line) + match.length - 1 };
