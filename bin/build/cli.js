@@ -1,5 +1,6 @@
 // The command is CommonJS with its parser inlined, because Node starts that fastest.
 // Each subcommand is a chunk that loads only when it is run.
+import { spawnSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { transform } from "esbuild";
@@ -20,7 +21,7 @@ const minified = {
 const withoutChildProcess = {
   name: "without-child-process",
   transform: (code, id) =>
-    id.includes("commander") ? code.replace("require('node:child_process')", "{}") : null,
+    /node_modules.commander/.test(id) ? code.replace("require('node:child_process')", "{}") : null,
 };
 
 /** js-yaml is one module. With a copy for `migrate`, which writes YAML, the other copy is just a parser. */
@@ -54,11 +55,20 @@ async function publishSchemas() {
   }
 }
 
+/** A typical run, on the SDK's own definitions. */
+function saveBytecode() {
+  const inputs = ["glean/src/metrics.yaml", "glean/src/pings.yaml", "--allow-reserved"];
+  const translate = ["translate", ...inputs, "-f", "typescript", "-o", "dist/cli/scratch"];
+  spawnSync(process.execPath, ["bin/build/save-bytecode.cjs", ...translate], { cwd: root });
+  remove("dist/cli/scratch");
+}
+
 export default async function buildCli() {
   remove("dist/cli");
   const chunks = await bundle({
     input: {
-      glean: source("main.ts"),
+      glean: source("launch.ts"),
+      main: source("main.ts"),
       bundler: source("bundler/index.ts"),
     },
     target: "node20",
@@ -91,5 +101,6 @@ export default async function buildCli() {
   chmodSync(join(root, manifest.bin.glean), 0o755);
   write("dist/cli/bundler.mjs", wrapperFor(chunks.find(({ name }) => name === "bundler")));
   write("dist/cli/LICENSES.txt", licencesOf(chunks).join("\n\n"));
+  saveBytecode();
   await publishSchemas();
 }

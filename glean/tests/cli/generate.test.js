@@ -1,11 +1,12 @@
 import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { sdkGenerator } from "../../src/cli/generate/sdk.js";
 import { startPingServer } from "../support/ping-server.js";
-import { describeIf } from "../support/requirements.js";
+import { describeIf, describeWithShared } from "../support/requirements.js";
+import { corpusSet } from "./corpus.js";
 import { EVERY_TYPE } from "./every-type.js";
 import {
   folderWith,
@@ -64,6 +65,27 @@ test("generated JavaScript of every type records into a valid ping", async () =>
     },
   });
   expect(server.accepted("delete")).toHaveLength(1);
+});
+
+describeWithShared("real projects' files", () => {
+  test.each(["bedrock", "monitor-frontend"])("every event of %s arrives in a valid ping", async (name) => {
+    const { paths, inventory } = corpusSet(name);
+    const server = await startPingServer();
+    const { files } = javascript(paths.map((path) => readFileSync(path, "utf8")));
+    const script = `
+      import Glean from "glean-telemetry/node";
+      Glean.initialize("app", true, { serverEndpoint: "${server.url}", dataPath: "data" });
+      const metrics = [];
+      for (const file of ${JSON.stringify(Object.keys(files))}) metrics.push(...Object.values(await import("./" + file)));
+      // Any property of a labeled metric is a label, so only a function counts.
+      for (const metric of metrics) if (typeof metric.record === "function") metric.record();
+      await Glean.shutdown();`;
+    await run(process.execPath, ["main.js"], { cwd: projectWith({ ...files, "main.js": script }) });
+
+    const received = server.accepted("events").flatMap(({ payload }) => payload.events);
+    const declared = Object.keys(inventory.metrics).filter((id) => inventory.metrics[id].type === "event");
+    expect(received.map(({ category, name }) => `${category}.${name}`).sort()).toEqual(declared.sort());
+  });
 });
 
 test("names are converted as glean_parser converts them", () => {
