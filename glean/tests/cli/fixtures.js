@@ -107,7 +107,7 @@ export function node(cwd, args, { input = "", env } = {}) {
     input,
     encoding: "utf8",
     maxBuffer: 2 ** 26,
-    env: { ...process.env, FORCE_COLOR: "", SOURCE_DATE_EPOCH: TODAY, ...env },
+    env: { ...process.env, FORCE_COLOR: undefined, SOURCE_DATE_EPOCH: TODAY, ...env },
   });
   return { status, stdout, stderr };
 }
