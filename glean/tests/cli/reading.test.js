@@ -194,12 +194,19 @@ describe("the YAML 1.1 dialect", () => {
 describe("limits", () => {
   const nested = (levels, inner = "1") => "[".repeat(levels) + inner + "]".repeat(levels);
 
-  test("a file over 16 MiB is refused", () => {
+  test("a file over 8 MiB is refused", () => {
     const path = join(folderWith({ "metrics.yaml": HANDWRITTEN }), "metrics.yaml");
-    truncateSync(path, 16 * 2 ** 20 + 1);
+    truncateSync(path, 8 * 2 ** 20 + 1);
     expect(describeAll(loadDefinitions([path]).diagnostics)).toEqual([
-      expect.stringMatching(/limit of 16 MiB/),
+      expect.stringMatching(/limit of 8 MiB/),
     ]);
+  });
+
+  test("only the first 10,000 violations of a file are described", () => {
+    const metrics = Array.from({ length: 2000 }, (_, index) => `  m${index}: {}\n`);
+    const mistakes = mistakesIn(HANDWRITTEN + metrics.join(""));
+    expect(mistakes).toHaveLength(10_001);
+    expect(mistakes[0]).toMatch(/only the first 10000/);
   });
 
   test("nesting stops at 64 levels, in brackets, by indentation or through aliases", () => {

@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { Unreadable } from "../diagnostics/diagnostic.js";
 import { Source } from "../diagnostics/source.js";
 
-const MAX_FILE_MEBIBYTES = 16;
+const MAX_FILE_MEBIBYTES = 8;
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 

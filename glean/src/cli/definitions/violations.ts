@@ -13,6 +13,8 @@ export interface Violation {
 
 type Explanation = Partial<Violation> & { message: string };
 
+const MAX_VIOLATIONS = 10_000;
+
 const KINDS: Record<string, string> = {
   array: "a list",
   object: "a mapping",
@@ -115,6 +117,10 @@ function isMisspelled({ keyword, params, data, parentSchema }: ErrorObject): boo
 export function describeViolations(errors: ErrorObject[], nouns: string[]): Violation[] {
   const violations = new Map<string, Violation>();
   for (const error of errors) {
+    if (violations.size === MAX_VIOLATIONS) {
+      const message = `only the first ${MAX_VIOLATIONS} mistakes of this file are reported`;
+      return [...violations.values(), { path: [], part: "key", message }];
+    }
     if (isMisspelled(error)) continue;
     const path = pathOf(error);
     const isEntry = /^\d+$/.test(path.at(-1) ?? "") && path.length > 1;
