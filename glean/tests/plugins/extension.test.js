@@ -1,0 +1,68 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { BROWSER_NAMES, describeInBrowser } from "../support/browsers.js";
+import { startPingServer } from "../support/ping-server.js";
+import { scratchFolder } from "../support/scratch.js";
+import { bridgeTo, bundleFixture, launchWithExtensions, startSite } from "../webext/extension.js";
+import { until } from "./app.js";
+import { startOhttpServers } from "./ohttp-servers.js";
+import { createRecipient } from "./recipient.js";
+
+const SCRIPTS = {
+  "background.js": "../../plugins/fixtures/extension-plugins.js",
+  "content.js": "../../plugins/fixtures/extension-content.js",
+  "bridge.js": "bridge.js",
+};
+
+const MANIFEST = {
+  manifest_version: 3,
+  name: "shop",
+  version: "1",
+  permissions: ["storage"],
+  background: { service_worker: "background.js", scripts: ["background.js"] },
+  content_scripts: [{ matches: ["http://127.0.0.1/*"], js: ["content.js", "bridge.js"] }],
+  browser_specific_settings: { gecko: { id: "shop@example.com" } },
+};
+
+async function buildExtension() {
+  const folder = scratchFolder();
+  for (const [name, source] of Object.entries(SCRIPTS))
+    writeFileSync(join(folder, name), await bundleFixture(source));
+  writeFileSync(join(folder, "manifest.json"), JSON.stringify(MANIFEST));
+  return folder;
+}
+
+for (const name of BROWSER_NAMES) {
+  describeInBrowser(name, "an extension", () => {
+    test("sends an encrypted ping by ohttp, and mirrors and profiles it", { timeout: 180_000 }, async () => {
+      const collector = await startPingServer({ validate: false });
+      const servers = await startOhttpServers(collector);
+      const { jwk, decrypt } = await createRecipient();
+      const [browser, site] = await Promise.all([launchWithExtensions(name), startSite()]);
+      onTestFinished(() => (site.close(), browser.close()));
+      await browser.installExtension(await buildExtension());
+      const page = await browser.newPage();
+      await page.goto(site.url);
+      const order = await bridgeTo(page, "shop");
+
+      await order("initialize", collector.url, servers.options, jwk);
+      await order("tap");
+      const recorded = ["card_errors", "tap", "wait_time", "tap"].map((metric) => `shop.check_out.${metric}`);
+      await until(async () => expect((await order("heard")).mirrored).toEqual(recorded));
+      await order("submit");
+
+      const [ping] = await collector.waitFor(1);
+      expect(collector.requests.map(({ headers }) => headers["x-via"])).toEqual(["gateway"]);
+      expect((await decrypt(ping.payload)).events.map(({ extra }) => extra.id)).toEqual(["pay", "content"]);
+      await until(async () =>
+        expect((await order("heard")).profiled).toEqual(
+          expect.arrayContaining([
+            "Glean shop.check_out.wait_time stopAndAccumulate",
+            "Glean ping usage submit",
+          ]),
+        ),
+      );
+    });
+  });
+}
