@@ -1,18 +1,20 @@
 import { log } from "../core/ambient.js";
-import type { Slot } from "../core/metrics/slot.js";
+import { childBatchListeners } from "../core/child/mirroring.js";
+import type { Batch, Slot } from "../core/metrics/slot.js";
 import { isMetricEnabled } from "../core/metrics/values.js";
 import type { Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
 import { context } from "../core/context.js";
 import { observe } from "./common/observe.js";
 import { perRun } from "./common/per-run.js";
+import { replayCalls } from "./mirror/child-calls.js";
 import { describeRecording, type MirroredRecording } from "./mirror/recording.js";
 
 export type { MirroredChange, MirroredRecording, MirroredValue } from "./mirror/recording.js";
 
 /** The second system. */
 export interface MirrorSink {
-  /** Called within each recording call. If it throws or rejects, that is logged once and Glean goes on. */
+  /** Called within each recording call, or as a child's batch arrives. If it throws or rejects, that is logged once and Glean goes on. */
   record(recording: MirroredRecording): unknown;
 }
 
@@ -61,6 +63,14 @@ export default function mirror(sink: MirrorSink, options?: MirrorOptions): Plugi
       isMirroring = false;
     }
 
-    return { closed: observe(repeat) };
+    const repeatBatch = (batch: Batch): void => replayCalls(batch, repeat);
+    const stopObserving = observe(repeat);
+    childBatchListeners.add(repeatBatch);
+    return {
+      closed() {
+        stopObserving();
+        childBatchListeners.delete(repeatBatch);
+      },
+    };
   });
 }

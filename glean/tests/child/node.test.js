@@ -5,6 +5,7 @@ import { promisify } from "node:util";
 import { Worker } from "node:worker_threads";
 import { connectToChild, testFlushAllChildren } from "glean-telemetry/child";
 import Glean, { applyServerKnobsConfig } from "glean-telemetry/node";
+import mirror from "glean-telemetry/plugins/mirror";
 import { testResetGlean, testUninitializeGlean } from "glean-telemetry/testing";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
@@ -77,7 +78,108 @@ test("events that a process cannot get rid of are dropped and counted", async ()
   expect(metrics.done.testGetNumRecordedErrors("invalid_overflow")).toBe(1);
 });
 
+test("a thread's events are dropped and counted while its parent is blocked, and only then", async () => {
+  const child = HOSTS["a worker thread"](async (m) => {
+    m.connect();
+    m.tell("connected");
+    const blocked = await m.hear();
+    for (let count = 0; count < 2_000; count++) m.flushToParent(m.jobs.add());
+    m.flushToParent(m.done.record({ by: "dropped" }));
+    Atomics.store(blocked, 0, 1);
+    Atomics.notify(blocked, 0);
+    m.tell("sent");
+    await m.hear();
+    m.done.record({ by: "kept" });
+  });
+  await once(child, "message");
+  const blocked = new Int32Array(new SharedArrayBuffer(4));
+  child.tell(blocked);
+  Atomics.wait(blocked, 0, 0, 30_000);
+  await once(child, "message");
+  await vi.waitFor(() => expect(metrics.jobs.testGetValue()).toBe(2_000), { timeout: 30_000 });
+  child.tell("go on");
+  await child.ended;
+  expect(metrics.done.testGetValue().map(({ extra }) => extra.by)).toEqual(["kept"]);
+  expect(metrics.done.testGetNumRecordedErrors("invalid_overflow")).toBe(1);
+});
+
 describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
+  function startMirror(enabled) {
+    const heard = [];
+    const record = ({ name, kind, labels, value, unit }) => heard.push([name, kind, ...labels, value, unit]);
+    testResetGlean("app", enabled, { plugins: [mirror({ record }, { all: true })] });
+    return heard;
+  }
+
+  test("reaches its parent's mirror, sample by sample", async () => {
+    const heard = startMirror(true);
+    await start((m) => {
+      m.connect();
+      m.jobs.add(3);
+      m.jobs.add(-1);
+      m.hidden.add();
+      m.byBoth.get("k1", "c").add();
+      m.hits.addToNumerator(2);
+      m.tags.add("new");
+      m.seen.set(true);
+      m.done.record({ by: "ada" });
+      m.flushToParent();
+      for (let sample = 1; sample <= 25_000; sample++) m.lag.disk.accumulateSingleSample(sample);
+    }).ended;
+    expect(heard.splice(0, 6)).toEqual([
+      ["job_queue.jobs", "add", 3, undefined],
+      ["job_queue.by_both", "add", "k1", "c", 1, undefined],
+      ["job_queue.hits", "add", "numerator", 2, undefined],
+      ["job_queue.tags", "append", "new", undefined],
+      ["job_queue.seen", "set", true, undefined],
+      ["job_queue.done", "event", { by: "ada" }, undefined],
+    ]);
+    expect(heard.join()).toBe(
+      Array.from({ length: 25_000 }, (_, index) => [
+        "OLD_LAG",
+        "sample",
+        "disk",
+        index + 1,
+        "millisecond",
+      ]).join(),
+    );
+  });
+
+  test("is not mirrored for what it recorded while collection was off, however late that arrives", async () => {
+    const heard = startMirror(false);
+    const child = start(async (m) => {
+      m.connect();
+      m.jobs.add(1);
+      m.essential.add(1);
+      m.done.record({ by: "early" });
+      const recordedAtMs = Date.now();
+      while (Date.now() === recordedAtMs);
+      m.tell("recorded");
+      await m.hear();
+      m.flushToParent();
+      m.jobs.add(2);
+    });
+    await once(child, "message");
+    Glean.setCollectionEnabled(true);
+    await Glean.flush();
+    child.tell("go on");
+    await child.ended;
+    expect(heard).toEqual([["job_queue.jobs", "add", 2, undefined]]);
+  });
+
+  test("may send values as long as its parent may record", async () => {
+    const record = (m) => {
+      m.connect?.();
+      m.tags.add("x".repeat(10_000));
+      m.done.record({ by: "x".repeat(10_000) });
+    };
+    record(metrics);
+    await start(record).ended;
+    const [ownTag, childsTag] = metrics.tags.testGetValue();
+    const [ownEvent, childsEvent] = metrics.done.testGetValue();
+    expect([childsTag, childsEvent.extra.by]).toEqual([ownTag, ownEvent.extra.by]);
+  });
+
   test("records all that commutes as its parent would, before connecting too", async () => {
     const record = (m) => {
       m.jobs.add(3);

@@ -6,6 +6,9 @@ export interface Channel {
   listen(receive: (message: unknown) => void): void;
 }
 
+/** With 500 events to a message, a million events may wait for a parent that is not reading. */
+export const MAX_UNREAD_MESSAGES = 2_000;
+
 /** What core needs of a host, in a child. */
 export interface ParentChannel extends Channel {
   /** Replaces the usual wait between a recording and its batch. 0 does not even wait for a timer. */

@@ -9,6 +9,7 @@ import type { Run } from "../run.js";
 import type { ParentChannel } from "./channel.js";
 import { encodeBatch } from "./encode.js";
 import { isOurs, type MessageBody, seal } from "./message.js";
+import { type ChildCell, keepMirroredSamples } from "./mirroring.js";
 import { maySend, refuseOrderedCalls, refuseTask } from "./refusals.js";
 
 const EVENTS_PER_MESSAGE = 500;
@@ -29,10 +30,12 @@ function tell(body: MessageBody): void {
 /** Returns false, and does nothing, unless this context is a child. */
 export function sendBatch(batch: Batch, begunAtMs: number): boolean {
   if (!parent) return false;
-  const events = parent.isBacklogged?.() ? [] : batch.events;
+  const isBacklogged = parent.isBacklogged?.();
+  const events = isBacklogged ? [] : batch.events;
+  if (isBacklogged) for (const cell of batch.cells as ChildCell[]) cell.samples = undefined;
   const message = encodeBatch({ cells: batch.cells.filter(maySend), events }, begunAtMs);
   if (message.descriptions.length) tell(message);
-  if (events !== batch.events) {
+  if (isBacklogged) {
     for (const { slot } of batch.events) slot.reject("invalid_overflow", "the parent cannot keep up");
   }
   return true;
@@ -92,6 +95,7 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
   if (!channel.connectsOnDemand) tell({ says: "hello" });
   sendEarlyRecordings();
   refuseOrderedCalls();
+  keepMirroredSamples();
 
   let begunAtMs = 0;
   context.eventsPerBatch = EVENTS_PER_MESSAGE;

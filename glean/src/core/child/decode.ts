@@ -3,7 +3,8 @@ import { monotonicMs } from "../ambient.js";
 import type { Batch, Slot } from "../metrics/slot.js";
 import { MAX_INTEGER } from "../storage/store.js";
 import type { BatchMessage } from "./message.js";
-import { extras, SECTIONS, wholeNumber } from "./shapes.js";
+import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";
+import { extras, isListOf, isWhole, SECTIONS, wholeNumber } from "./shapes.js";
 import { slotFor } from "./slots.js";
 
 /** Leaves room to add a run's offset and still have an exact integer. */
@@ -47,11 +48,13 @@ export function decodeBatch(
   };
 
   message.sentCells.forEach((sent) => {
-    const [index, given] = Array.isArray(sent) ? sent : [];
+    const [index, given, samples] = Array.isArray(sent) ? sent : [];
     const slot = slotAt(index, message.begunAtMs);
     const value = slot && SECTIONS.get(slot.path[0])![1](given);
     if (value === undefined) return refuse(slot);
-    batch.cells.push({ slot: slot!, value, replaces: typeof value === "boolean" });
+    const cell: ChildCell = { slot: slot!, value, replaces: typeof value === "boolean" };
+    if (isListOf(samples, MAX_SAMPLES_PER_BATCH, isWhole)) cell.samples = samples;
+    batch.cells.push(cell);
   });
 
   const sentMs = monotonicMs() - Math.max(Date.now() - message.sentAtMs, 0);

@@ -2,6 +2,7 @@ import { monotonicMs } from "../ambient.js";
 import type { Json } from "../json.js";
 import type { Batch, Slot } from "../metrics/slot.js";
 import type { BatchMessage, SlotDescription } from "./message.js";
+import type { ChildCell } from "./mirroring.js";
 
 function describe(slot: Slot): SlotDescription {
   const { meta, path, labelLists } = slot;
@@ -14,6 +15,8 @@ function describe(slot: Slot): SlotDescription {
     disabled: !!meta.disabled,
     inSession: meta.inSession,
     dataSensitivity: meta.dataSensitivity,
+    telemetryMirror: meta.telemetryMirror,
+    unit: slot.unit,
     place: path,
     dynamicLabels: path.slice(2).map((_, side) => !!slot.store && !labelLists?.[side]),
   };
@@ -33,7 +36,11 @@ export function encodeBatch({ cells, events }: Batch, begunAtMs: number): BatchM
     begunAtMs,
     sentAtMs: Date.now(),
     descriptions,
-    sentCells: cells.filter(isStored).map(({ slot, value }) => [indexOf(slot), value as Json]),
+    sentCells: cells
+      .filter(isStored)
+      .map(({ slot, value, samples }: ChildCell) =>
+        samples ? [indexOf(slot), value as Json, samples] : [indexOf(slot), value as Json],
+      ),
     sentEvents: events
       .filter(isStored)
       .map((event) => [

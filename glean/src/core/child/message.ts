@@ -15,13 +15,15 @@ export interface SlotDescription {
   disabled: boolean;
   inSession?: boolean;
   dataSensitivity?: readonly string[];
+  telemetryMirror?: string;
+  unit?: string;
   /** The place in a ping's `metrics`. */
   place: string[];
   /** For each label in `place`, whether it competes for one of the 16 dynamic places. */
   dynamicLabels: boolean[];
 }
 
-export type SentCell = [description: number, value: Json];
+export type SentCell = [description: number, value: Json, samples?: number[]];
 
 export type SentEvent = [
   description: number,

@@ -10,6 +10,7 @@ import type { Channel } from "./channel.js";
 import { sendBatch } from "./child.js";
 import { decodeBatch, isBatchMessage, type Timeline } from "./decode.js";
 import { type BatchMessage, isOurs, type Message, PROTOCOL_VERSION, seal } from "./message.js";
+import { childBatchListeners } from "./mirroring.js";
 
 const FLUSH_TIME_LIMIT_MS = 10_000;
 
@@ -64,6 +65,7 @@ function takeBatch(child: Child, message: BatchMessage): void {
   if (malformed) warn(child, "a malformed recording");
   // A child may have children of its own.
   if (sendBatch(batch, message.begunAtMs)) return;
+  childBatchListeners.forEach((listener) => guard(() => listener(batch)));
   inOrder(
     (run) => {
       watchConsent(run);

@@ -23,7 +23,7 @@ export function isListOf<Item>(
   return Array.isArray(value) && value.length <= maxItems && Array.from(value).every(isItem);
 }
 
-const isWhole = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
+export const isWhole = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
 
 export const wholeNumber = (value: unknown): number | undefined =>
   isWhole(value) ? Math.min(value, MAX_INTEGER) : undefined;

@@ -5,6 +5,7 @@ import DualLabeledCounterMetricType from "../metrics/types/dual_labeled_counter.
 import StringListMetricType from "../metrics/types/string_list.js";
 import { ignoresOptOut } from "../pings/options.js";
 import type { SlotDescription } from "./message.js";
+import type { ChildMeta } from "./mirroring.js";
 import { isListOf, isObject, SECTIONS } from "./shapes.js";
 
 /** Slots are kept so that each logs an error once only. Past this they are forgotten and made anew. */
@@ -21,6 +22,7 @@ const matches =
 
 const isIdentifier = /* @__PURE__ */ matches(/^[a-z_][a-z\d_.]{1,110}$/);
 const isWord = /* @__PURE__ */ matches(/^[a-z_][a-z\d_-]{0,29}$/);
+const isMirrorName = /* @__PURE__ */ matches(/^.{1,255}$/);
 const isLabel = (label: unknown): label is string => typeof label === "string" && isValidLabel(label);
 
 function isDescription(value: unknown): value is SlotDescription {
@@ -71,8 +73,8 @@ function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean
 /** Nothing if `description` is malformed. What was recorded `whileOptedOut` is only for pings that allow it. */
 export function slotFor(description: unknown, whileOptedOut: boolean): Slot | undefined {
   if (!isDescription(description)) return undefined;
-  const { metricType, place, inSession } = description;
-  const meta: MetricMeta = {
+  const { metricType, place, inSession, telemetryMirror } = description;
+  const meta: ChildMeta = {
     category: description.category,
     name: description.name,
     sendInPings: description.sendInPings.filter((ping) => !whileOptedOut || ignoresOptOut(ping)),
@@ -83,7 +85,12 @@ export function slotFor(description: unknown, whileOptedOut: boolean): Slot | un
     disabled: !!description.disabled,
     inSession: typeof inSession === "boolean" ? inSession : undefined,
     dataSensitivity: description.dataSensitivity?.slice(),
+    telemetryMirror: isMirrorName(telemetryMirror) ? telemetryMirror : undefined,
+    whileOptedOut,
   };
+  const unit = isWord(description.unit) ? description.unit : undefined;
   const dynamic = place.slice(2).map((_, side) => !!description.dynamicLabels[side]);
-  return remember([meta, metricType, place, dynamic], () => build(meta, metricType, place, dynamic));
+  return remember([meta, metricType, place, dynamic, unit], () =>
+    Object.assign(build(meta, metricType, place, dynamic), { unit }),
+  );
 }

@@ -2,16 +2,13 @@
 // listeners only. Listening for `message` instead would keep the child alive, and would use up the
 // application's own messages before it listens for them.
 import type { ChildProcess } from "node:child_process";
-import type { Channel, ParentChannel } from "../../core/child/channel.js";
+import { type Channel, MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
 import { flushToParent } from "../../core/child/child.js";
 import { addChild } from "../../core/child/parent.js";
 import { beforeCall } from "./before-call.js";
 import { flushAtProcessEnd } from "./process-end.js";
 
 const COMMAND = "NODE_GLEAN_TELEMETRY";
-
-/** With 500 events to a message, a million events may wait for a parent that is not reading. */
-const MAX_UNWRITTEN_MESSAGES = 2_000;
 
 type Pipe = Pick<ChildProcess, "connected" | "send"> & Pick<NodeJS.EventEmitter, "on">;
 
@@ -26,7 +23,7 @@ function channelOver(pipe: Pipe): Channel & Pick<ParentChannel, "isBacklogged"> 
       if (isQueued) unwritten++;
     },
     listen: (receive) => void pipe.on("internalMessage", receive),
-    isBacklogged: () => unwritten >= MAX_UNWRITTEN_MESSAGES,
+    isBacklogged: () => unwritten >= MAX_UNREAD_MESSAGES,
   };
 }
 
