@@ -6,6 +6,7 @@ import { Worker } from "node:worker_threads";
 import { connectToChild, testFlushAllChildren } from "glean-telemetry/child";
 import Glean, { applyServerKnobsConfig } from "glean-telemetry/node";
 import mirror from "glean-telemetry/plugins/mirror";
+import permissions from "glean-telemetry/plugins/permissions";
 import { testResetGlean, testUninitializeGlean } from "glean-telemetry/testing";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
@@ -165,6 +166,39 @@ describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
     child.tell("go on");
     await child.ended;
     expect(heard).toEqual([["job_queue.jobs", "add", 2, undefined]]);
+  });
+
+  test("keeps what it recorded before connecting, if it was started after an opt-in", async () => {
+    await start((m) => m.connect()).ended;
+    Glean.setCollectionEnabled(false);
+    Glean.setCollectionEnabled(true);
+    await Glean.flush();
+    await start((m) => m.connect(m.jobs.add(2))).ended;
+    expect(metrics.jobs.testGetValue()).toBe(2);
+  });
+
+  test("loses what it recorded under a rejected category, even if that is granted before it arrives", async () => {
+    const consent = permissions({ delegate: {} });
+    consent.setPermissions({ technical: true, interaction: false, persistent_storage: true });
+    testResetGlean("app", true, { plugins: [consent] });
+    const child = start(async (m) => {
+      m.connect();
+      // The batch is to wait for the grant, however long that takes.
+      globalThis.setTimeout = () => ({ unref() {} });
+      m.taps.add(1);
+      m.jobs.add(1);
+      const recordedAtMs = Date.now();
+      while (Date.now() === recordedAtMs);
+      m.tell("recorded");
+      await m.hear();
+      m.flushToParent();
+      m.taps.add(2);
+    });
+    await once(child, "message");
+    consent.setPermissions({ interaction: true });
+    child.tell("go on");
+    await child.ended;
+    expect([metrics.taps.testGetValue(), metrics.jobs.testGetValue()]).toEqual([2, 1]);
   });
 
   test("may send values as long as its parent may record", async () => {

@@ -15,6 +15,8 @@ export interface ParentChannel extends Channel {
   flushDelayMs?(): number;
   /** So much is waiting to be sent that no more events should join it. */
   isBacklogged?(): boolean;
+  /** When the child started, on its monotonic clock, if that clock is older than it. */
+  readonly startedAtMs?: number;
   /** Sending is what connects, so a child that records nothing says nothing. */
   readonly connectsOnDemand?: boolean;
 }

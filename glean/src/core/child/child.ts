@@ -42,8 +42,8 @@ export function sendBatch(batch: Batch, begunAtMs: number): boolean {
 }
 
 /** What was recorded before connecting waits in the dispatcher's queue, as tasks that apply a batch. */
-function sendEarlyRecordings(): void {
-  const begunAtMs = Math.max(Math.floor(Date.now() - monotonicMs()), 0);
+function sendEarlyRecordings(startedAtMs = 0): void {
+  const begunAtMs = Math.max(Math.floor(Date.now() - monotonicMs() + startedAtMs), 0);
   let early: Batch = { cells: [], events: [] };
   const apply = ({ cells, events }: Batch): void => {
     early.cells.push(...cells);
@@ -93,7 +93,7 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
   });
   parent = channel;
   if (!channel.connectsOnDemand) tell({ says: "hello" });
-  sendEarlyRecordings();
+  sendEarlyRecordings(channel.startedAtMs);
   refuseOrderedCalls();
   keepMirroredSamples();
 

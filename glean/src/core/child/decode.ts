@@ -2,6 +2,7 @@
 import { monotonicMs } from "../ambient.js";
 import type { Batch, Slot } from "../metrics/slot.js";
 import { MAX_INTEGER } from "../storage/store.js";
+import { predatesGrant } from "./grants.js";
 import type { BatchMessage } from "./message.js";
 import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";
 import { extras, isListOf, isWhole, SECTIONS, wholeNumber } from "./shapes.js";
@@ -52,6 +53,7 @@ export function decodeBatch(
     const slot = slotAt(index, message.begunAtMs);
     const value = slot && SECTIONS.get(slot.path[0])![1](given);
     if (value === undefined) return refuse(slot);
+    if (predatesGrant(slot!, message.begunAtMs)) return;
     const cell: ChildCell = { slot: slot!, value, replaces: typeof value === "boolean" };
     if (isListOf(samples, MAX_SAMPLES_PER_BATCH, isWhole)) cell.samples = samples;
     batch.cells.push(cell);
@@ -65,6 +67,7 @@ export function decodeBatch(
     const isTimed =
       isTime(ageMs) && isWholeTime(wallMs) && (sinceStartMs === null || isWholeTime(sinceStartMs));
     if (slot?.path[0] !== "event" || !isTimed || (given !== null && !extra)) return refuse(slot);
+    if (predatesGrant(slot, wallMs)) return;
     timeline.latestEventMs = Math.max(timeline.latestEventMs, sentMs - ageMs);
     batch.events.push({
       slot,

@@ -1,6 +1,7 @@
 // Node's worker threads. Only the child's hello goes by `parentPort`, and brings a port for all the rest.
 // Listening on `parentPort` would keep the thread alive and use up messages that the application listens
 // for later, and Node stops reading its other end when the application removes its last listener.
+import type { performance as nodePerformance } from "node:perf_hooks";
 import type { MessagePort as Port, Worker as Thread } from "node:worker_threads";
 import { MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
 import { isOurs } from "../../core/child/message.js";
@@ -19,6 +20,8 @@ export function channelToParentThread(parentPort: Port): ParentChannel {
   let hasGreeted = false;
   flushAtProcessEnd(process);
   return {
+    // A thread's clock counts from the start of its process.
+    startedAtMs: (performance as unknown as typeof nodePerformance).nodeTiming?.bootstrapComplete,
     send(message) {
       if (hasGreeted) {
         port1.postMessage(message);

@@ -1,4 +1,5 @@
 // What the user has answered, and what follows from it.
+import { categoriesOf } from "../../core/child/grants.js";
 import type { Slot } from "../../core/metrics/slot.js";
 import type { Run } from "../../core/run.js";
 import { attempt } from "../../core/storage/access.js";
@@ -53,10 +54,9 @@ export class Consent {
   }
 
   /** The permissions that a metric needs: its categories, and the source that records it. */
-  neededFor({ meta, identifier }: Slot): Permission[] {
-    const needed = (
-      meta.dataSensitivity?.length ? meta.dataSensitivity.slice() : ["technical"]
-    ) as Permission[];
+  neededFor(slot: Slot): Permission[] {
+    const { identifier } = slot;
+    const needed = categoriesOf(slot).slice() as Permission[];
     const source = this.run.plugins.find((plugin) => plugin.source?.identifiers.includes(identifier))?.source;
     return source ? [...needed, source.category, source.name] : needed;
   }

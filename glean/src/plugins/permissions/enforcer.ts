@@ -1,5 +1,6 @@
 // Makes an open run do what the answers say. All of it runs in dispatcher tasks.
 import { cut } from "../../core/batching.js";
+import { noteGrant } from "../../core/child/grants.js";
 import { isCollecting } from "../../core/client.js";
 import { optOut, setCollection } from "../../core/collection.js";
 import { dispatchFor } from "../../core/dispatcher.js";
@@ -82,6 +83,7 @@ export class Enforcer {
   /** Keeps a grant from reaching back to what was recorded while `permissions` were rejected. */
   dropQueued(permissions: Permission[]): void {
     this.overturned.add(permissions);
+    permissions.forEach(noteGrant);
     cut();
     dispatchFor(this.run, () => this.overturned.delete(permissions));
   }
