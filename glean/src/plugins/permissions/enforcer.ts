@@ -23,7 +23,7 @@ export class Enforcer {
   /** Pending pings that hold nothing withdrawn, by the present answers. */
   private clean = new WeakSet<PendingPing>();
   /** Rejections that have become grants, for as long as calls made under them are still queued. */
-  private readonly overturned = new Set<Permission[]>();
+  private overturned = new Set<Permission[]>();
   private hadClientId = false;
   private seenClient?: { id?: string; epoch: number };
 
@@ -61,7 +61,11 @@ export class Enforcer {
     if (run.lacksConsent) this.forgetClient();
     this.followStorageAnswer();
     if (lackedConsent && !run.lacksConsent && run.wanted && !run.clientId) {
+      // What plugins record as collection starts comes after the grant, though ahead of the queue.
+      const { overturned } = this;
+      this.overturned = new Set();
       setCollection(run, true);
+      this.overturned = overturned;
       noteNewClient(run);
     }
     this.clean = new WeakSet();

@@ -19,6 +19,8 @@ function isSampledIn({ session_id, session_sample_rate }: StoredSession): boolea
 export class SessionKeeper {
   private current?: StoredSession;
   private currentIsSampledIn = false;
+  /** The session, or none, of each recording that lacked consent. A grant brings it here again. */
+  private readonly withheld = new WeakMap<Cell | RecordedEvent, StoredSession | undefined>();
   private saveQueued = false;
 
   constructor(
@@ -73,16 +75,29 @@ export class SessionKeeper {
 
   /** Whether a recording of an `in_session` metric is kept. An event also gets its place in the session. */
   admits(recording: Cell | RecordedEvent): boolean {
-    const { current } = this;
-    const event = recording.slot.type === "event" ? (recording as RecordedEvent) : undefined;
-    // An event that waited for consent has been here before.
-    if (!current || current.paused_at || event?.session) return true;
-    if (event && this.currentIsSampledIn) {
-      event.session = { ...current };
-      current.event_seq++;
+    const { current, withheld } = this;
+    const active = current?.paused_at ? undefined : current;
+    const session = withheld.has(recording) ? withheld.get(recording) : active;
+    // Not numbered yet: a gap in the numbers would tell how many events the user did not allow.
+    if (this.run.plugins.some((plugin) => plugin.forbids?.(recording.slot))) {
+      withheld.set(recording, session);
+      return true;
+    }
+    if (!session) return true;
+    const sampledIn = session === current ? this.currentIsSampledIn : isSampledIn(session);
+    if (sampledIn && recording.slot.type === "event") {
+      const { session_id, session_seq, session_sample_rate, session_start_time } = session;
+      const event_seq = session.event_seq++;
+      (recording as RecordedEvent).session = {
+        session_id,
+        session_seq,
+        event_seq,
+        session_sample_rate,
+        session_start_time,
+      };
       this.saveSoon();
     }
-    return this.currentIsSampledIn;
+    return sampledIn;
   }
 
   private start(): void {
