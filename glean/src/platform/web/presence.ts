@@ -1,5 +1,5 @@
 // Which tabs are alive. A tab holds a Web Lock in its writer's name, and leaves a mark under that name
-// in localStorage when it lets go: a time while it may yet stay, and anything else once it is gone.
+// in localStorage when it lets go: a bare time while it may yet stay, and anything else once it is gone.
 import { context } from "../../core/context.js";
 import { setTimer } from "../timer.js";
 
@@ -43,6 +43,12 @@ export function createPresence(prefix: string, writer: string): Presence {
     localStorage.removeItem(nameOf(other));
   }
 
+  /** Whether a closed page's last writes are here: it was this tab's last page, or closed a while ago. */
+  function hasSettled(other: string): boolean {
+    const closedMs = Number(markOf(other)?.split("closed ")[1]);
+    return Date.now() - closedMs > SETTLE_MS || (!!closedMs && sessionStorage.getItem(prefix) === other);
+  }
+
   /** Resolves to whether the lock was free. */
   function adoptUnderLock(other: string, adopt: () => void, during: Promise<void>): Promise<unknown> {
     return new Promise((resolve, reject) => {
@@ -60,7 +66,7 @@ export function createPresence(prefix: string, writer: string): Presence {
 
   async function claimByLock(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
     for (let attempts = 0; attempts < MAX_CLAIM_ATTEMPTS; attempts++) {
-      await pause();
+      if (attempts || !hasSettled(other)) await pause();
       if (stay !== during || (await adoptUnderLock(other, adopt, during)) || !isClosed(other)) return;
     }
   }
@@ -92,7 +98,8 @@ export function createPresence(prefix: string, writer: string): Presence {
       if (mayStay && !locks) return;
       endStay?.();
       stay = undefined;
-      localStorage.setItem(nameOf(writer), mayStay ? `${Date.now()}` : "closed");
+      localStorage.setItem(nameOf(writer), `${mayStay ? "" : "closed "}${Date.now()}`);
+      sessionStorage.setItem(prefix, writer);
     },
 
     claim(other, adopt) {

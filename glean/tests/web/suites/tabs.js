@@ -47,7 +47,9 @@ export function testTabs({ startSite, engine }) {
     await Promise.all(tabs.map((tab) => tab.evaluate(() => window.done)));
     await Promise.all(tabs.map((tab, index) => tab.close({ runBeforeUnload: index % 2 === 0 })));
     await eventually(async () => {
-      const closedMarks = Object.values(await storageOf(heirs[0])).filter((text) => text === "closed");
+      const closedMarks = Object.values(await storageOf(heirs[0])).filter((text) =>
+        text.startsWith("closed"),
+      );
       expect(closedMarks).toHaveLength((await writersOf(heirs[0])).size);
     });
 
@@ -96,7 +98,7 @@ export function testTabs({ startSite, engine }) {
     await eventually(async () =>
       expect(await living.evaluate(async () => (await navigator.locks.query()).held.length)).toBe(1),
     );
-    expect(Object.values(await storageOf(living))).not.toContain("closed");
+    expect(Object.values(await storageOf(living)).join()).not.toContain("closed");
 
     status = 200;
     await (await open()).evaluate(() => app.usage.submit());
