@@ -263,7 +263,7 @@ describe("init", () => {
   test("writes files that lint clean, point editors at the schema, and compile by the printed command", () => {
     const cwd = projectWith({});
     const { stdout } = glean(cwd, "init telemetry");
-    const [lint, translate] = stdout.match(/(?<=npx glean )(glinter|translate).*/g);
+    const [lint, translate] = stdout.match(/(?<=npx --no-install glean )(glinter|translate).*/g);
     expect(glean(cwd, lint)).toEqual({ status: 0, stdout: "0 errors, 0 warnings\n", stderr: "" });
     expect(glean(cwd, translate).status).toBe(0);
     expect(readdirSync(join(cwd, "generated"))).toEqual(["app.js", "pings.js"]);

@@ -52,11 +52,11 @@ function nextSteps(files: string[], packageName: string): string {
   return `Wrote ${files.join(" and ")}. Next:
 
 1. Describe your own data in them, and check it:
-     npx glean glinter ${inputs}
+     npx --no-install glean glinter ${inputs}
 2. Generate code (generated/app.${extension}, generated/pings.${extension}); add --watch while you edit:
-     npx glean translate ${inputs} -f ${language} -o generated
+     npx --no-install glean translate ${inputs} -f ${language} -o generated
 3. Start a collector that prints what arrives:
-     npx glean serve
+     npx --no-install glean serve
 4. Record and submit:
      import Glean from "${packageName}/node"; // or /web, /webext
      import { starts } from "./generated/app.js";
