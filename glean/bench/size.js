@@ -31,6 +31,9 @@ export const SITES = {
   "every Glean.js 5 type": Object.keys(TYPES),
 };
 
+/** For the sites above: half of what Glean.js 5 ships, and three fifths. */
+const GOAL_BYTES = [9_600, 14_800];
+
 function siteSource(packageName, types) {
   const definition = (name) =>
     JSON.stringify({ category: "site", name, sendInPings: ["usage"], lifetime: "ping", disabled: false });
@@ -66,12 +69,14 @@ export async function measureSite(packageName, types, external) {
 
 async function report() {
   const rows = {};
-  for (const [title, types] of Object.entries(SITES)) {
+  for (const [index, [title, types]] of Object.entries(SITES).entries()) {
     const ours = (await measureSite("glean-telemetry", types)).bytes;
     const theirs = (await measureSite("gleanjs5", types)).bytes;
     const shareOf = async (modules) => ours - (await measureSite("glean-telemetry", types, modules)).bytes;
+    if (ours > GOAL_BYTES[index]) process.exitCode = 1;
     rows[title] = {
       ours,
+      goal: GOAL_BYTES[index],
       "Glean.js 5": theirs,
       ratio: Number((ours / theirs).toFixed(2)),
       "web platform": await shareOf(/platform\/web\//),

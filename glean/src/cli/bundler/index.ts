@@ -130,15 +130,18 @@ function esbuildMessage({ location: { source, offset }, check, subject, message,
   };
 }
 
+/** Spelled out, so that a project needs the types of no bundler but its own. */
+type Factory<Plugin> = (options?: GleanPluginOptions) => Plugin;
+
 const plugin = createUnplugin<GleanPluginOptions | undefined, false>(createPlugin);
 
 /** Compiles definition files during a Vite build, and on each change while Vite serves. */
-export const vite = plugin.vite;
+export const vite: Factory<{ name: string }> = plugin.vite;
 /** Compiles definition files during a Rollup build. */
-export const rollup = plugin.rollup;
+export const rollup: Factory<{ name: string }> = plugin.rollup;
 /** Compiles definition files during a webpack build. */
-export const webpack = plugin.webpack;
+export const webpack: Factory<{ apply(compiler: object): void }> = plugin.webpack;
 /** Compiles definition files during an esbuild build. */
-export const esbuild = plugin.esbuild;
+export const esbuild: Factory<{ name: string; setup(build: object): void | Promise<void> }> = plugin.esbuild;
 
 export default { vite, rollup, webpack, esbuild };
