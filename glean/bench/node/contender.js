@@ -97,12 +97,13 @@ async function openTelemetry() {
   };
 }
 
-const { workloads, send } = await {
+const CONTENDERS = {
   ours: () => glean("glean-telemetry", { dataPath }),
   "Glean.js 2": () => glean("gleanjs2"),
   "prom-client": promClient,
   OpenTelemetry: openTelemetry,
-}[contender]();
+};
+const { workloads, send } = await CONTENDERS[contender]();
 
 process.on("message", ({ kind, calls }) => {
   // This clock is the same in every process of the machine.
