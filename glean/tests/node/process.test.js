@@ -64,6 +64,22 @@ describe("a script that ends", () => {
   });
 });
 
+test("two copies of the package in one process both deliver, and the process ends", async () => {
+  const { server, config } = await setUp();
+  await runApp(
+    `let moves = 0;
+     process.on("newListener", () => ++moves > 1000 && process.reallyExit(9));
+     start(); tick.record({ id: "first" });
+     for (const path in require.cache) delete require.cache[path];
+     const copy = require("glean-telemetry/node").default;
+     copy.initialize("library", true, ${JSON.stringify(config)});
+     metric("event", "tick", { sendInPings: ["events"] }, ["id"]).record({ id: "second" });
+     await Promise.all([Glean.flush(), copy.flush()]);`,
+    config,
+  );
+  expect(eventIds(server.accepted(), "tick").sort()).toEqual(["first", "second"]);
+});
+
 test("nothing of ours keeps the process running, and signals are left alone", async () => {
   const { config } = await setUp({ respond: () => 503 });
   const app = spawnApp(

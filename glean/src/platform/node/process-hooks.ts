@@ -50,9 +50,12 @@ function listenForExit(run: Run): () => void {
     saveAsInactive();
     guard(() => close(run));
   };
-  // The application's own `exit` listeners may still record, so ours stays last.
-  const newListener = (event: string | symbol, listener: unknown): void => {
-    if (event !== "exit" || listener === exit) return;
+  // The application's own `exit` listeners may still record, so ours moves behind them. Only once for
+  // each: a second copy of the SDK moves too, and the two would overtake each other for ever.
+  const overtaken = new WeakSet<object>([exit]);
+  const newListener = (event: string | symbol, listener: object): void => {
+    if (event !== "exit" || overtaken.has(listener)) return;
+    overtaken.add(listener);
     queueMicrotask(() => run.closed || process.off("exit", exit).on("exit", exit));
   };
   process.on("beforeExit", beforeExit).on("exit", exit).on("newListener", newListener);
