@@ -7,7 +7,7 @@ import type { Run } from "./run.js";
 import { listKeys, remove } from "./storage/access.js";
 import { purge } from "./storage/journal.js";
 import { noticeAdoption } from "./storage/writers.js";
-import { BODY_PREFIX } from "./upload/outbox.js";
+import { BODY_PREFIX, pendingPings, removePing } from "./upload/outbox.js";
 import { startUploads } from "./upload/scheduler.js";
 
 function announceChange(run: Run, change: () => void): void {
@@ -20,7 +20,11 @@ function announceChange(run: Run, change: () => void): void {
 
 /** `reason` is that of the deletion request. Without one, none is sent. */
 export function optOut(run: Run, reason?: string): void {
-  if (!run.clientId) return;
+  if (!run.clientId) {
+    // The id may have been lost while its pings were still waiting.
+    for (const ping of pendingPings(run)) if (!ping.survivesOptOut) removePing(run, ping);
+    return;
+  }
   // First, so that a crash from here on can repeat the request but not lose it.
   if (reason) collectPing(run, DELETION_REQUEST_PING, reason);
   forgetClientId(run);

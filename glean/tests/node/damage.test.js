@@ -70,7 +70,10 @@ describe("a journal", () => {
     const { config } = await setUp();
     await runApp(
       `start(); const { persistPingLifetimeData } = require("glean-telemetry/node");
-       for (let n = 0; n < 3000; n++) { count.add(); total.add(); persistPingLifetimeData(); }`,
+       const size = metric("memory_distribution", "size");
+       for (let n = 0; n < 3000; n++) {
+         count.add(); total.add(); size.accumulateSamples(Array(20).fill(1000 + n)); persistPingLifetimeData();
+       }`,
       config,
     );
     expect(
@@ -90,6 +93,16 @@ test("garbage in every file costs the old data, and new data is delivered", asyn
     { counter: { "sample.count": 100 } },
   ]);
   expect(storedFiles(config.dataPath, "body")).toEqual([]);
+});
+
+test("a client whose id was lost and that starts with collection off sends none of its pending pings", async () => {
+  let status = 503;
+  const { server, config } = await setUp({ respond: () => status });
+  await runApp("start(); count.add(); usage.submit(); await Glean.shutdown();", config);
+  writeFileSync(storedFiles(config.dataPath, "id-")[0], "");
+  status = 200;
+  await runApp("start(false); await Glean.shutdown();", config);
+  expect([server.accepted(), storedFiles(config.dataPath, "body")]).toEqual([[], []]);
 });
 
 describe("a disk that cannot be written", () => {
