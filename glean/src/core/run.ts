@@ -25,6 +25,8 @@ export interface Run {
   heldByPlugin?: boolean;
   /** Start-up is over. */
   ready?: boolean;
+  /** What `shutdown` returned. */
+  stopping?: Promise<void>;
   closed?: boolean;
   active?: boolean;
   draining?: boolean;

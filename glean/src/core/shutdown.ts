@@ -14,8 +14,10 @@ export const FLUSH_TIME_LIMIT_MS = 10_000;
 
 /** Resolves once all that was recorded is stored and sent, as far as the server and the time limit allow. */
 export function flush(): Promise<void> {
+  const { run } = context;
+  // Closing drops the tasks that are still queued, so a second flush could be left to its time limit.
+  if (run?.stopping) return run.stopping;
   return new Promise((resolve) => {
-    const { run } = context;
     // Waiting for a user's consent could only run into the time limit.
     if (!run || run.heldByPlugin) return resolve();
     const cancelLimit = run.platform.setTimer(resolve, FLUSH_TIME_LIMIT_MS, true);
@@ -68,5 +70,5 @@ export function shutdown(): Promise<void> {
   if (!run) return Promise.resolve();
   inOrder(() => setActive(run, false), 0);
   context.stopped = true;
-  return flush().then(() => close(run));
+  return (run.stopping = flush().then(() => close(run)));
 }

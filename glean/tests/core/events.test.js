@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
+import { submitPingByName } from "../../src/entry/node.js";
 import { testRestartGlean } from "../../src/entry/testing.js";
 import { errorsOf, types } from "../support/metric-types.js";
 import { Glean, meta, newPing, startApp, useFakeClock } from "../support/sdk.js";
@@ -138,8 +139,19 @@ describe("the events ping", () => {
   test("is never sent without events", async () => {
     const app = startApp();
     new types.counter(meta("it", { sendInPings: ["events"] })).add();
+    submitPingByName("events");
     await Glean.flush();
     expect(app.uploads).toEqual([]);
+  });
+
+  test("is not held back by another ping that the server always fails on", async () => {
+    const app = startApp({ answer: ({ name }) => (name === "events" ? 200 : 500) });
+    await app.collect(newPing({ sendIfEmpty: true }));
+    for (let count = 0; count < 2; count++) {
+      record(1);
+      await Glean.flush();
+    }
+    expect(batches(app).map(([, count]) => count)).toEqual([1, 1]);
   });
 
   test("gathers events while the rate limit is full, and sends them when it opens", async () => {

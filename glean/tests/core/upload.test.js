@@ -1,5 +1,6 @@
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
+import { context } from "../../src/core/context.js";
 import { testResetGlean } from "../../src/entry/testing.js";
 import { Uploader, UploadResult, UploadResultStatus } from "../../src/entry/uploader.js";
 import { types } from "../support/metric-types.js";
@@ -91,6 +92,19 @@ test.each([
   expect(app.uploads).toHaveLength(1);
   await vi.advanceTimersByTimeAsync(200);
   expect(sequence(app.uploads).sort()).toEqual([0, 0, 1]);
+});
+
+test("Retry-After is not cut short by another upload's failure", async () => {
+  useFakeClock();
+  const busy = { result: UploadResultStatus.Success, status: 429, retryAfter: "120" };
+  const app = startApp({ answer: answers(busy, 503) });
+  context.run.hurried = true;
+  ping().submit();
+  ping().submit();
+  await vi.advanceTimersByTimeAsync(2 * MINUTE_MS - 100);
+  expect(app.uploads).toHaveLength(2);
+  await vi.advanceTimersByTimeAsync(200);
+  expect(app.uploads).toHaveLength(4);
 });
 
 test("a ping that always fails does not hold up the others", async () => {
@@ -235,6 +249,30 @@ describe("flush and shutdown", () => {
       ["events", "inactive"],
     ]);
     expect(counter.testGetValue()).toBe(1);
+  });
+
+  test.each(["flush", "shutdown"])("%s at any moment of a shutdown ends with it", async (method) => {
+    useFakeClock();
+    const app = startApp();
+    for (let turns = 0; turns < 10; turns++) {
+      app.restart();
+      await app.settle();
+      const first = Glean.shutdown();
+      for (let turn = 0; turn < turns; turn++) await null;
+      const done = vi.fn();
+      void Promise.all([first, Glean[method]()]).then(done);
+      await new Promise(setImmediate);
+      expect(done, `after ${turns} turns`).toHaveBeenCalled();
+    }
+  });
+
+  test("a test reset ends a shutdown that is under way, which then leaves the new run alone", async () => {
+    const app = startApp({ answer: answers(new Promise(() => {})) });
+    await app.collect(ping());
+    const stopped = Glean.shutdown();
+    testResetGlean("app", true, app.settings);
+    await stopped;
+    expect((await app.collect(ping())).ping_info.seq).toBe(0);
   });
 
   test("before initialize they do nothing", async () => {

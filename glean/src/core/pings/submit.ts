@@ -11,7 +11,7 @@ import type { PendingPing } from "../storage/store.js";
 import { adoptOrphans } from "../storage/writers.js";
 import { discard, enforceQuota, storeBody } from "../upload/outbox.js";
 import { startUploads } from "../upload/scheduler.js";
-import { ANNOTATIONS, isPingEnabled, type PingOptions } from "./options.js";
+import { ANNOTATIONS, EVENTS_PING, isPingEnabled, type PingOptions } from "./options.js";
 import { type Bookkeeping, buildPayload, type PayloadEvent } from "./payload.js";
 
 const MAX_REASON_LENGTH = 30;
@@ -29,7 +29,7 @@ export function collectPing(run: Run, ping: PingOptions, reason?: string): void 
   if (clockErrors) {
     setAtPath(metrics, ["labeled_counter", "glean.error.invalid_value", "glean.restarted"], clockErrors);
   }
-  if (!ping.sendIfEmpty && !groups.length && !Object.keys(metrics).length) return;
+  if (!ping.sendIfEmpty && !groups.length && (ping === EVENTS_PING || !Object.keys(metrics).length)) return;
 
   const endMs = Date.now();
   const pending: PendingPing[] = [];

@@ -1,6 +1,7 @@
 // Decides when each pending ping is tried: the order, the rate limit, and the waits after a failure.
 import { log, monotonicMs } from "../ambient.js";
 import { dispatchFor } from "../dispatcher.js";
+import { EVENTS_PING } from "../pings/options.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import type { PendingPing } from "../storage/store.js";
@@ -17,8 +18,8 @@ export interface UploadState {
   attempts: number;
   /** Failures since the last answer that settled a ping. */
   failures: number;
-  /** The last of them was of a ping that goes another way, such as by a relay. */
-  detourFailed?: boolean;
+  /** An `events` ping is among them. Another ping's failure may be its own alone, or its relay's. */
+  eventsFailed?: boolean;
   /** A failure ends the round. The retry timer or `startUploads` opens the next. */
   roundOver?: boolean;
   /** What the server asked for with `Retry-After`. */
@@ -60,7 +61,7 @@ function attemptsLeft({ upload, settings }: Run): number {
 export function isCongested(run: Run): boolean {
   const { upload } = run;
   const pending = run.journals.ping.store.outbox.size;
-  if (pending && ((upload.failures && !upload.detourFailed) || !canUpload(run))) return true;
+  if (pending && (upload.eventsFailed || monotonicMs() < upload.notBeforeMs || !canUpload(run))) return true;
   return pending - upload.inFlight.size >= attemptsLeft(run);
 }
 
@@ -90,13 +91,15 @@ function conclude(run: Run, ping: PendingPing, answer: UploadAnswer | undefined,
     // Uploads that were under way together count as one failure.
     if (!upload.roundOver) upload.failures++;
     upload.roundOver = true;
-    upload.detourFailed = ping.needs.includes("ohttp");
+    upload.eventsFailed ||= ping.name === EVENTS_PING.name;
     upload.failedAt.set(ping, ++upload.attempts);
-    upload.notBeforeMs = monotonicMs() + Math.min(retryAfterMs(outcome.answer), MAX_RETRY_AFTER_MS);
+    const askedMs = Math.min(retryAfterMs(outcome.answer), MAX_RETRY_AFTER_MS);
+    upload.notBeforeMs = Math.max(upload.notBeforeMs, monotonicMs() + askedMs);
     wakeAfter(run, backoffMs * (0.5 + Math.random() / 2));
   } else {
     removePing(run, ping);
     upload.failures = 0;
+    upload.eventsFailed = false;
     if (outcome && !outcome.delivered)
       log("warn", ping.name, "A ping was refused and dropped:", outcome.answer);
   }
