@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { testInitializeGlean } from "../../src/entry/testing.js";
+import { testInitializeGlean, testUninitializeGlean } from "../../src/entry/testing.js";
 import { types } from "../support/metric-types.js";
 import { Glean, meta, newPing, startApp, useFakeClock } from "../support/sdk.js";
 
@@ -115,6 +115,17 @@ describe("options", () => {
     await Glean.flush();
     expect(app.uploads.filter((upload) => upload.status === 200).map(({ name }) => name)).toEqual(["other"]);
     expect(counter("usage", "user").testGetValue()).toBeUndefined();
+  });
+
+  test("setEnabled(false) before initialize stops what the last run left pending", async () => {
+    const app = startApp({ answer: () => 503 });
+    const ping = newPing({ sendIfEmpty: true });
+    await app.collect(ping);
+    testUninitializeGlean(false);
+    ping.setEnabled(false);
+    testInitializeGlean("app", true, app.settings);
+    await Glean.flush();
+    expect(app.uploads).toHaveLength(1);
   });
 
   test("followers go with the same reason, even after an empty or disabled ping, and cycles end", async () => {

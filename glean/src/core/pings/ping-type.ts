@@ -39,6 +39,8 @@ export default class PingType<Reason extends string = string> {
   setEnabled(flag: boolean): void {
     const { name } = this;
     if (typeof flag !== "boolean") return log("error", name, "setEnabled needs a boolean.");
+    // Start-up uploads what is pending before it gets to this call.
+    if (!flag && !context.run?.ready && !context.stopped) context.pingSwitches.set(name, flag);
     inOrder((run) => {
       context.pingSwitches.set(name, flag);
       if (!flag)

@@ -1,3 +1,4 @@
+import { context } from "../context.js";
 import { guard } from "../guard.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
@@ -10,11 +11,11 @@ import { type UploadAnswer, UploadResultStatus } from "./transport.js";
 /** Uploaders have a shorter limit of their own. This one is for a custom uploader that never answers. */
 const MAX_ATTEMPT_MS = 60_000;
 
-/** Nothing if the ping turned out to be gone. */
+/** Nothing if the ping turned out to be gone, or has been turned off. */
 function send(run: Run, ping: PendingPing): UploadAnswer | Promise<UploadAnswer> | undefined {
   const body = read(run, ping.key);
   if (body === null || run.closed) return { result: UploadResultStatus.RecoverableFailure };
-  if (body === undefined) return undefined;
+  if (body === undefined || context.pingSwitches.get(ping.name) === false) return undefined;
   const unsendable = { result: UploadResultStatus.UnrecoverableFailure };
   if (checksum(body) !== ping.checksum) return unsendable;
 
