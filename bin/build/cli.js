@@ -1,12 +1,13 @@
 // The command is CommonJS with its parser inlined, because Node starts that fastest.
 // Each subcommand is a chunk that loads only when it is run.
 import { spawnSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { chmodSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { transform } from "esbuild";
+import { licencesOf } from "./licences.js";
 import { bundle } from "./rollup.js";
 import { wrapperFor } from "./sdk.js";
-import { manifest, read, remove, root, write } from "./tools.js";
+import { manifest, remove, root, write } from "./tools.js";
 import { evaluate, precompiledValidators } from "./validators.js";
 
 const source = (path) => join(root, "glean/src/cli", path);
@@ -33,19 +34,6 @@ const separateYamlWriter = {
   },
   load: (id) => (id.endsWith("?writer") ? readFileSync(id.slice(0, -"?writer".length), "utf8") : null),
 };
-
-/** The licences of the packages whose code is in `chunks`. */
-function licencesOf(chunks) {
-  const inlined = chunks.flatMap(({ moduleIds = [] }) => moduleIds);
-  const folders = new Set(
-    inlined.flatMap((id) => /node_modules\/[^/]+/.exec(id.replaceAll("\\", "/")) ?? []),
-  );
-  // The precompiled validators hold a little of ajv.
-  return [...folders.add("node_modules/ajv")].sort().map((folder) => {
-    const licence = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
-    return `${basename(folder)}\n\n${read(`${folder}/${licence}`)}`;
-  });
-}
 
 async function publishSchemas() {
   remove("dist/schemas");
@@ -100,7 +88,8 @@ export default async function buildCli() {
   });
   chmodSync(join(root, manifest.bin.glean), 0o755);
   write("dist/cli/bundler.mjs", wrapperFor(chunks.find(({ name }) => name === "bundler")));
-  write("dist/cli/LICENSES.txt", licencesOf(chunks).join("\n\n"));
+  // The precompiled validators hold a little of ajv.
+  write("dist/cli/LICENSES.txt", licencesOf(chunks, "ajv"));
   saveBytecode();
   await publishSchemas();
 }

@@ -2,6 +2,7 @@
 // and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
 import { basename, join } from "node:path";
 import { publicModules } from "./entries.js";
+import { licencesOf } from "./licences.js";
 import { bundle } from "./rollup.js";
 import { filesUnder, manifest, remove, root, write } from "./tools.js";
 
@@ -54,6 +55,8 @@ export default async function buildSdk() {
     },
   });
   write("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
+  // The script-tag build holds fflate as well.
+  write("dist/LICENSES.txt", licencesOf(chunks, "fflate"));
   for (const chunk of chunks.filter(({ isEntry }) => isEntry)) {
     write(`dist/cjs/${chunk.fileName.replace(/\.js$/, ".mjs")}`, wrapperFor(chunk));
   }

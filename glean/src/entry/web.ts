@@ -3,6 +3,7 @@ import type { GleanApi } from "../core/glean-api.js";
 import { createWebPlatform, type WebConfiguration } from "../platform/web/index.js";
 
 export * from "../core/features/index.js";
+export { Uploader, UploadResult } from "../core/upload/uploader.js";
 export type { PageDetails } from "../core/platform.js";
 export type { DebugConsole } from "../platform/web/debug-console.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";

@@ -5,7 +5,6 @@ export type { GleanApi } from "../glean-api.js";
 export type { PingPayload } from "../pings/payload.js";
 export type { Plugin } from "../plugin.js";
 export { type PingRequest, UploadResultStatus } from "../upload/transport.js";
-export { Uploader, UploadResult } from "../upload/uploader.js";
 export * from "./attribution.js";
 export * from "./event-listeners.js";
 export * from "./experiments.js";
