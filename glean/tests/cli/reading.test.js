@@ -161,6 +161,31 @@ describe("the YAML 1.1 dialect", () => {
     ]);
   });
 
+  test("a comment may touch a quote or a bracket, and a block of text may start right below its key", () => {
+    expect(parse('a:\n  b: "x"# one\n  c: [y]#two\n  d:\n  >-\n    z\n  e: {}#\n')).toEqual({
+      a: { b: "x", c: ["y"], d: "z", e: {} },
+    });
+    expect(mistakesIn(edited("[]", "[]# none").replace("2027-01-05", "soon"))).toEqual([
+      expect.stringMatching(/^14:14 /),
+    ]);
+    expect(() => parse("a:\n  b: x\n  |\n    y\n")).toThrow(/not valid YAML/);
+  });
+
+  test("a time of day with a leading zero is a string, as is a signed fraction without one", () => {
+    expect(parse("[09:30, 00:00:10, -.5, +.5, 9:30, -0.5]")).toEqual([
+      "09:30",
+      "00:00:10",
+      "-.5",
+      "+.5",
+      570,
+      -0.5,
+    ]);
+  });
+
+  test("a merge key may have its tag written out", () => {
+    expect(parse("a: &a { b: 1 }\nc:\n  !!merge <<: *a\n  d: 2\n").c).toEqual({ b: 1, d: 2 });
+  });
+
   test("names that JavaScript's objects have too are ordinary names", () => {
     const text = `${edited("orders:", "__proto__: &base")}  constructor: *base\n`;
     expect([...load(text).metrics.keys()]).toEqual(["shop.__proto__", "shop.constructor"]);

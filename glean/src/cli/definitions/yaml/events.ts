@@ -6,7 +6,7 @@ import { findTypingSlip } from "./typing-slips.js";
 export const MAX_NESTING_LEVELS = 64;
 export const TOO_DEEP = `the nesting is deeper than the limit of ${MAX_NESTING_LEVELS} levels`;
 
-/** Each under-indented line costs another parse of the text above it. */
+/** Each place that lacks spaces costs another parse of the text above it. */
 const MAX_REPARSED_CHARACTERS = 20_000_000;
 const MAX_PADDING_CHARACTERS = 120;
 const UNCLOSED_SEARCH_LINES = 30;
@@ -45,9 +45,24 @@ function syntaxError(source: Source, offset: number, reason: string): Unreadable
 }
 
 /**
- * js-yaml refuses a quoted string or a `[ ]` that goes on with too little indentation; glean_parser takes
- * it, and real files have it. Leading spaces mean nothing there, so such lines are padded and parsed again.
+ * Where spaces that mean nothing would make js-yaml accept what glean_parser does: a quoted string or a `[ ]`
+ * that goes on with too little indentation, a `|` or `>` right below its key, a comment that touches a value.
  */
+function missingSpaces(
+  text: string,
+  position: number,
+  reason: string,
+): [at: number, count: number] | undefined {
+  const lineStart = text.lastIndexOf("\n", position - 1) + 1;
+  if (reason === "deficient indentation") return [lineStart, MAX_PADDING_CHARACTERS];
+  if (/^["'\]}]#/.test(text.slice(position - 1, position + 1))) return [position, 1];
+  const startsBlock = /^ *[|>][-+]?(?: *\n| +#)/.test(
+    text.slice(lineStart, position + MAX_PADDING_CHARACTERS),
+  );
+  return startsBlock && text.slice(0, lineStart).trimEnd().endsWith(":") ? [lineStart, 1] : undefined;
+}
+
+/** Parses the text, adding the spaces that only js-yaml asks for. */
 export function readEvents(source: Source): EventStream {
   let text = source.text;
   const paddings: { end: number; total: number }[] = [];
@@ -62,22 +77,18 @@ export function readEvents(source: Source): EventStream {
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
       const position = Math.min(error.mark?.position ?? 0, text.length);
-      const lineStart = text.lastIndexOf("\n", position - 1) + 1;
+      const [at, count] = missingSpaces(text, position, error.reason) ?? [0, 0];
       const last = paddings.at(-1) ?? { end: 0, total: 0 };
       reparsed += position;
-      if (
-        error.reason !== "deficient indentation" ||
-        lineStart <= last.end ||
-        reparsed > MAX_REPARSED_CHARACTERS
-      ) {
+      if (at <= last.end || reparsed > MAX_REPARSED_CHARACTERS) {
         throw unclosed ?? syntaxError(source, sourceOffset(position), error.reason);
       }
       // A line that reads like the next field suggests a typo, should the file not parse in the end.
       if (/^(?:[\w$.-]+:(?:\s|$)|- |$)/.test(text.slice(position, position + MAX_PADDING_CHARACTERS))) {
         unclosed ??= unclosedAbove(source, sourceOffset(position));
       }
-      text = text.slice(0, lineStart) + " ".repeat(MAX_PADDING_CHARACTERS) + text.slice(lineStart);
-      paddings.push({ end: lineStart + MAX_PADDING_CHARACTERS, total: last.total + MAX_PADDING_CHARACTERS });
+      text = text.slice(0, at) + " ".repeat(count) + text.slice(at);
+      paddings.push({ end: at + count, total: last.total + count });
     }
   }
 }
