@@ -158,6 +158,16 @@ describe("gecko_datapoint", () => {
   });
 });
 
+test("a probe without a description gets a placeholder, which is reported", () => {
+  const without = (fields) => JSON.parse(JSON.stringify({ ...fields, description: undefined }));
+  const { metrics, remarks } = convert({
+    APP_STARTS: without(histogram({ kind: "count" })),
+    app: { opened: without(scalar()), closed: without(scalar({ objects: ["tab"] })) },
+  });
+  expect(Object.values(metrics).map(({ description }) => description)).toEqual(["TODO", "TODO", "TODO"]);
+  expect(remarks.filter((remark) => remark.includes('nothing for "description"'))).toHaveLength(3);
+});
+
 test("an existing output file is replaced only with --force, and never by a failed run", () => {
   const cwd = folderWith({
     "Scalars.yaml": dump({ app: { opened: scalar() } }),

@@ -48,7 +48,7 @@ export function complete(draft: Draft, legacy: Mapping): { definition: Draft["fi
   const { type, ...own } = keyed(draft, legacy);
   const definition = {
     type,
-    description: legacy.description as string,
+    description: (legacy.description ?? PLACEHOLDER) as string,
     ...own,
     bugs: bugs.length ? bugs : [PLACEHOLDER],
     data_reviews: [],
@@ -57,6 +57,10 @@ export function complete(draft: Draft, legacy: Mapping): { definition: Draft["fi
   };
   return {
     definition,
-    lacking: [...(bugs.length ? [] : ["bugs"]), ...(emails.length ? [] : ["notification_emails"])],
+    lacking: [
+      ...(legacy.description === definition.description ? [] : ["description"]),
+      ...(bugs.length ? [] : ["bugs"]),
+      ...(emails.length ? [] : ["notification_emails"]),
+    ],
   };
 }
