@@ -300,6 +300,11 @@ describe("check", () => {
     expect(check("{")).toMatchObject({ status: 1, stderr: expect.stringContaining("not JSON") });
   });
 
+  test("input that is not JSON is shown at its position, with the cause", () => {
+    expect(check("```json\n{}\n```").stderr).toMatch(/^stdin:1:1: .*Markdown code fence/);
+    expect(check('{\n  "a": "//",\n  "b": // note\n 1 }').stderr).toMatch(/^stdin:3:8: .*not valid JSON/);
+  });
+
   test("--schema lists every violation of that schema", () => {
     expect(check('{ "a": 1, "b": 1 }', "--schema schema.json")).toMatchObject({
       status: 1,

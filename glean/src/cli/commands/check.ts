@@ -1,17 +1,22 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import { decodeSource } from "../definitions/read-source.js";
+import { readJson } from "../definitions/yaml/parse.js";
+import { Unreadable } from "../diagnostics/diagnostic.js";
+import { report } from "../diagnostics/report.js";
 import { printable, quote } from "../diagnostics/wording.js";
 import { EXIT_FAILURE, Failure } from "../failure.js";
 import { print } from "../print.js";
 
 const DOWNLOAD_TIMEOUT_MS = 30_000;
 
-function parseJson(what: string, bytes: Buffer): unknown {
+function parseJson(what: string, path: string, bytes: Buffer): unknown {
   try {
-    return JSON.parse(decodeSource(what, bytes).text);
+    return readJson(decodeSource(path, bytes));
   } catch (error) {
-    throw new Failure(`${what} is not JSON: ${(error as Error).message}`);
+    if (!(error instanceof Unreadable)) throw error;
+    report([error.diagnostic]);
+    throw new Failure(`${what} is not JSON`);
   }
 }
 
@@ -30,7 +35,7 @@ async function readSchema(place: string): Promise<Buffer> {
 }
 
 async function violationsOfSchema(place: string, ping: unknown): Promise<string[]> {
-  const { $schema: draft = "", ...schema } = parseJson(`the schema ${place}`, await readSchema(place)) as {
+  const { $schema: draft = "", ...schema } = parseJson("the schema", place, await readSchema(place)) as {
     $schema?: string;
   };
   const { default: Ajv } = await (draft.includes("2020-12")
@@ -59,7 +64,7 @@ async function violationsOfOwnSchema(ping: unknown): Promise<string[]> {
 export default async function check({ schema }: { schema?: string }): Promise<number> {
   if (process.stdin.isTTY)
     print("Reading one ping as JSON from the keyboard; end it with Ctrl+D.\n", "stderr");
-  const ping = parseJson("the input", await buffer(process.stdin));
+  const ping = parseJson("the input", "stdin", await buffer(process.stdin));
   const violations = await (schema === undefined
     ? violationsOfOwnSchema(ping)
     : violationsOfSchema(schema, ping));

@@ -6,8 +6,9 @@ import { readEvents } from "./events.js";
 import { resolvePlain } from "./scalars.js";
 import { findTypingSlip } from "./typing-slips.js";
 
-/** A string, or what JSON has no place for: a bare word, or a comma before a closing bracket. */
-const STRING_OR_STRAY_WORD = /"(?:[^"\\]|\\.)*"|(?<![\w.])(?!(?:true|false|null)\b)[A-Za-z'`]|,(?=\s*[\]}])/g;
+/** A string, or what JSON has no place for: a bare word, a comment, or a comma before a closing bracket. */
+const STRING_OR_STRAY_WORD =
+  /"(?:[^"\\]|\\.)*"|(?<![\w.])(?!(?:true|false|null)\b)[A-Za-z'`/]|,(?=\s*[\]}])/g;
 
 /** Node 20 gives no position for an unexpected token. */
 function jsonErrorOffset(text: string, message: string): number {
@@ -17,10 +18,10 @@ function jsonErrorOffset(text: string, message: string): number {
   return text.trimEnd().length;
 }
 
-/** JSON is held to its own stricter grammar, and then parsed as YAML for the positions. */
-function parseJson(source: Source): Document {
+/** `JSON.parse`, but it throws `Unreadable` with the position and the cause. */
+export function readJson(source: Source): unknown {
   try {
-    JSON.parse(source.text);
+    return JSON.parse(source.text);
   } catch (error) {
     const { message } = error as SyntaxError;
     const location = { source, offset: jsonErrorOffset(source.text, message) };
@@ -29,11 +30,12 @@ function parseJson(source: Source): Document {
     const cause = message.replace(/ in JSON at position.*|, \.*".*/s, "");
     throw new Unreadable(location, `this is not valid JSON: ${cause}`);
   }
-  return new Composer(source, readEvents(source), JSON.parse).document();
 }
 
 /** Parses YAML, or JSON if the file's name says so. Throws `Unreadable`. */
 export function parseDocument(source: Source): Document {
-  if (/\.json$/i.test(source.path)) return parseJson(source);
-  return new Composer(source, readEvents(source), resolvePlain).document();
+  const isJson = /\.json$/i.test(source.path);
+  // JSON is held to its own stricter grammar, and then parsed as YAML for the positions.
+  if (isJson) readJson(source);
+  return new Composer(source, readEvents(source), isJson ? JSON.parse : resolvePlain).document();
 }

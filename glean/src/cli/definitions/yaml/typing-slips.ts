@@ -18,7 +18,7 @@ interface Slip {
 const SLIPS: Slip[] = [
   {
     pattern: /^(?:`(?=``)|~(?=~~))/,
-    message: () => "this line is a Markdown code fence, not YAML",
+    message: () => "this line is a Markdown code fence",
     help: "remove the fence lines and any text outside them",
   },
   {
