@@ -1,4 +1,5 @@
 // Recording in Chromium, beside Glean.js 5, with localStorage on. Usage: node glean/bench/browser.js [rounds]
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { launchBrowser } from "../tests/support/browsers.js";
@@ -6,12 +7,17 @@ import { startReceiver } from "./support/receiver.js";
 import { compare, duration, median, note, verdict } from "./support/report.js";
 import { checkTotal } from "./support/workloads.js";
 
-const ROUNDS = Number(process.argv[2] ?? 5);
+const ROUNDS = Number(process.argv[2] ?? 3);
+const WARM_UP_PASSES = 3;
+const PASSES = 5;
+const RETURN_VISITS = 7;
 const PEER = "Glean.js 5";
 const PACKAGES = { ours: "glean-telemetry", [PEER]: "gleanjs5" };
 const KINDS = { counter: 3000, labeled: 3000, distribution: 3000, string: 3000, event: 500 };
 const CALLS_TASK_BY_TASK = 500;
 const FLUSHED_CALLS = 200;
+/** The browser is busy for a while after it opens a page, and would take the cores from the measurement. */
+const SETTLE_MS = 700;
 
 const scripts = {};
 for (const name of Object.values(PACKAGES)) {
@@ -51,12 +57,18 @@ const receiver = await startReceiver(async (request, response) => {
 });
 const browser = await launchBrowser("chromium", {
   acceptInsecureCerts: true,
+  // Otherwise the browser copies each request to the driver.
+  networkEnabled: false,
   args: ["--ignore-certificate-errors"],
 });
 let pages = 0;
 
+const medians = (list) =>
+  Object.fromEntries(Object.keys(list[0]).map((key) => [key, median(list.map((one) => one[key]))]));
+
 /** Runs `measure` for each SDK in turn, each time with empty storage, and gives the medians of its figures. */
-async function interleaved(measure, contenders = Object.keys(PACKAGES)) {
+async function interleaved(measure) {
+  const contenders = Object.keys(PACKAGES);
   const samples = Object.fromEntries(contenders.map((contender) => [contender, []]));
   for (let round = 0; round < ROUNDS; round++) {
     for (const contender of contenders) {
@@ -76,27 +88,34 @@ async function interleaved(measure, contenders = Object.keys(PACKAGES)) {
         return figures;
       };
       await call("start");
+      await sleep(SETTLE_MS);
       samples[contender].push(await measure({ page, call, checked, contender }));
       await context.close();
     }
   }
-  const medians = (list) =>
-    Object.fromEntries(Object.keys(list[0]).map((key) => [key, median(list.map((one) => one[key]))]));
   return contenders.map((contender) => medians(samples[contender]));
 }
 
-/** The second of two passes: the first warms up. */
-const twice = async (pass) => (await pass(), pass());
+/** The medians of `count` passes after the JIT has warmed up, and the very first pass's time in the calls. */
+async function warmedUp(count, pass) {
+  const passes = [];
+  while (passes.length < WARM_UP_PASSES + count) passes.push(await pass());
+  return { ...medians(passes.slice(WARM_UP_PASSES)), coldNanos: passes[0].callNanos };
+}
 
 try {
   for (const [kind, calls] of Object.entries(KINDS)) {
     const [ours, peer] = await interleaved(async ({ checked }) => ({
-      ...(await twice(() => checked("burst", kind, calls))),
+      ...(await warmedUp(PASSES, () => checked("burst", kind, calls))),
       taskNanos: (await checked("taskByTask", kind, CALLS_TASK_BY_TASK)).totalNanos,
     }));
     const row = (title, key, count, target) =>
       compare(`${kind}, ${title}`, ours[key] / count, PEER, peer[key] / count, target);
     row("call alone", "callNanos", calls, 500);
+    note(
+      "",
+      `before warming up: ${duration(ours.coldNanos / calls)}; ${PEER} ${duration(peer.coldNanos / calls)}`,
+    );
     row(`${calls} calls until received`, "totalNanos", calls, 10);
     row("one call per task", "taskNanos", CALLS_TASK_BY_TASK, 3);
   }
@@ -124,17 +143,21 @@ try {
   );
 
   const [ours, peer] = await interleaved(async ({ page, call, contender }) => {
-    // The last visit's own answer must have come, or its ping would be sent again.
-    await new Promise((resolve) => setTimeout(resolve, 100));
-    await page.reload();
-    const figures = await call("start");
-    checkTotal(
-      contender,
-      "counter",
-      1,
-      lastBodies.map((body) => body.json()),
-    );
-    return figures;
+    const visits = [];
+    while (visits.length < RETURN_VISITS) {
+      await page.reload();
+      await sleep(SETTLE_MS);
+      visits.push(await call("start"));
+      checkTotal(
+        contender,
+        "counter",
+        1,
+        lastBodies.map((body) => body.json()),
+      );
+      // The answer must have come, or the next visit would send this ping again.
+      await sleep(100);
+    }
+    return medians(visits);
   });
   compare("return visit, until its first ping is received", ours.totalNanos, PEER, peer.totalNanos, 1);
   note("return visit, initialize alone", `${duration(ours.callNanos)}; ${PEER} ${duration(peer.callNanos)}`);
