@@ -1,9 +1,10 @@
 import { log } from "./ambient.js";
-import { inOrder } from "./batching.js";
+import { cut } from "./batching.js";
 import { setCollection } from "./collection.js";
 import type { Configuration } from "./config.js";
 import { context } from "./context.js";
 import { setDebugViewTag, setLogPings, setSourceTags } from "./debug.js";
+import { dispatch } from "./dispatcher.js";
 import type { GleanApi } from "./glean-api.js";
 import { guard } from "./guard.js";
 import type { PlatformFactory } from "./platform.js";
@@ -15,7 +16,9 @@ function setCollectionEnabled(flag: boolean): void {
     return log("error", "core", "Turn collection on or off after initialize, with a boolean.");
   }
   context.run.wantedLatest = flag;
-  inOrder((run) => setCollection(run, flag), 0);
+  // Not `inOrder`, which drops calls during a shutdown: the user's choice must still get through.
+  cut();
+  dispatch((run) => setCollection(run, flag));
 }
 
 export function createGlean<Config extends Configuration>(

@@ -275,6 +275,14 @@ describe("flush and shutdown", () => {
     expect((await app.collect(ping())).ping_info.seq).toBe(0);
   });
 
+  test("an opt-out during a shutdown still sends its deletion request", async () => {
+    const app = startApp();
+    const stopped = Glean.shutdown();
+    Glean.setCollectionEnabled(false);
+    await stopped;
+    expect(app.uploads.map(({ name }) => name)).toEqual(["deletion-request"]);
+  });
+
   test("before initialize they do nothing", async () => {
     startApp({ initialize: false });
     expect(await Promise.all([Glean.flush(), Glean.shutdown()])).toEqual([undefined, undefined]);

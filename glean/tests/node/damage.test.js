@@ -66,6 +66,18 @@ describe("a journal", () => {
     }
   });
 
+  test("keeps nothing of experiments that are over", async () => {
+    const { config } = await setUp();
+    await runApp(
+      `start(); const sdk = require("glean-telemetry/node");
+       sdk.setExperimentActive("over", "a"); sdk.setExperimentActive("running", "a");
+       sdk.setExperimentInactive("over"); sdk.setExperimentInactive("unknown");`,
+      config,
+    );
+    const stored = storedFiles(config.dataPath, "application.").map((file) => readFileSync(file, "utf8"));
+    expect(stored.join().match(/over|running|unknown/g)).toEqual(["running"]);
+  });
+
   test("does not grow while the same metrics keep changing", async () => {
     const { config } = await setUp();
     await runApp(

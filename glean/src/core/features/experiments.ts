@@ -1,11 +1,15 @@
 import { inOrder } from "../batching.js";
-import { guard } from "../guard.js";
-import { isText } from "../metrics/checks.js";
 import { context } from "../context.js";
+import { guard } from "../guard.js";
+import type { JsonObject } from "../json.js";
+import { isText } from "../metrics/checks.js";
 import { truncate, truncateFor } from "../metrics/truncate.js";
 import { readValues, storeError } from "../metrics/values.js";
 import { ANNOTATIONS } from "../pings/options.js";
 import type { Bookkeeping } from "../pings/payload.js";
+import type { Run } from "../run.js";
+import { purge } from "../storage/journal.js";
+import type { StoreRecord } from "../storage/store.js";
 import { annotate, annotationSlot, testAnnotation } from "./annotations.js";
 
 export interface ExperimentData {
@@ -20,6 +24,18 @@ const MAX_EXPERIMENTATION_ID_BYTES = 255;
 
 const experimentErrors = /* @__PURE__ */ annotationSlot("experiments");
 const idErrors = /* @__PURE__ */ annotationSlot("client.annotation.experimentation_id");
+
+function activeExperiments(run: Run): JsonObject {
+  return (
+    (readValues(run, ANNOTATIONS)[ANNOTATIONS] as Bookkeeping | undefined)?.experiments ?? Object.create(null)
+  );
+}
+
+function isExperiment(record: StoreRecord, key: string): boolean {
+  return (
+    record[0] === "v" && record[1] === ANNOTATIONS && record[2][1] === "experiments" && record[2][2] === key
+  );
+}
 
 function copyExtra(extra: Record<string, string>): Record<string, string> {
   const entries = Object.entries(extra);
@@ -43,7 +59,7 @@ export function setExperimentActive(id: string, branch: string, extra?: Record<s
     extra: extra ? guard(() => copyExtra(extra)) : undefined,
   };
   inOrder((run) => {
-    const { experiments = {} } = (readValues(run, ANNOTATIONS)[ANNOTATIONS] ?? {}) as Bookkeeping;
+    const experiments = activeExperiments(run);
     if (experiments[key] || Object.keys(experiments).length < MAX_ACTIVE_EXPERIMENTS) {
       annotate(run, "application", ["experiments", key], data);
     } else storeError(run, experimentErrors, "invalid_overflow", "too many experiments are active");
@@ -52,7 +68,11 @@ export function setExperimentActive(id: string, branch: string, extra?: Record<s
 
 export function setExperimentInactive(id: string): void {
   if (!isText(experimentErrors, id)) return;
-  inOrder((run) => annotate(run, "application", ["experiments", truncate(id, MAX_TEXT_BYTES)], null));
+  const key = truncate(id, MAX_TEXT_BYTES);
+  // Deleted rather than set to null, or a mark would stay for every id there has been.
+  inOrder((run) => {
+    if (activeExperiments(run)[key]) purge(run, (record) => !isExperiment(record, key));
+  });
 }
 
 export function testGetExperimentData(id: string): ExperimentData | undefined {
