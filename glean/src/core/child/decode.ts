@@ -1,15 +1,12 @@
 // Turns a child's message into a batch. What is malformed is left out, and costs nothing else.
 import { monotonicMs } from "../ambient.js";
+import { MAX_EVENT_TIME_MS } from "../metrics/limits.js";
 import type { Batch, Slot } from "../metrics/slot.js";
-import { MAX_INTEGER } from "../storage/store.js";
 import { predatesGrant } from "./grants.js";
 import type { BatchMessage } from "./message.js";
 import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";
 import { extras, isListOf, isWhole, SECTIONS, wholeNumber } from "./shapes.js";
 import { slotFor } from "./slots.js";
-
-/** Leaves room to add a run's offset and still have an exact integer. */
-const MAX_TIME_MS = MAX_INTEGER / 4;
 
 /** What the parent keeps of one child's clock. */
 export interface Timeline {
@@ -18,7 +15,7 @@ export interface Timeline {
 }
 
 const isTime = (value: unknown): value is number =>
-  typeof value === "number" && value >= 0 && value <= MAX_TIME_MS;
+  typeof value === "number" && value >= 0 && value <= MAX_EVENT_TIME_MS;
 
 const isWholeTime = (value: unknown): value is number => isTime(value) && wholeNumber(value) === value;
 

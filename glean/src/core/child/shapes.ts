@@ -1,15 +1,17 @@
 // Checks of what a child sent. Each returns a copy that is safe to store, or nothing.
 import type { Json } from "../json.js";
+import {
+  MAX_BUCKETS,
+  MAX_EXTRA_KEY_LENGTH,
+  MAX_EXTRA_VALUE_BYTES,
+  MAX_ITEM_BYTES,
+} from "../metrics/limits.js";
 import { fitsBytes } from "../metrics/truncate.js";
 import { type Extras, MAX_INTEGER, MAX_LIST_ITEMS } from "../storage/store.js";
 
 type Check = (value: unknown) => Json | undefined;
 
-const MAX_BUCKETS = 10_000;
-const MAX_ITEM_BYTES = 100;
 const MAX_EXTRAS = 100;
-const MAX_EXTRA_KEY_LENGTH = 40;
-const MAX_EXTRA_VALUE_BYTES = 500;
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && !!value && !Array.isArray(value);

@@ -1,4 +1,5 @@
 import { MAX_INTEGER } from "../storage/store.js";
+import { MAX_BUCKETS } from "./limits.js";
 
 export interface Buckets {
   readonly count: number;
@@ -22,16 +23,13 @@ export function logarithmicBuckets(base: number): Buckets {
   };
 }
 
-/** Definitions set no limit, and each bucket costs memory. */
-const MAX_CUSTOM_BUCKETS = 10_000;
-
 export function customBuckets(
   rangeMin: number,
   rangeMax: number,
   bucketCount: number,
   type: string,
 ): Buckets {
-  const count = Math.min(Math.floor(bucketCount), MAX_CUSTOM_BUCKETS);
+  const count = Math.min(Math.floor(bucketCount), MAX_BUCKETS);
   const first = Math.min(Math.max(1, Math.floor(rangeMin) || 1), MAX_INTEGER);
   const last = Math.min(Math.floor(rangeMax) || 1, MAX_INTEGER);
   const minimums = [0];

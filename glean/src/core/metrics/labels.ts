@@ -1,4 +1,5 @@
 import type { Run } from "../run.js";
+import { MAX_LABEL_BYTES } from "./limits.js";
 import type { Cell, Slot } from "./slot.js";
 import { ownRecord, storeCell } from "./values.js";
 import { PATH_SEPARATOR } from "../storage/store.js";
@@ -7,7 +8,6 @@ import { fitsBytes } from "./truncate.js";
 export const OTHER_LABEL = "__other__";
 export const MAX_DYNAMIC_LABELS = 16;
 export const INVALID_LABEL_MESSAGE = "a label is over 111 bytes or holds U+001E";
-const MAX_LABEL_BYTES = 111;
 
 /** Inner metrics that a labeled metric keeps for dynamic labels. Further ones are made anew each time. */
 export const MAX_CACHED_LABELS = 1_024;

@@ -1,5 +1,6 @@
 // Glean.js's stores, as journal records. An entry that is damaged costs only itself.
 import type { Json } from "../../core/json.js";
+import { MAX_EXTRA_KEY_LENGTH, MAX_LABEL_BYTES } from "../../core/metrics/limits.js";
 import { ANNOTATIONS } from "../../core/pings/options.js";
 import type { Run } from "../../core/run.js";
 import type { Extras, StoreRecord } from "../../core/storage/store.js";
@@ -25,8 +26,6 @@ export const EXECUTION_COUNTER = "#glean_execution_counter";
 
 const ADDING_TYPES = /counter|rate|distribution/;
 const IDENTIFIER = /^[a-z_][a-z\d_.]{1,110}$/;
-const MAX_LABEL_LENGTH = 111;
-const MAX_EXTRA_KEY_LENGTH = 40;
 
 export function unlessDamaged<Result>(read: () => Result): Result | undefined {
   try {
@@ -59,7 +58,7 @@ export function valueRecords(store: unknown): StoreRecord[] {
         else if (!separator) push(ping, [type, key], value, type);
         else if (
           separator === "/" &&
-          rest!.length <= MAX_LABEL_LENGTH &&
+          rest!.length <= MAX_LABEL_BYTES &&
           /^(boolean|counter|string)$/.test(type)
         )
           push(ping, [`labeled_${type}`, identifier!, rest!], value, type);

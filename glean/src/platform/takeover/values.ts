@@ -8,6 +8,7 @@ import {
   TIMING_BASE,
 } from "../../core/metrics/buckets.js";
 import { formatDatetime } from "../../core/metrics/datetime-format.js";
+import { MAX_TEXT_BYTES } from "../../core/metrics/limits.js";
 import { NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
 
 /** Nothing, or a throw, for a value that Glean.js cannot have written. */
@@ -27,11 +28,9 @@ interface StoredHistogram {
   histogramType: string;
 }
 
-const MAX_TEXT_LENGTH = 204_800;
-
 export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && +value! >= 0;
 export const isString = (value: unknown): value is string =>
-  typeof value === "string" && value.length <= MAX_TEXT_LENGTH;
+  typeof value === "string" && value.length <= MAX_TEXT_BYTES;
 
 const when =
   (isValid: (value: never) => boolean): Converter =>

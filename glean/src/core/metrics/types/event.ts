@@ -1,8 +1,9 @@
 import { monotonicMs } from "../../ambient.js";
 import { cut, scheduleFlush } from "../../batching.js";
 import { context } from "../../context.js";
-import { type Extras, MAX_INTEGER } from "../../storage/store.js";
+import type { Extras } from "../../storage/store.js";
 import { isWholeNumber } from "../checks.js";
+import { MAX_EVENT_TIME_MS, MAX_EXTRA_KEY_LENGTH, MAX_EXTRA_VALUE_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
 import { runUnderTest } from "../test-access.js";
@@ -16,11 +17,6 @@ export interface TestEvent {
   timestamp: number;
   extra?: Extras;
 }
-
-const MAX_EXTRA_KEY_LENGTH = 40;
-const MAX_EXTRA_VALUE_BYTES = 500;
-/** Leaves room to add a run's offset and still have an exact integer. */
-const MAX_GIVEN_TIME_MS = MAX_INTEGER / 4;
 
 /**
  * Something that happened, with the time and with extras that describe it.
@@ -43,7 +39,7 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
   /** For an event that was timed elsewhere, in milliseconds since `initialize`. */
   recordWithTime(timestampMs: number, extra?: Extra): void {
     if (isWholeNumber(this.slot, timestampMs))
-      this.push(extra, Math.floor(Math.min(timestampMs, MAX_GIVEN_TIME_MS)));
+      this.push(extra, Math.floor(Math.min(timestampMs, MAX_EVENT_TIME_MS)));
   }
 
   /** In tests: this metric's events, or `undefined` if the ping holds none of any metric. */

@@ -1,12 +1,12 @@
 import type { Run } from "../../run.js";
 import { MAX_LIST_ITEMS } from "../../storage/store.js";
 import { copyList, isText } from "../checks.js";
+import { MAX_ITEM_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { Cell, MetricMeta } from "../slot.js";
 import { truncateFor } from "../truncate.js";
 import { enabledPings, ownRecord, storeCell, storeError } from "../values.js";
 
-const MAX_ITEM_BYTES = 100;
 const LIST_FULL = `the list is full at ${MAX_LIST_ITEMS} items`;
 
 const emptyList = (): string[] => [];

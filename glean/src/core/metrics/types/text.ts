@@ -1,9 +1,8 @@
 import { isText } from "../checks.js";
+import { MAX_TEXT_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
 import { truncateFor } from "../truncate.js";
-
-const MAX_TEXT_BYTES = 204_800;
 
 /** A long string. One over 200 KiB is cut, and counted as an overflow. */
 export default class TextMetricType extends Metric<string> {
