@@ -5,6 +5,8 @@ const MAX_BYTES_PER_CODE_UNIT = 3;
 /** The longest start of `text` that has whole code points and at most `maxBytes` as UTF-8. */
 export function truncate(text: string, maxBytes: number): string {
   if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return text;
+  // For a whole ping, this test is many times faster than the loop.
+  if (text.length <= maxBytes && !/[\x80-\uffff]/.test(text)) return text;
   let bytes = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.codePointAt(index)!;
