@@ -2,6 +2,7 @@
 // short run. Any other Node compiles the source as usual. Nothing is written at run time.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 
 const bytecodeFolder = join(__dirname, "bytecode", `${process.version}-${process.platform}-${process.arch}`);
@@ -27,5 +28,10 @@ function load(id: string): unknown {
   }
   return modules.get(id)!.exports;
 }
+
+// In a short run, optimizing the YAML parser costs more than it saves, so V8 is told to wait longer. This
+// is the flag of Node 20's V8; others would complain of it.
+const isShortRun = ["translate", "glinter", "dump"].includes(process.argv[2]!);
+if (isShortRun && process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
 
 load("./main.cjs");
