@@ -1,5 +1,5 @@
 // The packed package in the tools that sites are built with, installed as @mozilla/glean.
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import {
   cpSync,
   mkdirSync,
@@ -20,7 +20,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import webpack from "webpack";
 import { describeInBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
-import { root } from "../support/requirements.js";
+import { gleanCommand, root } from "../support/requirements.js";
 import { eventsOf, fixture, useSites } from "../web/site.js";
 
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -131,6 +131,30 @@ test("Jest with its defaults loads every subpath, and they share one state", asy
      });`,
   );
   expect((await runTool("jest/bin/jest.js", "--no-cache")).stderr).toContain("1 passed");
+});
+
+test("generated CommonJS loads in Jest with its defaults, and by import from a CommonJS package", async () => {
+  const definitions = ["metrics.yaml", "pings.yaml"].map((file) => join(root, "samples/node", file));
+  const options = ["-f", "javascript", "-s", "module_spec=commonjs", "-o", join(project, "common/generated")];
+  execFileSync(process.execPath, [gleanCommand, "translate", ...definitions, ...options]);
+  write("common/package.json", '{ "type": "commonjs" }');
+  write(
+    "common/generated.test.js",
+    `const { created } = require("./generated/links.js");
+     test("counts", () => {
+       require("@mozilla/glean/testing").testResetGlean("shop");
+       created.add(2);
+       expect(created.testGetValue()).toBe(2);
+     });`,
+  );
+  write(
+    "common/app.mjs",
+    'import { usage, UsageReasonCodes } from "./generated/pings.js"; console.log(usage.name, UsageReasonCodes.Hourly);',
+  );
+  expect((await runTool("jest/bin/jest.js", "--no-cache", "generated.test")).stderr).toContain("1 passed");
+  expect(execFileSync(process.execPath, [join(project, "common/app.mjs")], { encoding: "utf8" })).toBe(
+    "usage hourly\n",
+  );
 });
 
 test.each([

@@ -55,6 +55,7 @@ function nextSteps(files: string[], packageName: string): string {
      npx --no-install glean glinter ${inputs}
 2. Generate code (generated/app.${extension}, generated/pings.${extension}); add --watch while you edit:
      npx --no-install glean translate ${inputs} -f ${language} -o generated
+   For JavaScript in a CommonJS package, add -s module_spec=commonjs.
 3. Start a collector that prints what arrives:
      npx --no-install glean serve
 4. Record and submit:

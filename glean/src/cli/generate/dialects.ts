@@ -1,4 +1,4 @@
-// The four ways to write a module of declarations.
+// The five ways to write a module of declarations.
 import type { Declaration, SdkClass } from "./declarations.js";
 import { block, HEADER, string } from "./syntax.js";
 
@@ -9,7 +9,13 @@ export interface Dialect {
   dateModule(name: string, date: Date): string;
 }
 
-function imports(declarations: Declaration[], packageName: string, keyword = "import"): string {
+type ImportLine = (name: string, quotedPath: string) => string;
+
+const importValue: ImportLine = (name, path) => `import ${name} from ${path};\n`;
+const importType: ImportLine = (name, path) => `import type ${name} from ${path};\n`;
+const requireValue: ImportLine = (name, path) => `const ${name} = require(${path}).default;\n`;
+
+function imports(declarations: Declaration[], packageName: string, line = importValue): string {
   const classes = new Set<SdkClass>();
   for (const {
     class: own,
@@ -18,9 +24,7 @@ function imports(declarations: Declaration[], packageName: string, keyword = "im
     classes.add(own);
     if (typeof inner === "object") classes.add(inner);
   }
-  const lines = [...classes].map(
-    ({ name, path }) => `${keyword} ${name} from ${string(`${packageName}/private/${path}`)};\n`,
-  );
+  const lines = [...classes].map(({ name, path }) => line(name, string(`${packageName}/private/${path}`)));
   return lines.sort().join("");
 }
 
@@ -82,12 +86,22 @@ export const javascript = (packageName: string): Dialect => ({
     ]),
 });
 
-/** The types of what `javascript` writes. */
+export const commonJs = (packageName: string): Dialect => ({
+  extension: ".js",
+  dateModule: (name, date) => `${HEADER}\nexports.${name} = ${newDate(date)}`,
+  module: (declarations) =>
+    assemble(imports(declarations, packageName, requireValue), declarations, (item) => [
+      `${item.comment}exports.${item.name} = ${construction(item, item.class.name)};\n`,
+      item.codes && `exports.${item.codes.name} = ${block(item.codes.values)};\n`,
+    ]),
+});
+
+/** The types of what `javascript` and `commonJs` write. */
 export const declarationFile = (packageName: string): Dialect => ({
   extension: ".d.ts",
   dateModule: (name) => `${HEADER}\nexport declare const ${name}: Date;\n`,
   module: (declarations) =>
-    assemble(imports(declarations, packageName, "import type"), declarations, (item) => [
+    assemble(imports(declarations, packageName, importType), declarations, (item) => [
       `${item.comment}export declare const ${item.name}: ${typeOf(item)};\n`,
       item.codes && `export declare const ${item.codes.name}: Readonly<${block(item.codes.values)}>;\n`,
       ...types(item),

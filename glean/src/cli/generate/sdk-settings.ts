@@ -1,8 +1,8 @@
 import { now } from "../definitions/expiry.js";
 import { quote } from "../diagnostics/wording.js";
 import { Failure } from "../failure.js";
-import { declarationFile, type Dialect, javascript, qml, typescript } from "./dialects.js";
-import type { Settings } from "./generator.js";
+import { commonJs, declarationFile, type Dialect, javascript, qml, typescript } from "./dialects.js";
+import { type Settings, wantsCommonJs } from "./generator.js";
 import { installedName } from "./package-name.js";
 
 export type Language = "typescript" | "javascript";
@@ -49,6 +49,9 @@ export function readSdkSettings(language: Language, settings: Settings, output: 
   const dialects =
     language === "typescript"
       ? [typescript]
-      : [javascript, ...(isTrue(settings.declarations) ? [declarationFile] : [])];
+      : [
+          wantsCommonJs(settings) ? commonJs : javascript,
+          ...(isTrue(settings.declarations) ? [declarationFile] : []),
+        ];
   return { dialects: dialects.map((dialect) => dialect(packageName)), buildDate };
 }

@@ -2,11 +2,10 @@
 import { byId, locate, locateKey, type Metric, type Ping } from "../definitions/model.js";
 import { type Diagnostic, errorAt } from "../diagnostics/diagnostic.js";
 import { quote } from "../diagnostics/wording.js";
-import { Failure } from "../failure.js";
 import { groupBy } from "../group-by.js";
 import { findCollisions, type Named } from "./collisions.js";
 import { extraType, uploaderCapabilities } from "./declarations.js";
-import type { Generator } from "./generator.js";
+import { type Generator, wantsCommonJs } from "./generator.js";
 import { pascalCase } from "./names.js";
 import type { Language } from "./sdk-settings.js";
 import { serverRuntime } from "./server-runtime.js";
@@ -117,10 +116,9 @@ function leftOut(item: Metric | Ping, message: string): Diagnostic {
 
 export function serverGenerator(language: Language): Generator {
   const typed = language === "typescript";
-  return ({ metrics, pings }, { module_spec: moduleSpec = "es" }) => {
-    if (moduleSpec !== "es" && moduleSpec !== "commonjs") {
-      throw new Failure(`module_spec must be es or commonjs, not ${quote(moduleSpec)}`);
-    }
+  return ({ metrics, pings }, settings) => {
+    // TypeScript's own settings decide which kind of module it becomes.
+    const isCommonJs = wantsCommonJs(settings) && !typed;
     const all = [...metrics.values()].sort(byId);
     const isSupported = ({ type }: Metric): boolean => type === "string" || type === "event";
     const protectedPings = [...pings.values()].filter((ping) => uploaderCapabilities(ping).length);
@@ -137,8 +135,6 @@ export function serverGenerator(language: Language): Generator {
         };
       });
 
-    // TypeScript's own settings decide which kind of module it becomes.
-    const isCommonJs = moduleSpec === "commonjs" && !typed;
     const code = [
       HEADER,
       loggers.length ? serverRuntime(typed) : isCommonJs ? "" : "export {};\n",
