@@ -187,9 +187,12 @@ describe("the health ping", () => {
     await server.waitFor(1, "usage");
     await Glean.shutdown();
 
+    // With a clock that is ahead, so that the ping does not look older than the next run.
+    const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000);
     startApp(undefined, [], { dataPath });
     usage().submit();
     await Glean.shutdown();
+    clock.mockRestore();
 
     startApp(server, [lifecycle()], { dataPath });
     const [first, { payload }] = await server.waitFor(2, "health");

@@ -9,6 +9,7 @@ import * as upload from "../../core/generated/gleanUpload.js";
 import { pingsSubmitted, shutdownWait } from "../../core/generated/gleanValidation.js";
 import type { Run } from "../../core/run.js";
 import { persist } from "../../core/storage/journal.js";
+import type { PendingPing } from "../../core/storage/store.js";
 import { isDeletionRequest, pendingPings } from "../../core/upload/outbox.js";
 import type { Outcome } from "../../core/upload/outcome.js";
 import { type UploadAnswer, UploadResultStatus } from "../../core/upload/transport.js";
@@ -66,9 +67,10 @@ export function monitorSdk(run: Run): Monitor {
 
   return {
     surveyStorage() {
-      const left = pendingPings(run).filter(
-        (ping) => !isDeletionRequest(ping) && ping.createdMs < run.startMs,
-      );
+      // The time alone cannot tell: the last run may have ended within this millisecond, or by another clock.
+      const isEarlier = (ping: PendingPing): boolean =>
+        ping.createdMs < run.startMs || !ping.key.includes(run.storage.writer);
+      const left = pendingPings(run).filter((ping) => !isDeletionRequest(ping) && isEarlier(ping));
       found = {
         pings: left.length,
         pingBytes: left.reduce((total, ping) => total + ping.bytes, 0),
