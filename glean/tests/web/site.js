@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
 import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { launchBrowser } from "../support/browsers.js";
@@ -38,6 +39,13 @@ export function fillStorage() {
 export async function bundle(entry, options) {
   const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, ...options });
   return outputFiles[0].text;
+}
+
+/** A request to close can get lost while the tab is navigating, so it is repeated. */
+async function closeTab(tab) {
+  for (let attempts = 0; attempts < 10 && !tab.isClosed(); attempts++) {
+    await Promise.race([tab.close().catch(() => {}), sleep(2_000, undefined, { ref: false })]);
+  }
 }
 
 /** Starts one browser for the enclosing suite. */
@@ -89,7 +97,7 @@ export function useSites(engine) {
     const tabs = [];
     const errors = [];
     onTestFinished(async () => {
-      await Promise.allSettled(tabs.map((tab) => tab.isClosed() || tab.close()));
+      await Promise.all(tabs.map(closeTab));
       expect(errors, "exceptions that reached the page").toEqual([]);
     });
 
