@@ -42,4 +42,14 @@ export default tseslint.config(
       "no-new-func": "error",
     },
   },
+  {
+    // In a returned `target = call()`, QML's engine can skip the assignment.
+    files: ["glean/src/{core,platform/qt,platform/test}/**/*.ts", "glean/src/platform/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        ":matches(ArrowFunctionExpression, ReturnStatement) > AssignmentExpression[right.type=CallExpression]",
+      ],
+    },
+  },
 );

@@ -10,7 +10,6 @@ const source = (path) => join(root, "glean/src", path);
 
 /** What QML's engine lacks or gets wrong, and what takes its place. */
 const SUBSTITUTES = {
-  uuid: "platform/qt/uuid.ts",
   "platform/timer.js": "platform/qt/timer.ts",
   "core/sort-by.js": "platform/qt/sort-by.ts",
 };
@@ -34,7 +33,7 @@ export async function bundleForQml(entry) {
     bundle: true,
     write: false,
     target: "es2016",
-    inject: [source("platform/qt/stringify.ts")],
+    inject: ["stringify", "globals"].map((name) => source(`platform/qt/${name}.ts`)),
     plugins: [substitute],
     // Without the project's `strict`: in strict mode the engine throws on a negative index.
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, verbatimModuleSyntax: true } },

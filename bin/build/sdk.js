@@ -9,7 +9,7 @@ import { filesUnder, manifest, remove, root, write } from "./tools.js";
 const TARGET = "es2020";
 
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
-const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
+const ESM_ONLY = ["hpke", "jose", "web-vitals"];
 
 export function wrapperFor({ fileName, exports }) {
   const named = exports.filter((name) => name !== "default");
@@ -21,27 +21,36 @@ export function wrapperFor({ fileName, exports }) {
   ].join("\n");
 }
 
-export default async function buildSdk() {
+const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+/** The source file of each module that runs in an application. */
+export function sdkInput() {
   const modules = publicModules().filter((name) => !name.startsWith("cli/"));
-  const input = Object.fromEntries(modules.map((name) => [name, join(root, "glean/src", `${name}.ts`)]));
-  const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+  return Object.fromEntries(modules.map((name) => [name, join(root, "glean/src", `${name}.ts`)]));
+}
 
-  // The declarations beside these files belong to the `types` part.
-  for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
-
-  await bundle({
-    input,
+export function bundleModules(folder, plugins) {
+  return bundle({
+    input: sdkInput(),
     target: TARGET,
     external: packages,
+    plugins,
     output: {
-      dir: join(root, "dist/esm"),
+      dir: join(root, folder),
       format: "es",
       preserveModules: true,
       preserveModulesRoot: join(root, "glean/src"),
     },
   });
+}
+
+export default async function buildSdk() {
+  // The declarations beside these files belong to the `types` part.
+  for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
+
+  await bundleModules("dist/esm");
   const chunks = await bundle({
-    input,
+    input: sdkInput(),
     target: TARGET,
     external: packages.filter((name) => !ESM_ONLY.includes(name)),
     output: {

@@ -1,5 +1,6 @@
-// What a site ships: ours from the built package, and Glean.js 5. Usage: node glean/bench/size.js [--parts]
+// What a site ships: ours from the built package, and Glean.js 5. Usage: node glean/bench/size.js
 import { readFileSync } from "node:fs";
+import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
@@ -34,6 +35,18 @@ export const SITES = {
 /** For the sites above: half of what Glean.js 5 ships, and three fifths. */
 const GOAL_BYTES = [9_600, 14_800];
 
+/** The modules of each part. What only they import goes with them. */
+const PARTS = {
+  "Taking over a Glean.js client": /takeover/,
+  "Automatic page loads and clicks": /page-events/,
+  "Sessions and window.Glean": /web\/(sessions|debug-console)/,
+  "Tabs, locks and the page's lifecycle": /web\/(lifecycle|storage)/,
+  "The rest of the web platform": /platform\/web/,
+  "Outbox, retries and rate limit": /core\/upload/,
+  "Ping assembly": /pings\/(submit|payload|events-ping)|event-order/,
+  "Journals and adoption": /core\/storage/,
+};
+
 function siteSource(packageName, types) {
   const definition = (name) =>
     JSON.stringify({ category: "site", name, sendInPings: ["usage"], lifetime: "ping", disabled: false });
@@ -49,12 +62,8 @@ function siteSource(packageName, types) {
 
 const gzippedBytes = (contents) => gzipSync(contents, { level: 9 }).length;
 
-/** Bytes of the site's bundle, gzipped, and the minified bytes of each module. It leaves out `external`. */
-export async function measureSite(packageName, types, external) {
-  const leaveOut = {
-    name: "leave-out",
-    setup: (bundler) => bundler.onResolve({ filter: external }, () => ({ path: "x", external: true })),
-  };
+/** The site's code, minified, and how many of its bytes each module accounts for. */
+export async function bundleSite(packageName, types, options) {
   const { outputFiles, metafile } = await build({
     stdin: { contents: siteSource(packageName, types), resolveDir: root },
     bundle: true,
@@ -62,36 +71,53 @@ export async function measureSite(packageName, types, external) {
     format: "esm",
     write: false,
     metafile: true,
-    plugins: external ? [leaveOut] : [],
+    ...options,
   });
-  return { bytes: gzippedBytes(outputFiles[0].contents), modules: Object.values(metafile.outputs)[0].inputs };
+  const [{ text }] = outputFiles;
+  return { text, bytes: gzippedBytes(text), modules: Object.values(metafile.outputs)[0].inputs };
+}
+
+/** What the smaller site would lose with each part, were those above it gone already. */
+async function profile() {
+  const [types] = Object.values(SITES);
+  const rows = {};
+  const gone = [];
+  let { bytes } = await bundleSite("glean-telemetry", types);
+  for (const [part, modules] of Object.entries(PARTS)) {
+    gone.push(modules);
+    const leaveOut = (bundler) =>
+      bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+        const file = posix.join(resolveDir.replaceAll("\\", "/"), path);
+        return gone.some((pattern) => pattern.test(file)) ? { path: "", external: true } : undefined;
+      });
+    const { text } = await bundleSite("glean-telemetry", types, {
+      plugins: [{ name: part, setup: leaveOut }],
+    });
+    const left = gzippedBytes(text.replace(/import(\{[^}]*\}from)?"[^"]*";/g, ""));
+    rows[part] = { bytes: bytes - left, "left without it": left };
+    bytes = left;
+  }
+  return rows;
 }
 
 async function report() {
   const rows = {};
   for (const [index, [title, types]] of Object.entries(SITES).entries()) {
-    const ours = (await measureSite("glean-telemetry", types)).bytes;
-    const theirs = (await measureSite("gleanjs5", types)).bytes;
-    const shareOf = async (modules) => ours - (await measureSite("glean-telemetry", types, modules)).bytes;
+    const ours = (await bundleSite("glean-telemetry", types)).bytes;
+    const theirs = (await bundleSite("gleanjs5", types)).bytes;
     if (ours > GOAL_BYTES[index]) process.exitCode = 1;
     rows[title] = {
       ours,
       goal: GOAL_BYTES[index],
       "Glean.js 5": theirs,
       ratio: Number((ours / theirs).toFixed(2)),
-      "web platform": await shareOf(/platform\/web\//),
-      "of it, takeover": await shareOf(/takeover\//),
+      "for development": (await bundleSite("glean-telemetry", types, { conditions: ["development"] })).bytes,
     };
   }
-  console.log("Bytes, minified by esbuild and gzipped. A part's share includes what only it imports.");
+  console.log("Bytes, minified by esbuild and gzipped.");
   console.table(rows);
+  console.table(await profile());
   console.log(`Script-tag build: ${gzippedBytes(readFileSync(`${root}dist/glean.min.js`))}`);
-
-  if (!process.argv.includes("--parts")) return;
-  const { modules } = await measureSite("glean-telemetry", Object.values(SITES)[0]);
-  const sizes = Object.entries(modules).map(([path, { bytesInOutput }]) => [bytesInOutput, path]);
-  console.log("Minified bytes in the smaller site:");
-  for (const size of sizes.sort(([one], [other]) => other - one)) if (size[0]) console.log(...size);
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) await report();

@@ -1,13 +1,19 @@
-// Metrics are used before `initialize` has brought a platform, and by then they already need to log
-// and to tell the time. These two are therefore the only things that core takes from its host.
+// Metrics are used before `initialize` has brought a platform, and by then they already need to log, to
+// tell the time and to draw an id. That is all that core takes from its host. QML's build supplies the
+// last two.
 declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
-declare const performance: { now(): number } | undefined;
+declare const performance: { now(): number };
+declare const crypto: { getRandomValues(bytes: Uint8Array): Uint8Array };
 
-let latestMs = 0;
+/** Milliseconds on a clock that never goes back. */
+export const monotonicMs = (): number => performance.now();
 
-/** Milliseconds on a clock that never goes back. QML has no such clock, so there it stands still instead. */
-export function monotonicMs(): number {
-  return typeof performance === "object" ? performance.now() : (latestMs = Math.max(latestMs, Date.now()));
+/** Version 4. `crypto.randomUUID` is missing on `http:` pages, and the `uuid` package weighs 300 bytes more. */
+export function randomUuid(): string {
+  const bytes = crypto.getRandomValues(new Uint8Array(36));
+  return "xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx".replace(/[xy]/g, (place, index: number) =>
+    (place === "x" ? bytes[index]! % 16 : (bytes[index]! % 4) + 8).toString(16),
+  );
 }
 
 export function log(level: "info" | "warn" | "error", module: string, ...parts: unknown[]): void {
@@ -16,4 +22,16 @@ export function log(level: "info" | "warn" | "error", module: string, ...parts: 
   } catch {
     // A host that broke its console must not be broken further by us.
   }
+}
+
+/** Advice that follows a logged cause. The lean build leaves out each argument of this type. */
+export type Hint = string;
+
+/** In the lean build this is `cause` alone, so that must name the problem by itself. */
+export function explained(cause: string, hint: Hint): string {
+  return `${cause}: ${hint}.`;
+}
+
+export function logInvalid(module: string, what: string, hint: Hint): void {
+  log("error", module, explained(`Invalid ${what}`, hint));
 }

@@ -1,4 +1,4 @@
-import { context, type Task } from "./context.js";
+import { type Context, context, type Task } from "./context.js";
 import { dispatch, drain } from "./dispatcher.js";
 import type { Batch } from "./metrics/slot.js";
 import type { Run } from "./run.js";
@@ -12,16 +12,18 @@ export function scheduleFlush(): void {
 
 /** Hands all that was recorded so far to the dispatcher. Later calls start new cells. */
 export function cut(): void {
-  const { cells, events } = context;
+  const calls = context.cells.length + context.events.length;
   context.cancelFlush?.();
   context.cancelFlush = undefined;
-  if (!cells.length && !events.length) return;
-  context.cells = [];
-  context.events = [];
-  for (const cell of cells) cell.slot.release();
-  const batch: Batch = { cells, events };
+  if (!calls) return;
+  const batch: Batch = { cells: context.cells.splice(0), events: context.events.splice(0) };
+  for (const cell of batch.cells) {
+    const { slot } = cell;
+    slot.cell = undefined;
+    if (slot.seal) cell.value = slot.seal(cell.value as never);
+  }
   if (context.divert) context.divert(batch);
-  else if (!context.stopped) dispatch((run) => run.apply(batch), cells.length + events.length);
+  else if (!context.stopped) dispatch((run) => run.apply(batch), calls);
 }
 
 /** Queues what a public call asks for, after all that was recorded before the call and nothing later. */
@@ -39,11 +41,12 @@ export function saveNow(): void {
 /** For tasks that record the SDK's own metrics: they take effect here, not at the end of the queue. */
 export function recordNow(run: Run, record: () => void): void {
   const { cells, events, divert, cancelFlush } = context;
-  Object.assign(context, { cells: [], events: [], divert: run.apply, cancelFlush: undefined });
+  const change = (state: Partial<Context>): unknown => Object.assign(context, state);
+  change({ cells: [], events: [], divert: run.apply, cancelFlush: undefined });
   try {
     record();
     cut();
   } finally {
-    Object.assign(context, { cells, events, divert, cancelFlush });
+    change({ cells, events, divert, cancelFlush });
   }
 }

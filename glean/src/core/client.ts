@@ -1,5 +1,6 @@
 // The client's identity, which all writers share.
-import { formatDatetime } from "./metrics/datetime-format.js";
+import { randomUuid } from "./ambient.js";
+import { formatDatetime } from "./metrics/time-unit.js";
 import type { Run } from "./run.js";
 import { keep, read, remove } from "./storage/access.js";
 import { decodeLines, encodeLine } from "./storage/lines.js";
@@ -29,7 +30,7 @@ function writeClient(run: Run, onlyIfAbsent?: boolean): void {
 }
 
 /** Stores `id`, or a new one, unless another writer has just done so. */
-export function createClientId(run: Run, id = run.platform.uuid()): void {
+export function createClientId(run: Run, id = randomUuid()): void {
   if (run.lacksConsent) return;
   keep(run, idKey(run.epoch), encodeLine(id), true);
   run.clientId = readShared<string>(run, idKey(run.epoch)) ?? id;

@@ -1,5 +1,4 @@
-import { log } from "./ambient.js";
-import { context } from "./context.js";
+import { explained, log, logInvalid } from "./ambient.js";
 import type { Platform } from "./platform.js";
 import type { Plugin } from "./plugin.js";
 import type { Transport } from "./upload/transport.js";
@@ -46,64 +45,62 @@ type Defaulted = "maxEvents" | "rateLimit" | "maxPendingPingsCount" | "maxPendin
 /** A configuration that has been checked. */
 export type Settings = Configuration & Required<Pick<Configuration, Defaulted>>;
 
+/** For each option, its `typeof` or a check. A number must also be 0 or more. */
+export type OptionKinds<Config> = {
+  [Name in keyof Config]:
+    "string" | "number" | "boolean" | "function" | ((value: Required<Config>[Name]) => unknown);
+};
+
 export const SECURE_ENDPOINT =
   /^(https:\/\/[\w.:[\]-]+|http:\/\/(([\w.-]+\.)?localhost|127(\.\d+){3}|\[::1\])(:\d+)?)(\/[^?#\s]*)?$/i;
-const RELATIVE_ENDPOINT = /^\/(?![/\\])[^?#\s]*$/;
 
-const isString = (value: unknown): value is string => typeof value === "string";
-const isCount = (value: unknown): boolean => typeof value === "number" && value >= 0;
+const KINDS: OptionKinds<Configuration> = {
+  channel: "string",
+  appBuild: "string",
+  appDisplayVersion: "string",
+  locale: "string",
+  experimentationId: "string",
+  maxEvents: "number",
+  eventsPingAccelerationFactor: "number",
+  maxPendingPingsCount: "number",
+  maxPendingPingsDirectorySize: "number",
+  enableEventTimestamps: "boolean",
+  serverEndpoint: (url) => typeof url === "string" && SECURE_ENDPOINT.test(url),
+  httpClient: (client) => typeof client.post === "function",
+  buildDate: (date) => date.getTime?.() >= 0,
+  plugins: (list) => Array.isArray(list) && list.every((item) => item?.name),
+  rateLimit: (limit) => limit.secondsPerInterval > 0 && limit.pingsPerInterval > 0,
+};
+
+function expectationOf(name: string, kind: unknown): string {
+  if (typeof kind === "string") return kind === "number" ? "a number, 0 or more" : `a ${kind}`;
+  return {
+    serverEndpoint: "an https: URL, http: on loopback, or on the web a path",
+    httpClient: "an Uploader",
+    buildDate: "a Date",
+    plugins: "a list of plugins",
+    rateLimit: "a positive secondsPerInterval and pingsPerInterval",
+  }[name]!;
+}
 
 export function resolveSettings(config: Configuration, platform: Platform): Settings {
   const settings: Settings = {
     maxEvents: platform.limits.maxEvents,
     rateLimit: { secondsPerInterval: 60, pingsPerInterval: 40 },
     maxPendingPingsCount: 500,
-    maxPendingPingsDirectorySize: platform.limits.outboxBytes,
+    maxPendingPingsDirectorySize: Infinity,
   };
-
-  function take<Name extends keyof Configuration>(
-    name: Name,
-    expected: string,
-    isValid: (value: NonNullable<Configuration[Name]>) => unknown,
-  ): void {
-    const value = config[name];
-    if (value == null) return;
-    if (isValid(value)) (settings as Configuration)[name] = value;
-    else log("error", "config", `${name} must be ${expected}.`);
+  for (const [name, kind] of Object.entries({ ...KINDS, ...platform.optionKinds })) {
+    const value = config[name as keyof Configuration] as never;
+    if (value == null) continue;
+    if (
+      typeof kind === "function" ? kind(value) : typeof value === kind && (kind !== "number" || value >= 0)
+    ) {
+      settings[name as keyof Configuration] = value;
+    } else logInvalid("config", name, `it must be ${expectationOf(name, kind)}`);
   }
-
-  for (const name of ["channel", "appBuild", "appDisplayVersion", "locale", "experimentationId"] as const) {
-    take(name, "a string", isString);
-  }
-  for (const name of [
-    "maxEvents",
-    "eventsPingAccelerationFactor",
-    "maxPendingPingsCount",
-    "maxPendingPingsDirectorySize",
-  ] as const) {
-    take(name, "a number, 0 or more", isCount);
-  }
-  take(
-    "serverEndpoint",
-    "an https: URL, or http: on loopback",
-    (url) =>
-      isString(url) &&
-      (context.testing ||
-        SECURE_ENDPOINT.test(url) ||
-        (platform.allowsRelativeEndpoint && RELATIVE_ENDPOINT.test(url))),
-  );
-  take("httpClient", "an Uploader", (client) => typeof client.post === "function");
-  take("buildDate", "a Date", (date) => date.getTime?.() >= 0);
-  take("enableEventTimestamps", "a boolean", (flag) => typeof flag === "boolean");
-  take("plugins", "a list of plugins", (list) => Array.isArray(list) && list.every((item) => item?.name));
-  take(
-    "rateLimit",
-    "a positive secondsPerInterval and pingsPerInterval",
-    (limit) => limit.secondsPerInterval > 0 && limit.pingsPerInterval > 0,
-  );
-
   if (!settings.serverEndpoint && !settings.httpClient) {
-    log("warn", "config", "Pings are kept but not sent: there is no serverEndpoint.");
+    log("warn", "config", explained("No serverEndpoint", "pings are kept but not sent"));
   }
   return settings;
 }

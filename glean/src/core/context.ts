@@ -2,17 +2,14 @@ import type { Batch, Cell, RecordedEvent, Slot } from "./metrics/slot.js";
 import type { PingOptions } from "./pings/options.js";
 import type { SetTimer } from "./platform.js";
 import type { Run } from "./run.js";
+import type { Tester } from "./test-mode.js";
 
 export type Task = (run: Run) => void;
 
 /** Hears each valid recording call, on the caller's stack. Times are nanoseconds and sizes are bytes. */
 export type Observer = (slot: Slot, operation: string, value: unknown) => void;
 
-export interface DebugOptions {
-  logPings?: boolean;
-  viewTag?: string;
-  sourceTags?: string[];
-}
+export type DebugHeaders = { "X-Debug-ID"?: string; "X-Source-Tags"?: string };
 
 /** The part of a Server Knobs configuration that pings echo. */
 export interface Knobs {
@@ -27,8 +24,10 @@ export interface Context {
   run?: Run;
   /** After `shutdown`, and during server rendering: calls are dropped. */
   stopped?: boolean;
-  testing?: boolean;
-  debug: DebugOptions;
+  /** Set in test mode. */
+  tester?: Tester;
+  logPings?: boolean;
+  debugHeaders: DebugHeaders;
 
   /** What was recorded since the last cut. */
   cells: Cell[];
@@ -39,13 +38,13 @@ export interface Context {
   cancelFlush?: () => void;
   /** Takes batches in place of the dispatcher, as in a child context. */
   divert?: (batch: Batch) => void;
-  observers: Observer[];
+  observer?: Observer;
   onEvent?: (identifier: string) => void;
 
   tasks: Task[];
   queuedCalls: number;
   droppedCalls: number;
-  drainScheduled?: boolean;
+  nextDrain?: Promise<void>;
 
   /** Every ping constructed so far. */
   pings: Map<string, PingOptions>;
@@ -55,12 +54,11 @@ export interface Context {
 }
 
 export const context: Context = {
-  debug: {},
+  debugHeaders: {},
   cells: [],
   events: [],
-  eventsPerBatch: 1,
-  observers: [],
   tasks: [],
+  eventsPerBatch: 1,
   queuedCalls: 0,
   droppedCalls: 0,
   pings: /* @__PURE__ */ new Map(),

@@ -1,30 +1,37 @@
-import { log } from "./ambient.js";
-import { context, type DebugOptions } from "./context.js";
+import { logInvalid } from "./ambient.js";
+import { context, type DebugHeaders } from "./context.js";
 import { drain } from "./dispatcher.js";
 import { guard } from "./guard.js";
 
+const TAG = /^[a-z\d-]{1,20}$/i;
 const MAX_SOURCE_TAGS = 5;
 
-const isTag = (tag: unknown): boolean => typeof tag === "string" && /^[a-z\d-]{1,20}$/i.test(tag);
+const isTag = (tag: unknown): boolean => typeof tag === "string" && TAG.test(tag);
 
-function change(options: DebugOptions): void {
-  // Pings that were submitted before this call keep the options of their time.
+// Each setter first drains the queue: pings that were submitted before it keep the options of their time.
+function setHeader(name: keyof DebugHeaders, value: string | false | undefined): void {
   drain();
-  Object.assign(context.debug, options);
+  if (value) context.debugHeaders[name] = value;
+  else
+    logInvalid(
+      "debug",
+      name,
+      'a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"',
+    );
 }
 
 export function setLogPings(flag: boolean): void {
-  change({ logPings: flag === true });
+  drain();
+  context.logPings = flag === true;
 }
 
 export function setDebugViewTag(tag: string): void {
-  if (isTag(tag)) change({ viewTag: tag });
-  else log("error", "debug", "A tag is 1 to 20 letters, digits or hyphens.");
+  setHeader("X-Debug-ID", isTag(tag) && tag);
 }
 
 export function setSourceTags(tags: string[]): void {
-  const list = guard(() => (Array.isArray(tags) ? Array.from(tags) : [])) ?? [];
-  const isValid = list.every((tag) => isTag(tag) && !tag.startsWith("glean"));
-  if (isValid && list.length && list.length <= MAX_SOURCE_TAGS) change({ sourceTags: list });
-  else log("error", "debug", 'Give 1 to 5 tags of up to 20 letters, digits or hyphens, not "glean…".');
+  const list = guard(() => Array.isArray(tags) && [...tags]) || [];
+  const isValid =
+    list.length <= MAX_SOURCE_TAGS && list.every((tag) => isTag(tag) && !tag.startsWith("glean"));
+  setHeader("X-Source-Tags", isValid && list.join());
 }

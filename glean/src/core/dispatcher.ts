@@ -16,13 +16,10 @@ export function dispatch(task: Task, calls = 0): void {
   }
   context.tasks.push(task);
   context.queuedCalls += calls;
-  if (context.run && !context.drainScheduled) {
-    context.drainScheduled = true;
-    void Promise.resolve().then(() => {
-      context.drainScheduled = false;
-      drain();
-    });
-  }
+  context.nextDrain ??= Promise.resolve().then(() => {
+    context.nextDrain = undefined;
+    drain();
+  });
 }
 
 /** Queues work that `run` began, such as a timer's, unless that run has ended since. */
@@ -38,11 +35,11 @@ export function drain(urgent?: boolean): boolean {
   const mayGoOn = (): boolean => done < tasks.length && !run.closed && (urgent || run.hurried || !run.waits);
   if (mayGoOn()) {
     run.draining = true;
-    guard(run.refresh);
+    guard(() => run.refresh(run));
     while (mayGoOn()) guard(() => tasks[done++]!(run));
     tasks.splice(0, done);
     if (!tasks.length) context.queuedCalls = 0;
-    if (!run.closed) guard(run.persist);
+    if (!run.closed) guard(() => run.persist(run));
     run.draining = false;
   }
   return true;

@@ -1,4 +1,4 @@
-import { log } from "./ambient.js";
+import { logInvalid } from "./ambient.js";
 import { cut } from "./batching.js";
 import { setCollection } from "./collection.js";
 import type { Configuration } from "./config.js";
@@ -13,7 +13,7 @@ import { initialize } from "./startup.js";
 
 function setCollectionEnabled(flag: boolean): void {
   if (!context.run || typeof flag !== "boolean") {
-    return log("error", "core", "Turn collection on or off after initialize, with a boolean.");
+    return logInvalid("core", "setCollectionEnabled call", "make it after initialize, with a boolean");
   }
   context.run.wantedLatest = flag;
   // Not `inOrder`, which drops calls during a shutdown: the user's choice must still get through.

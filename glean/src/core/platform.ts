@@ -1,5 +1,5 @@
-import type { Configuration } from "./config.js";
-import type { Plugin } from "./plugin.js";
+import type { Configuration, OptionKinds } from "./config.js";
+import type { Hooks } from "./plugin.js";
 import type { Storage } from "./storage/storage.js";
 import type { Transport } from "./upload/transport.js";
 
@@ -25,8 +25,6 @@ export interface HostInfo {
 export interface PlatformLimits {
   /** The default of the option. */
   maxEvents: number;
-  /** The `events` ping is sent this long after its first event, however few it holds. */
-  eventsDelayMs?: number;
   /** Gathered events become an `events` ping at this size, even while uploads cannot keep up. */
   eventsPingChars: number;
   /** The events that any other ping may hold. Further ones are dropped and counted. */
@@ -55,19 +53,18 @@ export interface Platform {
   /** For plugins, where `fetch` would keep the process running. */
   exchange?: Exchange;
   setTimer: SetTimer;
-  /** A random version 4 UUID. */
-  uuid(): string;
-  gzip?: (text: string) => Uint8Array;
+  /** What a body weighs as it is sent. */
+  bodyBytes(body: string): number;
+  /** The platform's own options, and checks that replace core's. */
+  optionKinds?: OptionKinds<Configuration>;
   /** The host's own hooks, such as its lifecycle listeners. They run before the application's plugins. */
-  plugins?: Plugin[];
+  plugins: Hooks[];
   /** Nothing is read or stored until this settles. It may still change `info`, `storage` and `resumed`. */
   ready?: Promise<unknown>;
   /** The host woke up rather than started: the application's lifetime goes on. */
   resumed?: boolean;
   /** The user cannot see the application as it starts. */
   startsInactive?: boolean;
-  /** `serverEndpoint` may be a path on the page's own origin. */
-  allowsRelativeEndpoint?: boolean;
   /** On the web only. */
   page?: Page;
 }

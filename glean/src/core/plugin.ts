@@ -3,8 +3,7 @@ import type { Cell, RecordedEvent, Slot } from "./metrics/slot.js";
 import type { PingPayload } from "./pings/payload.js";
 import type { Run } from "./run.js";
 import type { PendingPing } from "./storage/store.js";
-import type { Outcome } from "./upload/outcome.js";
-import type { Transport } from "./upload/transport.js";
+import type { Transport, UploadAnswer } from "./upload/transport.js";
 
 /** Passed in `config.plugins`. Hooks run in the order of that list; one that throws is logged and skipped. */
 export interface Plugin {
@@ -15,13 +14,9 @@ export interface Plugin {
   collectionChanged?(enabled: boolean): void;
 
   /** @internal Set on a plugin that records by itself, so that the `permissions` plugin can veto it. */
-  readonly source?: {
-    name: "page_views" | "clicks" | "web_vitals";
-    identifiers: string[];
-    category: "interaction" | "technical";
-  };
-  /** @internal During `initialize`. Until a returned promise settles, nothing is read, stored or sent. */
-  setUp?(run: Run): void | Promise<unknown>;
+  readonly source?: "page_views" | "clicks" | "web_vitals";
+  /** @internal During `initialize`. The hook may make the run wait, through `platform.ready`. */
+  setUp?(run: Run): void;
   /** @internal In a child, which has no run: the only hook that is called there. */
   setUpChild?(): void;
   /** @internal Storage may be used, and the client's identity has not been read yet. */
@@ -45,14 +40,17 @@ export interface Plugin {
   /** @internal Replaces the uploader for this ping. */
   uploaderFor?(run: Run, ping: PendingPing): Transport | undefined;
   /** @internal */
-  uploaded?(run: Run, ping: PendingPing, outcome: Outcome, durationMs: number): void;
+  uploaded?(run: Run, ping: PendingPing, answer: UploadAnswer, durationMs: number): void;
   /** @internal */
   discarded?(run: Run, cause: "count_quota" | "size_quota" | "oversized", bytes: number): void;
   /** @internal The run is over: remove listeners and timers. */
   closed?(run: Run): void;
 }
 
+/** A platform's own plugins have no name. */
+export type Hooks = Omit<Plugin, "name">;
+
 /** @internal Calls `hook` with each plugin, and returns the answers that are not falsy. */
-export function askPlugins<Answer>(run: Run, hook: (plugin: Plugin) => Answer | void): Answer[] {
+export function askPlugins<Answer>(run: Run, hook: (plugin: Hooks) => Answer | void): Answer[] {
   return run.plugins.map((plugin) => guard(() => hook(plugin))).filter(Boolean) as Answer[];
 }

@@ -1,7 +1,7 @@
 import type { Settings } from "./config.js";
 import type { Batch, Lifetime } from "./metrics/slot.js";
 import type { Platform } from "./platform.js";
-import type { Plugin } from "./plugin.js";
+import type { Hooks } from "./plugin.js";
 import type { Journal } from "./storage/journal.js";
 import type { Storage } from "./storage/storage.js";
 import type { UploadState } from "./upload/scheduler.js";
@@ -12,7 +12,9 @@ export interface Run {
   readonly applicationId: string;
   readonly settings: Settings;
   readonly platform: Platform;
-  readonly plugins: Plugin[];
+  readonly plugins: Hooks[];
+  /** What to call when the run ends. */
+  readonly cleanUps: (() => void)[];
   /** A plugin may replace it until the run opens. */
   storage: Storage;
   /** When the run began, by the wall clock. It also tells this run's events from other runs'. */
@@ -54,18 +56,17 @@ export interface Run {
   storageFailed?: boolean;
 
   readonly upload: UploadState;
-  /** Replaces the limit on a ping's JSON, for a plugin that makes the body larger. */
-  maxPayloadBytes?: number;
+  /** Set by a plugin that makes bodies larger after they are stored. */
+  fitsPlugins?: (body: string) => boolean;
   /** `events` pings so far, the one at start-up aside. */
   eventsPings: number;
-  /** From Server Knobs. */
-  accelerationFactor?: number;
-  cancelEventsTimer?: () => void;
+  /** `settings` as Server Knobs have changed them. */
+  knobSettings?: Settings;
 
   // The upper layers, as the dispatcher and the uploader call back into them.
   readonly apply: (batch: Batch) => void;
-  readonly refresh: () => void;
-  readonly persist: () => void;
-  readonly sendAdopted: () => void;
-  readonly onUploadsIdle: () => void;
+  readonly refresh: (run: Run) => void;
+  readonly persist: (run: Run) => void;
+  readonly sendAdopted: (run: Run) => void;
+  readonly onUploadsIdle: (run: Run) => void;
 }

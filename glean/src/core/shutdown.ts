@@ -53,7 +53,7 @@ export function close(run: Run): void {
   if (run.ready) persist(run, true);
   run.closed = true;
   run.upload.cancelTimer?.();
-  run.cancelEventsTimer?.();
+  for (const cleanUp of run.cleanUps) cleanUp();
   askPlugins(run, (plugin) => plugin.closed?.(run));
   if (run.open) attempt(run, () => run.storage.close?.());
   context.stopped = true;
@@ -62,7 +62,7 @@ export function close(run: Run): void {
   context.tasks = [];
   context.queuedCalls = 0;
   context.eventsPerBatch = 1;
-  for (const waiter of run.upload.waiters.splice(0)) waiter();
+  for (const waiter of run.upload.idleWaiters.splice(0)) waiter();
 }
 
 export function shutdown(): Promise<void> {
@@ -70,5 +70,6 @@ export function shutdown(): Promise<void> {
   if (!run) return Promise.resolve();
   inOrder(() => setActive(run, false), 0);
   context.stopped = true;
-  return (run.stopping = flush().then(() => close(run)));
+  run.stopping = flush().then(() => close(run));
+  return run.stopping;
 }

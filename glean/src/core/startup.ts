@@ -1,6 +1,6 @@
 import { setActive } from "./activity.js";
-import { log, monotonicMs } from "./ambient.js";
-import { cut, recordNow } from "./batching.js";
+import { explained, log, logInvalid, monotonicMs } from "./ambient.js";
+import { cut } from "./batching.js";
 import { createClientId, isCollecting, readClient } from "./client.js";
 import { optOut, refresh } from "./collection.js";
 import { type Configuration, resolveSettings } from "./config.js";
@@ -9,8 +9,8 @@ import { dispatchFor } from "./dispatcher.js";
 import { preinitTasksOverflow } from "./generated/gleanError.js";
 import { applyBatch } from "./metrics/apply.js";
 import { markRestart } from "./metrics/event-order.js";
-import { storeAnnotation } from "./metrics/values.js";
-import { eventThreshold, submitEvents, submitEventsIfDue } from "./pings/events-ping.js";
+import { countOwn, storeAnnotation } from "./metrics/values.js";
+import { eventThreshold, submitEarlierEvents, submitEventsIfDue } from "./pings/events-ping.js";
 import { describeApplication } from "./pings/payload.js";
 import type { Platform, PlatformFactory } from "./platform.js";
 import { askPlugins } from "./plugin.js";
@@ -29,7 +29,8 @@ function createRun(applicationId: string, wanted: boolean, config: Configuration
     applicationId,
     settings,
     platform,
-    plugins: [...(platform.plugins ?? []), ...(settings.plugins ?? [])],
+    plugins: [...platform.plugins, ...(settings.plugins ?? [])],
+    cleanUps: [],
     storage: platform.storage,
     startMs: Date.now(),
     startMonotonicMs: monotonicMs(),
@@ -47,10 +48,10 @@ function createRun(applicationId: string, wanted: boolean, config: Configuration
     upload: createUploadState(),
     eventsPings: 0,
     apply: (batch) => applyBatch(run, batch),
-    refresh: () => refresh(run),
-    persist: () => persist(run),
-    sendAdopted: () => sendLeftovers(run),
-    onUploadsIdle: () => submitEventsIfDue(run),
+    refresh,
+    persist,
+    sendAdopted: sendLeftovers,
+    onUploadsIdle: submitEventsIfDue,
   };
   return run;
 }
@@ -61,8 +62,7 @@ export function sizeBatches(run: Run): void {
 }
 
 function sendLeftovers(run: Run): void {
-  const events = run.journals.ping.store.pings.get("events")?.events;
-  if (events?.some((record) => record[2] !== run.startMs)) submitEvents(run, "startup");
+  submitEarlierEvents(run);
   enforceQuota(run);
   startUploads(run);
 }
@@ -97,8 +97,8 @@ function finishStarting(run: Run): void {
   const { droppedCalls } = context;
   if (droppedCalls) {
     context.droppedCalls = 0;
-    log("warn", "core", `${droppedCalls} calls before start-up were dropped.`);
-    recordNow(run, () => preinitTasksOverflow.add(droppedCalls));
+    log("warn", "core", `${droppedCalls} early calls dropped`);
+    countOwn(run, preinitTasksOverflow, droppedCalls);
   }
   askPlugins(run, (plugin) => plugin.started?.(run));
 }
@@ -109,9 +109,9 @@ export function initialize<Config extends Configuration>(
   uploadEnabled: boolean,
   config?: Config,
 ): void {
-  if (context.run) return log("warn", "core", "Glean is already initialized.");
+  if (context.run) return log("warn", "core", explained("Already initialized", "this call is ignored"));
   if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean") {
-    return log("error", "core", "initialize needs an application id and a boolean.");
+    return logInvalid("core", "initialize call", "it needs an application id and a boolean");
   }
   const id = applicationId.replace(/[^a-z\d]+/gi, "-").toLowerCase();
   const options = config ?? ({} as Config);
@@ -126,14 +126,11 @@ export function initialize<Config extends Configuration>(
   const run = (context.run = createRun(id, uploadEnabled, options, platform));
   context.setTimer = platform.setTimer;
   context.tasks.unshift(load, start);
-  const holds = askPlugins(run, (plugin) => plugin.setUp?.(run));
+  askPlugins(run, (plugin) => plugin.setUp?.(run));
   const open = (): void => {
-    run.heldByPlugin = false;
     run.open = true;
     dispatchFor(run, finishStarting);
   };
-  run.heldByPlugin = holds.length > 0;
-  if (platform.ready || holds.length) {
-    Promise.all([platform.ready, ...holds]).then(open, (error) => log("error", "core", error));
-  } else open();
+  if (platform.ready) platform.ready.then(open, (error) => log("error", "core", error));
+  else open();
 }

@@ -3,11 +3,11 @@ import { context } from "../core/context.js";
 import { elementClick } from "../core/generated/glean.js";
 import { guard } from "../core/guard.js";
 import type { PageDetails } from "../core/platform.js";
-import { type ClickDetails, createPage, recordClick } from "../platform/web/page-events.js";
+import { type ClickDetails, page, recordClick } from "../platform/web/page-events.js";
 
 /** Test mode has no page of its own, and may have no DOM. */
 function describePage(): PageDetails {
-  if (typeof document === "object") return (context.run?.platform.page ?? createPage()).describe();
+  if (typeof document === "object") return page.describe();
   const missing = "_NOT_PROVIDED_OR_AVAILABLE";
   return { url: `URL${missing}`, referrer: `REFERRER${missing}`, title: `TITLE${missing}` };
 }
@@ -23,11 +23,11 @@ const GleanMetrics = {
   /** Records `glean.page_load`. What `overrides` gives is recorded as it is, and the rest is the page's. */
   pageLoad(overrides?: PageDetails): void {
     whenInitialized(() => {
-      const page = describePage();
-      createPage().recordLoad({
-        url: overrides?.url ?? page.url,
-        referrer: overrides?.referrer ?? page.referrer,
-        title: overrides?.title ?? page.title,
+      const described = describePage();
+      page.recordLoad({
+        url: overrides?.url ?? described.url,
+        referrer: overrides?.referrer ?? described.referrer,
+        title: overrides?.title ?? described.title,
       });
     });
   },

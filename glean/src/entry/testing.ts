@@ -4,11 +4,12 @@ import type { Configuration } from "../core/config.js";
 import { context } from "../core/context.js";
 import { guard } from "../core/guard.js";
 import { markRestart } from "../core/metrics/event-order.js";
-import { runUnderTest } from "../core/metrics/test-access.js";
-import { submitEvents } from "../core/pings/events-ping.js";
+import { submitEarlierEvents } from "../core/pings/events-ping.js";
 import { close } from "../core/shutdown.js";
 import { initialize } from "../core/startup.js";
+import { tester } from "../core/test-mode.js";
 import { createTestPlatform } from "../platform/test/index.js";
+import { storeTester } from "../platform/test/tester.js";
 
 /** Any platform's options are accepted, so that a test can pass the application's own configuration. */
 export type TestConfiguration = Configuration | (Configuration & Record<string, unknown>);
@@ -22,7 +23,7 @@ export function testInitializeGlean(
   uploadEnabled = true,
   config?: TestConfiguration,
 ): void {
-  context.testing = true;
+  context.tester = storeTester;
   const createPlatform = (id: string): ReturnType<typeof createTestPlatform> => {
     if (!stores.has(id)) stores.set(id, new Map());
     return createTestPlatform(stores.get(id)!);
@@ -40,7 +41,11 @@ export function testInitializeGlean(
 export function testUninitializeGlean(clearStores = true): void {
   saveNow();
   if (context.run) close(context.run);
-  Object.assign(context, { tasks: [], queuedCalls: 0, droppedCalls: 0, stopped: false, debug: {} });
+  context.tasks = [];
+  context.queuedCalls = context.droppedCalls = 0;
+  context.stopped = false;
+  context.logPings = undefined;
+  context.debugHeaders = {};
   context.pingSwitches.clear();
   if (clearStores) stores.clear();
 }
@@ -62,10 +67,11 @@ export function testResetGlean(
 
 /** Makes later events those of a run that started `offsetMs` after this one. */
 export function testRestartGlean(offsetMs = 60_000): void {
-  const run = runUnderTest("testing");
-  if (!run) return;
+  const { run } = context;
+  if (!tester() || !run) return;
+  saveNow();
   run.startMs += offsetMs;
   run.startMonotonicMs = monotonicMs();
   markRestart(run);
-  submitEvents(run, "startup");
+  submitEarlierEvents(run);
 }

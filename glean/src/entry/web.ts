@@ -1,6 +1,7 @@
 import { createGlean } from "../core/glean.js";
 import type { GleanApi } from "../core/glean-api.js";
-import { createWebPlatform, type WebConfiguration } from "../platform/web/index.js";
+import type { WebConfiguration } from "../platform/web/configuration.js";
+import { createWebPlatform } from "../platform/web/index.js";
 
 export * from "../core/features/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";

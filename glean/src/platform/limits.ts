@@ -5,7 +5,6 @@ const MEBI = 1_048_576;
 /** For hosts with a disk of their own and gzip. */
 export const ROOMY_LIMITS: PlatformLimits = {
   maxEvents: 500,
-  eventsDelayMs: 9_000,
   // 40 such pings a minute carry over 15,000 events a second, and each gzips to well under 1 MiB.
   eventsPingChars: 4 * MEBI,
   storedEventsChars: 32 * MEBI,

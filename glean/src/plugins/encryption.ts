@@ -1,6 +1,7 @@
 import { calculateJwkThumbprint, CompactEncrypt, importJWK } from "jose";
 import { log } from "../core/ambient.js";
 import { dispatchFor } from "../core/dispatcher.js";
+import { fitsBytes } from "../core/metrics/truncate.js";
 import type { Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
 import { exists, read } from "../core/storage/access.js";
@@ -75,7 +76,7 @@ export default class PingEncryptionPlugin implements Plugin {
 
   /** @internal */
   setUp(run: Run): void {
-    run.maxPayloadBytes = MAX_PLAINTEXT_BYTES;
+    run.fitsPlugins = (body) => fitsBytes(body, MAX_PLAINTEXT_BYTES);
   }
 
   /** @internal */

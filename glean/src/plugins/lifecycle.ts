@@ -2,9 +2,9 @@ import { isCollecting } from "../core/client.js";
 import * as builtInPings from "../core/generated/pings.js";
 import type { PingOptions } from "../core/pings/options.js";
 import { submitPing } from "../core/pings/submit.js";
-import type { Plugin } from "../core/plugin.js";
+import type { Hooks, Plugin } from "../core/plugin.js";
 import type { Run } from "../core/run.js";
-import { type Hooks, perRun } from "./common/per-run.js";
+import { perRun } from "./common/per-run.js";
 import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { trackActivity } from "./lifecycle/baseline.js";
 import { scheduleMetricsPing } from "./lifecycle/metrics-schedule.js";
@@ -49,7 +49,7 @@ function createHooks(run: Run): Hooks {
     },
     refresh: monitor.noticeShutdown,
     submitted: (_run, ping) => monitor.noteSubmitted(ping.name),
-    uploaded: (_run, _ping, outcome, durationMs) => monitor.recordUpload(outcome, durationMs),
+    uploaded: (_run, _ping, answer, durationMs) => monitor.recordUpload(answer, durationMs),
     discarded: (_run, cause, bytes) => monitor.recordDiscard(cause, bytes),
     closed() {
       schedule.stop();

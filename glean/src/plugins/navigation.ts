@@ -1,4 +1,3 @@
-import { pageId, pageLoad } from "../core/generated/glean.js";
 import { guard } from "../core/guard.js";
 import type { Page } from "../core/platform.js";
 import type { Plugin } from "../core/plugin.js";
@@ -101,14 +100,10 @@ export function navigation({ pageOf = pathAndRoute }: NavigationOptions = {}): P
   let undoSteps: (() => void)[] = [];
   const plugin: Plugin = {
     name: "navigation",
-    source: {
-      name: "page_views",
-      identifiers: [pageLoad.identifier, pageId.identifier],
-      category: "interaction",
-    },
+    source: "page_views",
     setUp(run) {
       const { page } = run.platform;
-      const ownsLoads = run.plugins.find(({ source }) => source?.name === "page_views") === plugin;
+      const ownsLoads = run.plugins.find(({ source }) => source === "page_views") === plugin;
       if (page) undoSteps = followRoutes(run, page, pageOf, ownsLoads);
     },
     closed: () => undoSteps.forEach((undo) => undo()),

@@ -89,7 +89,7 @@ export default function permissions(options: PermissionOptions): PermissionsPlug
       Object.assign(plugin, hooks, { closed });
       gate.answer(forNextRun);
       forNextRun = {};
-      return gate.begin();
+      gate.begin();
     },
   };
   return plugin;

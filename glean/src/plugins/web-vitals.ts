@@ -14,7 +14,7 @@ const CLS_SCALE = 1_000;
 export function webVitals(): Plugin {
   return {
     name: "web-vitals",
-    source: { name: "web_vitals", identifiers: [webVital.identifier], category: "technical" },
+    source: "web_vitals",
     setUp(run) {
       const { page } = run.platform;
       if (!page) return;

@@ -277,7 +277,7 @@ describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
     expect(logs).toEqual([
       expect.stringContaining("A child only records metrics"),
       ...["title", "tags", "busy", "span", "id"].map(refusedSet),
-      expect.stringContaining("Only the parent can submit"),
+      expect.stringContaining("only the parent can submit"),
       expect.stringContaining("A child only records metrics"),
     ]);
     expect(metrics.tags.testGetValue()).toEqual(["before", "after"]);

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { describe, test } from "vitest";
 import { createMemoryStorage } from "../../src/core/storage/memory.js";
 import { newWriterId } from "../../src/core/storage/storage.js";
@@ -22,7 +21,7 @@ describe("file storage", () => {
 describe("memory storage", () => {
   test.each(Object.entries(STORAGE_CONTRACT))("%s", (_title, rule) => {
     const media = {};
-    return rule((id) => createMemoryStorage(newWriterId(randomUUID()), (media[id] ??= new Map())));
+    return rule((id) => createMemoryStorage(newWriterId(), (media[id] ??= new Map())));
   });
 });
 

@@ -178,7 +178,7 @@ describe("configuration", () => {
     5,
   ])("the endpoint %s is refused by name", async (serverEndpoint) => {
     const { stderr } = await runApp("start();", { serverEndpoint, dataPath: scratchFolder() });
-    expect(stderr).toContain("serverEndpoint must be");
+    expect(stderr).toContain("Invalid serverEndpoint: it must be");
   });
 
   test("each bad option is named, and the rest works", async () => {
@@ -195,7 +195,7 @@ describe("configuration", () => {
       ...config,
       ...bad,
     });
-    for (const name of Object.keys(bad)) expect(stderr).toContain(`${name} must be`);
+    for (const name of Object.keys(bad)) expect(stderr).toContain(`Invalid ${name}: it must be`);
     expect(sumOf(server.accepted(), "count")).toBe(1);
   });
 

@@ -30,7 +30,10 @@ const usage = new Ping({ name: "usage", includeClientId: true, sendIfEmpty: true
 
 /** The identifiers of all that a ping holds. */
 const contents = ({ metrics = {}, events = [] }) =>
-  [...Object.values(metrics).flatMap(Object.keys), ...events.map((event) => `shop.${event.name}`)].sort();
+  [
+    ...Object.values(metrics).flatMap(Object.keys),
+    ...events.map((event) => `${event.category}.${event.name}`),
+  ].sort();
 
 const sentContents = (server) => server.accepted("usage").map(({ payload }) => contents(payload));
 
@@ -229,16 +232,14 @@ describe("asking", () => {
 });
 
 describe("sources", () => {
-  const source = (name, category, identifier) => ({
-    name,
-    source: { name, category, identifiers: [identifier] },
-  });
-  const swipe = new Event(meta("swipe", { dataSensitivity: ["interaction"] }));
-  const plugins = [
-    source("clicks", "interaction", "shop.tap"),
-    source("page_views", "interaction", "shop.swipe"),
-    source("web_vitals", "technical", "shop.crashes"),
-  ];
+  const plugins = ["clicks", "page_views", "web_vitals"].map((source) => ({ name: source, source }));
+  const automatic = [
+    ["element_click", "interaction"],
+    ["page_load", "interaction"],
+    ["web_vital", "technical"],
+  ].map(([name, category]) => new Event(meta(name, { category: "glean", dataSensitivity: [category] })));
+  const recordAutomatic = () => automatic.forEach((event) => event.record());
+  const submit = () => (usage.submit(), Glean.flush());
 
   test("one whose category was rejected is not offered, and only the chosen ones record", async () => {
     const server = await startPingServer();
@@ -247,24 +248,24 @@ describe("sources", () => {
       onSourcePermissionRequest: ({ sources }, callback) => offers.push({ sources, callback }),
     };
     const { consent } = startAsking(server, { plugins, delegate, given: { ...ALL, technical: false } });
-    swipe.record();
-    await recordAndSubmit();
+    recordAutomatic();
+    await submit();
     expect(offers.map(({ sources }) => sources.map(({ name }) => name))).toEqual([["clicks", "page_views"]]);
 
     offers[0].callback.grant(["page_views", "web_vitals"]);
-    await recordAndSubmit();
-    expect(sentContents(server)).toEqual([[], ["shop.swipe"]]);
+    await submit();
+    expect(sentContents(server)).toEqual([[], ["glean.page_load"]]);
     expect(consent.getPermissions()).toEqual({ ...ALL, technical: false, clicks: false, page_views: true });
   });
 
   test("without a method for them, sources follow their category, and can still be withdrawn", async () => {
     const server = await startPingServer();
     const { consent } = startAsking(server, { plugins, given: ALL });
-    swipe.record();
+    recordAutomatic();
     await Glean.flush();
     consent.setPermissions({ page_views: false });
-    await recordAndSubmit();
-    expect(sentContents(server)).toEqual([["shop.crashes", "shop.tap"]]);
+    await submit();
+    expect(sentContents(server)).toEqual([["glean.element_click", "glean.web_vital"]]);
   });
 });
 

@@ -18,7 +18,10 @@ function pingsOver({ isStopped }) {
     afterCollection: ({ ping_info, metrics, events }, name) =>
       pings.push([ping_info.reason ?? name, metrics?.string["app.mode"], events.map((event) => event.name)]),
   };
-  const plugins = [{ ...wakeUps({ runtime: {} }), ...(isStopped && { closed: undefined }) }, spy];
+  const plugins = [
+    { name: "wake-ups", ...wakeUps({ runtime: {} }), ...(isStopped && { closed: undefined }) },
+    spy,
+  ];
   testResetGlean("app", true, { maxEvents: 500, plugins });
   mode.set("dark");
   click.record();

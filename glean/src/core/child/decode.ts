@@ -38,7 +38,8 @@ export function decodeBatch(
     if (position === undefined) return undefined;
     const description = message.descriptions[position];
     if (!isTime(recordedAtMs) || recordedAtMs < optedInAtMs) return slotFor(description, true);
-    return (slots[position] ??= slotFor(description, false));
+    slots[position] ??= slotFor(description, false);
+    return slots[position];
   };
   const refuse = (slot: Slot | undefined): void => {
     malformed++;

@@ -4,15 +4,14 @@ import { inOrder } from "../batching.js";
 import { context } from "../context.js";
 import { guard } from "../guard.js";
 import type { SetTimer } from "../platform.js";
-import type { Plugin } from "../plugin.js";
+import type { Hooks } from "../plugin.js";
 import type { Run } from "../run.js";
+import { FLUSH_TIME_LIMIT_MS } from "../shutdown.js";
 import type { Channel } from "./channel.js";
 import { sendBatch } from "./child.js";
 import { decodeBatch, isBatchMessage, type Timeline } from "./decode.js";
 import { type BatchMessage, isOurs, type Message, PROTOCOL_VERSION, seal } from "./message.js";
 import { childBatchListeners } from "./mirroring.js";
-
-const FLUSH_TIME_LIMIT_MS = 10_000;
 
 interface Child extends Timeline {
   readonly channel: Channel;
@@ -39,8 +38,7 @@ function forget(child: Child): void {
 }
 
 /** While collection is off, applying a batch stores nothing. This covers batches that arrive after that. */
-const consentWatcher: Plugin = {
-  name: "children",
+const consentWatcher: Hooks = {
   collectionChanged(enabled) {
     if (!enabled) return;
     optedInAtMs = Date.now();

@@ -1,5 +1,6 @@
 // Rebuilds a child's slots in the parent, so that its recordings meet the rules that the parent's own do.
 import { isValidLabel, storeDynamic } from "../metrics/labels.js";
+import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
 import { type MetricMeta, Slot } from "../metrics/slot.js";
 import DualLabeledCounterMetricType from "../metrics/types/dual_labeled_counter.js";
 import StringListMetricType from "../metrics/types/string_list.js";
@@ -20,7 +21,7 @@ const matches =
   (text: unknown): text is string =>
     typeof text === "string" && pattern.test(text);
 
-const isIdentifier = /* @__PURE__ */ matches(/^[a-z_][a-z\d_.]{1,110}$/);
+const isIdentifier = /* @__PURE__ */ matches(IDENTIFIER_PATTERN);
 const isWord = /* @__PURE__ */ matches(/^[a-z_][a-z\d_-]{0,29}$/);
 const isMirrorName = /* @__PURE__ */ matches(/^.{1,255}$/);
 const isLabel = (label: unknown): label is string => typeof label === "string" && isValidLabel(label);

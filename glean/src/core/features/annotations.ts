@@ -2,10 +2,10 @@ import { isCollecting } from "../client.js";
 import type { Json } from "../json.js";
 import type { Lifetime } from "../metrics/slot.js";
 import { Slot } from "../metrics/slot.js";
-import { testValueAt } from "../metrics/test-access.js";
 import { storeAnnotation } from "../metrics/values.js";
 import { ANNOTATIONS } from "../pings/options.js";
 import type { Run } from "../run.js";
+import { tester } from "../test-mode.js";
 
 /** Sets a value of every ping's info sections while collection is on. `null` removes it at any time. */
 export function annotate(run: Run, lifetime: Lifetime, path: string[], value: Json): void {
@@ -13,7 +13,7 @@ export function annotate(run: Run, lifetime: Lifetime, path: string[], value: Js
 }
 
 export function testAnnotation<Value>(...path: string[]): Value | undefined {
-  return testValueAt<Value>("testing", ANNOTATIONS, [ANNOTATIONS, ...path]);
+  return tester()?.storedAt(ANNOTATIONS, [ANNOTATIONS, ...path]) as Value | undefined;
 }
 
 /** What errors in an annotation are counted against, since it is no metric. */

@@ -93,6 +93,6 @@ export function setExperimentationId(id: string): void {
 export function testGetExperimentationId(): string | undefined {
   return (
     testAnnotation("experimentationId") ??
-    (context.testing ? context.run?.settings.experimentationId : undefined)
+    (context.tester ? context.run?.settings.experimentationId : undefined)
   );
 }

@@ -27,9 +27,9 @@ export function getRegisteredPingNames(): string[] {
 }
 
 export function getDebugViewTag(): string | undefined {
-  return context.debug.viewTag;
+  return context.debugHeaders["X-Debug-ID"];
 }
 
 export function getLogPings(): boolean {
-  return !!context.debug.logPings;
+  return !!context.logPings;
 }

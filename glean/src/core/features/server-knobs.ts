@@ -1,12 +1,12 @@
 import { log } from "../ambient.js";
 import { inOrder } from "../batching.js";
 import { context, type Knobs } from "../context.js";
+import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
 import { submitEventsIfDue } from "../pings/events-ping.js";
 import type { Run } from "../run.js";
 import { sizeBatches } from "../startup.js";
 
-// Names that the ping schema allows in `server_knobs_config`. No others can name a metric or a ping.
-const METRIC_NAME = /^[a-z_][a-z\d_.]{1,110}$/;
+/** As the ping schema allows in `server_knobs_config`. */
 const PING_NAME = /^[a-z_-][a-z\d_-]{0,29}$/;
 
 type Switches = Record<string, boolean>;
@@ -50,13 +50,23 @@ function mergeSwitches(
 function apply(run: Run, config: KnobsConfig): void {
   const rate = config.session_sample_rate;
   context.knobs = {
-    metrics_enabled: mergeSwitches(context.knobs?.metrics_enabled, config.metrics_enabled, METRIC_NAME),
+    metrics_enabled: mergeSwitches(
+      context.knobs?.metrics_enabled,
+      config.metrics_enabled,
+      IDENTIFIER_PATTERN,
+    ),
     pings_enabled: mergeSwitches(context.knobs?.pings_enabled, config.pings_enabled, PING_NAME),
     event_threshold: config.event_threshold ?? undefined,
     session_sample_rate: rate == null ? undefined : Math.min(Math.max(rate, 0), 1),
   };
-  // Not among the knobs that pings echo: the schema does not allow it there.
-  run.accelerationFactor = config.events_ping_acceleration_factor;
+  const { settings } = run;
+  run.knobSettings = {
+    ...settings,
+    maxEvents: config.event_threshold ?? settings.maxEvents,
+    // Not among the knobs that pings echo: the schema does not allow it there.
+    eventsPingAccelerationFactor:
+      config.events_ping_acceleration_factor ?? settings.eventsPingAccelerationFactor,
+  };
   sizeBatches(run);
   submitEventsIfDue(run);
 }

@@ -1,6 +1,6 @@
 // Moves a batch of recordings into the stores.
 import { submitEventsIfDue } from "../pings/events-ping.js";
-import { EVENTS_PING, isPingEnabled } from "../pings/options.js";
+import { EVENTS_PING_NAME, isPingEnabled } from "../pings/options.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import { addRecord } from "../storage/journal.js";
@@ -29,7 +29,7 @@ function storeEvent(run: Run, event: RecordedEvent): void {
     const record: EventRecord = ["e", ping, run.startMs, sinceStartMs, wallMs, category || "", name, extra];
     if (session) record.push(session);
     addRecord(journal, record);
-    if (ping === EVENTS_PING.name) submitEventsIfDue(run);
+    if (ping === EVENTS_PING_NAME) submitEventsIfDue(run);
   }
 }
 

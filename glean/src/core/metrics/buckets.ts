@@ -3,7 +3,7 @@ import { MAX_BUCKETS } from "./limits.js";
 
 export interface Buckets {
   readonly count: number;
-  indexOf(sample: number): number;
+  bucketOf(sample: number): number;
   /** The bucket's key in a ping. Several indices may share one. */
   minimumOf(index: number): number;
 }
@@ -14,11 +14,11 @@ export const MEMORY_BASE = 1.0442737824274138;
 
 export function logarithmicBuckets(base: number): Buckets {
   const logBase = Math.log(base);
-  const indexOf = (sample: number): number =>
+  const bucketOf = (sample: number): number =>
     Math.floor(Math.log(sample < MAX_INTEGER ? sample + 1 : MAX_INTEGER) / logBase);
   return {
-    count: indexOf(MAX_INTEGER) + 1,
-    indexOf,
+    count: bucketOf(MAX_INTEGER) + 1,
+    bucketOf,
     minimumOf: (index) => index && Math.floor(Math.pow(base, index)),
   };
 }
@@ -46,7 +46,7 @@ export function customBuckets(
   }
   return {
     count: minimums.length,
-    indexOf(sample) {
+    bucketOf(sample) {
       let low = 0;
       let high = minimums.length - 1;
       while (low < high) {

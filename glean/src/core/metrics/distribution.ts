@@ -36,16 +36,11 @@ export abstract class Distribution extends Metric<DistributionData> {
     this.slot.seal = (tally: Tally) => sealTally(buckets, tally);
   }
 
-  override testGetValue(ping?: string): DistributionData | undefined {
-    const stored = this.stored<DistributionData>(ping);
-    return stored && { ...stored, count: Object.values(stored.values).reduce((sum, count) => sum + count) };
-  }
-
   /** @internal `sample` is a whole number in the stored unit. */
   protected tally(operation: string, sample: number): void {
     const { buckets } = this;
     const tally = this.slot.open(operation, sample, this.newTally).value;
-    tally[buckets.indexOf(sample)]!++;
+    tally[buckets.bucketOf(sample)]!++;
     tally[buckets.count]! += sample;
   }
 }

@@ -1,10 +1,13 @@
 // Puts events of several runs, each timed by its own clock, on one timeline.
-import { EVENTS_PING } from "../pings/options.js";
+import type { JsonObject } from "../json.js";
+import { EVENTS_PING_NAME } from "../pings/options.js";
 import type { PayloadEvent } from "../pings/payload.js";
 import type { Run } from "../run.js";
 import { sortBy } from "../sort-by.js";
 import { addRecord } from "../storage/journal.js";
 import type { EventRecord } from "../storage/store.js";
+import { errorPath } from "./slot.js";
+import { setAtPath } from "./values.js";
 
 /** Runs without events that one ping tells of. A site may be loaded many times between submissions. */
 const MAX_RESTART_MARKS = 100;
@@ -18,7 +21,7 @@ export function markRestart(run: Run): void {
   journal.store.pings.forEach(({ events }) => events.forEach((record) => earlierRuns.add(record[2])));
   while (earlierRuns.has(run.startMs)) run.startMs++;
   journal.store.pings.forEach(({ events, eventCount }, ping) => {
-    if (eventCount && ping !== EVENTS_PING.name && events.length - eventCount < MAX_RESTART_MARKS) {
+    if (eventCount && ping !== EVENTS_PING_NAME && events.length - eventCount < MAX_RESTART_MARKS) {
       addRecord(journal, ["e", ping, run.startMs]);
     }
   });
@@ -41,13 +44,14 @@ function toPayload(run: Run, record: EventRecord, timestamp: number): PayloadEve
 
 /**
  * The ping's events, one list for each ping to send: the `events` ping never spans runs, and any other has
- * `glean.restarted` between them. `clockErrors` counts the runs that seem to start before the last ended.
+ * `glean.restarted` between them. Runs that seem to start before the last ended are counted in `metrics`.
  */
 export function orderEvents(
   run: Run,
   ping: string,
+  metrics: JsonObject,
   pingStartMs = Infinity,
-): { groups: PayloadEvent[][]; clockErrors: number } {
+): PayloadEvent[][] {
   const runs = new Map<number, EventRecord[]>();
   for (const record of run.journals.ping.store.pings.get(ping)?.events ?? []) {
     const records = runs.get(record[2]) ?? [];
@@ -68,14 +72,16 @@ export function orderEvents(
       sortBy(records, (record) => record[3]!);
     }
     let offset = -records[0]![3]!;
-    if (!groups.length || ping === EVENTS_PING.name) {
+    if (!groups.length || ping === EVENTS_PING_NAME) {
       groups.push((events = []));
       originMs = Math.min(pingStartMs, runStartMs);
     } else {
       let timestamp = 0;
       for (const startMs of restarts) {
         const previous = events[events.length - 1]!.timestamp;
-        if (startMs - originMs < previous) clockErrors++;
+        if (startMs - originMs < previous) {
+          setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
+        }
         timestamp = Math.max(startMs - originMs, previous + 1);
         events.push(toPayload(run, ["e", ping, startMs, 0, startMs, "glean", "restarted"], timestamp));
       }
@@ -85,5 +91,5 @@ export function orderEvents(
     restarts = [];
     for (const record of records) events.push(toPayload(run, record, record[3]! + offset));
   });
-  return { groups, clockErrors };
+  return groups;
 }

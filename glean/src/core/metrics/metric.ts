@@ -1,5 +1,5 @@
+import { tester } from "../test-mode.js";
 import { type MetricMeta, Slot } from "./slot.js";
-import { testValueAt } from "./test-access.js";
 
 /** What all metric types share. `Value` is what `testGetValue` returns. */
 export abstract class Metric<Value> {
@@ -15,16 +15,11 @@ export abstract class Metric<Value> {
 
   /** In tests: the value that `ping` holds, by default the metric's first ping. It is not cleared. */
   testGetValue(ping?: string): Value | undefined {
-    return this.stored(ping);
+    return tester()?.metricValue(this.slot, ping) as Value | undefined;
   }
 
   /** In tests: how many errors of this type `ping` holds for the metric. */
   testGetNumRecordedErrors(errorType: string, ping?: string): number {
-    return this.stored<number>(ping, ["labeled_counter", `glean.error.${errorType}`, this.identifier]) ?? 0;
-  }
-
-  /** @internal */
-  protected stored<Stored>(ping = this.slot.pings[0], path = this.slot.path): Stored | undefined {
-    return testValueAt<Stored>(this.identifier, ping, path);
+    return tester()?.errorCount(this.slot, errorType, ping) ?? 0;
   }
 }

@@ -1,11 +1,11 @@
-import { log } from "../ambient.js";
+import { explained, type Hint, log } from "../ambient.js";
 import { cut, scheduleFlush } from "../batching.js";
 import { context } from "../context.js";
-import { guard } from "../guard.js";
 import type { Json, JsonObject } from "../json.js";
 import type { Run } from "../run.js";
 import type { Extras } from "../storage/store.js";
 import type { ErrorType } from "./error-type.js";
+import { IDENTIFIER_PATTERN } from "./limits.js";
 
 export type Lifetime = "ping" | "application" | "user";
 
@@ -30,7 +30,7 @@ export interface Cell<Value = unknown> {
   readonly slot: Slot;
   value: Value;
   /** It takes the stored value's place rather than adding to it. */
-  replaces: boolean;
+  replaces?: boolean;
 }
 
 export interface RecordedEvent {
@@ -50,6 +50,11 @@ export interface Batch {
 
 /** Reached only by a flood of distinct labels. */
 const MAX_CELLS_PER_BATCH = 10_000;
+
+/** Where a ping counts the errors of one kind and one metric. */
+export function errorPath(error: string, identifier: string): string[] {
+  return ["labeled_counter", `glean.error.${error}`, identifier];
+}
 
 const zero = (): number => 0;
 
@@ -75,9 +80,8 @@ export class Slot {
   unit?: string;
   /** Shared by all labels of a metric. */
   errorSlots: Partial<Record<ErrorName, Slot>> = {};
-  private cell: Cell | undefined = undefined;
-  /** The same cell, unless observers must hear of every call. */
-  private shortcut: Cell | undefined = undefined;
+  /** Absent from each cut until the next call. */
+  cell: Cell | undefined = undefined;
 
   constructor(
     /** The metric's type as the YAML spells it, without `labeled_`. */
@@ -87,9 +91,8 @@ export class Slot {
   ) {
     const { category, name, sendInPings, lifetime } = meta ?? {};
     this.identifier = category ? `${category}.${name}` : name;
-    // One identifier that the schema refuses would make the pipeline discard each ping that holds it.
-    const isUsable = name && /^[a-z_][a-z\d_.]{1,110}$/.test(this.identifier) && Array.isArray(sendInPings);
-    if (!isUsable) log("error", "metrics", "Not a usable definition:", meta);
+    const isUsable = name && IDENTIFIER_PATTERN.test(this.identifier) && Array.isArray(sendInPings);
+    if (!isUsable) log("error", "metrics", "Invalid definition:", meta);
     this.pings = isUsable ? sendInPings : [];
     this.lifetime = lifetime === "user" || lifetime === "application" ? lifetime : "ping";
     this.path = [section, this.identifier];
@@ -97,7 +100,8 @@ export class Slot {
 
   /** The cell for the call `operation(argument)` to change. A new one starts as `initial()`. */
   open<Value>(operation: string, argument: unknown, initial: () => Value): Cell<Value> {
-    return (this.shortcut ?? this.reopen(operation, argument, initial)) as Cell<Value>;
+    context.observer?.(this, operation, argument);
+    return (this.cell ?? this.createCell(initial)) as Cell<Value>;
   }
 
   add(operation: string, amount: number): void {
@@ -111,41 +115,26 @@ export class Slot {
   }
 
   /** Counts a Glean error against the metric. Only the first of each kind is logged. */
-  reject(error: ErrorName, message: string): void {
-    this.errorSlot(error, message).add("", 1);
+  reject(error: ErrorName, hint: Hint): void {
+    this.errorSlot(error, hint).add("", 1);
   }
 
-  errorSlot(error: ErrorName, message: string): Slot {
+  errorSlot(error: ErrorName, hint: Hint): Slot {
     const slots = this.errorSlots;
     if (!slots[error]) {
       const slot = (slots[error] = new Slot("error", this.meta));
       if (this.pings.length && !this.pings.includes("metrics")) slot.pings = [...this.pings, "metrics"];
       slot.lifetime = "ping";
-      slot.path = ["labeled_counter", `glean.error.${error}`, this.identifier];
-      if (!this.meta?.disabled) log("warn", this.identifier, `${error}: ${message}.`);
+      slot.path = errorPath(error, this.identifier);
+      if (!this.meta?.disabled) log("warn", this.identifier, explained(error, hint));
     }
     return slots[error];
   }
 
-  notifyObservers(operation: string, argument: unknown): void {
-    for (const observer of context.observers) guard(() => observer(this, operation, argument));
-  }
-
-  /** Lets go of the cell, which now belongs to a batch. */
-  release(): void {
-    const { cell, seal } = this;
-    if (cell && seal) cell.value = seal(cell.value as never);
-    this.cell = this.shortcut = undefined;
-  }
-
-  private reopen(operation: string, argument: unknown, initial: () => unknown): Cell {
-    if (operation) this.notifyObservers(operation, argument);
-    if (!this.cell) {
-      if (context.cells.length >= MAX_CELLS_PER_BATCH) cut();
-      context.cells.push((this.cell = { slot: this, value: initial(), replaces: false }));
-      scheduleFlush();
-    }
-    if (!context.observers.length) this.shortcut = this.cell;
+  private createCell(initial: () => unknown): Cell {
+    if (context.cells.length >= MAX_CELLS_PER_BATCH) cut();
+    context.cells.push((this.cell = { slot: this, value: initial(), replaces: false }));
+    scheduleFlush();
     return this.cell;
   }
 }

@@ -5,25 +5,25 @@ const MAX_BYTES_PER_CODE_UNIT = 3;
 /** The longest start of `text` that has whole code points and at most `maxBytes` as UTF-8. */
 export function truncate(text: string, maxBytes: number): string {
   if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return text;
-  // For a whole ping, this test is many times faster than the loop.
-  if (text.length <= maxBytes && !/[\x80-\uffff]/.test(text)) return text;
-  let bytes = 0;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.codePointAt(index)!;
-    bytes += code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-    if (bytes > maxBytes) return text.slice(0, index);
-    if (code > 0xffff) index++;
+  let end = 0;
+  for (const character of text) {
+    // Four bytes are two code units.
+    maxBytes -= character < "\x80" ? 1 : character < "\u0800" ? 2 : character.length + 2;
+    if (maxBytes < 0) break;
+    end += character.length;
   }
-  return text;
+  return text.slice(0, end);
 }
 
 export function fitsBytes(text: string, maxBytes: number): boolean {
-  return truncate(text, maxBytes).length === text.length;
+  if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return true;
+  // For a whole ping, this test is many times faster than counting.
+  return text.length <= maxBytes && (!/[\x80-\uffff]/.test(text) || truncate(text, maxBytes) === text);
 }
 
 /** Truncates `text`, and counts an error against the metric if that cut anything. */
 export function truncateFor(slot: Slot, text: string, maxBytes: number): string {
   const kept = truncate(text, maxBytes);
-  if (kept.length < text.length) slot.reject("invalid_overflow", `text was cut to ${maxBytes} bytes`);
+  if (kept !== text) slot.reject("invalid_overflow", `text was cut to ${maxBytes} bytes`);
   return kept;
 }

@@ -1,4 +1,5 @@
 // Reading and writing the stored values of metrics, which are kept in the form that pings have.
+import type { Hint } from "../ambient.js";
 import { context } from "../context.js";
 import type { Json, JsonObject } from "../json.js";
 import { ANNOTATIONS, isPingEnabled } from "../pings/options.js";
@@ -50,8 +51,13 @@ export function storeCell(run: Run, { slot, value, replaces }: Cell, path = slot
 }
 
 /** Counts an error that shows only once a recording meets what is stored. */
-export function storeError(run: Run, slot: Slot, error: ErrorName, message: string, count = 1): void {
-  storeCell(run, { slot: slot.errorSlot(error, message), value: count, replaces: false });
+export function storeError(run: Run, slot: Slot, error: ErrorName, hint: Hint): void {
+  storeCell(run, { slot: slot.errorSlot(error, hint), value: 1 });
+}
+
+/** For tasks: adds to one of the SDK's own counters here, not at the end of the queue. */
+export function countOwn(run: Run, { slot }: { slot: Slot }, value = 1): void {
+  run.apply({ cells: [{ slot, value }], events: [] });
 }
 
 /** Objects on the way have no prototype, so that `__proto__` is a label like any other. */

@@ -26,17 +26,19 @@ export interface PingOptions {
   readonly uploaderCapabilities?: readonly string[];
 }
 
+export const EVENTS_PING_NAME = "events";
+export const DELETION_REQUEST_PING_NAME = "deletion-request";
+
 export const EVENTS_PING: PingOptions = {
-  name: "events",
+  name: EVENTS_PING_NAME,
   includeClientId: true,
   reasonCodes: ["startup", "inactive", "max_capacity"],
 };
 
 export const DELETION_REQUEST_PING: PingOptions = {
-  name: "deletion-request",
+  name: DELETION_REQUEST_PING_NAME,
   includeClientId: true,
   sendIfEmpty: true,
-  reasonCodes: ["at_init", "set_upload_enabled"],
 };
 
 /** Stands for a ping name on values that go into the info sections of every ping. */

@@ -1,6 +1,6 @@
 import { context } from "../context.js";
 import type { Json, JsonObject } from "../json.js";
-import { formatDatetime } from "../metrics/datetime-format.js";
+import { formatDatetime } from "../metrics/time-unit.js";
 import { setAtPath } from "../metrics/values.js";
 import type { Run } from "../run.js";
 import { SDK_VERSION } from "../version.js";
@@ -25,7 +25,7 @@ export interface PingPayload {
 
 /** What is stored beside a ping's metrics: its own bookkeeping, and the annotations of all pings. */
 export interface Bookkeeping {
-  seq?: number;
+  seq: number;
   startMs?: number;
   app?: JsonObject;
   client_info?: JsonObject;
@@ -34,8 +34,8 @@ export interface Bookkeeping {
 }
 
 export interface PingContent {
-  metrics: JsonObject;
-  events: PayloadEvent[];
+  values: JsonObject;
+  ordered: PayloadEvent[];
   bookkeeping: Bookkeeping;
   reason?: string;
   endMs: number;
@@ -54,7 +54,7 @@ export function describeApplication({ settings }: Run): JsonObject {
 }
 
 export function buildPayload(run: Run, ping: PingOptions, content: PingContent): PingPayload {
-  const { metrics, events, bookkeeping } = content;
+  const { values: metrics, ordered: events, bookkeeping } = content;
   const { settings, platform } = run;
   const payload: PingPayload = {};
 
@@ -67,7 +67,7 @@ export function buildPayload(run: Run, ping: PingOptions, content: PingContent):
       setAtPath(metrics, ["string", "glean.client.annotation.experimentation_id"], experimentationId);
     }
     payload.ping_info = {
-      seq: bookkeeping.seq ?? 0,
+      seq: bookkeeping.seq,
       start_time: formatDatetime(new Date(bookkeeping.startMs ?? run.startMs), unit),
       end_time: formatDatetime(new Date(content.endMs), unit),
       reason: content.reason,

@@ -1,8 +1,8 @@
-import { log } from "../ambient.js";
+import { log, logInvalid } from "../ambient.js";
 import { inOrder } from "../batching.js";
 import { context } from "../context.js";
-import { isTesting } from "../metrics/test-access.js";
 import { purge } from "../storage/journal.js";
+import { type SubmitCheck, tester } from "../test-mode.js";
 import { ANNOTATIONS, type PingOptions } from "./options.js";
 import { requestSubmission } from "./submit.js";
 
@@ -17,28 +17,24 @@ export default class PingType<Reason extends string = string> {
   readonly name: string;
   /** @internal Absent if the options were unusable. */
   readonly options?: PingOptions;
-  private beforeNextSubmit?: (reason?: Reason) => void;
 
   constructor(options: PingOptions) {
     this.identifier = this.name = options?.name;
     // Old definitions have underscores. Anything else would not be safe in an upload path.
     if (typeof this.name === "string" && /^[a-z_][a-z\d_-]{0,29}$/.test(this.name)) {
       context.pings.set(this.name, (this.options = options));
-    } else log("error", "pings", "Not a ping name:", this.name);
+    } else log("error", "pings", "Invalid name:", this.name);
   }
 
   /** Sends what was recorded for this ping up to now. A reason that was not declared is left out. */
   submit(reason?: Reason): void {
-    const { options, beforeNextSubmit } = this;
-    this.beforeNextSubmit = undefined;
-    if (beforeNextSubmit) return beforeNextSubmit(reason);
-    if (options) requestSubmission(options, reason);
+    if (!context.tester?.intercepts(this, reason) && this.options) requestSubmission(this.options, reason);
   }
 
   /** Turning a ping off deletes its data and its pending uploads. The setting is not stored. */
   setEnabled(flag: boolean): void {
     const { name } = this;
-    if (typeof flag !== "boolean") return log("error", name, "setEnabled needs a boolean.");
+    if (typeof flag !== "boolean") return logInvalid(name, "setEnabled call", "it needs a boolean");
     // Start-up uploads what is pending before it gets to this call.
     if (!flag && !context.run?.ready && !context.stopped) context.pingSwitches.set(name, flag);
     inOrder((run) => {
@@ -53,17 +49,6 @@ export default class PingType<Reason extends string = string> {
    * collected once `check` settles, and the returned promise then settles likewise.
    */
   testBeforeNextSubmit(check: (reason?: Reason) => void | Promise<void>): Promise<void> {
-    return new Promise((resolve) => {
-      if (!isTesting(this.name)) return resolve();
-      if (this.beforeNextSubmit) return resolve(log("error", this.name, "A check is already waiting."));
-      this.beforeNextSubmit = (reason) => {
-        const checked = new Promise<void>((done) => done(check(reason)));
-        const submit = (): void => {
-          this.submit(reason);
-          resolve(checked);
-        };
-        checked.then(submit, submit);
-      };
-    });
+    return Promise.resolve(tester()?.checkNextSubmit(this, check as SubmitCheck));
   }
 }

@@ -1,9 +1,9 @@
-import { log } from "../ambient.js";
+import { log, logInvalid } from "../ambient.js";
 import { inOrder } from "../batching.js";
 import { context } from "../context.js";
 import type { JsonObject } from "../json.js";
 import { orderEvents } from "../metrics/event-order.js";
-import { readValues, setAtPath, storeValue } from "../metrics/values.js";
+import { readValues, storeValue } from "../metrics/values.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import { addRecord, persist } from "../storage/journal.js";
@@ -24,25 +24,22 @@ function declaredReason(ping: PingOptions, reason?: string): string | undefined 
 export function collectPing(run: Run, ping: PingOptions, reason?: string): void {
   const { name } = ping;
   const { [ANNOTATIONS]: stored, ...metrics } = readValues(run, name);
-  const bookkeeping = { ...(stored as Bookkeeping) };
-  const { groups, clockErrors } = orderEvents(run, name, bookkeeping.startMs);
-  if (clockErrors) {
-    setAtPath(metrics, ["labeled_counter", "glean.error.invalid_value", "glean.restarted"], clockErrors);
-  }
+  const bookkeeping: Bookkeeping = { seq: 0, ...(stored as Partial<Bookkeeping>) };
+  const groups = orderEvents(run, name, metrics, bookkeeping.startMs);
   if (!ping.sendIfEmpty && !groups.length && (ping === EVENTS_PING || !Object.keys(metrics).length)) return;
 
   const endMs = Date.now();
   const pending: PendingPing[] = [];
   const assemble = (events: PayloadEvent[], values: JsonObject): void => {
-    const payload = buildPayload(run, ping, { metrics: values, events, bookkeeping, reason, endMs });
+    const payload = buildPayload(run, ping, { values, ordered: events, bookkeeping, reason, endMs });
     askPlugins(run, (plugin) => plugin.afterCollection?.(payload, name));
     const body = JSON.stringify(payload);
     const entry = storeBody(run, ping, body);
     if (entry) {
-      if (context.debug.logPings) log("info", "pings", name, JSON.stringify(payload, null, 2));
+      if (context.logPings) log("info", "pings", name, JSON.stringify(payload, null, 2));
       askPlugins(run, (plugin) => plugin.submitted?.(run, entry, reason));
       pending.push(entry);
-      bookkeeping.seq = (bookkeeping.seq ?? 0) + 1;
+      bookkeeping.seq++;
       bookkeeping.startMs = endMs;
     } else if (events.length > 1) {
       // Too large for the server, but events can be shared out over several pings.
@@ -79,9 +76,8 @@ export function submitPing(run: Run, ping: PingOptions, reason?: string, done = 
 
 /** An application's call to submit. The ping gets what was recorded before this call, and nothing later. */
 export function requestSubmission(ping: PingOptions, reason?: string): void {
-  if (context.divert) return log("error", ping.name, "Only the parent can submit pings.");
-  if (reason != null && !declaredReason(ping, reason))
-    log("warn", ping.name, "Not one of its reasons:", reason);
+  if (context.divert) return logInvalid(ping.name, "submit call", "only the parent can submit pings");
+  if (reason != null && !declaredReason(ping, reason)) log("warn", ping.name, "Invalid reason:", reason);
   // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
   inOrder(adoptOrphans);
   inOrder((run) => submitPing(run, ping, reason));

@@ -60,7 +60,7 @@ export function writeRecords(
   journal.writtenChars += text.length;
   const result = attempt(run, () => {
     if (storage.append && journal.lastKey && !replaces) return storage.append(journal.lastKey, text);
-    const key = nextSegmentKey(run, journal.lifetime, replaces ?? []);
+    const key = nextSegmentKey(run, journal.lifetime, replaces);
     storage.set(key, text);
     journal.lastKey = key;
     journal.writtenChars += SEGMENT_COST_CHARS;
@@ -80,7 +80,7 @@ function rewrite(run: Run, journal: Journal): void {
   const segments = liveSegments(run, journal.lifetime);
   if (!written && journal.outdated) {
     // The old segments must go in any case, and that may make room.
-    for (const segment of segments) if (segment.writer === writer) remove(run, segment.key);
+    for (const segment of segments) if (segment.writer === writer) remove(run, segment.storedAs);
     journal.lastKey = undefined;
     written = write();
   }

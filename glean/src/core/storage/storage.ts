@@ -1,3 +1,5 @@
+import { randomUuid } from "../ambient.js";
+
 /** Part of every folder name and key prefix, so that a release never touches another format's data. */
 export const FORMAT_VERSION = 1;
 
@@ -32,6 +34,6 @@ export interface Storage {
 }
 
 /** Later writers sort after earlier ones. */
-export function newWriterId(uuid: string): string {
-  return Date.now().toString(36) + uuid.slice(0, 8);
+export function newWriterId(): string {
+  return Date.now().toString(36) + randomUuid().slice(0, 8);
 }

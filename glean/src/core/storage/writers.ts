@@ -18,7 +18,7 @@ export function otherWriters(run: Run): string[] {
     const writer = /^(?:user|application|ping|writer)\.([^.]+)/.exec(key)?.[1];
     if (writer && writer !== run.storage.writer) writers.add(writer);
   }
-  return Array.from(writers).sort();
+  return [...writers].sort();
 }
 
 function adoptJournal(run: Run, journal: Journal, writer: string): void {
@@ -33,13 +33,13 @@ function adoptJournal(run: Run, journal: Journal, writer: string): void {
   const records = recordsOf(store).filter((record) => record[0] !== "p" || exists(run, record[2][0]!.key));
 
   const last = segments[segments.length - 1]!;
-  if (records.length && !writeRecords(run, journal, records, [writer, last.number])) {
+  if (records.length && !writeRecords(run, journal, records, [writer, last.serial])) {
     // With no room for both copies, the old one can go first. Not so if storage takes no writes at all.
-    if (attempt(run, () => run.storage.set(last.key, read(run, last.key)!)) === null) return;
+    if (attempt(run, () => run.storage.set(last.storedAs, read(run, last.storedAs)!)) === null) return;
     journal.outdated = true;
   }
   for (const record of records) applyRecord(journal.store, record);
-  for (const { key } of segments) remove(run, key);
+  for (const segment of segments) remove(run, segment.storedAs);
 }
 
 /** Takes over the data of each writer that is gone. */
@@ -47,7 +47,7 @@ export function adoptOrphans(run: Run): void {
   for (const writer of otherWriters(run)) {
     const adopt = (): void => {
       if (run.closed) return;
-      if (!run.draining) run.refresh();
+      if (!run.draining) run.refresh(run);
       persist(run);
       for (const journal of Object.values(run.journals)) adoptJournal(run, journal, writer);
       persist(run);
@@ -74,7 +74,7 @@ export function noticeAdoption(run: Run): void {
 /** User-lifetime values belong to the client, so each ping shows those that other writers hold too. */
 export function othersUserRecords(run: Run): StoreRecord[] {
   for (let attempts = 0; attempts < MAX_READ_ATTEMPTS; attempts++) {
-    const segments = liveSegments(run, "user").filter(({ writer }) => writer !== run.storage.writer);
+    const segments = liveSegments(run, "user").filter((segment) => segment.writer !== run.storage.writer);
     const records = readSegments(run, segments);
     if (records) return records;
   }

@@ -1,12 +1,11 @@
 // Pings that wait for the server's answer. The journal lists them; each body has a key of its own, and a
 // ping whose body is gone is done.
-import { log } from "../ambient.js";
-import { recordNow } from "../batching.js";
+import { log, randomUuid } from "../ambient.js";
 import { context } from "../context.js";
 import { io } from "../generated/gleanError.js";
 import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
-import { fitsBytes } from "../metrics/truncate.js";
-import { DELETION_REQUEST_PING, ignoresOptOut, type PingOptions } from "../pings/options.js";
+import { countOwn } from "../metrics/values.js";
+import { DELETION_REQUEST_PING_NAME, ignoresOptOut, type PingOptions } from "../pings/options.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import { sortBy } from "../sort-by.js";
@@ -18,46 +17,37 @@ import { MAX_BODY_BYTES } from "./request.js";
 
 /** Bodies that an opt-out deletes. The others are under `body-kept.`. */
 export const BODY_PREFIX = "body.";
-const MAX_UNPACKED_BYTES = 8 * MAX_BODY_BYTES;
 
 export function isDeletionRequest(ping: { name: string }): boolean {
-  return ping.name === DELETION_REQUEST_PING.name;
+  return ping.name === DELETION_REQUEST_PING_NAME;
 }
 
 export function pendingPings(run: Run): PendingPing[] {
-  return Array.from(run.journals.ping.store.outbox.values());
+  return [...run.journals.ping.store.outbox.values()];
 }
 
 /** Stores `body` and returns its entry for the journal, or nothing if the server would refuse its size. */
 export function storeBody(
   run: Run,
-  ping: PingOptions,
+  { name, uploaderCapabilities = [] }: Pick<PingOptions, "name" | "uploaderCapabilities">,
   body: string,
-  id = run.platform.uuid(),
+  id = randomUuid(),
 ): PendingPing | undefined {
-  const { gzip } = run.platform;
-  if (!fitsBytes(body, run.maxPayloadBytes ?? (gzip ? MAX_UNPACKED_BYTES : MAX_BODY_BYTES))) return undefined;
-  const bytes = (gzip?.(body) ?? body).length;
-  if (bytes > MAX_BODY_BYTES) return undefined;
+  const bytes = run.platform.bodyBytes(body);
+  if (bytes > MAX_BODY_BYTES || run.fitsPlugins?.(body) === false) return undefined;
 
-  const survivesOptOut = isDeletionRequest(ping) || ignoresOptOut(ping.name);
+  const survivesOptOut = name === DELETION_REQUEST_PING_NAME || ignoresOptOut(name);
   const key = `${survivesOptOut ? "body-kept." : BODY_PREFIX}${run.storage.writer}.${id}`;
-  const { viewTag, sourceTags } = context.debug;
-  const headers: Record<string, string> = {};
-  if (viewTag) headers["X-Debug-ID"] = viewTag;
-  if (sourceTags) headers["X-Source-Tags"] = sourceTags.join();
-  if (!keep(run, key, body)) recordNow(run, () => io.add());
-  const needs = Array.from(ping.uploaderCapabilities ?? []);
-  const createdMs = Date.now();
+  if (!keep(run, key, body)) countOwn(run, io);
   return {
     id,
-    name: ping.name,
+    name,
     key,
     checksum: checksum(body),
     bytes,
-    createdMs,
-    headers,
-    needs,
+    createdMs: Date.now(),
+    headers: { ...context.debugHeaders },
+    needs: [...uploaderCapabilities],
     survivesOptOut,
   };
 }
@@ -73,7 +63,7 @@ export function discard(
   cause: "count_quota" | "size_quota" | "oversized",
   bytes: number,
 ): void {
-  log("warn", name, `A ping was dropped: ${cause}.`);
+  log("warn", name, "Ping dropped:", cause);
   askPlugins(run, (plugin) => plugin.discarded?.(run, cause, bytes));
 }
 
@@ -89,7 +79,7 @@ export function enforceQuota(run: Run): void {
     const oldest = pings.shift()!;
     bytes -= oldest.bytes;
     removePing(run, oldest);
-    recordNow(run, () => deletedPingsAfterQuotaHit.add());
+    countOwn(run, deletedPingsAfterQuotaHit);
     discard(run, oldest.name, cause, oldest.bytes);
   }
 }

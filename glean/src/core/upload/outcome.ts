@@ -1,20 +1,16 @@
 import { type UploadAnswer, UploadResultStatus } from "./transport.js";
 
-export interface Outcome {
-  delivered: boolean;
-  /** The ping stays in the outbox. */
-  retry: boolean;
-  answer: UploadAnswer;
+export function isDelivered({ status = 0 }: UploadAnswer): boolean {
+  return status >= 200 && status < 300;
 }
 
-export function judge(answer: UploadAnswer): Outcome {
-  const { result, status = 0 } = answer;
-  const delivered = status >= 200 && status < 300;
-  const refused =
+/** Another attempt would end the same way. */
+export function isRefused({ result, status = 0 }: UploadAnswer): boolean {
+  return (
     result === UploadResultStatus.UnrecoverableFailure ||
     result === UploadResultStatus.Incapable ||
-    (status >= 400 && status < 500 && status !== 408 && status !== 429);
-  return { delivered, retry: !delivered && !refused, answer };
+    (status >= 400 && status < 500 && status !== 408 && status !== 429)
+  );
 }
 
 /** `Retry-After` is whole seconds or a date. Anything else is 0. */

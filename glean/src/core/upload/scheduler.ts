@@ -1,13 +1,13 @@
 // Decides when each pending ping is tried: the order, the rate limit, and the waits after a failure.
 import { log, monotonicMs } from "../ambient.js";
 import { dispatchFor } from "../dispatcher.js";
-import { EVENTS_PING } from "../pings/options.js";
+import { EVENTS_PING_NAME } from "../pings/options.js";
 import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import type { PendingPing } from "../storage/store.js";
 import { attemptUpload } from "./attempt.js";
 import { isDeletionRequest, pendingPings, removePing } from "./outbox.js";
-import { judge, retryAfterMs } from "./outcome.js";
+import { isDelivered, isRefused, retryAfterMs } from "./outcome.js";
 import type { UploadAnswer } from "./transport.js";
 
 export interface UploadState {
@@ -27,7 +27,7 @@ export interface UploadState {
   windowEndMs: number;
   windowAttempts: number;
   cancelTimer?: () => void;
-  readonly waiters: (() => void)[];
+  readonly idleWaiters: (() => void)[];
 }
 
 const FIRST_RETRY_DELAY_MS = 1_000;
@@ -43,7 +43,7 @@ export function createUploadState(): UploadState {
     notBeforeMs: 0,
     windowEndMs: 0,
     windowAttempts: 0,
-    waiters: [],
+    idleWaiters: [],
   };
 }
 
@@ -84,26 +84,25 @@ function nextPing(run: Run): PendingPing | undefined {
 
 function conclude(run: Run, ping: PendingPing, answer: UploadAnswer | undefined, startMs: number): void {
   const { upload } = run;
-  const outcome = answer && judge(answer);
+  const undelivered = answer && !isDelivered(answer);
   upload.inFlight.delete(ping.id);
-  if (outcome?.retry) {
+  if (undelivered && !isRefused(answer)) {
     const backoffMs = Math.min(FIRST_RETRY_DELAY_MS * 2 ** upload.failures, MAX_RETRY_DELAY_MS);
     // Uploads that were under way together count as one failure.
     if (!upload.roundOver) upload.failures++;
     upload.roundOver = true;
-    upload.eventsFailed ||= ping.name === EVENTS_PING.name;
+    upload.eventsFailed ||= ping.name === EVENTS_PING_NAME;
     upload.failedAt.set(ping, ++upload.attempts);
-    const askedMs = Math.min(retryAfterMs(outcome.answer), MAX_RETRY_AFTER_MS);
+    const askedMs = Math.min(retryAfterMs(answer), MAX_RETRY_AFTER_MS);
     upload.notBeforeMs = Math.max(upload.notBeforeMs, monotonicMs() + askedMs);
     wakeAfter(run, backoffMs * (0.5 + Math.random() / 2));
   } else {
     removePing(run, ping);
     upload.failures = 0;
     upload.eventsFailed = false;
-    if (outcome && !outcome.delivered)
-      log("warn", ping.name, "A ping was refused and dropped:", outcome.answer);
+    if (undelivered) log("warn", ping.name, "Ping refused and dropped:", answer);
   }
-  if (outcome) askPlugins(run, (plugin) => plugin.uploaded?.(run, ping, outcome, monotonicMs() - startMs));
+  if (answer) askPlugins(run, (plugin) => plugin.uploaded?.(run, ping, answer, monotonicMs() - startMs));
   advance(run);
 }
 
@@ -137,8 +136,8 @@ function advance(run: Run): void {
     if (!ping) break;
     begin(run, ping);
   }
-  if (!upload.inFlight.size) run.onUploadsIdle();
-  if (!upload.inFlight.size) for (const waiter of upload.waiters.splice(0)) waiter();
+  if (!upload.inFlight.size) run.onUploadsIdle(run);
+  if (!upload.inFlight.size) for (const waiter of upload.idleWaiters.splice(0)) waiter();
 }
 
 /** Opens a round of uploads, without waiting out the backoff. */
@@ -150,6 +149,6 @@ export function startUploads(run: Run): void {
 
 /** Calls `waiter` once no upload is under way, be it because all are done or because the rest must wait. */
 export function whenUploadsIdle(run: Run, waiter: () => void): void {
-  if (run.upload.inFlight.size) run.upload.waiters.push(waiter);
+  if (run.upload.inFlight.size) run.upload.idleWaiters.push(waiter);
   else waiter();
 }

@@ -39,8 +39,8 @@ export interface Transport {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
   /** Compared with a ping's `uploader_capabilities`. */
   readonly capabilities?: readonly string[];
-  /** @internal Serves `asCompressedPayload` where the platform has no synchronous gzip. */
-  gzip?(text: string): Uint8Array;
+  /** @internal Serves `asCompressedPayload`. The platform's uploader is asked first. */
+  compress?(request: PingRequest): PingRequest;
 }
 
 export const DEFAULT_UPLOAD_TIMEOUT_MS = 10_000;

@@ -1,4 +1,5 @@
 import { gzipSync, strToU8 } from "fflate";
+import { gzipRequest } from "./compression.js";
 import type { PingRequest, Transport, UploadAnswer, UploadResultStatus } from "./transport.js";
 
 export class UploadResult implements UploadAnswer {
@@ -22,7 +23,7 @@ export abstract class Uploader implements Transport {
   }
 
   /** @internal Here rather than in the request, so that only sites with an uploader of their own ship it. */
-  gzip(text: string): Uint8Array {
-    return gzipSync(strToU8(text));
+  compress(request: PingRequest): PingRequest {
+    return gzipRequest((text) => gzipSync(strToU8(text)), request);
   }
 }

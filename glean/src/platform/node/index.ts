@@ -1,8 +1,9 @@
-import { randomUUID } from "node:crypto";
 import { arch, release } from "node:os";
 import type { Configuration } from "../../core/config.js";
 import type { Platform } from "../../core/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
+import { gzippedBytes } from "../../core/upload/compression.js";
+import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
@@ -30,12 +31,11 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       locale: typeof Intl === "object" ? new Intl.PluralRules().resolvedOptions().locale : "und",
     },
     limits: ROOMY_LIMITS,
-    storage: createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId(randomUUID())),
+    storage: createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId()),
     uploader: nodeUploader,
     exchange,
     setTimer,
-    uuid: randomUUID,
-    gzip,
-    plugins: [processHooks()],
+    bodyBytes: (body) => gzippedBytes(gzip, body),
+    plugins: [processHooks(), eventsTimer()],
   };
 }

@@ -6,7 +6,7 @@ import { context } from "../../core/context.js";
 import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
 import { dispatchFor } from "../../core/dispatcher.js";
 import { guard } from "../../core/guard.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { close } from "../../core/shutdown.js";
 import { attempt } from "../../core/storage/access.js";
@@ -22,8 +22,8 @@ const HEARTBEAT_MS = LEASE_MS / 6;
 /** What the application has set by a call stays. */
 function readDebugEnvironment(): void {
   const { GLEAN_LOG_PINGS, GLEAN_DEBUG_VIEW_TAG, GLEAN_SOURCE_TAGS } = process.env;
-  const { logPings, viewTag, sourceTags } = context.debug;
-  if (logPings === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
+  const { "X-Debug-ID": viewTag, "X-Source-Tags": sourceTags } = context.debugHeaders;
+  if (context.logPings === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
   if (!viewTag && GLEAN_DEBUG_VIEW_TAG) setDebugViewTag(GLEAN_DEBUG_VIEW_TAG);
   if (!sourceTags && GLEAN_SOURCE_TAGS) setSourceTags(GLEAN_SOURCE_TAGS.split(",").map((tag) => tag.trim()));
 }
@@ -62,7 +62,7 @@ function listenForExit(run: Run): () => void {
   return () => process.off("beforeExit", beforeExit).off("exit", exit).off("newListener", newListener);
 }
 
-export function processHooks(): Plugin {
+export function processHooks(): Hooks {
   let stopListening: (() => void) | undefined;
   let cancelHeartbeat: (() => void) | undefined;
 
@@ -76,7 +76,6 @@ export function processHooks(): Plugin {
   }
 
   return {
-    name: "node",
     setUp(run) {
       readDebugEnvironment();
       stopListening = listenForExit(run);

@@ -1,6 +1,7 @@
 import * as http from "node:http";
 import * as https from "node:https";
 import type { Exchange } from "../../core/platform.js";
+import { gzipRequest } from "../../core/upload/compression.js";
 import {
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type PingRequest,
@@ -9,6 +10,7 @@ import {
   UploadResultStatus,
 } from "../../core/upload/transport.js";
 import { setTimer } from "../timer.js";
+import { gzip } from "./gzip.js";
 
 /** A socket that is still connecting keeps the process running even when unreferenced, so this is short. */
 const CONNECT_TIMEOUT_MS = 2_000;
@@ -47,7 +49,7 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
 }
 
 /** Its sockets do not keep the process running. */
-export const nodeUploader: Transport = { post };
+export const nodeUploader: Transport = { post, compress: (request) => gzipRequest(gzip, request) };
 
 export const exchange: Exchange = (url, headers, maxAnswerBytes, body) =>
   new Promise((resolve, reject) => {

@@ -1,18 +1,19 @@
-import { gzipSync, strToU8 } from "fflate";
 import { log } from "../../core/ambient.js";
 import type { Configuration } from "../../core/config.js";
 import type { Platform } from "../../core/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { FORMAT_VERSION, newWriterId, type Storage } from "../../core/storage/storage.js";
+import { gzippedBytes } from "../../core/upload/compression.js";
+import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { createDatabase } from "./database.js";
 import { qt } from "./engine.js";
+import { useRandomSource } from "./globals.js";
 import { applicationLifecycle, isHidden } from "./lifecycle.js";
 import { createSqlStorage } from "./storage.js";
 import { setTimer } from "./timer.js";
-import { qtUploader } from "./uploader.js";
-import { useRandomSource, v4 } from "./uuid.js";
+import { gzip, qtUploader } from "./uploader.js";
 
 /** QML cannot find these out, but the application's C++ can, from `QSysInfo`. */
 export interface QtConfiguration extends Configuration {
@@ -24,11 +25,11 @@ export interface QtConfiguration extends Configuration {
 const EVENTS_PING_CHARS = 131_072;
 
 function createStorage(applicationId: string): Storage {
-  const writer = newWriterId(v4());
+  const writer = newWriterId();
   try {
     const database = createDatabase(`glean-${FORMAT_VERSION}-${applicationId}`);
     // SQLite's generator is a stream cipher that the operating system seeds.
-    useRandomSource(() => database.query("SELECT hex(randomblob(16)) AS answer")[0]!);
+    useRandomSource((bytes) => database.query(`SELECT hex(randomblob(${bytes})) AS answer`)[0]!);
     return createSqlStorage(database, writer);
   } catch {
     log("warn", "storage", "Data is kept in memory only: the QML module QtQuick.LocalStorage is missing.");
@@ -45,7 +46,6 @@ function hostFact(config: QtConfiguration, name: "osVersion" | "architecture"): 
 
 export function createQtPlatform(applicationId: string, config: QtConfiguration): Platform {
   const { name: locale } = qt().locale();
-  let lastPacked: { text: string; bytes: Uint8Array } | undefined;
   return {
     info: {
       os: osName(qt().platform.os),
@@ -57,13 +57,8 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
     storage: createStorage(applicationId),
     uploader: qtUploader,
     setTimer,
-    uuid: v4,
-    // A body is packed to learn its size, and again to be sent.
-    gzip(text) {
-      if (lastPacked?.text !== text) lastPacked = { text, bytes: gzipSync(strToU8(text), { mtime: 0 }) };
-      return lastPacked.bytes;
-    },
-    plugins: [applicationLifecycle()],
+    bodyBytes: (body) => gzippedBytes(gzip, body),
+    plugins: [applicationLifecycle(), eventsTimer()],
     startsInactive: isHidden(),
   };
 }

@@ -3,7 +3,7 @@ import { setActive } from "../../core/activity.js";
 import { inOrder, saveNow } from "../../core/batching.js";
 import { dispatchFor } from "../../core/dispatcher.js";
 import { guard } from "../../core/guard.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { close } from "../../core/shutdown.js";
 import { attempt } from "../../core/storage/access.js";
@@ -27,7 +27,7 @@ function saveAs(active: boolean): void {
   saveNow();
 }
 
-export function applicationLifecycle(): Plugin {
+export function applicationLifecycle(): Hooks {
   const { aboutToQuit, stateChanged } = qt().application;
   // A phone may end a suspended application without another word.
   const followState = (): void => saveAs(!isHidden());
@@ -43,7 +43,6 @@ export function applicationLifecycle(): Plugin {
   }
 
   return {
-    name: "qt",
     setUp(run) {
       quit = () => {
         saveAs(false);

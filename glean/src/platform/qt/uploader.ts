@@ -1,3 +1,5 @@
+import { gzipSync, strToU8 } from "fflate";
+import { gzipRequest } from "../../core/upload/compression.js";
 import {
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type PingRequest,
@@ -34,4 +36,12 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
   });
 }
 
-export const qtUploader: Transport = { post };
+let lastPacked: { text: string; bytes: Uint8Array } | undefined;
+
+/** A body is packed to learn its size, and again to be sent. */
+export function gzip(text: string): Uint8Array {
+  if (lastPacked?.text !== text) lastPacked = { text, bytes: gzipSync(strToU8(text), { mtime: 0 }) };
+  return lastPacked.bytes;
+}
+
+export const qtUploader: Transport = { post, compress: (request) => gzipRequest(gzip, request) };

@@ -4,19 +4,21 @@ import { CLIENT_KEY, createClientId, readClient } from "../../core/client.js";
 import type { Run } from "../../core/run.js";
 import { attempt, exists, keep } from "../../core/storage/access.js";
 import { encodeLine } from "../../core/storage/lines.js";
-import type { StoreRecord } from "../../core/storage/store.js";
+import { PATH_SEPARATOR, recordsOf } from "../../core/storage/store.js";
 import { isDeletionRequest } from "../../core/upload/outbox.js";
 import {
-  CLIENT_INFO,
-  eventRecords,
+  addEvents,
+  addPendingPings,
   EXECUTION_COUNTER,
-  pingRecords,
   type StoredEvent,
   type StoredPing,
+  storeOfMetrics,
   unlessDamaged,
-  valueRecords,
 } from "./records.js";
+import { insist } from "./values.js";
 
+/** The pseudo-ping with the client's id, first run date and session. */
+const CLIENT_INFO = "glean_client_info";
 /** What Glean.js stores in place of the id of a client that has opted out. */
 const OPTED_OUT_ID = "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0";
 const WRITER = "0";
@@ -35,7 +37,7 @@ export function takeOverClient(
   run: Run,
   load: (key: string) => unknown,
   remove: (key: string) => void,
-  keepSession?: (clientInfo: <Value>(path: string) => Value | undefined, take: Take) => void,
+  keepSession?: (clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take) => void,
 ): void {
   // A storage that a plugin has put in place may not last.
   if (run.storage !== run.platform.storage || exists(run, CLIENT_KEY)) return;
@@ -43,30 +45,26 @@ export function takeOverClient(
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
     unlessDamaged(() => {
       const stored = load(key) as Record<string, never>;
-      const entries = isGleanEntry ? Object.values(stored) : [];
-      if (isGleanEntry && !(entries.flat().length && entries.every(isGleanEntry))) return undefined;
+      if (isGleanEntry)
+        insist(key, Object.values(stored).flat().length && Object.values(stored).every(isGleanEntry));
       takenKeys.push(key);
       return stored;
     });
 
-  const user = valueRecords(take("userLifetimeMetrics"));
-  const clientInfo = <Value>(path: string): Value | undefined =>
-    user.find((record) => record[1] === CLIENT_INFO && `${record[2]}` === path)?.[3] as Value | undefined;
-  const clientId = clientInfo<string>("uuid,client_id");
+  const user = storeOfMetrics(take("userLifetimeMetrics"));
+  const identity = user.pings.get(CLIENT_INFO);
+  const clientInfo = <Value>(...path: string[]): Value | undefined =>
+    identity?.values.get(path.join(PATH_SEPARATOR))?.[3] as Value | undefined;
+  const clientId = clientInfo<string>("uuid", "client_id");
   if (!clientId) return;
   const hasOptedOut = clientId === OPTED_OUT_ID;
 
-  const journals: Record<string, StoreRecord[]> = {
-    user,
-    application: valueRecords(take("appLifetimeMetrics")),
-    ping: [
-      ...valueRecords(take("pingLifetimeMetrics")),
-      ...eventRecords(take("events", isEventStore), run.platform.limits.storedEventsChars),
-      ...pingRecords(run, take("pings", isPingStore)),
-    ],
-  };
-  for (const [lifetime, records] of Object.entries(journals)) {
-    const kept = records.filter(([kind, name]) =>
+  const application = storeOfMetrics(take("appLifetimeMetrics"));
+  const ping = storeOfMetrics(take("pingLifetimeMetrics"));
+  addEvents(ping, take("events", isEventStore), run.platform.limits.storedEventsChars);
+  addPendingPings(run, ping, take("pings", isPingStore));
+  for (const [lifetime, store] of Object.entries({ user, application, ping })) {
+    const kept = recordsOf(store).filter(([kind, name]) =>
       hasOptedOut ? kind === "p" && isDeletionRequest({ name }) : name !== CLIENT_INFO,
     );
     keep(run, `${lifetime}.${WRITER}.1.0`, kept.map(encodeLine).join(""));
@@ -75,7 +73,7 @@ export function takeOverClient(
 
   if (!hasOptedOut) createClientId(run, clientId);
   keepSession?.(clientInfo, take);
-  run.firstRunDate = clientInfo("datetime,first_run_date");
+  run.firstRunDate = clientInfo("datetime", "first_run_date");
   // This writes the client's record, and with it the takeover is done for good.
   readClient(run);
   for (const key of takenKeys) attempt(run, () => remove(key));

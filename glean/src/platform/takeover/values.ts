@@ -1,4 +1,5 @@
-// Glean.js's stored values, in the form that pings have. Storage is anyone's to write, so each is checked.
+// Glean.js's stored values, in the form that pings have. Storage is anyone's to write, so each function
+// here throws for a value that Glean.js cannot have written.
 import type { Json } from "../../core/json.js";
 import {
   type Buckets,
@@ -7,12 +8,8 @@ import {
   MEMORY_BASE,
   TIMING_BASE,
 } from "../../core/metrics/buckets.js";
-import { formatDatetime } from "../../core/metrics/datetime-format.js";
-import { MAX_TEXT_BYTES } from "../../core/metrics/limits.js";
-import { NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
-
-/** Nothing, or a throw, for a value that Glean.js cannot have written. */
-type Converter = (stored: never) => Json | undefined;
+import { MAX_TEXT_BYTES, URL_PATTERN, UUID_PATTERN } from "../../core/metrics/limits.js";
+import { formatDatetime, NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
 
 interface StoredDatetime {
   date: string;
@@ -28,47 +25,58 @@ interface StoredHistogram {
   histogramType: string;
 }
 
-export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && +value! >= 0;
-export const isString = (value: unknown): value is string =>
-  typeof value === "string" && value.length <= MAX_TEXT_BYTES;
+export function insist<Value>(value: Value, isSound: unknown): Value {
+  if (!isSound) throw new TypeError();
+  return value;
+}
 
-const when =
-  (isValid: (value: never) => boolean): Converter =>
-  (value) =>
-    isValid(value) ? value : undefined;
-const matching = (pattern: RegExp): Converter => when((value) => isString(value) && pattern.test(value));
+const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
+
+export const asCount = (value: number): number => insist(value, isCount(value));
+
+export const asText = (value: string, pattern = /^/): string =>
+  insist(value, typeof value === "string" && value.length <= MAX_TEXT_BYTES && pattern.test(value));
 
 /** Glean.js kept every sample, fractions and `null` included. */
-function distribution(samples: number[], buckets: Buckets): Json | undefined {
+function distribution(samples: number[], buckets: Buckets): Json {
   const values: Record<number, number> = {};
   let sum = 0;
   for (const sample of samples.filter(Number.isFinite).map(Math.floor).filter(isCount)) {
-    const minimum = buckets.minimumOf(buckets.indexOf(sample));
+    const minimum = buckets.minimumOf(buckets.bucketOf(sample));
     values[minimum] = (values[minimum] ?? 0) + 1;
     sum += sample;
   }
-  return Object.keys(values).length ? { sum, values } : undefined;
+  return insist({ sum, values }, Object.keys(values).length);
 }
 
-export const CONVERTERS: Record<string, Converter> = {
-  boolean: when((value) => typeof value === "boolean"),
-  counter: when(isCount),
-  quantity: when(isCount),
-  string: when(isString),
-  text: when(isString),
-  url: matching(/^(?!data)[a-z][a-z\d+.-]*:.*$/i),
-  uuid: matching(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i),
-  string_list: when((list: unknown[]) => list.every(isString)),
-  rate: ({ numerator, denominator }: Record<string, unknown>) =>
-    isCount(numerator) && isCount(denominator) ? { numerator, denominator } : undefined,
-  datetime: ({ date, timeUnit, timezone }: StoredDatetime) =>
-    formatDatetime(new Date(date), timeUnit, timezone),
-  timespan({ timespan, timeUnit }: { timespan: number; timeUnit: string }) {
-    const value = Math.round((timespan * NANOS_PER_MS) / nanosPer(timeUnit));
-    return isCount(value) && isString(timeUnit) ? { value, time_unit: timeUnit } : undefined;
-  },
+const CONVERTERS: Record<string, (stored: never) => Json> = {
+  boolean: (value: boolean) => insist(value, typeof value === "boolean"),
+  counter: asCount,
+  quantity: asCount,
+  string: asText,
+  text: asText,
+  url: (url) => asText(url, URL_PATTERN),
+  uuid: (id) => asText(id, UUID_PATTERN),
+  string_list: (list: string[]) => list.map((item) => asText(item)),
+  rate: (rate: { numerator: number; denominator: number }) => ({
+    numerator: asCount(rate.numerator),
+    denominator: asCount(rate.denominator),
+  }),
+  datetime: (stored: StoredDatetime) =>
+    formatDatetime(new Date(stored.date), stored.timeUnit, stored.timezone),
+  timespan: (stored: { timespan: number; timeUnit: string }) => ({
+    value: asCount(Math.round((stored.timespan * NANOS_PER_MS) / nanosPer(stored.timeUnit))),
+    time_unit: asText(stored.timeUnit),
+  }),
   timing_distribution: (samples) => distribution(samples, logarithmicBuckets(TIMING_BASE)),
   memory_distribution: (samples) => distribution(samples, logarithmicBuckets(MEMORY_BASE)),
-  custom_distribution: ({ values, rangeMin, rangeMax, bucketCount, histogramType }: StoredHistogram) =>
-    distribution(values, customBuckets(rangeMin, rangeMax, bucketCount, histogramType)),
+  custom_distribution: (stored: StoredHistogram) =>
+    distribution(
+      stored.values,
+      customBuckets(stored.rangeMin, stored.rangeMax, stored.bucketCount, stored.histogramType),
+    ),
 };
+
+export function convert(type: string, stored: unknown): Json {
+  return insist(CONVERTERS, Object.keys(CONVERTERS).includes(type))[type]!(stored as never);
+}

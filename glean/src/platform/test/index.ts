@@ -1,7 +1,8 @@
-import { v4 } from "uuid";
+import { fitsBytes } from "../../core/metrics/truncate.js";
 import type { Platform } from "../../core/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
+import { MAX_BODY_BYTES } from "../../core/upload/request.js";
 import { UploadResultStatus } from "../../core/upload/transport.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { setTimer } from "../timer.js";
@@ -13,10 +14,12 @@ export function createTestPlatform(items: Map<string, string>): Platform {
   return {
     info: { os: UNKNOWN, os_version: UNKNOWN, architecture: UNKNOWN, locale: UNKNOWN },
     // As in Glean.js 5. No timer submits events behind a test's back.
-    limits: { ...ROOMY_LIMITS, maxEvents: 1, eventsDelayMs: undefined },
-    storage: createMemoryStorage(newWriterId(v4()), items),
+    limits: { ...ROOMY_LIMITS, maxEvents: 1 },
+    storage: createMemoryStorage(newWriterId(), items),
     uploader: { post: () => Promise.resolve({ result: UploadResultStatus.Success, status: 200 }) },
     setTimer,
-    uuid: () => v4(),
+    bodyBytes: (body) => (fitsBytes(body, MAX_BODY_BYTES) ? body.length : Infinity),
+    optionKinds: { serverEndpoint: "string" },
+    plugins: [],
   };
 }

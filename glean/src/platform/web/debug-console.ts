@@ -2,7 +2,7 @@
 import { log } from "../../core/ambient.js";
 import { context } from "../../core/context.js";
 import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { attempt } from "../../core/storage/access.js";
 import { readSession } from "./sessions.js";
@@ -35,21 +35,20 @@ function createConsole(run: Run): DebugConsole {
     attempt(run, () => sessionStorage.setItem(key, `${inForce() ?? ""}`));
   };
   return {
-    setLogPings: setterFor("Glean.LogPings", () => context.debug.logPings),
-    setDebugViewTag: setterFor("Glean.DebugTag", () => context.debug.viewTag),
-    setSourceTags: setterFor("Glean.SourceTags", () => context.debug.sourceTags),
+    setLogPings: setterFor("Glean.LogPings", () => context.logPings),
+    setDebugViewTag: setterFor("Glean.DebugTag", () => context.debugHeaders["X-Debug-ID"]),
+    setSourceTags: setterFor("Glean.SourceTags", () => context.debugHeaders["X-Source-Tags"]),
     debugSession() {
-      const { viewTag } = context.debug;
+      const viewTag = context.debugHeaders["X-Debug-ID"];
       const session = run.open && readSession(run);
       if (viewTag && session)
         open(`https://debug-ping-preview.firebaseapp.com/stream/${viewTag}#${session[0]}`);
-      else log("info", "debug", "Call Glean.setDebugViewTag first.");
+      else log("info", "debug", "Call setDebugViewTag first.");
     },
   };
 }
 
-export const debugConsole: Plugin = {
-  name: "debug-console",
+export const debugConsole: Hooks = {
   setUp: (run) => void (window.Glean = createConsole(run)),
   opened(run) {
     for (const [key, set] of Object.entries(SETTERS)) {

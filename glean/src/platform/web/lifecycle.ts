@@ -6,13 +6,13 @@ import { context } from "../../core/context.js";
 import { dispatchFor, holdUntil } from "../../core/dispatcher.js";
 import { submitEvents } from "../../core/pings/events-ping.js";
 import type { SetTimer } from "../../core/platform.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { attempt, exists } from "../../core/storage/access.js";
 import { persist } from "../../core/storage/journal.js";
 import { startUploads } from "../../core/upload/scheduler.js";
 import { setTimer } from "../timer.js";
-import { type Listen, listening } from "./listen.js";
+import { listen } from "./listen.js";
 import { LEAVING_MS, pause } from "./presence.js";
 import { SESSION_KEY } from "./sessions.js";
 import type { WebStorage } from "./storage.js";
@@ -26,7 +26,7 @@ const flushBeforeNextListener: SetTimer = () => {
   return () => {};
 };
 
-function followPage(listen: Listen, run: Run, storage: WebStorage): void {
+function followPage(run: Run, storage: WebStorage): void {
   let hasLeft = false;
   let cancelReturn: (() => void) | undefined;
 
@@ -58,9 +58,9 @@ function followPage(listen: Listen, run: Run, storage: WebStorage): void {
     }, 0);
   }
 
-  listen("visibilitychange", () => (document.hidden ? hide() : show()));
+  listen(run, "visibilitychange", () => (document.hidden ? hide() : show()));
   // Firefox decides on caching the page before `pagehide`, so the locks must go this early.
-  listen("beforeunload", () => {
+  listen(run, "beforeunload", () => {
     saveNow();
     withStorage(() => storage.leave(true));
     cancelReturn?.();
@@ -68,14 +68,14 @@ function followPage(listen: Listen, run: Run, storage: WebStorage): void {
   });
   // When a closed tab takes its process along, Firefox kills one listener at its next loop. Mostly that
   // is the first, so the first only offers it a loop; and the mark has a listener of its own.
-  listen("pagehide", () => withStorage(storage.keys));
-  listen("pagehide", () => {
+  listen(run, "pagehide", () => withStorage(storage.keys));
+  listen(run, "pagehide", () => {
     hasLeft = true;
     cancelReturn?.();
     hide();
   });
-  listen("pagehide", () => withStorage(storage.leave));
-  listen("pageshow", () => {
+  listen(run, "pagehide", () => withStorage(storage.leave));
+  listen(run, "pageshow", () => {
     if (!hasLeft) return;
     setHurried((hasLeft = false));
     withStorage(storage.open);
@@ -83,17 +83,16 @@ function followPage(listen: Listen, run: Run, storage: WebStorage): void {
     holdUntil(run, pause());
     show();
   });
-  listen("online", () => dispatchFor(run, startUploads));
-  listen("storage", (event) => {
+  listen(run, "online", () => dispatchFor(run, startUploads));
+  listen(run, "storage", (event) => {
     // Any task will do: before it runs, the opt-out is noticed.
     if (storage.notice(event) === CLIENT_KEY) dispatchFor(run, () => {});
   });
 }
 
-export function pageLifecycle(storage: WebStorage): Plugin {
+export function pageLifecycle(storage: WebStorage): Hooks {
   return {
-    name: "page",
-    ...listening((listen, run) => followPage(listen, run, storage)),
+    setUp: (run) => followPage(run, storage),
     opened(run) {
       // The session is stored only after the pause, so a tab that starts during it pauses too.
       if (!exists(run, SESSION_KEY)) holdUntil(run, pause(FIRST_START_PAUSE_MS));

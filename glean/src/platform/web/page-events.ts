@@ -1,11 +1,11 @@
 // `glean.page_load` and `glean.element_click`.
+import { context } from "../../core/context.js";
 import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
 import { guard } from "../../core/guard.js";
 import type { Page, PageDetails } from "../../core/platform.js";
-import type { Plugin } from "../../core/plugin.js";
-import { listening } from "./listen.js";
-
-export type PageRule = (page: Required<PageDetails>) => PageDetails;
+import type { Hooks } from "../../core/plugin.js";
+import { type PageRule, webSettings } from "./configuration.js";
+import { listen } from "./listen.js";
 
 export type ClickDetails = PageDetails & { id?: string; type?: string; label?: string };
 
@@ -27,19 +27,21 @@ const trimUrls: PageRule = ({ url, referrer, title }) => ({
   title,
 });
 
-export function createPage(rule = trimUrls): Page {
-  const describe: Page["describe"] = (raw) =>
-    // A rule that fails must not let through what it was there to hide.
+function describePage(raw?: PageDetails): PageDetails {
+  const rule = (context.run && webSettings(context.run).describePage) ?? trimUrls;
+  // A rule that fails must not let through what it was there to hide.
+  return (
     guard(() => rule({ url: location.href, referrer: document.referrer, title: document.title, ...raw })) ??
-    {};
-  return {
-    describe,
-    recordLoad(details = describe()) {
-      pageId.generateAndSet();
-      pageLoad.record(details);
-    },
-  };
+    {}
+  );
 }
+
+function recordLoad(details = describePage()): void {
+  pageId.generateAndSet();
+  pageLoad.record(details);
+}
+
+export const page: Page = { describe: describePage, recordLoad };
 
 export function recordClick(event: Event, describe: () => PageDetails): void {
   // A framework's own event object, or an event that is over, has no path.
@@ -53,25 +55,15 @@ export function recordClick(event: Event, describe: () => PageDetails): void {
   elementClick.record({ ...describe(), id: marked("id"), type: marked("type"), label: marked("label") });
 }
 
-export function autoPageLoads(page: Page): Plugin {
-  return {
-    name: "page-loads",
-    source: {
-      name: "page_views",
-      identifiers: [pageLoad.identifier, pageId.identifier],
-      category: "interaction",
-    },
-    ...listening((listen) => {
-      page.recordLoad();
-      listen("pageshow", ({ persisted }) => persisted && page.recordLoad());
-    }),
-  };
-}
+export const autoPageLoads: Hooks = {
+  source: "page_views",
+  setUp(run) {
+    recordLoad();
+    listen(run, "pageshow", ({ persisted }) => persisted && recordLoad());
+  },
+};
 
-export function autoClicks(page: Page): Plugin {
-  return {
-    name: "clicks",
-    source: { name: "clicks", identifiers: [elementClick.identifier], category: "interaction" },
-    ...listening((listen) => listen("click", (event) => recordClick(event, page.describe))),
-  };
-}
+export const autoClicks: Hooks = {
+  source: "clicks",
+  setUp: (run) => listen(run, "click", (event) => recordClick(event, describePage)),
+};

@@ -1,11 +1,14 @@
 // Glean.js's sessions: `session_id` and `session_count` in `client_info`, shared by all tabs.
+import { randomUuid } from "../../core/ambient.js";
 import { isCollecting } from "../../core/client.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { keep, read, remove } from "../../core/storage/access.js";
 import { decodeLines, encodeLine } from "../../core/storage/lines.js";
+import { webSettings } from "./configuration.js";
 
 export const SESSION_KEY = "session";
+const DEFAULT_IDLE_MINUTES = 30;
 const MS_PER_MINUTE = 60_000;
 /** Recording is activity, but need not be noted more often than this. */
 const ACTIVITY_RESOLUTION_MS = 1_000;
@@ -21,7 +24,7 @@ export function readSession(run: Run): Session | undefined {
   return decodeLines<Session>(read(run, SESSION_KEY) ?? "").find((session) => session[3] === run.epoch);
 }
 
-export function sessions(idleMinutes: number): Plugin {
+export function sessions(): Hooks {
   let run: Run;
   let notedMs = 0;
 
@@ -29,14 +32,14 @@ export function sessions(idleMinutes: number): Plugin {
     notedMs = Date.now();
     if (!isCollecting(run)) return;
     const [id, count = 0, activeMs = 0] = readSession(run) ?? [];
+    const idleMinutes = webSettings(run).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
     const goesOn = id && notedMs - activeMs <= idleMinutes * MS_PER_MINUTE;
-    storeSession(run, [goesOn ? id : run.platform.uuid(), goesOn ? count : count + 1, notedMs, run.epoch]);
+    storeSession(run, [goesOn ? id : randomUuid(), goesOn ? count : count + 1, notedMs, run.epoch]);
   }
 
   const followCollection = (): void => (isCollecting(run) ? noteActivity() : remove(run, SESSION_KEY));
 
   return {
-    name: "page-sessions",
     setUp: (current) => void (run = current),
     starting: followCollection,
     collectionChanged: followCollection,

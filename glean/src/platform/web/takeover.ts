@@ -9,10 +9,10 @@ export function takeOverGleanJs(run: Run): void {
     (key) => JSON.parse(localStorage.getItem(key)!),
     (key) => localStorage.removeItem(key),
     (clientInfo, take) => {
-      const sessionId = clientInfo<string>("uuid,session_id");
+      const sessionId = clientInfo<string>("uuid", "session_id");
       const activeMs = Number(take("glean_session_last_active")) || 0;
       if (sessionId && run.clientId)
-        storeSession(run, [sessionId, clientInfo("counter,session_count") ?? 1, activeMs, 0]);
+        storeSession(run, [sessionId, clientInfo("counter", "session_count") ?? 1, activeMs, 0]);
     },
   );
 }

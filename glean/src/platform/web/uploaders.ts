@@ -19,11 +19,13 @@ export const BrowserSendBeaconUploader: BrowserUploader = {
   supportsCustomHeaders: () => false,
 };
 
+export async function postFromPage(url: string, request: PingRequest): Promise<UploadAnswer> {
+  const needsBeacon = !("keepalive" in Request.prototype) && !debugHeaders(request).length;
+  return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
+}
+
 /** The default uploader: `fetch`, or a beacon in browsers whose `fetch` cannot outlive the page. */
 export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
-  async post(url, request) {
-    const needsBeacon = !("keepalive" in Request.prototype) && !debugHeaders(request).length;
-    return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
-  },
+  post: postFromPage,
   supportsCustomHeaders: () => true,
 };

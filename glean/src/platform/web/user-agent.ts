@@ -1,21 +1,21 @@
-/** Glean.js's names and order, so that a client's `os` stays what it was. The first match wins. */
-const SYSTEMS: [name: string, pattern?: RegExp][] = [
-  ["Windows"],
-  ["TvOS"],
-  ["WatchOS", /Watch/i],
-  ["iOS", /iPhone|iPad|iOS/i],
-  ["Darwin", /Mac OS X|macOS/i],
-  ["Android"],
-  ["ChromeOS", /CrOS/i],
-  ["WebOS"],
-  ["Linux"],
-  ["OpenBSD"],
-  ["FreeBSD"],
-  ["NetBSD"],
-  ["SunOS"],
-  ["IBM_AIX", /AIX/i],
+/** Glean.js's names and order, so that a client's `os` stays what it was. Each is a pattern for the user agent too. */
+const SYSTEMS = [
+  "Windows",
+  "TvOS",
+  "WatchOS|Watch",
+  "iOS|iPhone|iPad",
+  "Darwin|Mac OS X|macOS",
+  "Android",
+  "ChromeOS|CrOS",
+  "WebOS",
+  "Linux",
+  "OpenBSD",
+  "FreeBSD",
+  "NetBSD",
+  "SunOS",
+  "IBM_AIX|AIX",
 ];
 
 export function osOf(userAgent: string): string {
-  return SYSTEMS.find(([name, pattern = RegExp(name, "i")]) => pattern.test(userAgent))?.[0] ?? "Unknown";
+  return SYSTEMS.find((pattern) => RegExp(pattern, "i").test(userAgent))?.split("|")[0] ?? "Unknown";
 }

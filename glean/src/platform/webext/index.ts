@@ -1,13 +1,13 @@
-import { v4 } from "uuid";
 import { log } from "../../core/ambient.js";
 import type { Platform, PlatformLimits } from "../../core/platform.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
+import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
-import { postByFetch } from "../web/fetch-uploader.js";
+import { postByFetch, utf8Bytes } from "../web/fetch-uploader.js";
 import { type ExtensionApi, extensionApi, type StorageAreas } from "./api.js";
 import { waitForOwnership } from "./ownership.js";
 import { createExtensionStorage, keyPrefix } from "./storage.js";
@@ -30,11 +30,11 @@ function obstacle(api: ExtensionApi | undefined): string | undefined {
 }
 
 /** Until it is loaded, and for good if it cannot be, `platform.storage` is memory. */
-function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationId: string): Plugin {
+function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationId: string): Hooks {
   const inMemory = platform.storage;
   const storage = createExtensionStorage(areas, applicationId, inMemory.writer);
   const ownership = waitForOwnership(keyPrefix(applicationId));
-  let takeOver: Plugin["opened"];
+  let takeOver: Hooks["opened"];
   const load = async (): Promise<void> => {
     await storage.load();
     takeOver = await prepareTakeover(areas.local, storage);
@@ -46,7 +46,6 @@ function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationI
   });
   platform.ready = Promise.all([platform.ready, loaded]);
   return {
-    name: "webext-storage",
     opened: (run) => takeOver?.(run),
     closed: () => void ownership.then((release) => storage.written().then(release)),
   };
@@ -63,14 +62,14 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     architecture: "Unknown",
     locale: navigator.language || "und",
   };
-  const plugins = [wakeUps(api)];
+  const plugins = [wakeUps(api), eventsTimer()];
   const platform: Platform = {
     info,
     limits: { ...ROOMY_LIMITS, ...STORAGE_LIMITS },
-    storage: createMemoryStorage(newWriterId(v4())),
+    storage: createMemoryStorage(newWriterId()),
     uploader: { post: postByFetch },
     setTimer,
-    uuid: () => v4(),
+    bodyBytes: utf8Bytes,
     plugins,
     ready: api.runtime.getPlatformInfo().then(
       ({ os, arch }) => Object.assign(info, { os: osName(os), architecture: arch }),

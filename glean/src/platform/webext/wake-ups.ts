@@ -1,13 +1,12 @@
 // The browser stops and wakes a background many times a day. Together those make one run of the application.
 import { saveNow } from "../../core/batching.js";
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks } from "../../core/plugin.js";
 import { keep, read, remove } from "../../core/storage/access.js";
 import type { ExtensionApi } from "./api.js";
 import { START_KEY } from "./storage.js";
 
-export function wakeUps({ runtime }: ExtensionApi): Plugin {
+export function wakeUps({ runtime }: ExtensionApi): Hooks {
   return {
-    name: "wake-ups",
     // Only Firefox gives notice.
     setUp: () => runtime.onSuspend?.addListener(saveNow),
     opened(run) {

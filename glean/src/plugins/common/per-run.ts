@@ -1,7 +1,5 @@
-import type { Plugin } from "../../core/plugin.js";
+import type { Hooks, Plugin } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
-
-export type Hooks = Omit<Plugin, "name" | "setUp">;
 
 /** A plugin whose hooks are made anew for each run, so that a configuration can be used more than once. */
 export function perRun(name: string, createHooks: (run: Run) => Hooks): Plugin {

@@ -12,7 +12,7 @@ export function replaceBody(run: Run, ping: PendingPing, body: string, suffix: s
   const oldKey = ping.key;
   ping.key += suffix;
   ping.checksum = checksum(body);
-  ping.bytes = (run.platform.gzip?.(body) ?? body).length;
+  ping.bytes = run.platform.bodyBytes(body);
   const isStored = keep(run, ping.key, body);
   addRecord(run.journals.ping, ["p", ping.name, [ping], false]);
   persist(run);

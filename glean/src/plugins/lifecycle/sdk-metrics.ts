@@ -11,7 +11,7 @@ import type { Run } from "../../core/run.js";
 import { persist } from "../../core/storage/journal.js";
 import type { PendingPing } from "../../core/storage/store.js";
 import { isDeletionRequest, pendingPings } from "../../core/upload/outbox.js";
-import type { Outcome } from "../../core/upload/outcome.js";
+import { isDelivered } from "../../core/upload/outcome.js";
 import { type UploadAnswer, UploadResultStatus } from "../../core/upload/transport.js";
 
 const BYTES_PER_KILOBYTE = 1_024;
@@ -27,7 +27,7 @@ export interface Monitor {
   noteSubmitted(pingName: string): void;
   /** Counts the noted pings. Not done at once, since a ping that is being collected is cleared next. */
   countSubmitted(): void;
-  recordUpload(outcome: Outcome, durationMs: number): void;
+  recordUpload(answer: UploadAnswer, durationMs: number): void;
   recordDiscard(cause: "count_quota" | "size_quota" | "oversized", bytes: number): void;
   noticeShutdown(): void;
   recordShutdownWait(): void;
@@ -93,8 +93,9 @@ export function monitorSdk(run: Run): Monitor {
       if (name && uncounted.push(name) === 1) dispatchFor(run, countSubmitted);
     },
     countSubmitted,
-    recordUpload: ({ delivered, answer }, durationMs) =>
+    recordUpload: (answer, durationMs) =>
       recordNow(run, () => {
+        const delivered = isDelivered(answer);
         (delivered ? upload.sendSuccess : upload.sendFailure).accumulateSingleSample(durationMs);
         if (!delivered) countFailure(answer);
       }),

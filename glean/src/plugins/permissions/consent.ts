@@ -5,6 +5,7 @@ import type { Run } from "../../core/run.js";
 import { attempt } from "../../core/storage/access.js";
 import { decodeLines, encodeLine } from "../../core/storage/lines.js";
 import { DATA_CATEGORIES, type Permission, type PermissionAnswers, SOURCE_NAMES } from "./delegate.js";
+import { SOURCES } from "./sources.js";
 
 /** In the host's storage whatever the answers are, or the user would be asked again. It holds no identifier. */
 export const CONSENT_KEY = "consent";
@@ -57,8 +58,10 @@ export class Consent {
   neededFor(slot: Slot): Permission[] {
     const { identifier } = slot;
     const needed = categoriesOf(slot).slice() as Permission[];
-    const source = this.run.plugins.find((plugin) => plugin.source?.identifiers.includes(identifier))?.source;
-    return source ? [...needed, source.category, source.name] : needed;
+    const source = this.run.plugins
+      .map((plugin) => plugin.source)
+      .find((name) => name && SOURCES[name].identifiers.includes(identifier));
+    return source ? [...needed, SOURCES[source].category, source] : needed;
   }
 
   /** Whether data that needs all of `needed` may be collected. `undefined` while that is undecided. */

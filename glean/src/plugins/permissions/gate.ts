@@ -3,8 +3,8 @@
 import { saveNow } from "../../core/batching.js";
 import { dispatchFor } from "../../core/dispatcher.js";
 import { guard } from "../../core/guard.js";
+import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
-import type { Hooks } from "../common/per-run.js";
 import { Consent } from "./consent.js";
 import {
   DATA_CATEGORIES,
@@ -46,14 +46,12 @@ export class Gate {
     });
   }
 
-  /** Returns what the run must wait for, if anything. */
-  begin(): Promise<void> | void {
+  begin(): void {
     // At once, so that an extension's background adds its listeners at the top level.
     this.requests.askPlatform((granted) => this.answerForPlatform(granted));
     const { platform } = this.run;
-    if (!platform.ready) return this.loadAndWait();
-    // As the platform's own wait, which `flush` sits out: the answers may turn out to be stored.
-    platform.ready = platform.ready.then(() => this.loadAndWait());
+    // `flush` sits out the platform's own wait: the answers may turn out to be stored.
+    platform.ready = platform.ready?.then(() => this.loadAndWait()) ?? this.loadAndWait();
   }
 
   answers(): PermissionAnswers {
@@ -92,9 +90,9 @@ export class Gate {
     };
   }
 
-  private loadAndWait(): Promise<void> | void {
+  private loadAndWait(): Promise<void> | undefined {
     guard(() => this.load());
-    if (this.isReleased) return;
+    if (this.isReleased) return undefined;
     this.run.heldByPlugin = true;
     return new Promise((resolve) => (this.release = resolve));
   }

@@ -14,6 +14,7 @@ import {
   type PermissionRequest,
   type SourceName,
 } from "./delegate.js";
+import { SOURCES } from "./sources.js";
 
 /** Runs the application's code, which may throw or reject. */
 export function callDelegate(call: () => unknown): void {
@@ -51,7 +52,7 @@ export class Requests {
     private readonly consent: Consent,
     private readonly answer: (changes: PermissionAnswers) => void,
   ) {
-    for (const { source } of run.plugins) if (source) this.sources.set(source.name, source.category);
+    for (const { source } of run.plugins) if (source) this.sources.set(source, SOURCES[source].category);
     const given = options.categories?.length ? options.categories : (["technical"] as const);
     this.categories = new Set([...given, ...this.sources.values()]);
   }

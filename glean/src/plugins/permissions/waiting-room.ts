@@ -1,8 +1,8 @@
 // Recordings whose category is undecided, while others are being collected already.
 import { log } from "../../core/ambient.js";
-import { recordNow } from "../../core/batching.js";
 import { preinitTasksOverflow } from "../../core/generated/gleanError.js";
 import type { Cell, RecordedEvent, Slot } from "../../core/metrics/slot.js";
+import { countOwn } from "../../core/metrics/values.js";
 import type { Run } from "../../core/run.js";
 
 /** Past either limit, later recordings are dropped and counted. */
@@ -49,6 +49,6 @@ export class WaitingRoom {
     });
     if (!dropped) return;
     log("warn", "permissions", `${dropped} recordings were dropped while they waited for an answer.`);
-    recordNow(run, () => preinitTasksOverflow.add(dropped));
+    countOwn(run, preinitTasksOverflow, dropped);
   }
 }

@@ -1,9 +1,10 @@
+import { randomUuid } from "../../core/ambient.js";
 import { recordNow } from "../../core/batching.js";
 import { isCollecting } from "../../core/client.js";
 import { context } from "../../core/context.js";
 import { dispatchFor } from "../../core/dispatcher.js";
 import { sessionEnd, sessionsSeen, sessionStart } from "../../core/generated/glean.js";
-import { formatDatetime } from "../../core/metrics/datetime-format.js";
+import { formatDatetime } from "../../core/metrics/time-unit.js";
 import type { Cell, RecordedEvent } from "../../core/metrics/slot.js";
 import type { Run } from "../../core/run.js";
 import type { SessionOptions } from "./options.js";
@@ -104,7 +105,7 @@ export class SessionKeeper {
     const { run } = this;
     if (!isCollecting(run)) return;
     const session: StoredSession = {
-      session_id: run.platform.uuid(),
+      session_id: randomUuid(),
       session_seq: nextSessionNumber(run),
       event_seq: 0,
       session_sample_rate: context.knobs?.session_sample_rate ?? this.options.sessionSampleRate,

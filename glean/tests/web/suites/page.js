@@ -133,7 +133,7 @@ export function testPage({ startSite, engine }) {
       `${url}/`,
       1,
     ]);
-    expect(tab.logs.join()).toMatch(/describePage must be.*sessionLengthInMinutesOverride must be/);
+    expect(tab.logs.join()).toMatch(/Invalid describePage.*Invalid sessionLengthInMinutesOverride/);
   });
 
   test("what window.Glean sets lasts for the tab, over what the code sets", async () => {

@@ -1,7 +1,7 @@
-import { formatDatetime } from "../datetime-format.js";
+import { tester } from "../../test-mode.js";
 import { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
-import { timeUnitOr } from "../time-unit.js";
+import { formatDatetime, timeUnitOr } from "../time-unit.js";
 
 /** Not `instanceof`, which refuses a `Date` from another realm. */
 function timeOf(date: unknown): number | undefined {
@@ -31,16 +31,6 @@ export default class DatetimeMetricType extends Metric<Date> {
 
   /** In tests: the value as a ping has it, such as `2024-03-01T15:50+05:30`. */
   testGetValueAsString(ping?: string): string | undefined {
-    return this.stored(ping);
-  }
-
-  override testGetValue(ping?: string): Date | undefined {
-    const text = this.testGetValueAsString(ping);
-    if (text === undefined) return undefined;
-    const local = text.slice(0, -"+00:00".length);
-    const template = "0000-00-00T00:00:00.000";
-    return new Date(
-      (local + template.slice(local.length)).slice(0, template.length) + text.slice(local.length),
-    );
+    return tester()?.storedAt(ping ?? this.slot.pings[0], this.slot.path) as string | undefined;
   }
 }

@@ -5,8 +5,7 @@ import type { Extras } from "../../storage/store.js";
 import { isWholeNumber } from "../checks.js";
 import { MAX_EVENT_TIME_MS, MAX_EXTRA_KEY_LENGTH, MAX_EXTRA_VALUE_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { runUnderTest } from "../test-access.js";
+import type { MetricMeta, RecordedEvent } from "../slot.js";
 import { truncateFor } from "../truncate.js";
 
 export type ExtraMap = Record<string, string | number | boolean | undefined>;
@@ -42,21 +41,6 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
       this.push(extra, Math.floor(Math.min(timestampMs, MAX_EVENT_TIME_MS)));
   }
 
-  /** In tests: this metric's events, or `undefined` if the ping holds none of any metric. */
-  override testGetValue(ping = this.slot.pings[0]): TestEvent[] | undefined {
-    const data = runUnderTest(this.identifier)?.journals.ping.store.pings.get(ping!);
-    if (!data?.eventCount) return undefined;
-    const { category, name } = this.slot.meta;
-    return data.events
-      .filter((record) => record[5] === category && record[6] === name)
-      .map(([, , , time, , , , extra]) => ({
-        category,
-        name,
-        timestamp: Math.max(time!, 0),
-        extra: extra ? { ...extra } : undefined,
-      }));
-  }
-
   /** @throws If an extra is not of a type that can be sent, or its getter throws. */
   private copyExtras(given: ExtraMap): Extras | undefined {
     let extra: Extras | undefined;
@@ -86,10 +70,16 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
       slot.reject("invalid_type", "extras are strings, numbers or booleans");
       return context.onEvent?.(this.identifier);
     }
-    const event = { slot, monotonicMs: monotonicMs(), wallMs: Date.now(), extra, sinceStartMs };
+    const event: RecordedEvent = {
+      slot,
+      monotonicMs: monotonicMs(),
+      wallMs: Date.now(),
+      extra,
+      sinceStartMs,
+    };
     if (context.events.push(event) >= context.eventsPerBatch) cut();
     else scheduleFlush();
-    slot.notifyObservers("record", extra);
+    context.observer?.(slot, "record", extra);
     context.onEvent?.(this.identifier);
   }
 }

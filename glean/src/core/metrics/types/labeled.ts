@@ -1,3 +1,4 @@
+import { tester } from "../../test-mode.js";
 import {
   INVALID_LABEL_MESSAGE,
   isValidLabel,
@@ -7,7 +8,6 @@ import {
 } from "../labels.js";
 import type { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
-import { testValueAt } from "../test-access.js";
 
 type TestValue<Inner> = Inner extends { testGetValue(): infer Value } ? NonNullable<Value> : never;
 
@@ -70,11 +70,7 @@ function createLabeled(
   };
   const parent: LabeledParent<never> = {
     getIdentifier: () => identifier,
-    testGetValue(ping = slot.pings[0]) {
-      const stored = testValueAt<Record<string, unknown>>(identifier, ping, slot.path.slice(0, 2));
-      for (const label of Object.keys(stored ?? {})) stored![label] = createInner(label).testGetValue(ping);
-      return stored as Record<string, never> | undefined;
-    },
+    testGetValue: (ping) => tester()?.labeledValues(slot, ping) as Record<string, never> | undefined,
     testGetNumRecordedErrors: (errorType, ping) => other.testGetNumRecordedErrors(errorType, ping),
   };
   const labeled: object = Object.create(new Proxy({}, { get: lookUp }));

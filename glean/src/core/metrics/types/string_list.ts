@@ -5,7 +5,7 @@ import { MAX_ITEM_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { Cell, MetricMeta } from "../slot.js";
 import { truncateFor } from "../truncate.js";
-import { enabledPings, ownRecord, storeCell, storeError } from "../values.js";
+import { enabledPings, ownRecord, storeCell } from "../values.js";
 
 const LIST_FULL = `the list is full at ${MAX_LIST_ITEMS} items`;
 
@@ -18,7 +18,8 @@ function storeList(run: Run, cell: Cell<string[]>): void {
     (ping) => (ownRecord(run, slot.lifetime, ping, slot.path)?.[3] as string[] | undefined)?.length ?? 0,
   );
   const excess = Math.max(...storedLengths) + value.length - MAX_LIST_ITEMS;
-  if (!replaces && excess > 0) storeError(run, slot, "invalid_value", LIST_FULL, excess);
+  if (!replaces && excess > 0)
+    storeCell(run, { slot: slot.errorSlot("invalid_value", LIST_FULL), value: excess });
   storeCell(run, cell);
 }
 

@@ -48,10 +48,6 @@ export default class TimespanMetricType extends Metric<number> {
     else this.slot.reject("invalid_state", "setRawNanos was called while it was running");
   }
 
-  override testGetValue(ping?: string): number | undefined {
-    return this.stored<{ value: number }>(ping)?.value;
-  }
-
   private setNanos(operation: string, nanos: number): void {
     const { slot } = this;
     if (!isSample(slot, nanos)) return;

@@ -1,13 +1,11 @@
 import { guard } from "../../guard.js";
 import { isText } from "../checks.js";
+import { URL_PATTERN } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
 import { truncateFor } from "../truncate.js";
 
 const MAX_URL_BYTES = 8_192;
-
-/** The pipeline discards a ping with any other URL, even one that starts with `database:`. */
-const ACCEPTED_URL = /^(?!data)[a-zA-Z][a-zA-Z\d+.-]*:.*$/;
 
 /** A URL of up to 8 KiB, stored as it is given. */
 export default class UrlMetricType extends Metric<string> {
@@ -18,7 +16,7 @@ export default class UrlMetricType extends Metric<string> {
   set(url: string): void {
     if (!isText(this.slot, url)) return;
     const kept = truncateFor(this.slot, url, MAX_URL_BYTES);
-    if (ACCEPTED_URL.test(kept)) this.slot.set(kept);
+    if (URL_PATTERN.test(kept)) this.slot.set(kept);
     else this.slot.reject("invalid_value", "expected one line that starts with a scheme other than data…");
   }
 

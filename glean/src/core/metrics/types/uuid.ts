@@ -1,13 +1,12 @@
-import { v4 } from "uuid";
+import { randomUuid } from "../../ambient.js";
 import { context } from "../../context.js";
 import { guard } from "../../guard.js";
 import { ignoresOptOut } from "../../pings/options.js";
 import { isText } from "../checks.js";
+import { UUID_PATTERN } from "../limits.js";
 import { Metric } from "../metric.js";
 import type { MetricMeta } from "../slot.js";
 import { isMetricEnabled } from "../values.js";
-
-const UUID_PATTERN = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** A UUID of any version, as 8-4-4-4-12 hexadecimal digits. */
 export default class UuidMetricType extends Metric<string> {
@@ -28,8 +27,7 @@ export default class UuidMetricType extends Metric<string> {
     const { run } = context;
     const isOff = run && !run.wantedLatest && !this.slot.pings.some(ignoresOptOut);
     if (isOff || context.stopped || !isMetricEnabled(this.slot)) return undefined;
-    // Before `initialize` there is no platform to ask.
-    const value = guard(() => (run ? run.platform.uuid() : v4()));
+    const value = guard(randomUuid);
     if (value) this.slot.set(value, "generateAndSet");
     return value;
   }

@@ -1,0 +1,39 @@
+// Two globals that core needs and QML's engine lacks. The build puts them where core names them.
+
+let secureDigits: ((bytes: number) => string) | undefined;
+let latestMs = 0;
+
+/** `source` gives two random hexadecimal digits for each byte, and may throw. */
+export function useRandomSource(source: (bytes: number) => string): void {
+  secureDigits = source;
+}
+
+function digitsIfSecure(bytes: number): string | undefined {
+  try {
+    return secureDigits?.(bytes);
+  } catch {
+    // Storage tells of its own failures.
+    return undefined;
+  }
+}
+
+export const crypto = {
+  getRandomValues(bytes: Uint8Array): Uint8Array {
+    const digits = digitsIfSecure(bytes.length);
+    for (let index = 0; index < bytes.length; index++) {
+      // Qt seeds its generator from the operating system: such ids do not collide, but could be predicted.
+      bytes[index] = digits
+        ? parseInt(digits.slice(2 * index, 2 * index + 2), 16)
+        : Math.floor(Math.random() * 256);
+    }
+    return bytes;
+  },
+};
+
+export const performance = {
+  /** QML has only the wall clock. When that goes back, this stands still. */
+  now(): number {
+    latestMs = Math.max(latestMs, Date.now());
+    return latestMs;
+  },
+};

@@ -1,0 +1,86 @@
+// What the test methods of metrics and pings do in test mode.
+import { log } from "../../core/ambient.js";
+import { saveNow } from "../../core/batching.js";
+import { context } from "../../core/context.js";
+import type { Json, JsonObject } from "../../core/json.js";
+import type { DistributionData } from "../../core/metrics/distribution.js";
+import { errorPath, type Slot } from "../../core/metrics/slot.js";
+import type { TestEvent } from "../../core/metrics/types/event.js";
+import { readValues } from "../../core/metrics/values.js";
+import type { Submittable, Tester } from "../../core/test-mode.js";
+
+const waitingChecks = /* @__PURE__ */ new WeakMap<Submittable, (reason?: string) => void>();
+
+function storedAt(ping: string | undefined, path: string[]): unknown {
+  saveNow();
+  const value = path.reduce<Json | undefined>(
+    (node, key) => (node as JsonObject | undefined)?.[key],
+    context.run && readValues(context.run, ping!),
+  );
+  return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
+}
+
+/** This metric's events, or nothing if the ping holds none of any metric. */
+function eventsOf({ meta: { category, name } }: Slot, ping: string | undefined): TestEvent[] | undefined {
+  saveNow();
+  const data = context.run?.journals.ping.store.pings.get(ping!);
+  if (!data?.eventCount) return undefined;
+  return data.events
+    .filter((record) => record[5] === category && record[6] === name)
+    .map(([, , , time, , , , extra]) => ({
+      category,
+      name,
+      timestamp: Math.max(time!, 0),
+      extra: extra ? { ...extra } : undefined,
+    }));
+}
+
+function parseDatetime(text: string): Date {
+  const local = text.slice(0, -"+00:00".length);
+  const template = "0000-00-00T00:00:00.000";
+  return new Date(
+    (local + template.slice(local.length)).slice(0, template.length) + text.slice(local.length),
+  );
+}
+
+/** A stored value as `testGetValue` gives it. */
+function present(type: string, stored: unknown): unknown {
+  if (stored === undefined) return undefined;
+  if (type === "datetime") return parseDatetime(stored as string);
+  if (type === "timespan") return (stored as { value: number }).value;
+  if (!type.endsWith("_distribution")) return stored;
+  const data = stored as DistributionData;
+  return { ...data, count: Object.values(data.values).reduce((sum, count) => sum + count) };
+}
+
+export const storeTester: Tester = {
+  storedAt,
+  metricValue: (slot, ping = slot.pings[0]) =>
+    slot.type === "event" ? eventsOf(slot, ping) : present(slot.type, storedAt(ping, slot.path)),
+  labeledValues(slot, ping = slot.pings[0]) {
+    const stored = storedAt(ping, slot.path.slice(0, 2)) as Record<string, unknown> | undefined;
+    for (const label of Object.keys(stored ?? {})) stored![label] = present(slot.type, stored![label]);
+    return stored;
+  },
+  errorCount: (slot, errorType, ping = slot.pings[0]) =>
+    storedAt(ping, errorPath(errorType, slot.identifier)) as number | undefined,
+
+  checkNextSubmit: (ping, check) =>
+    new Promise((resolve) => {
+      if (waitingChecks.has(ping)) return resolve(log("error", ping.name, "A check is already waiting."));
+      waitingChecks.set(ping, (reason) => {
+        const checked = new Promise<void>((done) => done(check(reason)));
+        const submit = (): void => {
+          ping.submit(reason);
+          resolve(checked);
+        };
+        checked.then(submit, submit);
+      });
+    }),
+  intercepts(ping, reason) {
+    const runCheck = waitingChecks.get(ping);
+    waitingChecks.delete(ping);
+    runCheck?.(reason);
+    return !!runCheck;
+  },
+};
