@@ -31,7 +31,9 @@ for (const name of Object.values(PACKAGES)) {
     plugins: [{ name: "sdk", setup: renameSdk }],
     bundle: true,
     minify: true,
+    banner: { js: "window.scriptStartMs = performance.now();" },
     write: false,
+    logOverride: { "import-is-undefined": "silent" },
   });
   scripts[name] = outputFiles[0].text;
 }
@@ -159,7 +161,9 @@ try {
     }
     return medians(visits);
   });
-  compare("return visit, until its first ping is received", ours.totalNanos, PEER, peer.totalNanos, 1);
+  const fromImport = "return visit, from importing the SDK until its first ping is received";
+  compare(fromImport, ours.withImportNanos, PEER, peer.withImportNanos, 1);
+  note("return visit, from initialize", `${duration(ours.totalNanos)}; ${PEER} ${duration(peer.totalNanos)}`);
   note("return visit, initialize alone", `${duration(ours.callNanos)}; ${PEER} ${duration(peer.callNanos)}`);
 } finally {
   await browser.close();

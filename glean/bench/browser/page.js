@@ -8,12 +8,15 @@ import Ping from "sdk/private/ping";
 import * as web from "sdk/web";
 import { gleanWorkloads } from "../support/workloads.js";
 
+/** What the imports above took: the bundle's first statement notes the time. */
+const importNanos = (performance.now() - window.scriptStartMs) * 1e6;
+
 const applicationId = location.pathname.split("/").pop();
 const usage = new Ping({ name: "usage", includeClientId: true, sendIfEmpty: false });
 const workloads = gleanWorkloads({ Counter, Event, Labeled, String, Timing }, "usage");
 
 /** Glean.js stores within each call. */
-const store = Object.entries(web).find(([name]) => name === "persistPingLifetimeData")?.[1] ?? (() => {});
+const store = web.persistPingLifetimeData ?? (() => {});
 
 const nextTask = () =>
   new Promise((resolve) => {
@@ -48,7 +51,7 @@ window.bench = {
       );
       workloads.counter(0, 1);
     });
-    return { callNanos, totalNanos };
+    return { callNanos, totalNanos, withImportNanos: importNanos + totalNanos };
   },
 
   async burst(kind, calls) {

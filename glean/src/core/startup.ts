@@ -62,6 +62,7 @@ export function sizeBatches(run: Run): void {
 }
 
 function sendLeftovers(run: Run): void {
+  removeStrayBodies(run);
   submitEarlierEvents(run);
   enforceQuota(run);
   startUploads(run);
@@ -77,7 +78,6 @@ function load(run: Run): void {
 
 function start(run: Run): void {
   if (!run.wanted) optOut(run, "at_init");
-  removeStrayBodies(run);
   markRestart(run);
   sendLeftovers(run);
   askPlugins(run, (plugin) => plugin.starting?.(run));

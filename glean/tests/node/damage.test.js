@@ -107,6 +107,16 @@ test("garbage in every file costs the old data, and new data is delivered", asyn
   expect(storedFiles(config.dataPath, "body")).toEqual([]);
 });
 
+test("bodies that no journal lists are deleted, also of the kind that outlasts an opt-out", async () => {
+  const { config } = await setUp();
+  await submitLeftovers(config);
+  for (const name of ["body.0.stray", "body-kept.0.stray"]) {
+    writeFileSync(join(storageFolder(config.dataPath), name), "{}");
+  }
+  await submitLeftovers(config);
+  expect(storedFiles(config.dataPath, "body")).toEqual([]);
+});
+
 test("a client whose id was lost and that starts with collection off sends none of its pending pings", async () => {
   let status = 503;
   const { server, config } = await setUp({ respond: () => status });

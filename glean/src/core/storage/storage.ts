@@ -24,9 +24,9 @@ export interface Storage {
   remove(key: string): void;
   /**
    * Calls `adopt` if `writer` is gone for good, while no other writer can. Tasks wait for a returned
-   * promise, so return one only when it is likely to end in `adopt`.
+   * promise, so return one only when it is likely to end in `adopt`, and not if the writer `leftNothing`.
    */
-  claim(writer: string, adopt: () => void): void | Promise<unknown>;
+  claim(writer: string, adopt: () => void, leftNothing?: () => boolean): void | Promise<unknown>;
   /** Where writes are asynchronous: resolves once those made so far are done. */
   written?(): Promise<unknown>;
   /** This writer is done, and others may adopt its data. */

@@ -1,10 +1,12 @@
 // Other tabs and processes. Each writes only its own journals, and one survivor adopts those of the dead.
 import { dispatchFor, holdUntil } from "../dispatcher.js";
 import { guard } from "../guard.js";
+import type { Lifetime } from "../metrics/slot.js";
+import { ANNOTATIONS, EVENTS_PING_NAME } from "../pings/options.js";
 import type { Run } from "../run.js";
 import { attempt, exists, listKeys, read, remove } from "./access.js";
 import { createJournal, type Journal, persist, writeRecords } from "./journal.js";
-import { liveSegments, readSegments } from "./segments.js";
+import { liveSegments, readSegments, type Segment } from "./segments.js";
 import { applyRecord, createStore, recordsOf, type StoreRecord } from "./store.js";
 
 /** A living writer may compact its journal between our listing it and reading it. */
@@ -21,16 +23,36 @@ export function otherWriters(run: Run): string[] {
   return [...writers].sort();
 }
 
-function adoptJournal(run: Run, journal: Journal, writer: string): void {
-  const segments = liveSegments(run, journal.lifetime).filter((segment) => segment.writer === writer);
-  const replayed = readSegments(run, segments);
-  if (!replayed || !segments.length) return;
+const segmentsOf = (run: Run, lifetime: Lifetime, writer: string): Segment[] =>
+  liveSegments(run, lifetime).filter((segment) => segment.writer === writer);
 
+/** What `segments` come to. Nothing if one cannot be read. */
+function replay(run: Run, segments: Segment[]): StoreRecord[] | undefined {
   const store = createStore();
+  const replayed = readSegments(run, segments);
+  replayed?.forEach((record) => applyRecord(store, record));
+  return replayed && recordsOf(store).filter((record) => record[0] !== "p" || exists(run, record[2][0]!.key));
+}
+
+/**
+ * Whether no task would do anything else for having adopted from `writer`. Bookkeeping is read wherever it
+ * is, and another run's application-lifetime values for the `events` ping go only with its events.
+ */
+function leftNothing(run: Run, writer: string): boolean {
+  return Object.values(run.journals).every(({ lifetime }) =>
+    replay(run, segmentsOf(run, lifetime, writer))?.every(
+      (record) =>
+        record[0] === "v" &&
+        (record[2][0] === ANNOTATIONS || (lifetime === "application" && record[1] === EVENTS_PING_NAME)),
+    ),
+  );
+}
+
+function adoptJournal(run: Run, journal: Journal, writer: string): void {
+  const segments = segmentsOf(run, journal.lifetime, writer);
   // Another run's application-lifetime values are only for the pings that start-up sends on its behalf.
-  if (!run.ready || journal.lifetime !== "application")
-    for (const record of replayed) applyRecord(store, record);
-  const records = recordsOf(store).filter((record) => record[0] !== "p" || exists(run, record[2][0]!.key));
+  const records = replay(run, run.ready && journal.lifetime === "application" ? [] : segments);
+  if (!records || !segments.length) return;
 
   const last = segments[segments.length - 1]!;
   if (records.length && !writeRecords(run, journal, records, [writer, last.serial])) {
@@ -53,7 +75,13 @@ export function adoptOrphans(run: Run): void {
       persist(run);
       if (run.ready) dispatchFor(run, run.sendAdopted);
     };
-    const claiming = attempt(run, () => run.storage.claim(writer, () => guard(adopt)));
+    const claiming = attempt(run, () =>
+      run.storage.claim(
+        writer,
+        () => guard(adopt),
+        () => leftNothing(run, writer),
+      ),
+    );
     if (claiming) holdUntil(run, claiming);
   }
 }

@@ -89,7 +89,7 @@ export function removeStrayBodies(run: Run): void {
   const listed = new Set(pendingPings(run).map((ping) => ping.key));
   // A writer that started after this one may have stored a body and nothing else so far.
   const strays = listKeys(run).filter(
-    (key) => key.startsWith(BODY_PREFIX) && key < BODY_PREFIX + run.storage.writer && !listed.has(key),
+    (key) => key.startsWith("body") && key.split(".")[1]! < run.storage.writer && !listed.has(key),
   );
   if (strays.length && !otherWriters(run).length) for (const key of strays) remove(run, key);
 }

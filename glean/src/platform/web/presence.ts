@@ -1,6 +1,7 @@
 // Which tabs are alive. A tab holds a Web Lock in its writer's name, and leaves a mark under that name
 // in localStorage when it lets go: a bare time while it may yet stay, and anything else once it is gone.
 import { context } from "../../core/context.js";
+import type { Storage } from "../../core/storage/storage.js";
 import { setTimer } from "../timer.js";
 
 /** Long enough for one tab's writes to reach the others, which even a lock does not promise. */
@@ -20,7 +21,7 @@ export interface Presence {
   enter(): void;
   /** Lets go of all locks, as a page that holds one stays out of the back/forward cache. */
   leave(mayStay?: boolean): void;
-  claim(writer: string, adopt: () => void): void | Promise<unknown>;
+  claim: Storage["claim"];
 }
 
 export function pause(delayMs = SETTLE_MS): Promise<void> {
@@ -73,7 +74,6 @@ export function createPresence(prefix: string, writer: string): Presence {
 
   /** Of the tabs that write a claim at once, only the last finds its own after the pause. */
   async function claimByMark(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
-    if (contested.has(other)) return;
     contested.add(other);
     const ownClaim = `claimed by ${writer}`;
     localStorage.setItem(nameOf(other), ownClaim);
@@ -102,11 +102,15 @@ export function createPresence(prefix: string, writer: string): Presence {
       sessionStorage.setItem(prefix, writer);
     },
 
-    claim(other, adopt) {
-      if (!stay || !(locks || isClosed(other))) return;
+    claim(other, adopt, leftNothing) {
+      if (!stay || contested.has(other) || !(locks || isClosed(other))) return;
       // Should storage or the locks fail, the data stays for the next claim.
       const claiming = (locks ? claimByLock : claimByMark)(other, adopt, stay).catch(() => {});
-      if (isClosed(other) || !context.run?.ready) return claiming;
+      if (locks && hasSettled(other) && leftNothing?.()) {
+        // The usual return visit: its first ping need not wait the milliseconds that a lock takes.
+        contested.add(other);
+        void claiming.then(() => contested.delete(other));
+      } else if (isClosed(other) || !context.run?.ready) return claiming;
     },
   };
 }

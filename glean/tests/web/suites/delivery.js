@@ -63,6 +63,43 @@ export function testDelivery({ startSite, engine }) {
     await eventually(() => expect(new Set(idsOf(sent()))).toEqual(new Set(range(5))));
   });
 
+  test("a return visit whose last page left no data sends without waiting for a lock", async () => {
+    const { open, submit, url } = await startSite();
+    const tab = await open('/?start={"enableAutoPageLoadEvents":true}');
+    await submit(tab);
+    await tab.goto(`${url}/`);
+    await tab.evaluate(() => {
+      navigator.locks.request = () => new Promise(() => {});
+      app.start();
+    });
+    expect((await submit(tab)).ping_info.seq).toBe(1);
+  });
+
+  test("a return visit with collection off asks for deletion with the last page's values", async () => {
+    const { open, submit, collector, url } = await startSite();
+    const tab = await open();
+    await tab.evaluate(() => app.secondaryId.add(7));
+    await submit(tab);
+    await tab.goto(`${url}/?start={"enabled":false}`);
+    const [{ payload }] = await collector.waitFor(1, "deletion-request");
+    expect(payload.metrics.counter).toEqual({ "shop.secondary_id": 7 });
+  });
+
+  test("return visits leave no more keys than the first, and sweep a body that no journal lists", async () => {
+    const { open, submit, url } = await startSite();
+    const tab = await open();
+    await submit(tab);
+    await tab.evaluate(() => localStorage.setItem("glean.1.shop.body.0.stray", "{}"));
+    for (const seq of [1, 2, 3]) {
+      await tab.goto(`${url}/?start`);
+      expect((await submit(tab)).ping_info.seq).toBe(seq);
+    }
+    await eventually(async () => {
+      const keys = Object.keys(await storageOf(tab)).map((key) => key.split(".").slice(3));
+      expect(new Set(keys.flatMap(([, writer]) => writer ?? [])).size).toBe(1);
+    });
+  });
+
   test("record, leave, come back, submit: all arrive", async () => {
     const { open, submit, url } = await startSite();
     const tab = await open();

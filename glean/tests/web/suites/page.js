@@ -107,6 +107,27 @@ export function testPage({ startSite, engine }) {
     expect((await collector.waitFor(1, "anonymous"))[0].payload.client_info).not.toHaveProperty("session_id");
   });
 
+  test("no session is stored during an opt-out, or after it", async () => {
+    const { open, submit, collector } = await startSite();
+    const tab = await open();
+    const { session_id } = (await submit(tab)).client_info;
+    const written = await tab.evaluate(async () => {
+      const written = [];
+      const { setItem } = Storage.prototype;
+      Storage.prototype.setItem = function (key, text) {
+        if (key.endsWith(".session")) written.push(text);
+        setItem.call(this, key, text);
+      };
+      app.Glean.setUploadEnabled(false);
+      app.clicks.add();
+      await app.Glean.flush();
+      return written;
+    });
+    await collector.waitFor(1, "deletion-request");
+    expect(written.filter((text) => !text.includes(session_id))).toEqual([]);
+    expect(await storageOf(tab)).not.toHaveProperty(["glean.1.shop.session"]);
+  });
+
   test("importing touches nothing, and a user who never agreed gets no id and no request", async () => {
     const { open, collector } = await startSite();
     const tab = await open("/");
