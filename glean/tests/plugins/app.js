@@ -29,16 +29,6 @@ export const wakingUp = { name: "host", setUp: (run) => void (run.platform.resum
 
 export const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 
-/** Silences the SDK's log for this test, and returns what gives the lines so far. */
-export function captureLog() {
-  const lines = [];
-  for (const level of ["warn", "error"]) {
-    const spy = vi.spyOn(console, level).mockImplementation((...parts) => lines.push(parts.join(" ")));
-    onTestFinished(() => spy.mockRestore());
-  }
-  return () => lines;
-}
-
 /** Starts the SDK in this process, on real files. Returns the `dataPath`. */
 export function startApp(server, plugins, { enabled = true, dataPath = scratchFolder(), ...config } = {}) {
   Glean.initialize(APP_ID, enabled, { serverEndpoint: server?.url, dataPath, plugins, ...config });

@@ -9,7 +9,8 @@ import { expect, test } from "vitest";
 import { pipelineViolations } from "../support/ping-schema.js";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, captureLog, meta, startApp, startProcess, storedFiles, until } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, meta, startApp, startProcess, storedFiles, until } from "./app.js";
 import { createRecipient } from "./recipient.js";
 
 const secret = new StringMetric(meta("secret"));

@@ -12,7 +12,8 @@ import Ping from "glean-telemetry/private/ping";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, appInMemory, captureLog, meta, startApp, startProcess, until, wakingUp } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, appInMemory, meta, startApp, startProcess, until, wakingUp } from "./app.js";
 
 const HOUR_MS = 3_600_000;
 const reasons = (pings) => pings.map((ping) => (ping.payload ?? ping).ping_info.reason);

@@ -21,7 +21,8 @@ import Timespan from "glean-telemetry/private/metrics/timespan";
 import Timing from "glean-telemetry/private/metrics/timing_distribution";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
-import { APP_ID, appInMemory, captureLog, meta, startApp, startProcess } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, appInMemory, meta, startApp, startProcess } from "./app.js";
 
 const mirrored = (name, more) => meta(name, { telemetryMirror: `OLD_${name.toUpperCase()}`, ...more });
 

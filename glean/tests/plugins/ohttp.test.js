@@ -7,7 +7,8 @@ import Ping from "glean-telemetry/private/ping";
 import { expect, test } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, captureLog, meta, startApp, startProcess, storedText, until } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, meta, startApp, startProcess, storedText, until } from "./app.js";
 import { startOhttpServers } from "./ohttp-servers.js";
 import { createRecipient } from "./recipient.js";
 

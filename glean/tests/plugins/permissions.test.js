@@ -16,7 +16,8 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { MAX_WAITING_RECORDINGS } from "../../src/plugins/permissions/waiting-room.js";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, captureLog, meta, startApp, startProcess, storedFiles, storedText, until } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, meta, startApp, startProcess, storedFiles, storedText, until } from "./app.js";
 import { createRecipient } from "./recipient.js";
 
 const ALL = { technical: true, interaction: true, persistent_storage: true };

@@ -9,7 +9,8 @@ import Event from "glean-telemetry/private/metrics/event";
 import { afterEach, expect, test, vi } from "vitest";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { APP_ID, appInMemory, captureLog, meta, startProcess, wakingUp } from "./app.js";
+import { captureLog } from "../support/log.js";
+import { APP_ID, appInMemory, meta, startProcess, wakingUp } from "./app.js";
 
 const MINUTE_MS = 60_000;
 const tap = new Event(meta("tap", { sendInPings: ["events"], inSession: true }));

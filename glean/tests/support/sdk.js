@@ -1,10 +1,10 @@
 // The SDK from its source, in this process, in test mode, with an uploader that keeps what it is given.
-import { inspect } from "node:util";
 import { expect, onTestFinished, vi } from "vitest";
 import { saveNow } from "../../src/core/batching.js";
 import PingType from "../../src/core/pings/ping-type.js";
 import Glean from "../../src/entry/node.js";
 import { testResetGlean, testUninitializeGlean } from "../../src/entry/testing.js";
+import { captureLog } from "./log.js";
 import { pipelineViolations } from "./ping-schema.js";
 
 export { Glean };
@@ -19,20 +19,6 @@ export const meta = (name, overrides) => ({
 });
 
 export const newPing = (options) => new PingType({ name: "usage", includeClientId: true, ...options });
-
-/** Keeps the console quiet for the current test, and returns a function that gives what was logged. */
-export function captureLog() {
-  const spies = ["info", "warn", "error"].map((level) =>
-    vi.spyOn(console, level).mockImplementation(() => {}),
-  );
-  onTestFinished(() => spies.forEach((spy) => spy.mockRestore()));
-  return () =>
-    spies.flatMap((spy) =>
-      spy.mock.calls.map((parts) =>
-        parts.map((part) => (typeof part === "string" ? part : inspect(part))).join(" "),
-      ),
-    );
-}
 
 /** Fakes the clocks and timers for the current test. */
 export function useFakeClock(now = "2026-03-01T10:20:30.000Z") {
