@@ -1,7 +1,7 @@
 // Moves a batch of recordings into the stores.
+import { guard } from "../guard.js";
 import { submitEventsIfDue } from "../pings/events-ping.js";
 import { EVENTS_PING_NAME, isPingEnabled } from "../pings/options.js";
-import { askPlugins } from "../plugin.js";
 import type { Run } from "../run.js";
 import { addRecord } from "../storage/journal.js";
 import type { EventRecord } from "../storage/store.js";
@@ -10,9 +10,13 @@ import { isMetricEnabled, storeCell, storeError } from "./values.js";
 
 function isAdmitted(run: Run, recording: Cell | RecordedEvent): boolean {
   const { slot } = recording;
-  return (
-    isMetricEnabled(slot) && !askPlugins(run, (plugin) => plugin.withholds?.(run, slot, recording)).length
-  );
+  if (!isMetricEnabled(slot)) return false;
+  // Not `askPlugins`, whose closures and lists would be made for each event.
+  let admitted = true;
+  for (const plugin of run.plugins) {
+    if (plugin.withholds && guard(() => plugin.withholds!(run, slot, recording))) admitted = false;
+  }
+  return admitted;
 }
 
 function storeEvent(run: Run, event: RecordedEvent): void {
