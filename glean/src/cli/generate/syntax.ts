@@ -22,7 +22,7 @@ export function propertyName(name: string): string {
 }
 
 /** A property's name in an object literal, where a plain `__proto__` would set the prototype. */
-export function propertyKey(name: string): string {
+function propertyKey(name: string): string {
   return name === "__proto__" ? '["__proto__"]' : propertyName(name);
 }
 
