@@ -53,7 +53,7 @@ export interface Platform {
   /** For plugins, where `fetch` would keep the process running. */
   exchange?: Exchange;
   setTimer: SetTimer;
-  /** What a body weighs as it is sent. */
+  /** What a body counts for in the outbox. More than `MAX_BODY_BYTES` if the server would refuse it. */
   bodyBytes(body: string): number;
   /** The platform's own options, and checks that replace core's. */
   optionKinds?: OptionKinds<Configuration>;

@@ -1,8 +1,7 @@
-import { fitsBytes } from "../../core/metrics/truncate.js";
 import type { Platform } from "../../core/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
-import { MAX_BODY_BYTES } from "../../core/upload/request.js";
+import { plainSize } from "../../core/upload/request.js";
 import { UploadResultStatus } from "../../core/upload/transport.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { setTimer } from "../timer.js";
@@ -18,7 +17,7 @@ export function createTestPlatform(items: Map<string, string>): Platform {
     storage: createMemoryStorage(newWriterId(), items),
     uploader: { post: () => Promise.resolve({ result: UploadResultStatus.Success, status: 200 }) },
     setTimer,
-    bodyBytes: (body) => (fitsBytes(body, MAX_BODY_BYTES) ? body.length : Infinity),
+    bodyBytes: plainSize,
     optionKinds: { serverEndpoint: "string" },
     plugins: [],
   };

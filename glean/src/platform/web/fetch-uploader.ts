@@ -12,8 +12,6 @@ const MAX_KEEPALIVE_BYTES = 49_152;
 
 let keepaliveBytes = 0;
 
-export const utf8Bytes = (text: string): number => new TextEncoder().encode(text).length;
-
 /** Any header costs a preflight, which a closing page has no time for. Only these are worth one. */
 export function debugHeaders(request: PingRequest): [string, string][] {
   return Object.entries(request.headers).filter(([name]) => /^X-(Debug|Source)/.test(name));
@@ -22,7 +20,7 @@ export function debugHeaders(request: PingRequest): [string, string][] {
 /** Sends the body as it is, as `text/plain`. The request starts before this returns. */
 export function postByFetch(url: string, request: PingRequest): Promise<UploadAnswer> {
   const body = request.payload as string;
-  const bytes = utf8Bytes(body);
+  const bytes = new TextEncoder().encode(body).length;
   const outlivesPage = keepaliveBytes + bytes <= MAX_KEEPALIVE_BYTES;
   const reservedBytes = outlivesPage ? bytes : 0;
   const controller = new AbortController();

@@ -1,9 +1,9 @@
 import type { Platform } from "../../core/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
+import { plainSize } from "../../core/upload/request.js";
 import { setTimer } from "../timer.js";
 import { WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
 import { debugConsole } from "./debug-console.js";
-import { utf8Bytes } from "./fetch-uploader.js";
 import { pageLifecycle } from "./lifecycle.js";
 import { autoClicks, autoPageLoads, page } from "./page-events.js";
 import { sessions } from "./sessions.js";
@@ -36,7 +36,7 @@ export function createWebPlatform(applicationId: string, config: WebConfiguratio
     storage,
     uploader: { post: postFromPage },
     setTimer,
-    bodyBytes: utf8Bytes,
+    bodyBytes: plainSize,
     optionKinds: WEB_OPTION_KINDS,
     plugins: [
       pageLifecycle(storage),

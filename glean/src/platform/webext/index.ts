@@ -3,11 +3,12 @@ import type { Platform, PlatformLimits } from "../../core/platform.js";
 import type { Hooks } from "../../core/plugin.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
+import { plainSize } from "../../core/upload/request.js";
 import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
-import { postByFetch, utf8Bytes } from "../web/fetch-uploader.js";
+import { postByFetch } from "../web/fetch-uploader.js";
 import { type ExtensionApi, extensionApi, type StorageAreas } from "./api.js";
 import { waitForOwnership } from "./ownership.js";
 import { createExtensionStorage, keyPrefix } from "./storage.js";
@@ -69,7 +70,7 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     storage: createMemoryStorage(newWriterId()),
     uploader: { post: postByFetch },
     setTimer,
-    bodyBytes: utf8Bytes,
+    bodyBytes: plainSize,
     plugins,
     ready: api.runtime.getPlatformInfo().then(
       ({ os, arch }) => Object.assign(info, { os: osName(os), architecture: arch }),

@@ -132,6 +132,23 @@ export function testHostileStorage({ startSite }) {
     expect(dropped).toBeGreaterThan(0);
   });
 
+  test("the outbox counts characters, so it holds as much of any script", async () => {
+    let status = 503;
+    const { open, collector } = await startSite({ respond: () => status });
+    const tab = await open();
+    await tab.evaluate(async () => {
+      for (let ping = 0; ping < 15; ping++) {
+        for (let event = 0; event < 100; event++) app.step.record({ id: "漢".repeat(160) });
+        app.usage.submit();
+      }
+      await app.Glean.flush();
+    });
+    expect(tab.logs.join()).not.toContain("dropped");
+    status = 200;
+    await tab.evaluate(() => app.Glean.flush());
+    await collector.waitFor(15, "usage");
+  });
+
   test("tabs together store at most 1 Mi characters, and send the rest from memory", async () => {
     const { open, submit } = await startSite();
     const tabs = [await open(), await open(), await open()];

@@ -128,6 +128,21 @@ export function testPage({ startSite, engine }) {
     expect(await storageOf(tab)).not.toHaveProperty(["glean.1.shop.session"]);
   });
 
+  test("an uploader of the site's own gets pings where TextEncoder is missing, as in jsdom", async () => {
+    const { open } = await startSite();
+    const tab = await open("/");
+    const names = await tab.evaluate(async () => {
+      delete window.TextEncoder;
+      const names = [];
+      const post = async (url) => (names.push(url.split("/").at(-3)), { result: 2, status: 200 });
+      app.start({ httpClient: { post } });
+      app.usage.submit();
+      await app.Glean.flush();
+      return names;
+    });
+    expect(names).toEqual(["usage"]);
+  });
+
   test("importing touches nothing, and a user who never agreed gets no id and no request", async () => {
     const { open, collector } = await startSite();
     const tab = await open("/");
