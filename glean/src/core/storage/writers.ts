@@ -79,7 +79,8 @@ export function adoptOrphans(run: Run): void {
       run.storage.claim(
         writer,
         () => guard(adopt),
-        () => leftNothing(run, writer),
+        // A deletion request at start-up carries the last run's annotations.
+        () => run.wanted && leftNothing(run, writer),
       ),
     );
     if (claiming) holdUntil(run, claiming);

@@ -85,6 +85,19 @@ export function testDelivery({ startSite, engine }) {
     expect(payload.metrics.counter).toEqual({ "shop.secondary_id": 7 });
   });
 
+  test("a return visit with collection off asks for deletion with the last page's experimentation id", async () => {
+    const { open, submit, collector, url } = await startSite();
+    const tab = await open('/?start={"appBuild":"1"}');
+    await tab.evaluate(() => app.setExperimentationId("alpha"));
+    await submit(tab);
+    await tab.goto(`${url}/?start={"enabled":false,"appBuild":"2"}`);
+    const [{ payload }] = await collector.waitFor(1, "deletion-request");
+    expect([payload.metrics?.string, payload.client_info.app_build]).toEqual([
+      { "glean.client.annotation.experimentation_id": "alpha" },
+      "1",
+    ]);
+  });
+
   test("return visits leave no more keys than the first, and sweep a body that no journal lists", async () => {
     const { open, submit, url } = await startSite();
     const tab = await open();
