@@ -191,6 +191,11 @@ describe("limits", () => {
   });
 });
 
+test("a ping whose uploaderCapabilities are null needs none", async () => {
+  const app = startApp();
+  expect(await app.collect(newPing({ sendIfEmpty: true, uploaderCapabilities: null }))).toBeDefined();
+});
+
 test("an uploader written for Glean.js 5 gets the plain request, and can compress it twice", async () => {
   const seen = [];
   class Custom extends Uploader {

@@ -29,7 +29,7 @@ export function pendingPings(run: Run): PendingPing[] {
 /** Stores `body` and returns its entry for the journal, or nothing if the server would refuse its size. */
 export function storeBody(
   run: Run,
-  { name, uploaderCapabilities = [] }: Pick<PingOptions, "name" | "uploaderCapabilities">,
+  { name, uploaderCapabilities }: Pick<PingOptions, "name" | "uploaderCapabilities">,
   body: string,
   id = randomUuid(),
 ): PendingPing | undefined {
@@ -47,7 +47,7 @@ export function storeBody(
     bytes,
     createdMs: Date.now(),
     headers: { ...context.debugHeaders },
-    needs: [...uploaderCapabilities],
+    needs: [...(uploaderCapabilities ?? [])],
     survivesOptOut,
   };
 }
