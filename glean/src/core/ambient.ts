@@ -2,11 +2,11 @@
 // tell the time and to draw an id. That is all that core takes from its host. QML's build supplies the
 // last two.
 declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
-declare const performance: { now(): number };
+declare const performance: { now(): number } | undefined;
 declare const crypto: { getRandomValues(bytes: Uint8Array): Uint8Array };
 
-/** Milliseconds on a clock that never goes back. */
-export const monotonicMs = (): number => performance.now();
+/** Milliseconds on a clock that never goes back, or on the wall clock where the host has no other. */
+export const monotonicMs = (): number => (typeof performance === "object" ? performance : Date).now();
 
 /** Version 4. `crypto.randomUUID` is missing on `http:` pages, and the `uuid` package weighs 300 bytes more. */
 export function randomUuid(): string {

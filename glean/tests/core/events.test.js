@@ -10,6 +10,18 @@ const timeline = (payload) => payload.events.map(({ name, timestamp }) => `${nam
 const batches = (app) =>
   app.payloads("events").map(({ ping_info, events }) => [ping_info.reason, events.length]);
 
+test("recording works on a host that has no `performance`", async () => {
+  const app = startApp();
+  const click = make();
+  vi.stubGlobal("performance", undefined);
+  try {
+    click.record();
+  } finally {
+    vi.unstubAllGlobals();
+  }
+  expect((await app.collect()).events).toHaveLength(1);
+});
+
 test("extras keep their types in tests and are strings in the ping, copied at the call", async () => {
   useFakeClock();
   const app = startApp();
