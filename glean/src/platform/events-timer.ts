@@ -34,7 +34,10 @@ export function eventsTimer(): Hooks {
     // After a wake-up, an extension's background finds its own events stored.
     started: startIfGathered,
     withholds(run, slot) {
-      if (!cancelTimer && slot.type === "event" && slot.pings.includes(EVENTS_PING_NAME)) start(run);
+      if (cancelTimer || slot.type !== "event" || !slot.pings.includes(EVENTS_PING_NAME)) return;
+      start(run);
+      // The event may yet be refused.
+      dispatchFor(run, () => gatheredEvents(run) ?? stop());
     },
     submitted: (_run, ping) => ping.name === EVENTS_PING_NAME && stop(),
     closed: stop,

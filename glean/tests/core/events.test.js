@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from "vitest";
 import { submitPingByName } from "../../src/entry/node.js";
 import { testRestartGlean } from "../../src/entry/testing.js";
+import { eventsTimer } from "../../src/platform/events-timer.js";
 import { errorsOf, types } from "../support/metric-types.js";
 import { Glean, meta, newPing, startApp, useFakeClock } from "../support/sdk.js";
 
@@ -135,6 +136,20 @@ describe("across restarts", () => {
 });
 
 describe("the events ping", () => {
+  test("is sent 9 s after its first event, and one that was not kept does not count", async () => {
+    useFakeClock();
+    const app = startApp({ enabled: false, maxEvents: 500, plugins: [{ name: "timer", ...eventsTimer() }] });
+    const click = make("events");
+    click.record();
+    await vi.advanceTimersByTimeAsync(4_000);
+    Glean.setCollectionEnabled(true);
+    click.record();
+    await vi.advanceTimersByTimeAsync(8_900);
+    expect(batches(app)).toEqual([]);
+    await vi.advanceTimersByTimeAsync(400);
+    expect(batches(app)).toEqual([[undefined, 1]]);
+  });
+
   const record = (count, click = make("events")) => Array.from({ length: count }, () => click.record());
 
   test("is sent at maxEvents, and the rest by flush", async () => {
