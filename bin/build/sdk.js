@@ -1,5 +1,5 @@
-// Bundlers get dist/esm, a module per source file so that unused ones shake out. Node gets dist/cjs,
-// and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
+// Bundlers in development get dist/esm, a module per source file so that unused ones shake out. Node gets
+// dist/cjs, and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
 import { basename, join } from "node:path";
 import { publicModules } from "./entries.js";
 import { licencesOf } from "./licences.js";

@@ -4,7 +4,7 @@ import ts from "typescript";
 
 /** Types whose objects stay in memory. Members that are private or `@internal` count wherever they are. */
 const IN_MEMORY_TYPES = new Set(
-  `Batch Buckets Cell Context DebugOptions Journal Page PingContent PingData Platform PlatformLimits
+  `Batch Buckets Cell Context Journal Page PingContent PingData Platform PlatformLimits
   Presence RecordedEvent Run Segment Slot Storage Store Tester Timers UploadState WebStorage`.split(/\s+/),
 );
 
