@@ -4,13 +4,14 @@ import type { Platform } from "../../core/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
+import { heartbeat } from "../heartbeat.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
 import { processHooks } from "./process-hooks.js";
-import { createFileStorage } from "./storage.js";
+import { createFileStorage, LEASE_MS } from "./storage.js";
 import { exchange, nodeUploader } from "./uploader.js";
 
 export interface NodeConfiguration extends Configuration {
@@ -36,6 +37,6 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
     exchange,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    plugins: [processHooks(), eventsTimer()],
+    plugins: [processHooks, heartbeat(LEASE_MS / 6), eventsTimer()],
   };
 }

@@ -4,20 +4,15 @@ import { monotonicMs } from "../../core/ambient.js";
 import { inOrder, saveNow } from "../../core/batching.js";
 import { context } from "../../core/context.js";
 import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
-import { dispatchFor } from "../../core/dispatcher.js";
 import { guard } from "../../core/guard.js";
 import type { Hooks } from "../../core/plugin.js";
 import type { Run } from "../../core/run.js";
 import { close } from "../../core/shutdown.js";
-import { attempt } from "../../core/storage/access.js";
-import { adoptOrphans } from "../../core/storage/writers.js";
 import { whenUploadsIdle } from "../../core/upload/scheduler.js";
 import { setTimer } from "../timer.js";
-import { LEASE_MS } from "./storage.js";
 
 /** How long in all a process that has nothing else to do waits for uploads. The rest stay stored. */
 const EXIT_GRACE_MS = 1_000;
-const HEARTBEAT_MS = LEASE_MS / 6;
 
 /** What the application has set by a call stays. */
 function readDebugEnvironment(): void {
@@ -62,28 +57,9 @@ function listenForExit(run: Run): () => void {
   return () => process.off("beforeExit", beforeExit).off("exit", exit).off("newListener", newListener);
 }
 
-export function processHooks(): Hooks {
-  let stopListening: (() => void) | undefined;
-  let cancelHeartbeat: (() => void) | undefined;
-
-  /** Renews this writer's lease, and picks up after processes that have died since the last time. */
-  function scheduleHeartbeat(run: Run): void {
-    cancelHeartbeat = setTimer(() => {
-      attempt(run, () => run.storage.open?.());
-      dispatchFor(run, adoptOrphans);
-      scheduleHeartbeat(run);
-    }, HEARTBEAT_MS);
-  }
-
-  return {
-    setUp(run) {
-      readDebugEnvironment();
-      stopListening = listenForExit(run);
-    },
-    opened: scheduleHeartbeat,
-    closed() {
-      stopListening?.();
-      cancelHeartbeat?.();
-    },
-  };
-}
+export const processHooks: Hooks = {
+  setUp(run) {
+    readDebugEnvironment();
+    run.cleanUps.push(listenForExit(run));
+  },
+};

@@ -5,13 +5,14 @@ import { createMemoryStorage } from "../../core/storage/memory.js";
 import { FORMAT_VERSION, newWriterId, type Storage } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
+import { heartbeat } from "../heartbeat.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { createDatabase } from "./database.js";
 import { qt } from "./engine.js";
 import { useRandomSource } from "./globals.js";
 import { applicationLifecycle, isHidden } from "./lifecycle.js";
-import { createSqlStorage } from "./storage.js";
+import { createSqlStorage, LEASE_MS } from "./storage.js";
 import { setTimer } from "./timer.js";
 import { gzip, qtUploader } from "./uploader.js";
 
@@ -58,7 +59,7 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
     uploader: qtUploader,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    plugins: [applicationLifecycle(), eventsTimer()],
+    plugins: [applicationLifecycle, heartbeat(LEASE_MS / 3), eventsTimer()],
     startsInactive: isHidden(),
   };
 }
