@@ -8,6 +8,9 @@ const IN_MEMORY_TYPES = new Set(
   Presence RecordedEvent Run Segment Slot Storage Store Tester Timers UploadState WebStorage`.split(/\s+/),
 );
 
+/** The application implements these, and its own minified fields must not pass for their internal members. */
+const APPLICATION_TYPES = ["Plugin", "Transport"];
+
 /** The commonest letters of minified code come first, as they compress best. */
 const LETTERS = [..."etnorisaclupdmfghvybxSwTMECIPkRALODUNBFjGVqHzKWJ_$YXQZ"];
 
@@ -15,6 +18,7 @@ function isInternal(member) {
   const owner = ts.isParameter(member) ? member.parent.parent : member.parent;
   return (
     !member.getSourceFile().isDeclarationFile &&
+    !APPLICATION_TYPES.includes(owner.name?.text) &&
     (IN_MEMORY_TYPES.has(owner.name?.text) ||
       !!(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Private) ||
       ts.getJSDocTags(member).some((tag) => tag.tagName.text === "internal"))

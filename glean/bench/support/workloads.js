@@ -1,7 +1,7 @@
 // The five kinds of call, the same for us and for Glean.js, and what each must add up to in the pings.
 
 export const LABELS = ["get", "post", "put", "delete"];
-export const STRINGS = ["light", "dark", "system", "high-contrast"];
+const STRINGS = ["light", "dark", "system", "high-contrast"];
 
 /** Durations from 1 µs to 65 ms. */
 export const sampleNanos = (n) => 1000 + ((n * 40_503) & 0xffff) * 1000;

@@ -3,7 +3,7 @@ import { guard } from "./guard.js";
 import type { Run } from "./run.js";
 
 /** Past this, the caller works the queue off itself; where tasks cannot run yet, calls are dropped. */
-export const MAX_QUEUED_CALLS = 100_000;
+const MAX_QUEUED_CALLS = 100_000;
 
 /**
  * Queues `task` to run after those before it, off the caller's stack. It stands for `calls` of the

@@ -2,6 +2,7 @@ import { setActive } from "./activity.js";
 import { cut, inOrder } from "./batching.js";
 import { context, type Task } from "./context.js";
 import { dispatchFor } from "./dispatcher.js";
+import { guard } from "./guard.js";
 import { submitEvents } from "./pings/events-ping.js";
 import { askPlugins } from "./plugin.js";
 import type { Run } from "./run.js";
@@ -53,7 +54,7 @@ export function close(run: Run): void {
   if (run.ready) persist(run, true);
   run.closed = true;
   run.upload.cancelTimer?.();
-  for (const cleanUp of run.cleanUps) cleanUp();
+  run.cleanUps.forEach(guard);
   askPlugins(run, (plugin) => plugin.closed?.(run));
   if (run.open) attempt(run, () => run.storage.close?.());
   context.stopped = true;

@@ -1,5 +1,5 @@
 // Checks of what a child sent. Each returns a copy that is safe to store, or nothing.
-import type { Json } from "../json.js";
+import { isObject, type Json } from "../json.js";
 import {
   MAX_BUCKETS,
   MAX_EXTRA_KEY_LENGTH,
@@ -12,9 +12,6 @@ import { type Extras, MAX_INTEGER, MAX_LIST_ITEMS } from "../storage/store.js";
 type Check = (value: unknown) => Json | undefined;
 
 const MAX_EXTRAS = 100;
-
-export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && !!value && !Array.isArray(value);
 
 /** `every` alone would pass over the holes of a sparse array. */
 export function isListOf<Item>(

@@ -1,13 +1,14 @@
 // Rebuilds a child's slots in the parent, so that its recordings meet the rules that the parent's own do.
+import { isObject } from "../json.js";
 import { isValidLabel, storeDynamic } from "../metrics/labels.js";
 import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
 import { type MetricMeta, Slot } from "../metrics/slot.js";
 import DualLabeledCounterMetricType from "../metrics/types/dual_labeled_counter.js";
 import StringListMetricType from "../metrics/types/string_list.js";
-import { ignoresOptOut } from "../pings/options.js";
+import { ignoresOptOut, PING_NAME_PATTERN } from "../pings/options.js";
 import type { SlotDescription } from "./message.js";
 import type { ChildMeta } from "./mirroring.js";
-import { isListOf, isObject, SECTIONS } from "./shapes.js";
+import { isListOf, SECTIONS } from "./shapes.js";
 
 /** Slots are kept so that each logs an error once only. Past this they are forgotten and made anew. */
 const MAX_KEPT_SLOTS = 4_096;
@@ -22,7 +23,7 @@ const matches =
     typeof text === "string" && pattern.test(text);
 
 const isIdentifier = /* @__PURE__ */ matches(IDENTIFIER_PATTERN);
-const isWord = /* @__PURE__ */ matches(/^[a-z_][a-z\d_-]{0,29}$/);
+const isWord = /* @__PURE__ */ matches(PING_NAME_PATTERN);
 const isMirrorName = /* @__PURE__ */ matches(/^.{1,255}$/);
 const isLabel = (label: unknown): label is string => typeof label === "string" && isValidLabel(label);
 

@@ -1,13 +1,12 @@
 import { log } from "../ambient.js";
 import { inOrder } from "../batching.js";
 import { context, type Knobs } from "../context.js";
+import { isObject } from "../json.js";
 import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
 import { submitEventsIfDue } from "../pings/events-ping.js";
+import { PING_NAME_PATTERN } from "../pings/options.js";
 import type { Run } from "../run.js";
 import { sizeBatches } from "../startup.js";
-
-/** As the ping schema allows in `server_knobs_config`. */
-const PING_NAME = /^[a-z_-][a-z\d_-]{0,29}$/;
 
 type Switches = Record<string, boolean>;
 
@@ -15,10 +14,9 @@ interface KnobsConfig extends Knobs {
   events_ping_acceleration_factor?: number;
 }
 
-const isObject = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isSwitches = (value: unknown): boolean =>
-  isObject(value) && Object.values(value as object).every((flag) => typeof flag === "boolean");
+  isObject(value) && Object.values(value).every((flag) => typeof flag === "boolean");
 
 const CHECKS: Record<keyof KnobsConfig, (value: unknown) => boolean> = {
   metrics_enabled: isSwitches,
@@ -55,7 +53,7 @@ function apply(run: Run, config: KnobsConfig): void {
       config.metrics_enabled,
       IDENTIFIER_PATTERN,
     ),
-    pings_enabled: mergeSwitches(context.knobs?.pings_enabled, config.pings_enabled, PING_NAME),
+    pings_enabled: mergeSwitches(context.knobs?.pings_enabled, config.pings_enabled, PING_NAME_PATTERN),
     event_threshold: config.event_threshold ?? undefined,
     session_sample_rate: rate == null ? undefined : Math.min(Math.max(rate, 0), 1),
   };

@@ -6,7 +6,7 @@ import { PATH_SEPARATOR } from "../storage/store.js";
 import { fitsBytes } from "./truncate.js";
 
 export const OTHER_LABEL = "__other__";
-export const MAX_DYNAMIC_LABELS = 16;
+const MAX_DYNAMIC_LABELS = 16;
 export const INVALID_LABEL_MESSAGE = "a label is over 111 bytes or holds U+001E";
 
 /** Inner metrics that a labeled metric keeps for dynamic labels. Further ones are made anew each time. */

@@ -26,6 +26,9 @@ export interface PingOptions {
   readonly uploaderCapabilities?: readonly string[];
 }
 
+/** Old definitions have underscores. Anything else would not be safe in an upload path. */
+export const PING_NAME_PATTERN = /^[a-z_][a-z\d_-]{0,29}$/;
+
 export const EVENTS_PING_NAME = "events";
 export const DELETION_REQUEST_PING_NAME = "deletion-request";
 

@@ -3,7 +3,7 @@ import { inOrder } from "../batching.js";
 import { context } from "../context.js";
 import { purge } from "../storage/journal.js";
 import { type SubmitCheck, tester } from "../test-mode.js";
-import { ANNOTATIONS, type PingOptions } from "./options.js";
+import { ANNOTATIONS, PING_NAME_PATTERN, type PingOptions } from "./options.js";
 import { requestSubmission } from "./submit.js";
 
 /**
@@ -20,8 +20,7 @@ export default class PingType<Reason extends string = string> {
 
   constructor(options: PingOptions) {
     this.identifier = this.name = options?.name;
-    // Old definitions have underscores. Anything else would not be safe in an upload path.
-    if (typeof this.name === "string" && /^[a-z_][a-z\d_-]{0,29}$/.test(this.name)) {
+    if (typeof this.name === "string" && PING_NAME_PATTERN.test(this.name)) {
       context.pings.set(this.name, (this.options = options));
     } else log("error", "pings", "Invalid name:", this.name);
   }

@@ -31,8 +31,8 @@ export interface UploadState {
 }
 
 const FIRST_RETRY_DELAY_MS = 1_000;
-export const MAX_RETRY_DELAY_MS = 300_000;
-export const MAX_RETRY_AFTER_MS = 3_600_000;
+const MAX_RETRY_DELAY_MS = 300_000;
+const MAX_RETRY_AFTER_MS = 3_600_000;
 
 export function createUploadState(): UploadState {
   return {

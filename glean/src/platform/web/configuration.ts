@@ -23,6 +23,8 @@ const RELATIVE_ENDPOINT = /^\/(?![/\\])[^?#\s]*$/;
 export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = {
   serverEndpoint: (url) =>
     typeof url === "string" && (SECURE_ENDPOINT.test(url) || RELATIVE_ENDPOINT.test(url)),
+  enableAutoPageLoadEvents: "boolean",
+  enableAutoElementClickEvents: "boolean",
   describePage: "function",
   sessionLengthInMinutesOverride: "number",
 };

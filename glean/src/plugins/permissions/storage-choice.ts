@@ -12,7 +12,7 @@ const IDENTITY_KEY = /^(client$|id-)/;
 /** The body of a ping that outlives an opt-out, such as the deletion request. */
 const KEPT_BODY_KEY = /^body-kept\./;
 
-export const isPersistent = (run: Run): boolean => run.storage === run.platform.storage;
+const isPersistent = (run: Run): boolean => run.storage === run.platform.storage;
 
 function persistentKeys(run: Run): string[] {
   return (attempt(run, () => run.platform.storage.keys()) ?? []).filter((key) => key !== CONSENT_KEY);

@@ -162,14 +162,23 @@ export function testPage({ startSite, engine }) {
       describePage: "none",
       sessionLengthInMinutesOverride: "long",
       enableAutoPageLoadEvents: true,
+      enableAutoElementClickEvents: "false",
     };
     const tab = await open(`/?start=${JSON.stringify(config)}`);
+    await tab.evaluate(() => {
+      document.body.dataset.gleanId = "body";
+      document.body.click();
+      return app.Glean.flush();
+    });
     const pings = await collector.waitFor(1);
+    expect(eventsOf(pings).map(({ name }) => name)).toEqual(["page_load"]);
     expect([eventsOf(pings)[0].extra.url, pings[0].payload.client_info.session_count]).toEqual([
       `${url}/`,
       1,
     ]);
-    expect(tab.logs.join()).toMatch(/Invalid describePage.*Invalid sessionLengthInMinutesOverride/);
+    expect(tab.logs.join()).toMatch(
+      /Invalid enableAutoElementClickEvents.*Invalid describePage.*Invalid sessionLengthInMinutesOverride/,
+    );
   });
 
   test("what window.Glean sets lasts for the tab, over what the code sets", async () => {
