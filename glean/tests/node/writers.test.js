@@ -1,4 +1,5 @@
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { expect, test, vi } from "vitest";
 import { decodeLines, encodeLine } from "../../src/core/storage/lines.js";
 import * as apps from "../support/node-app.js";
@@ -48,7 +49,8 @@ test("four processes that start at once on one data path, one of them killed: th
   expect([sumOf(pings, "count"), ids.length, new Set(ids).size]).toEqual([4000, 4000, 4000]);
   expect(Math.max(...pings.map((ping) => counterOf(ping, "total")))).toBe(4000);
   expect(clientIds(pings)).toHaveLength(1);
-  expect(storedFiles(config.dataPath).length).toBeLessThanOrEqual(8);
+  const owners = storedFiles(config.dataPath).flatMap((file) => basename(file).split(".")[1] ?? []);
+  expect(new Set(owners).size, "writers that still have files").toBe(1);
 });
 
 test("of four processes that find a dead one's data at once, one adopts it", async () => {
