@@ -31,7 +31,7 @@ function valueOf(node, checker) {
 
 const isHint = (parameter) => parameter?.type?.getText() === "Hint";
 
-/** `text` with constants written out where they are used, and without hints (see core/ambient.ts). */
+/** The file with constants written out where they are used, and without hints (see core/ambient.ts). */
 export function leanText(file, checker) {
   const textOf = (node) => {
     if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node) || ts.isTypeNode(node)) {
