@@ -1,12 +1,18 @@
 // Metrics are used before `initialize` has brought a platform, and by then they already need to log, to
-// tell the time and to draw an id. That is all that core takes from its host. QML's build supplies the
-// last two.
+// tell the time and to draw an id. That is all that core takes from its host. QML's build supplies
+// `crypto`.
 declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
 declare const performance: { now(): number } | undefined;
 declare const crypto: { getRandomValues(bytes: Uint8Array): Uint8Array };
 
-/** Milliseconds on a clock that never goes back, or on the wall clock where the host has no other. */
-export const monotonicMs = (): number => (typeof performance === "object" ? performance : Date).now();
+let latestMs = 0;
+
+/** Milliseconds on a clock that never goes back. QML has no such clock, so there it stands still instead. */
+export function monotonicMs(): number {
+  if (typeof performance === "object") return performance.now();
+  latestMs = Math.max(latestMs, Date.now());
+  return latestMs;
+}
 
 /** Version 4. `crypto.randomUUID` is missing on `http:` pages, and the `uuid` package weighs 300 bytes more. */
 export function randomUuid(): string {

@@ -293,3 +293,11 @@ describe("flush and shutdown", () => {
     expect(await Promise.all([Glean.flush(), Glean.shutdown()])).toEqual([undefined, undefined]);
   });
 });
+
+test("a ping whose uploader rejects with PingBodyOverflow is dropped, not retried", async () => {
+  const overflow = Object.assign(new Error("too large"), { name: "PingBodyOverflow" });
+  const app = startApp({ answer: () => Promise.reject(overflow) });
+  await app.collect(newPing({ sendIfEmpty: true }));
+  await Glean.flush();
+  expect(app.uploads).toHaveLength(1);
+});

@@ -5,6 +5,8 @@ const MAX_BYTES_PER_CODE_UNIT = 3;
 /** The longest start of `text` that has whole code points and at most `maxBytes` as UTF-8. */
 export function truncate(text: string, maxBytes: number): string {
   if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return text;
+  // For a whole ping, this test is many times faster than the loop.
+  if (text.length <= maxBytes && !/[\x80-\uffff]/.test(text)) return text;
   let end = 0;
   for (const character of text) {
     // Four bytes are two code units.
@@ -16,9 +18,7 @@ export function truncate(text: string, maxBytes: number): string {
 }
 
 export function fitsBytes(text: string, maxBytes: number): boolean {
-  if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return true;
-  // For a whole ping, this test is many times faster than counting.
-  return text.length <= maxBytes && (!/[\x80-\uffff]/.test(text) || truncate(text, maxBytes) === text);
+  return truncate(text, maxBytes) === text;
 }
 
 /** Truncates `text`, and counts an error against the metric if that cut anything. */

@@ -34,8 +34,8 @@ export interface Bookkeeping {
 }
 
 export interface PingContent {
-  values: JsonObject;
-  ordered: PayloadEvent[];
+  metrics: JsonObject;
+  events: PayloadEvent[];
   bookkeeping: Bookkeeping;
   reason?: string;
   endMs: number;
@@ -54,7 +54,7 @@ export function describeApplication({ settings }: Run): JsonObject {
 }
 
 export function buildPayload(run: Run, ping: PingOptions, content: PingContent): PingPayload {
-  const { values: metrics, ordered: events, bookkeeping } = content;
+  const { metrics, events, bookkeeping } = content;
   const { settings, platform } = run;
   const payload: PingPayload = {};
 

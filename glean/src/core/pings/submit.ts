@@ -31,7 +31,7 @@ export function collectPing(run: Run, ping: PingOptions, reason?: string): void 
   const endMs = Date.now();
   const pending: PendingPing[] = [];
   const assemble = (events: PayloadEvent[], values: JsonObject): void => {
-    const payload = buildPayload(run, ping, { values, ordered: events, bookkeeping, reason, endMs });
+    const payload = buildPayload(run, ping, { metrics: values, events, bookkeeping, reason, endMs });
     askPlugins(run, (plugin) => plugin.afterCollection?.(payload, name));
     const body = JSON.stringify(payload);
     const entry = storeBody(run, ping, body);

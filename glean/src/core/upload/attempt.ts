@@ -37,7 +37,13 @@ function send(run: Run, ping: PendingPing): UploadAnswer | Promise<UploadAnswer>
 /** Tries once to upload `ping`. The request starts before this returns, unless a plugin has work to do. */
 export function attemptUpload(run: Run, ping: PendingPing): Promise<UploadAnswer | undefined> {
   return new Promise((resolve) => {
-    const fail = (): void => resolve({ result: UploadResultStatus.RecoverableFailure });
+    const fail = (error?: { name?: string }): void =>
+      resolve({
+        result:
+          error?.name === "PingBodyOverflow"
+            ? UploadResultStatus.UnrecoverableFailure
+            : UploadResultStatus.RecoverableFailure,
+      });
     const cancelLimit = run.platform.setTimer(fail, MAX_ATTEMPT_MS);
     const preparations = askPlugins(run, (plugin) => plugin.beforeUpload?.(run, ping));
     const answer = preparations.length

@@ -1,4 +1,4 @@
-import { truncate } from "../metrics/truncate.js";
+import { fitsBytes } from "../metrics/truncate.js";
 import type { Run } from "../run.js";
 import type { PendingPing } from "../storage/store.js";
 import { SDK_VERSION } from "../version.js";
@@ -8,7 +8,7 @@ export const MAX_BODY_BYTES = 1_048_576;
 
 /** For `Platform.bodyBytes` where there is no gzip. Such hosts count their storage in characters. */
 export function plainSize(body: string): number {
-  return truncate(body, MAX_BODY_BYTES) === body ? body.length : Infinity;
+  return fitsBytes(body, MAX_BODY_BYTES) ? body.length : Infinity;
 }
 
 export function createRequest(run: Run, ping: PendingPing, body: string, uploader: Transport): PingRequest {

@@ -10,7 +10,7 @@ import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { createDatabase } from "./database.js";
 import { qt } from "./engine.js";
-import { useRandomSource } from "./globals.js";
+import { useRandomSource } from "./crypto.js";
 import { applicationLifecycle, isHidden } from "./lifecycle.js";
 import { createSqlStorage, LEASE_MS } from "./storage.js";
 import { setTimer } from "./timer.js";

@@ -41,27 +41,23 @@ function eachEntry<Value>(tree: unknown, visit: (value: Value, key: string) => v
   for (const [key, value] of Object.entries(tree ?? {})) unlessDamaged(() => visit(value as Value, key));
 }
 
+const asLabel = (label: string): string => insist(label, label.length <= MAX_LABEL_BYTES);
+
 function valueRecord(ping: string, type: string, key: string, stored: never): ValueRecord {
   const value = convert(type, stored);
   // At 1, a set value is older than any that is recorded from now on.
   const setAtMs = /counter|rate|distribution/.test(type) ? 0 : 1;
   if (ping === "glean_ping_info") {
-    const [name, fact] = key.split("#") as [string, string];
+    const [, name, fact] = /^([^#]*)#(sequence|start)$/.exec(key) as string[];
     return fact === "sequence"
-      ? ["v", name, [ANNOTATIONS, "seq"], asCount(stored), setAtMs]
-      : ["v", name, [ANNOTATIONS, "startMs"], asCount(+new Date(stored["date"])), setAtMs];
+      ? ["v", name!, [ANNOTATIONS, "seq"], asCount(stored), setAtMs]
+      : ["v", name!, [ANNOTATIONS, "startMs"], asCount(+new Date(stored["date"])), setAtMs];
   }
   const [identifier, label] = key.split(/\/(.*)/s) as [string, string?];
   asText(identifier, IDENTIFIER_PATTERN);
   if (label === undefined) return ["v", ping, [type, key], value, setAtMs];
   asText(type, /^(boolean|counter|string)$/);
-  return [
-    "v",
-    ping,
-    [`labeled_${type}`, identifier, insist(label, label.length <= MAX_LABEL_BYTES)],
-    value,
-    setAtMs,
-  ];
+  return ["v", ping, [`labeled_${type}`, identifier, asLabel(label)], value, setAtMs];
 }
 
 /** `tree` holds values by ping, type and identifier. */
@@ -90,7 +86,10 @@ export function addEvents(store: Store, tree: unknown, maxChars: number): void {
       const startMs = (loadStarts[+load!] ??= ownStartMs);
       const record: EventRecord = ["e", ping, startMs, timestamp, wallMs, category, name, extra];
       const fits = (maxChars -= JSON.stringify(record).length) >= 0;
-      applyRecord(store, fits ? record : ["v", ping, errorPath("invalid_overflow", identifier), 1, 0]);
+      applyRecord(
+        store,
+        fits ? record : ["v", ping, errorPath("invalid_overflow", asLabel(identifier)), 1, 0],
+      );
     });
   });
 }
@@ -99,7 +98,8 @@ export function addEvents(store: Store, tree: unknown, maxChars: number): void {
 export function addPendingPings(run: Run, store: Store, tree: unknown): void {
   eachEntry<StoredPing>(tree, ({ path, payload, headers }) => {
     const [, applicationId, name, id] = /^\/submit\/([\w-]+)\/([\w-]+)\/1\/([\da-f-]{36})$/.exec(path)!;
-    asCount(insist(payload.ping_info.seq, applicationId === run.applicationId));
+    if (applicationId !== run.applicationId) return;
+    asCount(payload.ping_info.seq);
     const pending = storeBody(run, { name: name! }, JSON.stringify(payload), id)!;
     eachEntry<string>(headers, (tags, header) => {
       pending.headers[asText(header, /^X-(Debug-ID|Source-Tags)$/)] = asText(tags, /^[\w,-]+$/);

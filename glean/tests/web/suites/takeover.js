@@ -175,6 +175,8 @@ export function testTakeover({ startSite }) {
     const { tab, submit } = await afterGleanJs(() => {
       const events = JSON.parse(localStorage.events);
       events.usage.push(...Array(9_999).fill(events.usage.at(-1)));
+      // Too long for the label that would count it.
+      events.usage.push({ ...events.usage.at(-1), name: "x".repeat(200) });
       localStorage.events = JSON.stringify(events);
     });
     await tab.evaluate(() => app.start());

@@ -1,7 +1,6 @@
-// Two globals that core needs and QML's engine lacks. The build puts them where core names them.
+// QML's engine has no `crypto`. The build puts this one where core names it.
 
 let secureDigits: ((bytes: number) => string) | undefined;
-let latestMs = 0;
 
 /** `source` gives two random hexadecimal digits for each byte, and may throw. */
 export function useRandomSource(source: (bytes: number) => string): void {
@@ -27,13 +26,5 @@ export const crypto = {
         : Math.floor(Math.random() * 256);
     }
     return bytes;
-  },
-};
-
-export const performance = {
-  /** QML has only the wall clock. When that goes back, this stands still. */
-  now(): number {
-    latestMs = Math.max(latestMs, Date.now());
-    return latestMs;
   },
 };
