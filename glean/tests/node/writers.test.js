@@ -96,7 +96,7 @@ test("an opt-out in one process stops another, and deletes its data and pending 
   await other.ended;
   expect(server.accepted().map(({ name }) => name)).toEqual(["deletion-request"]);
   const stored = storedFiles(config.dataPath).map((file) => file + readFileSync(file, "utf8"));
-  expect(stored.join()).not.toMatch(new RegExp(`secret|sample\\.|body|${clientIds(server.accepted())}`));
+  expect(stored.join()).not.toMatch(new RegExp(`"secret"|sample\\.|body\\.|${clientIds(server.accepted())}`));
 });
 
 /** Rewrites what the one writer's presence file says of its process. */

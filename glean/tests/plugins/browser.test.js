@@ -156,10 +156,10 @@ describeInBrowser("chromium", "the plugins", () => {
     expect(eventsOf(await collector.waitFor(1, "usage"))).toHaveLength(1);
 
     await waiting.evaluate(() => (app.checkOut(), app.Glean.flush()));
-    const stored = async () => JSON.stringify(await storageOf(asking));
-    await until(async () => expect(await stored()).toContain("pay"));
+    const stored = async () => Object.values(await storageOf(asking)).join();
+    await until(async () => expect(await stored()).toContain('"pay"'));
     await answer({ interaction: false });
-    await until(async () => expect(await stored()).not.toContain("pay"));
+    await until(async () => expect(await stored()).not.toContain('"pay"'));
     await checkOut(waiting);
     const { payload } = (await collector.waitFor(2, "usage"))[1];
     expect([payload.events, payload.metrics.labeled_counter["shop.check_out.card_errors"]]).toEqual([

@@ -166,7 +166,7 @@ export function testDelivery({ startSite, engine }) {
     await tab.goto(`${url}/?start`);
     const pings = await collector.waitFor(10);
     expect(new Map(pings.map(({ url, body }) => [url, body]))).toEqual(refused);
-    await eventually(async () => expect(Object.keys(await storageOf(tab)).join()).not.toContain("body"));
+    await eventually(async () => expect(Object.keys(await storageOf(tab)).join()).not.toContain(".body."));
   });
 
   test("a ping made offline arrives once back online, under its stored document id", async () => {

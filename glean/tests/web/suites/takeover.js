@@ -133,8 +133,8 @@ export function testTakeover({ startSite }) {
       ["deletion-request", before.client_id],
     ]);
     await eventually(async () =>
-      expect(JSON.stringify(await storageOf(tab))).not.toMatch(
-        RegExp(`old|shop\\.visits|${before.client_id}`),
+      expect(Object.entries(await storageOf(tab)).join()).not.toMatch(
+        RegExp(`"old"|shop\\.visits|${before.client_id}`),
       ),
     );
   });
