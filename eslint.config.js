@@ -5,10 +5,11 @@ import tseslint from "typescript-eslint";
 
 /** For each layer of glean/src, the layers that it may not import. */
 const FORBIDDEN_LAYERS = {
-  core: ["platform", "entry", "plugins", "cli"],
-  platform: ["entry", "plugins", "cli"],
-  plugins: ["platform", "entry", "cli"],
-  entry: ["cli"],
+  core: ["platform", "entry", "plugins", "cli", "collector"],
+  platform: ["entry", "plugins", "cli", "collector"],
+  plugins: ["platform", "entry", "cli", "collector"],
+  entry: ["cli", "collector"],
+  collector: ["cli", "platform", "entry", "plugins"],
 };
 
 const zones = Object.entries(FORBIDDEN_LAYERS).map(([layer, forbidden]) => ({

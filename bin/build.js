@@ -10,8 +10,8 @@ const PARTS = {
   lean: SDK_SOURCES,
   script: SDK_SOURCES,
   qml: SDK_SOURCES,
-  cli: ["glean/src/cli"],
-  collector: ["glean/src/cli/collector"],
+  cli: ["glean/src/cli", "glean/src/collector", "glean/src/core/metric-types.ts"],
+  collector: ["glean/src/collector"],
   types: ["glean/src"],
 };
 

@@ -71,7 +71,7 @@ export default async function buildCli() {
       hoistTransitiveImports: false,
       // Finding and opening a file costs more than parsing a few kilobytes that are not needed.
       manualChunks: {
-        basics: [source("failure.ts"), source("print.ts"), join(root, "package.json")],
+        basics: [source("../collector/failure.ts"), source("print.ts"), join(root, "package.json")],
         compiler: [
           "compile.ts",
           "inputs.ts",

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { bundle } from "./rollup.js";
 import { read, remove, root, write } from "./tools.js";
 
-const SOURCE = "glean/src/cli/collector";
+const SOURCE = "glean/src/collector";
 const OUTPUT = "dist/collector";
 
 export default async function buildCollector() {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findSchemaViolation } from "../../src/cli/collector/ping-schema.js";
+import { findSchemaViolation } from "../../src/collector/ping-schema.js";
 import { serverGenerator } from "../../src/cli/generate/server.js";
 import { pipelineViolations } from "../support/ping-schema.js";
 import {

@@ -7,11 +7,11 @@ import { connect } from "node:net";
 import { dirname, join } from "node:path";
 import { CompactEncrypt, exportJWK, generateKeyPair } from "jose";
 import { expect, onTestFinished, test } from "vitest";
-import { ClickHouseStore } from "../../src/cli/collector/clickhouse/clickhouse-store.js";
-import { loadDecryption } from "../../src/cli/collector/decryption.js";
-import { Deletions } from "../../src/cli/collector/files/deletions.js";
-import { Layout } from "../../src/cli/collector/files/layout.js";
-import { toArrival } from "../../src/cli/collector/record.js";
+import { ClickHouseStore } from "../../src/collector/clickhouse/clickhouse-store.js";
+import { loadDecryption } from "../../src/collector/decryption.js";
+import { Deletions } from "../../src/collector/files/deletions.js";
+import { Layout } from "../../src/collector/files/layout.js";
+import { toArrival } from "../../src/collector/record.js";
 import { scratchFolder } from "../support/scratch.js";
 import { eventually, startCollector } from "./collector.js";
 

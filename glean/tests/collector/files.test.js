@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { appendFileSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { RecentIds } from "../../src/cli/collector/files/recent-ids.js";
+import { RecentIds } from "../../src/collector/files/recent-ids.js";
 import { scratchFolder } from "../support/scratch.js";
 import { eventually, idsOf, recordsIn, startCollector, validPing } from "./collector.js";
 

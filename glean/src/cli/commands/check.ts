@@ -57,7 +57,7 @@ async function violationsOfSchema(place: string, ping: unknown): Promise<string[
 }
 
 async function violationsOfOwnSchema(ping: unknown): Promise<string[]> {
-  const violation = (await import("../collector/ping-schema.js")).findSchemaViolation(ping);
+  const violation = (await import("../../collector/ping-schema.js")).findSchemaViolation(ping);
   return violation ? [violation] : [];
 }
 

@@ -1,10 +1,10 @@
-import { ClickHouseStore } from "../collector/clickhouse/clickhouse-store.js";
-import { Connection } from "../collector/clickhouse/connection.js";
-import { startCollector } from "../collector/collector.js";
-import { FileStore } from "../collector/files/file-store.js";
-import type { Store, Warn } from "../collector/store.js";
-import { APPLICATION_ID } from "../collector/submission.js";
-import { Terminal } from "../collector/terminal.js";
+import { ClickHouseStore } from "../../collector/clickhouse/clickhouse-store.js";
+import { Connection } from "../../collector/clickhouse/connection.js";
+import { startCollector } from "../../collector/collector.js";
+import { FileStore } from "../../collector/files/file-store.js";
+import type { Store, Warn } from "../../collector/store.js";
+import { APPLICATION_ID } from "../../collector/submission.js";
+import { Terminal } from "../../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
 
 interface ServeOptions {
@@ -26,10 +26,10 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
   const applications = options.app?.map(toPathId);
   const declarations = files.length
-    ? await (await import("../collector/load-declarations.js")).loadDeclarations(files)
+    ? await (await import("../load-declarations.js")).loadDeclarations(files)
     : undefined;
   const decrypt = options.key
-    ? await (await import("../collector/decryption.js")).loadDecryption(options.key)
+    ? await (await import("../../collector/decryption.js")).loadDecryption(options.key)
     : undefined;
 
   const terminal = new Terminal(options.print ?? false);

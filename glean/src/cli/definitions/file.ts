@@ -2,7 +2,7 @@
 import { type Diagnostic, errorAt, Unreadable } from "../diagnostics/diagnostic.js";
 import { Source } from "../diagnostics/source.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
-import type { Validator } from "../validator.js";
+import type { Validator } from "../../collector/validator.js";
 import { OWN_FIELDS } from "./metric-types.js";
 import { readSource } from "./read-source.js";
 import * as validators from "./schemas/files.validator.js";

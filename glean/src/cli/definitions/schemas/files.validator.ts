@@ -1,4 +1,4 @@
-import { validator } from "../../validator.js";
+import { validator } from "../../../collector/validator.js";
 import { metricsSchema } from "./metrics.js";
 import { pingsSchema } from "./pings.js";
 import { tagsSchema } from "./tags.js";

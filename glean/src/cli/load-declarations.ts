@@ -1,9 +1,9 @@
-import { loadDefinitions } from "../definitions/load.js";
-import { countErrors } from "../diagnostics/diagnostic.js";
-import { report, summarize } from "../diagnostics/report.js";
-import { Failure } from "../failure.js";
-import { findInputs } from "../inputs.js";
-import type { Declarations } from "./declarations.js";
+import { loadDefinitions } from "./definitions/load.js";
+import { countErrors } from "./diagnostics/diagnostic.js";
+import { report, summarize } from "./diagnostics/report.js";
+import { Failure } from "./failure.js";
+import { findInputs } from "./inputs.js";
+import type { Declarations } from "../collector/declarations.js";
 
 /** Reads definition files. If they have errors, it prints them and throws a `Failure`. */
 export async function loadDeclarations(patterns: string[]): Promise<Declarations> {

@@ -1,4 +1,4 @@
-import { Failure, EXIT_USAGE } from "../../failure.js";
+import { Failure, EXIT_USAGE } from "../failure.js";
 
 const DEFAULT_DATABASE = "glean";
 

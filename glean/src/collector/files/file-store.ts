@@ -1,7 +1,7 @@
 import { constants, mkdirSync } from "node:fs";
 import { access, open } from "node:fs/promises";
 import { resolve } from "node:path";
-import { Failure } from "../../failure.js";
+import { Failure } from "../failure.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { Store, Warn } from "../store.js";

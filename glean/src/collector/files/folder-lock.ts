@@ -5,7 +5,7 @@ import { realpathSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Failure } from "../../failure.js";
+import { Failure } from "../failure.js";
 
 /** Keeps other collectors on this machine out of `folder`: their deletions would lose our appends. */
 export async function lockFolder(folder: string): Promise<() => void> {

@@ -1,4 +1,4 @@
-import { validator } from "../validator.js";
+import { validator } from "./validator.js";
 import schema from "./ping.schema.json";
 
 // Stopping at the first error bounds the work that an invalid ping can cause.

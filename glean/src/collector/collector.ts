@@ -1,7 +1,7 @@
 // Puts the collector's parts together.
 import { randomBytes } from "node:crypto";
 import type { AddressInfo } from "node:net";
-import { Failure } from "../failure.js";
+import { Failure } from "./failure.js";
 import { Feed } from "./feed.js";
 import type { Inspection } from "./inspect.js";
 import { Intake } from "./intake.js";

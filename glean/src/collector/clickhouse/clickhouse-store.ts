@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Failure } from "../../failure.js";
+import { Failure } from "../failure.js";
 import { type Arrival, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { Store, Warn } from "../store.js";

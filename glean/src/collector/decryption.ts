@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { compactDecrypt, importJWK } from "jose";
-import { Failure } from "../failure.js";
+import { Failure } from "./failure.js";
 import { InvalidPing, Refusal } from "./refusal.js";
 
 const ALGORITHM = "ECDH-ES";
