@@ -1,8 +1,9 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
     include: ["glean/tests/**/*.test.{js,ts}", "samples/**/*.test.{js,ts}"],
+    exclude: [...configDefaults.exclude, "glean/tests/hosts/**"],
     globalSetup: "glean/tests/support/global-setup.js",
     // Tests start real processes and browsers, on machines with as few as two cores.
     testTimeout: 60_000,

@@ -38,17 +38,8 @@ const configuration = (folder, port) => `<yandex>
   </${CREDENTIALS.CLICKHOUSE_USER}></users>
 </yandex>`;
 
-/** A real ClickHouse on loopback, which keeps its port and data from one `start` to the next. */
-export async function createClickHouse() {
-  const folder = mkdtempSync(join(tmpdir(), "glean-clickhouse-"));
-  const port = await freePort();
-  const url = `http://127.0.0.1:${port}`;
-  writeFileSync(join(folder, "config.xml"), configuration(folder, port));
-  const headers = {
-    Authorization: `Basic ${Buffer.from(Object.values(CREDENTIALS).join(":")).toString("base64")}`,
-  };
-  let server, exited;
-
+/** `run` gives the text of an answer, and `select` its rows as objects. */
+export function queriesAt(url, headers) {
   async function run(sql) {
     const response = await fetch(`${url}/?output_format_json_quote_64bit_integers=0`, {
       method: "POST",
@@ -59,6 +50,20 @@ export async function createClickHouse() {
     if (!response.ok) throw new Error(text);
     return text;
   }
+  return { run, select: async (sql) => JSON.parse(await run(`${sql} FORMAT JSON`)).data };
+}
+
+/** A real ClickHouse on loopback, which keeps its port and data from one `start` to the next. */
+export async function createClickHouse() {
+  const folder = mkdtempSync(join(tmpdir(), "glean-clickhouse-"));
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  writeFileSync(join(folder, "config.xml"), configuration(folder, port));
+  const headers = {
+    Authorization: `Basic ${Buffer.from(Object.values(CREDENTIALS).join(":")).toString("base64")}`,
+  };
+  const { run, select } = queriesAt(url, headers);
+  let server, exited;
 
   async function stop(signal) {
     server?.kill(signal);
@@ -69,7 +74,7 @@ export async function createClickHouse() {
     url,
     run,
     stop,
-    select: async (sql) => JSON.parse(await run(`${sql} FORMAT JSON`)).data,
+    select,
     async start() {
       server = spawn(clickHouseProgram, [`--config-file=${folder}/config.xml`], {
         cwd: folder,
