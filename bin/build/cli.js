@@ -1,6 +1,5 @@
 // The command is CommonJS with its parser inlined, because Node starts that fastest.
 // Each subcommand is a chunk that loads only when it is run.
-import { spawnSync } from "node:child_process";
 import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { transform } from "esbuild";
@@ -16,13 +15,6 @@ const source = (path) => join(root, "glean/src/cli", path);
 const minified = {
   name: "minified",
   renderChunk: (code) => transform(code, { minify: true, target: "node20" }).then(({ code }) => code),
-};
-
-/** commander loads child_process, and with it Node's sockets, for subcommands in other files. We have none. */
-const withoutChildProcess = {
-  name: "without-child-process",
-  transform: (code, id) =>
-    /node_modules.commander/.test(id) ? code.replace("require('node:child_process')", "{}") : null,
 };
 
 /** js-yaml is one module. With a copy for `migrate`, which writes YAML, the other copy is just a parser. */
@@ -43,26 +35,17 @@ async function publishSchemas() {
   }
 }
 
-/** A typical run, on the SDK's own definitions. */
-function saveBytecode() {
-  const inputs = ["glean/src/metrics.yaml", "glean/src/pings.yaml", "--allow-reserved"];
-  const translate = ["translate", ...inputs, "-f", "typescript", "-o", "dist/cli/scratch"];
-  spawnSync(process.execPath, ["bin/build/save-bytecode.cjs", ...translate], { cwd: root });
-  remove("dist/cli/scratch");
-}
-
 export default async function buildCli() {
   remove("dist/cli");
   const chunks = await bundle({
     input: {
       glean: source("launch.ts"),
-      main: source("main.ts"),
       bundler: source("bundler/index.ts"),
     },
     target: "node20",
     // `require` cannot load jose on Node 20.
     external: Object.keys(manifest.dependencies).filter((name) => name !== "jose"),
-    plugins: [precompiledValidators(), withoutChildProcess, separateYamlWriter, minified],
+    plugins: [precompiledValidators(), separateYamlWriter, minified],
     output: {
       dir: join(root, "dist/cli"),
       format: "cjs",
@@ -90,6 +73,5 @@ export default async function buildCli() {
   write("dist/cli/bundler.mjs", wrapperFor(chunks.find(({ name }) => name === "bundler")));
   // The precompiled validators hold a little of ajv.
   write("dist/cli/LICENSES.txt", licencesOf(chunks, "ajv"));
-  saveBytecode();
   await publishSchemas();
 }

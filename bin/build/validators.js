@@ -25,30 +25,23 @@ async function standalone(contents) {
   return outputFiles[0].text;
 }
 
-/** Most of the code describes errors. Without that it gives the same verdict, and loads much sooner. */
-const verdictOnly = (code) => code.replace(/(const err\d+ = )\{.*?\};(?=if\(vErrors === null\))/g, "$1{};");
-
 /**
  * A rollup plugin for CommonJS output. It replaces each export of a `*.validator.ts` with a function that
- * loads the compiled code, from files of its own, on first use.
+ * loads the compiled code, from a file of its own, on first use.
  */
 export function precompiledValidators() {
   return {
     name: "precompiled-validators",
     async load(id) {
       if (!id.endsWith(".validator.ts")) return null;
-      const emit = async (fileName, code) => {
-        this.emitFile({ type: "asset", fileName, source: await standalone(code) });
-        return `require("./${fileName}")`;
-      };
       const functions = Object.entries(await evaluate(id)).map(async ([name, validator]) => {
         if (!validator?.standalone) throw new Error(`The export "${name}" was not made by validator().`);
-        const code = validator.standalone();
-        return `let ${name}Verdict;
+        const fileName = `validators/${name}.cjs`;
+        this.emitFile({ type: "asset", fileName, source: await standalone(validator.standalone()) });
+        return `let ${name}Compiled;
           export function ${name}(data) {
-            if ((${name}Verdict ??= ${await emit(`validators/${name}.cjs`, verdictOnly(code))})(data)) return [];
-            const explain = ${await emit(`validators/${name}-errors.cjs`, code)};
-            return explain(data) ? [] : explain.errors;
+            ${name}Compiled ??= require("./${fileName}");
+            return ${name}Compiled(data) ? [] : ${name}Compiled.errors;
           }`;
       });
       return (await Promise.all(functions)).join("\n");

@@ -49,8 +49,8 @@ const CASES = {
   [BARE]: { args: ["-e", "0"] },
   "glinter bedrock (10 metrics)": { args: glean("glinter", ...small), target: 2 },
   "translate bedrock": { args: translate(small), target: 2 },
-  "glinter fenix": { args: glean("glinter", ...fenix(corpus("fenix/metrics.yaml"))), target: 4 },
-  [FENIX]: { args: translate(fenix(corpus("fenix/metrics.yaml"))), target: 4 },
+  "glinter fenix": { args: glean("glinter", ...fenix(corpus("fenix/metrics.yaml"))), target: 5 },
+  [FENIX]: { args: translate(fenix(corpus("fenix/metrics.yaml"))), target: 5 },
   [TENFOLD]: { args: translate(fenix(tenfoldFenix())) },
 };
 

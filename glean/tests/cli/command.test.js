@@ -12,7 +12,6 @@ import {
   HANDWRITTEN,
   metric,
   metricsFile,
-  node,
   oneMetric,
   ping,
   pingsFile,
@@ -81,15 +80,6 @@ test.each([
   expect(stdout + stderr).toMatch(output);
   expect(stderr).not.toMatch(/^\s+at /m);
   expect(status).toBe(code);
-});
-
-test("the command starts from saved bytecode, and also where V8 refuses that", () => {
-  const script = `const { scripts } = require(${JSON.stringify(gleanCommand)});
-    process.on("exit", () => console.log([...new Set([...scripts.values()].map((s) => s.cachedDataRejected))]));`;
-  const cwd = folderWith({ ...FILES, "spy.cjs": script });
-  const run = (...flags) => node(cwd, [...flags, "spy.cjs", ...TRANSLATE.split(" "), "good.yaml"]);
-  expect(run()).toMatchObject({ status: 0, stdout: "[ false ]\n" });
-  expect(run("--no-opt")).toMatchObject({ status: 0, stdout: "[ true ]\n" });
 });
 
 describe("diagnostics", () => {

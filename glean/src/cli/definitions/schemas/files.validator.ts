@@ -11,3 +11,7 @@ export const validateMetrics2 = validator(metricsSchema(2), OPTIONS);
 export const validatePings1 = validator(pingsSchema(1), OPTIONS);
 export const validatePings2 = validator(pingsSchema(2), OPTIONS);
 export const validateTags1 = validator(tagsSchema(), OPTIONS);
+
+// Most of a validator's code describes errors. Under `if` ajv describes none, so this one loads much sooner.
+const { definitions, ...metrics2 } = metricsSchema(2);
+export const screenMetrics2 = validator({ definitions, if: metrics2, else: false });
