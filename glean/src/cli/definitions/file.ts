@@ -3,7 +3,7 @@ import { type Diagnostic, errorAt, Unreadable } from "../diagnostics/diagnostic.
 import { Source } from "../diagnostics/source.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
 import type { Validator } from "../../collector/validator.js";
-import { OWN_FIELDS } from "./metric-types.js";
+import { TYPED_FIELDS } from "./metric-types.js";
 import { readSource } from "./read-source.js";
 import * as validators from "./schemas/files.validator.js";
 import { schemaId } from "./schemas/parts.js";
@@ -14,8 +14,11 @@ import { findTypingSlip } from "./yaml/typing-slips.js";
 
 type Kind = "metrics" | "pings" | "tags";
 
+const validateMetrics2: Validator = (data) =>
+  validators.screenMetrics2(data).length ? validators.validateMetrics2(data) : [];
+
 const SCHEMAS = new Map<unknown, [Kind, Validator]>([
-  [schemaId("metrics", 2), ["metrics", validators.validateMetrics2]],
+  [schemaId("metrics", 2), ["metrics", validateMetrics2]],
   [schemaId("pings", 2), ["pings", validators.validatePings2]],
   [schemaId("tags", 1), ["tags", validators.validateTags1]],
   [schemaId("metrics", 1), ["metrics", validators.validateMetrics1]],
@@ -23,7 +26,6 @@ const SCHEMAS = new Map<unknown, [Kind, Validator]>([
 ]);
 const LEVELS = { metrics: ["a category", "a metric"], pings: ["a ping"], tags: ["a tag"] };
 const SPECIAL_KEYS = ["$schema", "$tags", "no_lint"];
-const TYPED_FIELDS = new Set(Object.values(OWN_FIELDS).flatMap(Object.keys));
 const SCHEMA_HELP = `a metrics file starts with "$schema: ${schemaId("metrics", 2)}"`;
 
 export interface DefinitionFile {
@@ -67,7 +69,7 @@ function nonStringNames(document: Document, kind: Kind, node: unknown, path: str
 
 /** As in glean_parser, a bad `structure` or another type's field costs only its own metric. */
 function spoilsOnlyItsMetric({ path: [, , field = ""], message }: Violation): boolean {
-  return field === "structure" || (TYPED_FIELDS.has(field) && message.includes("is only for"));
+  return field === "structure" || (TYPED_FIELDS.includes(field) && message.includes("is only for"));
 }
 
 function validate(document: Document, root: Mapping, diagnostics: Diagnostic[]): DefinitionFile | undefined {

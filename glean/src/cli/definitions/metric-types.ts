@@ -1,6 +1,6 @@
 import { METRIC_TYPE_TABLE, type MetricType } from "../../core/metric-types.js";
 
-export { type MetricType, REQUIRED } from "../../core/metric-types.js";
+export { METRIC_TYPE_TABLE, type MetricType, REQUIRED } from "../../core/metric-types.js";
 
 export const METRIC_TYPES = Object.keys(METRIC_TYPE_TABLE) as MetricType[];
 
@@ -8,6 +8,9 @@ export const METRIC_TYPES = Object.keys(METRIC_TYPE_TABLE) as MetricType[];
 export const OWN_FIELDS = Object.fromEntries(
   METRIC_TYPES.map((type) => [type, METRIC_TYPE_TABLE[type].fields]),
 ) as Record<MetricType, Record<string, unknown>>;
+
+/** The fields that only some types have. */
+export const TYPED_FIELDS = [...new Set(Object.values(OWN_FIELDS).flatMap(Object.keys))];
 
 /** Each unit with its usual abbreviation. */
 export const TIME_UNITS = {

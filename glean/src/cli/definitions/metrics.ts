@@ -3,9 +3,10 @@ import { describeLocation } from "../diagnostics/source.js";
 import { quote } from "../diagnostics/wording.js";
 import { hasExpired, now } from "./expiry.js";
 import type { DefinitionFile } from "./file.js";
-import { OWN_FIELDS } from "./metric-types.js";
+import { OWN_FIELDS, TYPED_FIELDS } from "./metric-types.js";
 import {
   type Definitions,
+  fieldOf,
   type LoadOptions,
   locate,
   locateKey,
@@ -26,7 +27,9 @@ type Written = Partial<Metric> &
 
 const currentName = (level: string): string => (level === "web_activity" ? "stored_content" : level);
 
-/** Every field is set, in one order: with a single shape, all later passes over the metrics are much faster. */
+/** With a single shape, all later passes over the metrics are much faster. */
+const NO_TYPED_FIELDS = Object.fromEntries(TYPED_FIELDS.map((field) => [field, undefined]));
+
 function withDefaults(
   { document, root }: DefinitionFile,
   group: string,
@@ -40,10 +43,9 @@ function withDefaults(
     no_lint: silenced = [],
     data_sensitivity: levels,
   } = written;
-  const own = OWN_FIELDS[type] as Partial<Metric>;
   const category = group === INTERNAL_CATEGORY ? "" : group;
   const defaultPing = type === "event" ? "events" : "metrics";
-  return {
+  const metric: Metric = {
     id: category ? `${category}.${name}` : name,
     name,
     category,
@@ -69,18 +71,12 @@ function withDefaults(
     telemetry_mirror: written.telemetry_mirror,
     data_sensitivity: levels?.includes("web_activity") ? [...new Set(levels.map(currentName))] : levels,
     unit: written.unit,
-    time_unit: written.time_unit ?? own.time_unit,
-    memory_unit: written.memory_unit ?? own.memory_unit,
-    range_min: written.range_min ?? own.range_min,
-    range_max: written.range_max,
-    bucket_count: written.bucket_count,
-    histogram_type: written.histogram_type ?? own.histogram_type,
-    extra_keys: written.extra_keys ?? own.extra_keys,
-    denominator_metric: written.denominator_metric ?? own.denominator_metric,
-    structure: written.structure,
-    labels: written.labels ?? own.labels,
-    dual_labels: written.dual_labels,
+    ...NO_TYPED_FIELDS,
   };
+  for (const [field, byDefault] of Object.entries(OWN_FIELDS[type])) {
+    Object.assign(metric, { [field]: fieldOf(written, field) ?? byDefault });
+  }
+  return metric;
 }
 
 function reservedName(metric: Metric): Diagnostic | undefined {

@@ -106,6 +106,11 @@ export interface LoadOptions {
   ignoreExpiry?: boolean;
 }
 
+/** A field whose name comes from a table, such as that of the metric types. */
+export function fieldOf(definition: object, field: string): unknown {
+  return (definition as Record<string, unknown>)[field];
+}
+
 /** Where the value at `path` in a definition is written; by default, the definition's name. */
 export function locate({ origin }: Pick<Definition, "origin">, ...path: Path): Location {
   return origin.document.locate([...origin.path, ...path], path.length ? "value" : "key");

@@ -1,6 +1,6 @@
 // What each metric and ping becomes, whichever language it is then written in.
-import { METRIC_TYPES, RESERVED_PINGS } from "../definitions/metric-types.js";
-import type { Metric, Ping, Structure } from "../definitions/model.js";
+import { METRIC_TYPE_TABLE, METRIC_TYPES, OWN_FIELDS, RESERVED_PINGS } from "../definitions/metric-types.js";
+import { fieldOf, type Metric, type Ping, type Structure } from "../definitions/model.js";
 import { camelCase, identifier, pascalCase } from "./names.js";
 import { block, docComment, literal, propertyName, string, union } from "./syntax.js";
 
@@ -81,7 +81,7 @@ function structureType({ type, properties, items, oneOf }: Structure): string {
   if (items) return items.oneOf ? `(${structureType(items)})[]` : `${structureType(items)}[]`;
   if (!properties) return type!;
   const members = Object.entries(properties).map(
-    ([key, node]) => `${propertyName(key)}?: ${structureType(node)}`,
+    ([key, node]) => `${propertyName(key)}?: ${structureType(node)} | undefined`,
   );
   return members.length ? `{ ${members.join("; ")} }` : NO_PROPERTIES;
 }
@@ -90,7 +90,7 @@ function eventParts({ extra_keys: extras = {} }: Metric): Partial<Declaration> {
   const keys = Object.keys(extras).sort();
   const members = keys.map((key) => {
     const { description, type } = extras[key]!;
-    return `${docComment(description, "  ")}  ${propertyName(key)}?: ${extraType(type)};\n`;
+    return `${docComment(description, "  ")}  ${propertyName(key)}?: ${extraType(type)} | undefined;\n`;
   });
   return {
     typeArguments: [keys.length ? `{\n${members.join("")}}` : NO_PROPERTIES],
@@ -101,12 +101,11 @@ function eventParts({ extra_keys: extras = {} }: Metric): Partial<Declaration> {
 const sortedLabels = (labels?: string[] | null): string[] | undefined => labels?.toSorted();
 const labelType = (labels?: string[]): string => (labels ? union(labels) : "string");
 
-/** The arguments that a metric has whether it is labeled or not. */
+/** The arguments that a metric has whether it is labeled or not: its own fields, in the table's order. */
 function unitArguments(metric: Metric): string[] {
-  const { time_unit, memory_unit, range_min, range_max, bucket_count, histogram_type } = metric;
-  return [time_unit, memory_unit, range_min, range_max, bucket_count, histogram_type]
-    .filter((value) => value !== undefined)
-    .map(literal);
+  return Object.keys(OWN_FIELDS[metric.type])
+    .filter((field) => field !== "labels" && fieldOf(metric, field) !== null)
+    .map((field) => literal(fieldOf(metric, field)));
 }
 
 /** What depends on the type. `arguments` are those after the first. */
@@ -130,7 +129,7 @@ function typeParts(metric: Metric, numerators?: Metric[]): Partial<Declaration> 
     return { typeArguments: dimensions.map(labelType), arguments: dimensions.map(literal) };
   }
   const units = unitArguments(metric);
-  if (!metric.type.startsWith("labeled_")) return { arguments: units };
+  if (!METRIC_TYPE_TABLE[metric.type].labels) return { arguments: units };
   const inner = metricClass(metric.type.slice("labeled_".length));
   const labels = sortedLabels(metric.labels);
   return {

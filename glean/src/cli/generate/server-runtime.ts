@@ -11,12 +11,14 @@ export interface ServerLoggerOptions {
   appDisplayVersion: string;
   channel: string;
   /** \`app\` names the logger; by default it is the application id. Lines go to \`stream\`, or else to stdout. */
-  logger_options?: { app?: string; fmt?: "heka"; stream?: { write(line: string): unknown } };
+  logger_options?:
+    | { app?: string | undefined; fmt?: "heka" | undefined; stream?: { write(line: string): unknown } | undefined }
+    | undefined;
 }
 
 interface RequestContext {
-  user_agent?: string;
-  ip_address?: string;
+  user_agent?: string | undefined;
+  ip_address?: string | undefined;
 }
 
 /** For each name in the ping, the parameter that holds its value. */

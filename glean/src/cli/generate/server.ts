@@ -45,7 +45,7 @@ function parameters({ strings }: Logger, event?: Metric): Parameter[] {
       generated: key,
       locate: () => locateKey(event!, "extra_keys", key),
       description,
-      annotation: `?: ${extraType(type)}`,
+      annotation: `?: ${extraType(type)} | undefined`,
     })),
   ];
 }

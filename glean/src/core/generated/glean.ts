@@ -11,17 +11,17 @@ import UuidMetricType from "../metrics/types/uuid.js";
  */
 export const elementClick = /* @__PURE__ */ new EventMetricType<{
   /** Its `data-glean-id`. */
-  id?: string;
+  id?: string | undefined;
   /** Its `data-glean-label`. */
-  label?: string;
+  label?: string | undefined;
   /** The URL that the user came from. */
-  referrer?: string;
+  referrer?: string | undefined;
   /** The page's title. */
-  title?: string;
+  title?: string | undefined;
   /** Its `data-glean-type`. */
-  type?: string;
+  type?: string | undefined;
   /** The page's URL. */
-  url?: string;
+  url?: string | undefined;
 }>({
   category: "glean",
   name: "element_click",
@@ -53,11 +53,11 @@ export const pageId = /* @__PURE__ */ new UuidMetricType({
  */
 export const pageLoad = /* @__PURE__ */ new EventMetricType<{
   /** The URL that the user came from. */
-  referrer?: string;
+  referrer?: string | undefined;
   /** The page's title. */
-  title?: string;
+  title?: string | undefined;
   /** The page's URL. */
-  url?: string;
+  url?: string | undefined;
 }>({
   category: "glean",
   name: "page_load",
@@ -75,11 +75,11 @@ export const pageLoad = /* @__PURE__ */ new EventMetricType<{
  */
 export const sessionEnd = /* @__PURE__ */ new EventMetricType<{
   /** Why it ended. */
-  reason?: string;
+  reason?: string | undefined;
   /** The session's UUID. */
-  session_id?: string;
+  session_id?: string | undefined;
   /** The number of the session. The first is 1. */
-  session_seq?: number;
+  session_seq?: number | undefined;
 }>({
   category: "glean",
   name: "session_end",
@@ -96,13 +96,13 @@ export const sessionEnd = /* @__PURE__ */ new EventMetricType<{
  */
 export const sessionStart = /* @__PURE__ */ new EventMetricType<{
   /** Whether its events are recorded. */
-  sampled_in?: boolean;
+  sampled_in?: boolean | undefined;
   /** The session's UUID. */
-  session_id?: string;
+  session_id?: string | undefined;
   /** The number of the session. The first is 1. */
-  session_seq?: number;
+  session_seq?: number | undefined;
   /** When it began. */
-  session_start_time?: string;
+  session_start_time?: string | undefined;
 }>({
   category: "glean",
   name: "session_start",
@@ -133,17 +133,17 @@ export const sessionsSeen = /* @__PURE__ */ new CounterMetricType({
  */
 export const webVital = /* @__PURE__ */ new EventMetricType<{
   /** A later event with the same id replaces this one. */
-  id?: string;
+  id?: string | undefined;
   /** CLS, FCP, INP, LCP or TTFB. */
-  name?: string;
+  name?: string | undefined;
   /** How the page was reached. */
-  navigation_type?: string;
+  navigation_type?: string | undefined;
   /** good, needs-improvement or poor. */
-  rating?: string;
+  rating?: string | undefined;
   /** The URL of the page that was measured. */
-  url?: string;
+  url?: string | undefined;
   /** Milliseconds; for CLS, the score times 1,000. */
-  value?: number;
+  value?: number | undefined;
 }>({
   category: "glean",
   name: "web_vital",

@@ -24,8 +24,9 @@ export const dottedName = (what: string): Schema =>
   name(dotted("[a-z_][a-z0-9_]{0,29}"), 40, `${what} ${DOTTED_RULE}`);
 
 export function typesOf(generation: Generation): MetricType[] {
-  const later = /^(url|rate|text|object|dual_.*|labeled_(quantity|.*_distribution))$/;
-  return METRIC_TYPES.filter((type) => generation === 2 || !later.test(type));
+  const first =
+    /^((labeled_)?(boolean|string|counter)|string_list|uuid|quantity|timespan|datetime|event|(timing|memory|custom)_distribution)$/;
+  return METRIC_TYPES.filter((type) => generation === 2 || first.test(type));
 }
 
 function labels(generation: Generation): Schema {

@@ -21,10 +21,12 @@ interface LabeledParent<Inner> {
 
 /**
  * A metric for each label: `errors.timeout.add()` or `errors[label].add()`. A label that is not on the
- * YAML's list, or without a list the 17th, records into `__other__`.
+ * YAML's list, or without a list the 17th, records into `__other__`. Under `noUncheckedIndexedAccess`
+ * TypeScript cannot know that every label exists: write `errors[label]?.add()`.
  */
 type LabeledMetricType<Inner, Label extends string = string> = LabeledParent<Inner> &
-  Readonly<Record<Label | typeof OTHER_LABEL, Inner>>;
+  Readonly<Record<Label, Inner>> &
+  Readonly<Record<typeof OTHER_LABEL, Inner>>;
 
 interface LabeledMetricConstructor {
   /** `innerArguments` are what the inner type takes after `meta`. */
