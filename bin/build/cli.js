@@ -54,7 +54,10 @@ export default async function buildCli() {
       hoistTransitiveImports: false,
       // Finding and opening a file costs more than parsing a few kilobytes that are not needed.
       manualChunks: {
-        basics: [source("../collector/failure.ts"), source("print.ts"), join(root, "package.json")],
+        basics: [
+          ...["../collector/failure.ts", "../collector/closest.ts", "print.ts"].map(source),
+          join(root, "package.json"),
+        ],
         compiler: [
           "compile.ts",
           "inputs.ts",
