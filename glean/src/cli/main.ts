@@ -105,6 +105,8 @@ program
     id,
   ])
   .option("--key <file>", "private JWK with which to open encrypted pings")
+  .option("--retain <days>", "remove pings older than this, such as 90d; by default all are kept")
+  .addOption(new Option("--viewer <state>", "off serves intake alone").choices(["on", "off"]).default("on"))
   .option("--print", "print every ping in full")
   .action(run(() => import("./commands/serve.js")));
 

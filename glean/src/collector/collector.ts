@@ -5,7 +5,9 @@ import { Failure } from "./failure.js";
 import { Feed } from "./feed.js";
 import type { Inspection } from "./inspect.js";
 import { Intake } from "./intake.js";
+import { isForMonitoring, Monitoring } from "./monitoring.js";
 import { quote } from "./quote.js";
+import { notFound } from "./refusal.js";
 import { CollectorServer } from "./server.js";
 import { Site } from "./site.js";
 import type { Store } from "./store.js";
@@ -19,30 +21,37 @@ export interface CollectorOptions extends Inspection {
   terminal: Terminal;
   applications?: string[];
   viewerToken?: string;
+  /** Without the viewer, no route shows a ping or anything that is derived from one. */
+  hasViewer: boolean;
 }
 
 /** Starts listening and says where. Gives the function that stops it once every request is answered. */
 export async function startCollector(options: CollectorOptions): Promise<() => Promise<void>> {
-  const { store, terminal } = options;
+  const { store, terminal, hasViewer } = options;
   const feed = new Feed(options.declarations);
   const intake = new Intake({
     ...options,
+    warn: terminal.alert,
     onStored(arrival) {
-      feed.add(arrival);
+      if (hasViewer) feed.add(arrival);
       terminal.show(arrival);
     },
     onDropped: (envelope, why) => terminal.showDropped(envelope, why),
   });
-  const site = new Site(feed, store, intake.counts);
+  const site = new Site(feed);
+  const monitoring = new Monitoring(store, intake.statistics);
   const server = new CollectorServer({
     receive: (envelope, body) => intake.receive(envelope, body),
-    browse: (request, response) => site.answer(request, response),
+    browse(request, response) {
+      if (isForMonitoring(request)) return monitoring.answer(request, response);
+      if (!hasViewer) throw notFound();
+      return site.answer(request, response);
+    },
     refused({ method, url = "" }, { status, message, cause }) {
       if (method === "GET" && status < 500) return;
-      intake.counts.refused++;
-      terminal.warn(
-        `${status} for ${method} ${quote(url)}: ${cause instanceof Error ? cause.message : message}`,
-      );
+      intake.statistics.pings.refused++;
+      if (cause instanceof Error) terminal.alert(`Answering ${status}: ${cause.message}`);
+      else terminal.warn(`${status} for ${method} ${quote(url)}: ${message}`);
     },
   });
 
@@ -55,10 +64,11 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
   const token = options.viewerToken || madeUpToken;
   if (token) site.token = new ViewerToken(token);
 
+  const viewer = `${url}/${madeUpToken ? `?token=${madeUpToken}` : token ? " (asks for GLEAN_VIEWER_TOKEN)" : ""}`;
   terminal.say(
     [
       `Listening on ${url}`,
-      `  Viewer: ${url}/${madeUpToken ? `?token=${madeUpToken}` : token ? " (asks for GLEAN_VIEWER_TOKEN)" : ""}`,
+      `  Viewer: ${hasViewer ? viewer : "off"}`,
       `  Pings are stored in ${store.location}`,
     ].join("\n"),
   );

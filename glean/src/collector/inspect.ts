@@ -8,7 +8,8 @@ import { type Arrival, type Envelope, toArrival } from "./record.js";
 import { InvalidPing } from "./refusal.js";
 import { findWarnings } from "./warnings.js";
 
-const MAX_REJECTED_BODY_BYTES = 1024 * 1024;
+/** As stored, where a control character takes six. */
+const MAX_REJECTED_BODY_BYTES = 16 * 1024;
 
 const COMPACT_JWE = /^[\w-]+(?:\.[\w-]*){4}$/;
 
@@ -59,13 +60,22 @@ function validated(parsed: unknown): Payload {
 }
 
 function reject(envelope: Envelope, bytes: Buffer, reason: string): Arrival {
-  const body = bytes.toString("utf8", 0, MAX_REJECTED_BODY_BYTES);
+  let keptBytes = Math.min(bytes.length, MAX_REJECTED_BODY_BYTES);
+  const kept = (): string => bytes.toString("utf8", 0, keptBytes);
+  while (Buffer.byteLength(JSON.stringify(kept())) > MAX_REJECTED_BODY_BYTES)
+    keptBytes = Math.floor(keptBytes * 0.9);
   return toArrival({
     ...envelope,
     // Taken from the text, so that a deletion request finds even a ping that does not parse.
-    client_id: /"client_id"\s*:\s*"([0-9a-f-]{36})"/i.exec(body)?.[1]?.toLowerCase(),
+    client_id: clientIdIn(bytes),
     reason,
-    body,
-    truncated: bytes.length > MAX_REJECTED_BODY_BYTES || undefined,
+    body: kept(),
+    truncated: bytes.length > keptBytes || undefined,
   });
+}
+
+function clientIdIn(bytes: Buffer): string | undefined {
+  const id = /"client_id"\s*:\s*"([0-9a-f-]{36})"/i.exec(bytes.toString("latin1"))?.[1];
+  // Copied, because a slice would keep the whole text alive.
+  return id && Buffer.from(id).toString().toLowerCase();
 }

@@ -1,60 +1,78 @@
 // The way of a ping through the collector: inspected, stored, then shown.
 import { inspect, type Inspection } from "./inspect.js";
-import { type Arrival, clientKey, type Envelope, isDeletionRequest } from "./record.js";
+import { type Arrival, type Envelope, isDeletionRequest } from "./record.js";
 import { Refusal } from "./refusal.js";
-import type { Store } from "./store.js";
-
-/** A ping that was on its way can arrive after its client's deletion request. */
-const MAX_REMEMBERED_DELETIONS = 10_000;
+import { RejectedQuota } from "./rejected-quota.js";
+import { type Outcome, Statistics } from "./statistics.js";
+import type { Store, Warn } from "./store.js";
 
 export interface IntakeOptions extends Inspection {
   store: Store;
   /** If given, no other application may send. */
   applications?: string[];
-  /** Called for each ping that was stored, rejected ones included. */
-  onStored(arrival: Arrival): void;
-  /** Called for each ping that was acknowledged but not stored. */
-  onDropped(envelope: Envelope, why: string): void;
+  warn: Warn;
+  /** Called for each new ping once it may be acknowledged, rejected ones included. */
+  onStored?(arrival: Arrival): void;
+  /** Called for each ping that is acknowledged but not wanted. */
+  onDropped?(envelope: Envelope, why: string): void;
+}
+
+export interface Receipt {
+  outcome: Outcome;
+  /** Why the ping was rejected. */
+  reason?: string;
 }
 
 export class Intake {
-  /** Since the start. */
-  readonly counts = { stored: 0, rejected: 0, repeated: 0, after_deletion: 0, refused: 0 };
-  private readonly deletedClients = new Set<string>();
+  readonly statistics = new Statistics();
+  private readonly rejected: RejectedQuota;
 
-  constructor(private readonly options: IntakeOptions) {}
+  constructor(private readonly options: IntakeOptions) {
+    this.rejected = new RejectedQuota(options.store, options.warn);
+  }
 
   /** Resolves once the ping may be acknowledged. */
-  async receive(envelope: Envelope, body: Buffer): Promise<void> {
-    const { applications, store, onStored, onDropped } = this.options;
+  async receive(envelope: Envelope, body: Buffer): Promise<Receipt> {
+    const { applications, store, onStored } = this.options;
     if (applications && !applications.includes(envelope.application_id)) {
       throw new Refusal(403, `This collector takes no pings from "${envelope.application_id}".`);
     }
     const arrival = await inspect(envelope, body, this.options);
-    if (isDeletionRequest(arrival.envelope)) {
-      this.rememberDeletion(arrival.envelope);
-    } else if (this.deletedClients.size && this.deletedClients.has(clientKey(arrival.envelope))) {
-      this.counts.after_deletion++;
-      return onDropped(envelope, "Its client has asked for deletion.");
+    const asksForDeletion = isDeletionRequest(arrival.envelope);
+    // A ping that was on its way can arrive after its client's deletion request.
+    if (!asksForDeletion && store.hasAskedForDeletion(arrival.envelope)) {
+      return this.drop(envelope, "after_deletion", "Its client has asked for deletion.");
     }
-    if (await store.save(arrival).catch(askToResend)) {
-      this.counts[arrival.content ? "stored" : "rejected"]++;
-      onStored(arrival);
-    } else {
-      this.counts.repeated++;
-      onDropped(envelope, "Its document id has been received before.");
+
+    const startedAt = performance.now();
+    let isNew: boolean | undefined;
+    try {
+      if (asksForDeletion) await store.requestDeletion(arrival.envelope);
+      isNew = await (arrival.content ? store : this.rejected).save(arrival);
+    } catch (error) {
+      this.statistics.writes.failed++;
+      throw askToResend(error);
+    } finally {
+      this.statistics.addWrite((performance.now() - startedAt) / 1000);
     }
+    if (isNew === false) return this.drop(envelope, "repeated", "Its document id has been received before.");
+
+    const outcome = arrival.content ? "stored" : isNew ? "rejected" : "rejected_over_quota";
+    this.statistics.pings[outcome]++;
+    onStored?.(arrival);
+    return { outcome, reason: arrival.envelope.reason };
   }
 
-  private rememberDeletion(envelope: Envelope): void {
-    const clients = this.deletedClients.add(clientKey(envelope));
-    if (clients.size > MAX_REMEMBERED_DELETIONS) clients.delete(clients.values().next().value!);
+  private drop(envelope: Envelope, outcome: Outcome, why: string): Receipt {
+    this.statistics.pings[outcome]++;
+    this.options.onDropped?.(envelope, why);
+    return { outcome };
   }
 }
 
-function askToResend(error: unknown): never {
-  if (error instanceof Refusal) throw error;
-  throw Object.assign(new Refusal(503, "The ping could not be stored. Send it again later."), {
+function askToResend(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  return Object.assign(new Refusal(503, "The ping could not be stored. Send it again later."), {
     cause: error,
   });
 }

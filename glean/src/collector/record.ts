@@ -42,6 +42,11 @@ export function toArrival(envelope: Envelope, content?: Arrival["content"]): Arr
   return { envelope, content, line: content ? `${head.slice(0, -1)},"payload":${content.json}}` : head };
 }
 
+/** The UTC day on which a ping arrived, as `2026-03-01`. */
+export function dayOf({ received_at }: Pick<Envelope, "received_at">): string {
+  return received_at.slice(0, 10);
+}
+
 /** Pings of one client of one application share this key. */
 export function clientKey(ping: Pick<Envelope, "application_id" | "client_id">): string {
   return `${ping.application_id}/${ping.client_id}`;

@@ -8,5 +8,8 @@ export class Refusal extends Error {
   }
 }
 
+export const notFound = (): Refusal =>
+  new Refusal(404, "Pings go to /submit/APPLICATION/PING/1/DOCUMENT_ID.");
+
 /** A ping that arrived whole but is not valid. It is acknowledged, and kept apart with this reason. */
 export class InvalidPing extends Error {}

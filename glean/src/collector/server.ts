@@ -21,7 +21,7 @@ const SUBMIT_METHODS = "POST, PUT, OPTIONS";
 
 export interface Handlers {
   /** Resolves once the ping may be acknowledged. */
-  receive(envelope: Envelope, body: Buffer): Promise<void>;
+  receive(envelope: Envelope, body: Buffer): Promise<unknown>;
   /** Answers anything that is not a submission. */
   browse(request: IncomingMessage, response: ServerResponse): void | Promise<void>;
   refused(request: IncomingMessage, refusal: Refusal): void;

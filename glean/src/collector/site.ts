@@ -1,17 +1,16 @@
-// Everything that is read rather than sent: the health route and the viewer.
+// The viewer's routes.
 import { readFile } from "node:fs/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { extname, join } from "node:path";
 import type { Feed } from "./feed.js";
-import { Refusal } from "./refusal.js";
-import type { Store } from "./store.js";
+import { notFound, Refusal } from "./refusal.js";
 import { checkLocal, checkOrigin, type ViewerToken } from "./viewer-access.js";
 
 /** Beside dist/cli, from which this runs. */
 const VIEWER_FOLDER = join(__dirname, "../collector");
 
 const ASSETS = ["/viewer.js", "/viewer.css"];
-const ROUTES = ["/", "/feed", "/health", ...ASSETS];
+const ROUTES = ["/", "/feed", ...ASSETS];
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html",
   ".js": "text/javascript",
@@ -32,21 +31,16 @@ export class Site {
   /** Without one, the viewer is for this machine only. */
   token?: ViewerToken;
 
-  constructor(
-    private readonly feed: Feed,
-    private readonly store: Store,
-    private readonly counts: object,
-  ) {}
+  constructor(private readonly feed: Feed) {}
 
   async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const [path = "", query] = (request.url ?? "").split(/\?(.*)/);
-    if (!ROUTES.includes(path)) throw new Refusal(404, "Pings go to /submit/APPLICATION/PING/1/DOCUMENT_ID.");
+    if (!ROUTES.includes(path)) throw notFound();
     if (request.method !== "GET" && request.method !== "HEAD") {
       response.setHeader("Allow", "GET, HEAD");
       throw new Refusal(405, "This address is read with GET.");
     }
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    if (path === "/health") return this.reportHealth(response);
     if (ASSETS.includes(path)) return sendFile(response, 200, path);
 
     checkOrigin(request);
@@ -63,15 +57,6 @@ export class Site {
     if (path === "/") return sendFile(response, 200, "index.html");
     if (request.method === "HEAD") response.end();
     else this.feed.stream(response);
-  }
-
-  private async reportHealth(response: ServerResponse): Promise<void> {
-    const isWell = await this.store.check().then(
-      () => true,
-      () => false,
-    );
-    response.writeHead(isWell ? 200 : 503, { "Content-Type": "application/json" });
-    response.end(`${JSON.stringify({ status: isWell ? "ok" : "store unavailable", ...this.counts })}\n`);
   }
 }
 

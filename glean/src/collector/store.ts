@@ -1,17 +1,36 @@
-import type { Arrival } from "./record.js";
+import type { Arrival, Envelope } from "./record.js";
 
-/** Where pings go. A store also carries out the deletion requests that it is given. */
+export type StoreState = "ok" | "store unavailable" | "writes failing";
+
+export interface DeletionProgress {
+  /** Since when the oldest request that is not yet carried out has waited, in epoch milliseconds. */
+  openSince?: number;
+  /** The last attempt met an error, and the operator has been told which. */
+  isFailing: boolean;
+}
+
+/** Where pings go. A write rejects, with a `Refusal` of 5xx or any other error, if it should be tried again. */
 export interface Store {
   /** Where that is, in words for the operator. */
   readonly location: string;
-  /**
-   * Resolves once the ping would survive the death of this process: with false if it was dropped as a
-   * repeat. Rejects, with a `Refusal` of 5xx or any other error, if the client should send it again.
-   */
+  /** Resolves once the ping would survive the death of this process: with false if it was dropped as a repeat. */
   save(arrival: Arrival): Promise<boolean>;
-  /** Rejects if a ping could not be saved now. */
-  check(): Promise<void>;
-  /** To be called when no `save` is under way. */
+  /** Which of these document ids are stored. Only a store whose `save` cannot tell repeats has this. */
+  findStored?(pings: Envelope[]): Promise<string[]>;
+  /** What the rejected pings of a UTC day take up. */
+  rejectedBytesOn(day: string): Promise<number>;
+
+  /** Resolves once the request would survive the death of this process. It is carried out in the background. */
+  requestDeletion(request: Envelope): Promise<void>;
+  /** Whether the ping's client is remembered to have made such a request. */
+  hasAskedForDeletion(ping: Envelope): boolean;
+  deletionProgress(): DeletionProgress;
+  /** Removes the pings that arrived before a UTC day, or starts to. */
+  removeBefore(day: string, signal: AbortSignal): Promise<void>;
+
+  /** Whether a ping could be saved now. After a failed write it tries another, so it needs no ping to recover. */
+  check(): Promise<StoreState>;
+  /** To be called when nothing else is under way. */
   close(): Promise<void>;
 }
 

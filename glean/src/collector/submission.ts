@@ -1,7 +1,7 @@
 // Reads what a request says about its ping before the body: the path and the headers.
 import type { IncomingMessage } from "node:http";
 import type { Envelope } from "./record.js";
-import { Refusal } from "./refusal.js";
+import { notFound, Refusal } from "./refusal.js";
 
 const MAX_PATH_OR_HEADER_BYTES = 1024;
 
@@ -24,7 +24,7 @@ export function readEnvelope(request: IncomingMessage): Envelope {
     throw new Refusal(414, `The path is longer than ${MAX_PATH_OR_HEADER_BYTES} bytes.`);
   }
   const [matched, applicationId = "", ping = "", documentId = ""] = SUBMIT_PATH.exec(url) ?? [];
-  if (!matched) throw new Refusal(404, "Pings go to /submit/APPLICATION/PING/1/DOCUMENT_ID.");
+  if (!matched) throw notFound();
   if (!APPLICATION_ID.test(applicationId)) {
     throw new Refusal(400, "An application id is 1 to 100 lower-case letters, digits and hyphens.");
   }

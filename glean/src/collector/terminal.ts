@@ -3,9 +3,13 @@ import type { Arrival, Envelope } from "./record.js";
 /** Without `--print`, a busy collector must not spend its time on its log. */
 const MAX_LINES_PER_SECOND = 20;
 
+const ALERT_INTERVAL_MS = 60_000;
+const MAX_ALERTS_PER_INTERVAL = 100;
+
 /** Tells the operator what arrives and what goes wrong. */
 export class Terminal {
   private linesThisSecond = 0;
+  private readonly recentAlerts = new Set<string>();
 
   constructor(private readonly printsInFull: boolean) {
     // A log reader that has gone away is no reason to stop collecting.
@@ -16,9 +20,19 @@ export class Terminal {
     process.stdout.write(`${printable(text)}\n`);
   }
 
+  /** Tells of one request's fault. */
   warn(text: string): void {
-    if (this.hasRoom()) process.stderr.write(`glean: ${printable(text)}\n`);
+    if (this.hasRoom()) complain(text);
   }
+
+  /** Tells of a fault of the collector or its store, once a minute. No flood of requests can crowd it out. */
+  readonly alert = (text: string): void => {
+    const recent = this.recentAlerts;
+    if (recent.has(text) || recent.size >= MAX_ALERTS_PER_INTERVAL) return;
+    recent.add(text);
+    setTimeout(() => recent.delete(text), ALERT_INTERVAL_MS).unref();
+    complain(text);
+  };
 
   show({ envelope, content }: Arrival): void {
     if (!this.printsInFull && !this.hasRoom()) return;
@@ -45,6 +59,10 @@ export class Terminal {
     if (skipped > 0) this.say(`… and ${skipped} more in that second`);
     this.linesThisSecond = 0;
   }
+}
+
+function complain(text: string): void {
+  process.stderr.write(`glean: ${printable(text)}\n`);
 }
 
 function headline({ received_at, application_id, ping, document_id }: Envelope, fate: string): string {

@@ -40,11 +40,14 @@ test("beyond 100,000 waiting deletions a request gets 503, until a sweep has mad
 
 test("beyond 32 Mi characters waiting for ClickHouse a ping gets 503, and is not inserted", async () => {
   let rows = 0;
-  const query = async (sql) => {
-    if (sql.startsWith("INSERT")) rows += sql.split("\n").length - 1;
-    return "";
+  const connection = {
+    database: "glean",
+    greet: async () => {},
+    query: async () => "1",
+    select: async () => [],
+    insert: async (_table, batch) => void (rows += batch.length),
   };
-  const store = await ClickHouseStore.open({ database: "glean", query }, () => {});
+  const store = await ClickHouseStore.open(connection, () => {});
   onTestFinished(() => store.close());
   const save = () => store.save(toArrival(envelope({ reason: "Not JSON.", body: "x".repeat(MI) })));
 

@@ -1,17 +1,15 @@
-import { ClickHouseStore } from "../../collector/clickhouse/clickhouse-store.js";
-import { Connection } from "../../collector/clickhouse/connection.js";
 import { startCollector } from "../../collector/collector.js";
-import { FileStore } from "../../collector/files/file-store.js";
-import type { Store, Warn } from "../../collector/store.js";
+import { openStore, type StoreChoice } from "../../collector/open-store.js";
+import { startRetention } from "../../collector/retention.js";
 import { APPLICATION_ID } from "../../collector/submission.js";
 import { Terminal } from "../../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
 
-interface ServeOptions {
+interface ServeOptions extends StoreChoice {
   port: string;
   host: string;
-  data: string;
-  clickhouse?: string;
+  retain?: string;
+  viewer: "on" | "off";
   app?: string[];
   key?: string;
   print?: boolean;
@@ -24,6 +22,7 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   }
   // Node would take an empty host, as from an unset variable, to mean every interface.
   if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
+  const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
   const applications = options.app?.map(toPathId);
   const declarations = files.length
     ? await (await import("../load-declarations.js")).loadDeclarations(files)
@@ -33,22 +32,26 @@ export default async function serve(files: string[], options: ServeOptions): Pro
     : undefined;
 
   const terminal = new Terminal(options.print ?? false);
-  const store = await openStore(options, (sentence) => terminal.warn(sentence));
+  const store = await openStore(options, terminal.alert);
   const stopRequested = nextStopSignal();
+  let stopRetention: (() => Promise<void>) | undefined;
   try {
     const stop = await startCollector({
       host: options.host,
       port: Number(options.port),
       viewerToken: process.env.GLEAN_VIEWER_TOKEN,
+      hasViewer: options.viewer === "on",
       applications,
       declarations,
       decrypt,
       store,
       terminal,
     });
+    if (retainedDays) stopRetention = startRetention(store, retainedDays, terminal.alert);
     await stopRequested;
     await stop();
   } finally {
+    await stopRetention?.();
     await store.close();
   }
 }
@@ -60,9 +63,10 @@ function toPathId(applicationId: string): string {
   return id;
 }
 
-function openStore({ clickhouse, data }: ServeOptions, warn: Warn): Promise<Store> {
-  if (clickhouse === undefined) return FileStore.open(data, warn);
-  return ClickHouseStore.open(new Connection(clickhouse, process.env), warn);
+/** The unit must be written: a guess at it would delete what was meant to stay. */
+function toDays(period: string): number {
+  if (/^[1-9]\d{0,4}d$/.test(period)) return parseInt(period);
+  throw new Failure(`--retain takes a number of days, such as 90d, not "${period}".`, EXIT_USAGE);
 }
 
 /** Later signals are ignored: npm passes on the Ctrl+C that the terminal has already delivered. */

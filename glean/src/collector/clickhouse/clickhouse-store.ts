@@ -1,55 +1,44 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { Failure } from "../failure.js";
-import { type Arrival, isDeletionRequest } from "../record.js";
-import { Refusal } from "../refusal.js";
-import type { Store, Warn } from "../store.js";
-import { Sweeper } from "../sweeper.js";
-import { type Connection, QueryError } from "./connection.js";
-import { deleteRequested } from "./deletions.js";
-import { rowsFor, type Table, TABLES } from "./tables.js";
+import type { Arrival, Envelope } from "../record.js";
+import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
+import { sweepEach } from "../sweeper.js";
+import { type Connection, isDenial, literal } from "./connection.js";
+import { Deletions } from "./deletions.js";
+import { Inserts } from "./inserts.js";
+import { Mutations } from "./mutations.js";
+import { createMissingTables } from "./set-up.js";
+import { requestRow, rowFor, type Table, TABLES_OF_PINGS, toDateTime } from "./tables.js";
 
-/** Each insert makes a part, and ClickHouse refuses inserts when it cannot merge parts as fast. */
-const INSERT_INTERVAL_MS = 200;
-const MAX_BATCH_CHARACTERS = 32 * 1024 * 1024;
+/** About what the other columns of a rejected ping take, and what its line in a file would. */
+const ENVELOPE_BYTES = 200;
 
-const MUTATION_INTERVAL_MS = 30_000;
-const MUTATION_POLL_MS = 2000;
-/** Finds the requests of a collector that died, and pings that came after their client's request. */
-const SWEEP_INTERVAL_MS = 60 * 60 * 1000;
-
-interface Batch {
-  rows: Map<Table, string[]>;
-  characters: number;
-  inserted: Promise<void>;
-}
-
-/** Inserts pings in batches, one at a time. It holds nothing that it has acknowledged. */
+/** Pings as rows. It holds nothing that it has acknowledged. */
 export class ClickHouseStore implements Store {
-  private gathering?: Batch;
-  /** Resolves when the next insert may start. */
-  private turn: Promise<unknown> = Promise.resolve();
-  private tablesExist = false;
-  private checking?: Promise<void>;
-  private readonly sweeper: Sweeper;
-  private sweepTimer?: NodeJS.Timeout;
+  private readonly inserts = new Inserts((table, rows) => this.insert(table, rows));
+  private readonly deletions: Deletions;
+  private readonly expiries: Map<string, Mutations>;
+  private prepared?: Promise<void>;
+  private checking?: Promise<StoreState>;
 
-  /** Fails if ClickHouse refuses us. If it is only down, pings are answered with 503 until it is back. */
+  /** Fails if ClickHouse denies us what we need. Through any other trouble, pings are answered with 503. */
   static async open(connection: Connection, warn: Warn): Promise<ClickHouseStore> {
     const store = new ClickHouseStore(connection, warn);
-    await store.createTables().catch((error: Error) => {
-      if (error instanceof QueryError) throw new Failure(error.message);
+    await store.prepare().catch((error: Error) => {
+      if (isDenial(error)) throw new Failure(error.message);
       warn(error.message);
     });
-    store.sweeper.request();
-    store.sweepTimer = setInterval(() => store.sweeper.request(), SWEEP_INTERVAL_MS);
+    store.deletions.start();
     return store;
   }
 
   private constructor(
     private readonly connection: Connection,
-    warn: Warn,
+    private readonly warn: Warn,
   ) {
-    this.sweeper = new Sweeper((signal) => this.sweep(signal), warn);
+    this.deletions = new Deletions(connection, () => this.prepare(), warn);
+    this.expiries = new Map(
+      TABLES_OF_PINGS.map((table) => [table, new Mutations(connection, table, "received_at")]),
+    );
   }
 
   get location(): string {
@@ -57,72 +46,109 @@ export class ClickHouseStore implements Store {
   }
 
   async save(arrival: Arrival): Promise<boolean> {
-    const batch = (this.gathering ??= this.startBatch());
-    if (batch.characters >= MAX_BATCH_CHARACTERS)
-      throw new Refusal(503, "Too many pings are waiting to be stored.");
-    for (const [table, row] of rowsFor(arrival)) {
-      if (!batch.rows.has(table)) batch.rows.set(table, []);
-      batch.rows.get(table)!.push(row);
-      batch.characters += row.length;
-    }
-    await batch.inserted;
-    if (isDeletionRequest(arrival.envelope)) this.sweeper.request();
+    await this.inserts.add(arrival.content ? "pings" : "rejected", rowFor(arrival));
     return true;
   }
 
-  check(): Promise<void> {
+  async findStored(pings: Envelope[]): Promise<string[]> {
+    const { connection } = this;
+    // All three columns, because together they are the tables' key.
+    const condition = (["application_id", "ping", "document_id"] as const)
+      .map((column) => `${column} IN (${[...new Set(pings.map((ping) => literal(ping[column])))]})`)
+      .join(" AND ");
+    await this.prepare();
+    const found = TABLES_OF_PINGS.map((table) =>
+      connection.select<Envelope>(
+        `SELECT document_id FROM ${connection.database}.${table} WHERE ${condition}`,
+      ),
+    );
+    try {
+      return (await Promise.all(found)).flat().map((row) => row.document_id);
+    } catch (error) {
+      if (!isDenial(error)) throw error;
+      this.warn(`Repeats are left to ClickHouse to merge: ${error.message}`);
+      return [];
+    }
+  }
+
+  async rejectedBytesOn(day: string): Promise<number> {
+    const start = toDateTime(Date.parse(day));
+    const [row] = await this.connection.select<{ bytes: string | number }>(
+      `SELECT sum(length(body) + length(reason) + ${ENVELOPE_BYTES}) AS bytes
+      FROM ${this.connection.database}.rejected WHERE toUInt32(received_at) BETWEEN ${start} AND ${start} + 86399`,
+    );
+    return Number(row?.bytes ?? 0);
+  }
+
+  async requestDeletion(request: Envelope): Promise<void> {
+    await this.inserts.add("deletion_requests", requestRow(request));
+    this.deletions.add(request);
+  }
+
+  hasAskedForDeletion(ping: Envelope): boolean {
+    return this.deletions.remembers(ping);
+  }
+
+  deletionProgress(): DeletionProgress {
+    return this.deletions.progress();
+  }
+
+  /** By mutation rather than TTL, which old releases lack and which would outlive the option. */
+  async removeBefore(day: string, signal: AbortSignal): Promise<void> {
+    const { connection } = this;
+    const isOld = `received_at < toDateTime(${toDateTime(Math.max(0, Date.parse(day)))})`;
+    await this.prepare();
+    await sweepEach(this.expiries, signal, async ([table, mutations]) => {
+      const sql = `SELECT document_id FROM ${connection.database}.${table} WHERE ${isOld} LIMIT 1`;
+      const targets = (await connection.select(sql, signal)).map(() => "old pings");
+      const delay = await mutations.advance(targets, isOld, signal);
+      if (delay) this.warn(`Old pings are waiting to be removed: ${delay}`);
+    });
+  }
+
+  check(): Promise<StoreState> {
     // Shared, so that a flood of health checks is one query at a time.
-    return (this.checking ??= this.connection
-      .query("SELECT 1")
-      .then(() => {})
-      .finally(() => (this.checking = undefined)));
+    return (this.checking ??= this.findState().finally(() => (this.checking = undefined)));
   }
 
   close(): Promise<void> {
-    clearInterval(this.sweepTimer);
-    return this.sweeper.close();
+    return this.deletions.close();
   }
 
-  private startBatch(): Batch {
-    const rows = new Map<Table, string[]>();
-    const started = this.turn.then(() => (this.gathering = undefined));
-    const inserted = started.then(() => this.insert(rows));
-    this.turn = Promise.allSettled([inserted, started.then(() => sleep(INSERT_INTERVAL_MS))]);
-    return { rows, characters: 0, inserted };
-  }
-
-  private async insert(rows: Batch["rows"]): Promise<void> {
-    const { connection } = this;
+  private async findState(): Promise<StoreState> {
     try {
-      await this.createTables();
-      for (const [table, lines] of rows) {
-        await connection.query(
-          `INSERT INTO ${connection.database}.${table} FORMAT JSONEachRow\n${lines.join("\n")}`,
-        );
-      }
+      await this.prepare();
+      await this.connection.ping();
     } catch (error) {
-      // The next server to answer may be a new and empty one.
-      this.tablesExist = false;
+      this.prepared = undefined;
+      this.warn((error as Error).message);
+      return "store unavailable";
+    }
+    if (!this.inserts.isFailing) return "ok";
+    await this.inserts.retryFailed();
+    // The row may have been a deletion request, or a ping of a client that has made one since.
+    this.deletions.sweepSoon();
+    return this.inserts.isFailing ? "writes failing" : "ok";
+  }
+
+  private async insert(table: Table, rows: string[]): Promise<void> {
+    try {
+      await this.prepare();
+      await this.connection.insert(table, rows);
+    } catch (error) {
+      // The next server to answer may be another release, or new and empty.
+      this.prepared = undefined;
       throw error;
     }
   }
 
-  private async createTables(): Promise<void> {
-    if (this.tablesExist) return;
-    const { connection } = this;
-    await connection.query(`CREATE DATABASE IF NOT EXISTS ${connection.database}`);
-    for (const [table, definition] of Object.entries(TABLES)) {
-      await connection.query(`CREATE TABLE IF NOT EXISTS ${connection.database}.${table} ${definition}`);
-    }
-    this.tablesExist = true;
-  }
-
-  private async sweep(signal: AbortSignal): Promise<number> {
-    await this.createTables();
-    const state = await deleteRequested(this.connection, signal);
-    if (state === "done") return 0;
-    // Mutations run in the background, so look again until nothing is left.
-    this.sweeper.request();
-    return state === "started" ? MUTATION_INTERVAL_MS : MUTATION_POLL_MS;
+  private prepare(): Promise<void> {
+    return (this.prepared ??= this.connection
+      .greet()
+      .then(() => createMissingTables(this.connection))
+      .catch((error) => {
+        this.prepared = undefined;
+        throw error;
+      }));
   }
 }

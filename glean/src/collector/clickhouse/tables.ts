@@ -1,6 +1,6 @@
 // The tables, and the rows that a ping becomes.
 import { type Distribution, eventId, eventTime, type Payload, type Reading, readingsOf } from "../payload.js";
-import { type Arrival, isDeletionRequest } from "../record.js";
+import type { Arrival, Envelope } from "../record.js";
 
 /** Beyond these, values are in the `payload` column only. */
 const MAX_METRIC_VALUES_PER_ROW = 20_000;
@@ -30,13 +30,14 @@ export const TABLES = {
 
 export type Table = keyof typeof TABLES;
 
-/** The rows for one ping, as JSONEachRow lines. A column that is left out takes its type's empty value. */
-export function rowsFor({ envelope, content }: Arrival): [Table, string][] {
-  const { application_id, ping, document_id, client_id, debug_tag, source_tags, agent } = envelope;
+export const TABLES_OF_PINGS: Table[] = ["pings", "rejected"];
+
+/** A ping as a line of JSONEachRow. A column that is left out takes its type's empty value. */
+export function rowFor({ envelope, content }: Arrival): string {
+  const { ping, document_id, debug_tag, source_tags, agent } = envelope;
   const receivedAt = Date.parse(envelope.received_at);
-  const client = { application_id, client_id, received_at: toDateTime(receivedAt) };
   const common = {
-    ...client,
+    ...clientColumns(envelope),
     ping,
     document_id,
     debug_tag,
@@ -52,10 +53,16 @@ export function rowsFor({ envelope, content }: Arrival): [Table, string][] {
         payload: content.json,
       }
     : { ...common, reason: envelope.reason, body: envelope.body };
+  return JSON.stringify(row);
+}
 
-  const rows: [Table, string][] = [[content ? "pings" : "rejected", JSON.stringify(row)]];
-  if (isDeletionRequest(envelope)) rows.push(["deletion_requests", JSON.stringify(client)]);
-  return rows;
+/** A deletion request's row in `deletion_requests`. */
+export function requestRow(request: Envelope): string {
+  return JSON.stringify(clientColumns(request));
+}
+
+function clientColumns({ application_id, client_id, received_at }: Envelope): object {
+  return { application_id, client_id, received_at: toDateTime(Date.parse(received_at)) };
 }
 
 function columnsOf(payload: Payload, receivedAt: number): object {
@@ -105,6 +112,6 @@ function toInt64(value: number): number {
 }
 
 /** Epoch seconds mean the same in any time zone of the server. */
-function toDateTime(epochMs: number): string {
+export function toDateTime(epochMs: number): string {
   return String(Math.floor(epochMs / 1000));
 }

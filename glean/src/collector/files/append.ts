@@ -18,7 +18,7 @@ export function append(file: string, bytes: Uint8Array): void {
   }
 }
 
-function openForAppending(file: string): number {
+export function openForAppending(file: string): number {
   try {
     return openSync(file, "a");
   } catch {

@@ -1,37 +1,77 @@
-import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { clientKey, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
-import type { Warn } from "../store.js";
-import { Sweeper } from "../sweeper.js";
+import type { DeletionProgress, Warn } from "../store.js";
+import { sweepEach, Sweeper } from "../sweeper.js";
 import { append } from "./append.js";
-import type { Head, Layout } from "./layout.js";
-import { removeLines } from "./remove-lines.js";
+import { DeletedClients } from "./deleted-clients.js";
+import { type Head, headOf, type Layout } from "./layout.js";
+import { batchesOfLines, removeLines } from "./remove-lines.js";
 
 const MAX_PENDING_DELETIONS = 100_000;
 
+/** A client, and when it asked in epoch milliseconds. The first release wrote no time. */
+const PENDING_ENTRY = /^([a-z0-9-]+\/[\da-f-]{36})(?: (\d{13})| \d*)?$/gm;
+
 /** Removes the pings of clients that asked for it. A request is on disk until it has been carried out. */
 export class Deletions {
-  private readonly pending: Set<string>;
+  /** When each client asked, oldest first. */
+  private readonly pending = new Map<string, number>();
+  private readonly deleted: DeletedClients;
   private readonly sweeper: Sweeper;
 
   constructor(
     private readonly layout: Layout,
     warn: Warn,
   ) {
-    this.sweeper = new Sweeper((signal) => this.sweep(signal), warn);
-    const saved = existsSync(layout.deletions) ? readFileSync(layout.deletions, "utf8") : "";
-    this.pending = new Set(saved.match(/^[a-z0-9-]+\/[\da-f-]{36}$/gm));
-    if (this.pending.size) this.sweeper.request();
+    this.deleted = new DeletedClients(layout.deletedClients);
+    this.sweeper = new Sweeper(
+      (signal) => this.sweep(signal),
+      ({ message }) => warn(`Deletion requests will be tried again: ${message}`),
+    );
+    if (!existsSync(layout.deletions)) return;
+    const { mtimeMs } = statSync(layout.deletions);
+    for (const [, client, time] of readFileSync(layout.deletions, "utf8").matchAll(PENDING_ENTRY)) {
+      this.pending.set(client!, Number(time ?? Math.floor(mtimeMs)));
+    }
+    this.sweeper.request();
+  }
+
+  /** The first release forgot its requests at a restart and then kept late pings, so they are applied once more. */
+  async adoptStoredRequests(): Promise<void> {
+    if (!this.deleted.isEmpty) return;
+    for (const file of this.layout.filesWithDeletionRequests()) {
+      for await (const lines of batchesOfLines(file, statSync(file).size)) {
+        for (const head of lines.map(headOf)) {
+          if (!head || !isDeletionRequest(head) || this.pending.has(clientKey(head))) continue;
+          this.pending.set(clientKey(head), Date.now());
+        }
+      }
+    }
+    if (!this.pending.size) return;
+    this.sweeper.request();
+    this.savePending();
+    this.deleted.add([...this.pending.keys()]);
   }
 
   add(request: Envelope): void {
-    if (this.pending.size >= MAX_PENDING_DELETIONS) throw new Refusal(503, "Too many deletions are waiting.");
     const client = clientKey(request);
     if (this.pending.has(client)) return;
+    if (this.pending.size >= MAX_PENDING_DELETIONS) throw new Refusal(503, "Too many deletions are waiting.");
+    const now = Date.now();
+    this.deleted.add([client]);
     // The line break comes first, so that a torn entry cannot spoil the next.
-    append(this.layout.deletions, Buffer.from(`\n${client}`));
-    this.pending.add(client);
+    append(this.layout.deletions, Buffer.from(`\n${client} ${now}`));
+    this.pending.set(client, now);
     this.sweeper.request();
+  }
+
+  remembers(ping: Envelope): boolean {
+    return !this.deleted.isEmpty && !!ping.client_id && this.deleted.has(clientKey(ping));
+  }
+
+  progress(): DeletionProgress {
+    return { openSince: this.pending.values().next().value, isFailing: this.sweeper.isFailing };
   }
 
   close(): Promise<void> {
@@ -40,17 +80,16 @@ export class Deletions {
 
   private async sweep(signal: AbortSignal): Promise<number> {
     const startedAt = performance.now();
-    const clients = new Set(this.pending);
+    const clients = new Set(this.pending.keys());
     const applications = new Set([...clients].map((client) => client.split("/")[0]!));
     const isDoomed = (head: Head): boolean => clients.has(clientKey(head)) && !isDeletionRequest(head);
 
-    let failure: unknown;
-    for (const file of this.layout.files([...applications])) {
-      signal.throwIfAborted();
-      // One file that cannot be rewritten must not shield those after it.
-      await removeLines(file, isDoomed, signal).catch((error) => (failure ??= error));
-    }
-    if (failure) throw failure;
+    await sweepEach(this.layout.files([...applications]), signal, (file) =>
+      removeLines(file, isDoomed, signal).catch((error: Error) => {
+        // Retention or the operator may take a file away at any time.
+        if (existsSync(file)) throw new Error(`${file} cannot be rewritten: ${error.message}`);
+      }),
+    );
 
     for (const client of clients) this.pending.delete(client);
     this.savePending();
@@ -61,7 +100,9 @@ export class Deletions {
   private savePending(): void {
     const { deletions } = this.layout;
     if (!this.pending.size) return rmSync(deletions, { force: true });
-    writeFileSync(`${deletions}.tmp`, [...this.pending].join("\n"));
-    renameSync(`${deletions}.tmp`, deletions);
+    const draft = `${deletions}.tmp`;
+    rmSync(draft, { force: true });
+    append(draft, Buffer.from([...this.pending].map((entry) => entry.join(" ")).join("\n")));
+    renameSync(draft, deletions);
   }
 }

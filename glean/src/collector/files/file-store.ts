@@ -1,16 +1,18 @@
 import { constants, mkdirSync } from "node:fs";
-import { access, open } from "node:fs/promises";
+import { access, open, rm, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { Failure } from "../failure.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
-import type { Store, Warn } from "../store.js";
+import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
+import { sweepEach } from "../sweeper.js";
 import { append } from "./append.js";
 import { Deletions } from "./deletions.js";
 import { lockFolder } from "./folder-lock.js";
 import { Layout } from "./layout.js";
 import { RecentIds } from "./recent-ids.js";
 import { recover } from "./recovery.js";
+import { WriteCheck } from "./write-check.js";
 
 const MAX_APPLICATIONS = 100;
 const MAX_PING_NAMES_PER_APPLICATION = 200;
@@ -30,6 +32,7 @@ export class FileStore implements Store {
   private readonly pingNames = new Map<string, Set<string>>();
   private readonly recentIds: RecentIds;
   private readonly deletions: Deletions;
+  private readonly writes: WriteCheck;
   private batches = new Map<string, Waiting[]>();
   private batchCharacters = 0;
   private readonly unsynced = new Set<string>();
@@ -40,7 +43,12 @@ export class FileStore implements Store {
     try {
       mkdirSync(layout.pings, { recursive: true });
       await access(layout.pings, constants.W_OK);
-      return new FileStore(layout, await lockFolder(layout.root), warn);
+      const store = new FileStore(layout, await lockFolder(layout.root), warn);
+      // A full disk is no reason not to start: retention may be what frees it.
+      await store.deletions
+        .adoptStoredRequests()
+        .catch(({ message }) => warn(`Earlier deletion requests were not read: ${message}`));
+      return store;
     } catch (error) {
       if (error instanceof Failure) throw error;
       throw new Failure(`Cannot store pings in ${layout.root}: ${(error as Error).message}`);
@@ -57,6 +65,7 @@ export class FileStore implements Store {
     this.recentIds = new RecentIds(layout.documentIds);
     for (const file of layout.files(applications)) recover(file, this.recentIds);
     this.deletions = new Deletions(layout, warn);
+    this.writes = new WriteCheck(layout.writeProbe, warn);
   }
 
   get location(): string {
@@ -67,10 +76,6 @@ export class FileStore implements Store {
     return new Promise((resolve, reject) => {
       const { envelope } = arrival;
       if (arrival.content) this.admit(envelope);
-      if (isDeletionRequest(envelope)) {
-        this.deletions.add(envelope);
-        this.syncSoon(this.layout.deletions);
-      }
       if (!this.batches.size) setImmediate(() => this.flush());
       const file = this.layout.fileFor(envelope);
       const batch = this.batches.get(file) ?? [];
@@ -81,8 +86,35 @@ export class FileStore implements Store {
     });
   }
 
-  check(): Promise<void> {
-    return access(this.layout.root, constants.W_OK);
+  async rejectedBytesOn(day: string): Promise<number> {
+    return (await stat(this.layout.rejectedOn(day)).catch(() => undefined))?.size ?? 0;
+  }
+
+  async requestDeletion(request: Envelope): Promise<void> {
+    const { deletions, deletedClients } = this.layout;
+    try {
+      this.deletions.add(request);
+    } catch (error) {
+      if (!(error instanceof Refusal)) this.writes.noteFailure(deletions);
+      throw error;
+    }
+    for (const file of [deletions, deletedClients]) this.syncSoon(file);
+  }
+
+  hasAskedForDeletion(ping: Envelope): boolean {
+    return this.deletions.remembers(ping);
+  }
+
+  deletionProgress(): DeletionProgress {
+    return this.deletions.progress();
+  }
+
+  removeBefore(day: string, signal: AbortSignal): Promise<void> {
+    return sweepEach(this.layout.filesBefore(day), signal, (file) => rm(file, { force: true }));
+  }
+
+  async check(): Promise<StoreState> {
+    return this.writes.state();
   }
 
   async close(): Promise<void> {
@@ -123,11 +155,14 @@ export class FileStore implements Store {
       text += `${arrival.line}\n`;
     }
     if (fresh.size) {
+      const bytes = Buffer.from(text);
       try {
-        append(file, Buffer.from(text));
+        append(file, bytes);
       } catch (error) {
+        this.writes.noteFailure(file, bytes.length);
         return batch.forEach(({ reject }) => reject(error));
       }
+      this.writes.noteSuccess(file);
       this.syncSoon(file);
       try {
         this.recentIds.add([...fresh.keys()]);
@@ -152,7 +187,9 @@ export class FileStore implements Store {
         await handle.datasync().finally(() => handle.close());
       } catch (error) {
         const { code, message } = error as NodeJS.ErrnoException;
-        if (code !== "ENOENT") this.warn(`Cannot flush to disk: ${message}`);
+        if (code === "ENOENT") continue;
+        this.writes.noteFailure(file);
+        this.warn(`Cannot flush to disk: ${message}`);
       }
     }
     this.syncTimer = undefined;

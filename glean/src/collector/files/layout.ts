@@ -1,7 +1,7 @@
 // Where things are in the data folder, and how a stored line begins.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { Envelope } from "../record.js";
+import { dayOf, DELETION_PINGS, type Envelope } from "../record.js";
 
 export const NEWLINE = 0x0a;
 
@@ -9,6 +9,9 @@ export const NEWLINE = 0x0a;
 const MAX_HEAD_BYTES = 320;
 const HEAD =
   /^{"document_id":"([\da-f-]{36})","application_id":"(.*?)","ping":"(.*?)"(?:,"client_id":"(.*?)")?/;
+
+/** A day's file, or the draft that a collector left if it died while rewriting one. */
+const DAY_FILE = /^\d{4}-\d\d-\d\d\.ndjson(\.tmp)?$/;
 
 export type Head = Pick<Envelope, "document_id" | "application_id" | "ping" | "client_id">;
 
@@ -31,18 +34,27 @@ export class Layout {
   readonly rejected: string;
   readonly documentIds: string;
   readonly deletions: string;
+  readonly deletedClients: string;
+  readonly writeProbe: string;
 
   constructor(readonly root: string) {
     this.pings = join(root, "pings");
     this.rejected = join(root, "rejected");
     this.documentIds = join(root, "state", "document-ids");
     this.deletions = join(root, "state", "pending-deletions");
+    this.deletedClients = join(root, "state", "deleted-clients");
+    this.writeProbe = join(root, ".write-probe");
   }
 
   /** Rejected pings share a file, so that nothing but a valid ping can make a folder. */
-  fileFor({ application_id, ping, received_at, reason }: Envelope): string {
-    const folder = reason ? this.rejected : `${this.pings}/${application_id}/${ping}`;
-    return `${folder}/${received_at.slice(0, 10)}.ndjson`;
+  fileFor(envelope: Envelope): string {
+    const { application_id, ping, reason } = envelope;
+    const day = dayOf(envelope);
+    return reason ? this.rejectedOn(day) : `${this.pings}/${application_id}/${ping}/${day}.ndjson`;
+  }
+
+  rejectedOn(day: string): string {
+    return `${this.rejected}/${day}.ndjson`;
   }
 
   applications(): string[] {
@@ -55,16 +67,37 @@ export class Layout {
 
   /** Every file that can hold pings of these applications. */
   files(applications: string[]): string[] {
-    const folders = applications.flatMap((application) =>
-      this.pingNames(application).map((ping) => join(this.pings, application, ping)),
-    );
-    return [...folders, this.rejected].flatMap((folder) =>
+    return this.folders(applications).flatMap(filesIn);
+  }
+
+  filesWithDeletionRequests(): string[] {
+    return this.folders(this.applications(), (ping) => DELETION_PINGS.includes(ping)).flatMap(filesIn);
+  }
+
+  /** The files of the days before `day`. What the operator has put there under other names is not among them. */
+  filesBefore(day: string): string[] {
+    return this.folders(this.applications()).flatMap((folder) =>
       namesIn(folder)
-        .filter((name) => name.endsWith(".ndjson"))
-        .map((name) => join(folder, name))
-        .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile()),
+        .filter((name) => DAY_FILE.test(name) && name < day)
+        .map((name) => join(folder, name)),
     );
   }
+
+  private folders(applications: string[], isWanted: (ping: string) => boolean = () => true): string[] {
+    const folders = applications.flatMap((application) =>
+      this.pingNames(application)
+        .filter(isWanted)
+        .map((ping) => join(this.pings, application, ping)),
+    );
+    return [...folders, this.rejected];
+  }
+}
+
+function filesIn(folder: string): string[] {
+  return namesIn(folder)
+    .filter((name) => name.endsWith(".ndjson"))
+    .map((name) => join(folder, name))
+    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }
 
 function namesIn(folder: string): string[] {

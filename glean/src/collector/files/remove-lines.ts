@@ -17,7 +17,7 @@ export async function removeLines(
   };
   // Appending is synchronous, so a size seen from here is always the end of a line.
   const { size, mode } = statSync(file);
-  if (!size || (await allAreKept(batchesOfLines(file, size, signal), isKept))) return;
+  if (await allAreKept(batchesOfLines(file, size, signal), isKept)) return;
 
   const draft = `${file}.tmp`;
   try {
@@ -47,7 +47,13 @@ async function allAreKept(
   return true;
 }
 
-async function* batchesOfLines(file: string, size: number, signal: AbortSignal): AsyncGenerator<Buffer[]> {
+/** The lines in the first `size` bytes of `file`. */
+export async function* batchesOfLines(
+  file: string,
+  size: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Buffer[]> {
+  if (!size) return;
   let rest = Buffer.alloc(0);
   for await (const chunk of createReadStream(file, { end: size - 1, highWaterMark: READ_BYTES, signal })) {
     const bytes = Buffer.concat([rest, chunk]);
