@@ -63,7 +63,7 @@ export default async function buildCli() {
           "inputs.ts",
           "diagnostics/report.ts",
           "generate/formats.ts",
-          "generate/write-files.ts",
+          "output/folder.ts",
         ].map(source),
       },
       dynamicImportInCjs: false,

@@ -2,7 +2,8 @@ import { loadDefinitions } from "./definitions/load.js";
 import { countErrors } from "./diagnostics/diagnostic.js";
 import type { Source } from "./diagnostics/source.js";
 import { MIRROR_LIFETIME_CHECK } from "./generate/build-checks.js";
-import type { Generated, Generator, Settings } from "./generate/generator.js";
+import type { Generated, Generator } from "./generate/generator.js";
+import type { Settings } from "./generate/settings.js";
 import type { LintOptions } from "./lint/check.js";
 import { lint } from "./lint/lint.js";
 
@@ -21,6 +22,7 @@ export function compile(inputs: readonly (string | Source)[], options: CompileOp
     ...lint(definitions, { ...options, laterChecks: [MIRROR_LIFETIME_CHECK] }),
   ];
   if (countErrors(findings)) return { files: new Map(), diagnostics: findings };
-  const { files, diagnostics } = options.generator(definitions, options.settings, options.output);
-  return { files: countErrors(diagnostics) ? new Map() : files, diagnostics: [...findings, ...diagnostics] };
+  const generated = options.generator(definitions, options.settings, options.output);
+  const diagnostics = [...findings, ...generated.diagnostics];
+  return countErrors(diagnostics) ? { files: new Map(), diagnostics } : { ...generated, diagnostics };
 }

@@ -1,22 +1,9 @@
 import { type Stats, statSync } from "node:fs";
-import { isAbsolute, join, normalize } from "node:path";
+import { isAbsolute, join, resolve } from "node:path";
 import { EXIT_USAGE, Failure } from "./failure.js";
+import { expandGlob, GLOB_CHARACTER } from "./glob.js";
 
 const statOf = (path: string): Stats | undefined => statSync(path, { throwIfNoEntry: false });
-
-export const GLOB_CHARACTER = /[*?[{]/;
-
-async function expand(glob: string, cwd?: string): Promise<string[]> {
-  const { globSync } = await import("tinyglobby");
-  const pattern = process.platform === "win32" ? glob.replaceAll("\\", "/") : glob;
-  const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
-  return globSync(pattern, {
-    cwd,
-    ignore,
-    expandDirectories: false,
-    absolute: !!cwd || isAbsolute(glob),
-  }).sort();
-}
 
 /**
  * The files that arguments name, with globs expanded in sorted order.
@@ -27,9 +14,10 @@ export async function findInputs(
   missing: number | "skip" = EXIT_USAGE,
   cwd?: string,
 ): Promise<string[]> {
+  const fromCwd = (path: string): string => (cwd && !isAbsolute(path) ? join(cwd, path) : path);
   let files: string[] = [];
   for (const argument of args) {
-    const path = cwd && !isAbsolute(argument) ? join(cwd, argument) : argument;
+    const path = fromCwd(argument);
     const stats = statOf(path);
     if (stats?.isDirectory()) {
       throw new Failure(
@@ -42,13 +30,13 @@ export async function findInputs(
       continue;
     }
     const isGlob = GLOB_CHARACTER.test(argument);
-    const matches = isGlob ? await expand(argument, cwd) : [];
+    const matches = isGlob ? (await expandGlob(argument, cwd)).map(fromCwd) : [];
     if (!matches.length && missing !== "skip") {
       throw new Failure(isGlob ? `no file matches ${argument}` : `${path} does not exist`, missing);
     }
     // Globs may overlap, whereas naming a file twice is an error, as in glean_parser.
-    const known = new Set(files.map(normalize));
-    files = files.concat(matches.filter((match) => !known.has(normalize(match))));
+    const known = new Set(files.map((file) => resolve(file)));
+    files = files.concat(matches.filter((match) => !known.has(resolve(match))));
   }
   return files;
 }

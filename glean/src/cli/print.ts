@@ -3,7 +3,7 @@
 import { fstatSync, writeSync } from "node:fs";
 
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
-type Stream = keyof typeof DESCRIPTORS;
+export type Stream = keyof typeof DESCRIPTORS;
 
 const inUse = new Set<Stream>();
 

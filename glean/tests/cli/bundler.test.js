@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import * as esbuild from "esbuild";
@@ -8,7 +8,17 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import * as vite from "vite";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import webpack from "webpack";
-import { metric, metricsFile, node, ping, pingsFile, projectWith, writeAll } from "./fixtures.js";
+import { describeInBrowser, launchBrowser } from "../support/browsers.js";
+import {
+  glean as command,
+  metric,
+  metricsFile,
+  node,
+  ping,
+  pingsFile,
+  projectWith,
+  writeAll,
+} from "./fixtures.js";
 
 const metrics = (fields = {}) =>
   metricsFile({ app: { used: metric(fields), unused_timer: metric({ type: "timespan" }) } });
@@ -132,6 +142,14 @@ describe.each(Object.entries(BUNDLERS))("%s", (_, { build, watch }) => {
     expect(existsSync(join(root, "generated"))).toBe(false);
   });
 
+  test("fails on a person's file that is in the way, and keeps it", async () => {
+    const mine = "export const used = {};";
+    const root = createProject({ "generated/app.js": mine });
+    expect(await build(root)).toMatch(/app\.js is in the way/);
+    expect(readdirSync(join(root, "generated"))).toEqual(["app.js"]);
+    expect(readFileSync(join(root, "generated/app.js"), "utf8")).toBe(mine);
+  });
+
   test("rebuilds when the YAML changes, and outlives mistakes", async () => {
     const root = createProject({ "metrics.yaml": MISTAKE });
     let errors;
@@ -173,6 +191,72 @@ test("Vite's server starts despite a mistake, reports one in the page's request,
   }
 });
 
+describeInBrowser("chromium", "Vite's overlay", () => {
+  test("shows a mistake that is there from the start, and makes way once it is corrected", async () => {
+    const root = createProject({
+      "metrics.yaml": MISTAKE,
+      "index.html": '<!doctype html><script type="module" src="/main.js"></script>',
+      "main.js": 'import { used } from "./generated/app.js";\ndocument.title = typeof used.add;',
+    });
+    const server = await vite.createServer({
+      ...viteOptions(root),
+      optimizeDeps: { noDiscovery: true },
+      server: { host: "127.0.0.1", port: 0, fs: { strict: false } },
+    });
+    onTestFinished(() => server.close());
+    const browser = await launchBrowser("chromium");
+    onTestFinished(() => browser.close());
+    const tab = await browser.newPage();
+    const overlay = () =>
+      tab.evaluate(
+        () => document.querySelector("vite-error-overlay")?.shadowRoot.querySelector(".message").textContent,
+      );
+
+    await tab.goto((await server.listen()).resolvedUrls.local[0]);
+    await eventually(async () => expect(await overlay()).toMatch(POSITION));
+    await expect(server.transformRequest("/main.js")).rejects.toThrow(POSITION);
+    await editUntil(root, metrics(), async () => expect(await tab.title()).toBe("function"));
+    expect(await overlay()).toBeUndefined();
+  });
+});
+
+test("the command's older modules are removed or named, and its other outputs are left alone", async () => {
+  const root = createProject({
+    "pings.yaml": pingsFile({ usage: ping() }),
+    "main.js": 'import { used } from "./generated/app";\nused.add();',
+  });
+  for (const format of ["typescript -s with_buildinfo=true", "javascript_server", "script"]) {
+    command(root, `translate metrics.yaml pings.yaml -o generated -f ${format}`);
+  }
+  writeAll(root, { "metrics.yaml": metrics({ disabled: true }), "pings.yaml": pingsFile({}) });
+  const { warnings } = await esbuild.build(esbuildOptions(root));
+  expect(bundleOf(root)).toMatch(/name: "used",[^}]*disabled: true/);
+  expect(warnings.map(({ text }) => text)).toEqual([
+    expect.stringMatching(/^app.ts .* removed/),
+    expect.stringMatching(/^pings.ts .* may still record/),
+  ]);
+  expect(readdirSync(join(root, "generated")).sort().join(" ")).toBe(
+    "app.d.ts app.js glean-definitions.js gleanBuildInfo.ts pings.ts server_events.js",
+  );
+});
+
+test.each([
+  [{ expireByVersion: "3.1.0" }, /expireByVersion must be .* whole number, not '3.1.0'/],
+  [{ expireByVersion: NaN }, /expireByVersion must be/],
+  [{ expireByVersion: "" }, /expireByVersion must be/],
+  [{ expireByVersion: undefined }, /not known without expireByVersion/],
+  [{ expireByVersion: null }, /not known without expireByVersion/],
+  [{ expire_by_version: 3 }, /no option "expire_by_version"; did you mean "expireByVersion"/],
+  [{ requireTags: "false" }, /requireTags must be true or false/],
+  [{ files: [undefined] }, /files must be/],
+  ["metrics.yaml", /options must be an object/],
+])("the options %o fail the build", async (options, cause) => {
+  const root = createProject({ "metrics.yaml": metrics({ expires: 2 }) });
+  await expect(esbuild.build({ ...esbuildOptions(root), plugins: [glean.esbuild(options)] })).rejects.toThrow(
+    cause,
+  );
+});
+
 test("the code of a category that is gone is removed, and the user's own files are not", async () => {
   const root = createProject({ "pings.yaml": pingsFile({ usage: ping() }), "generated/mine.js": "// Mine." });
   await BUNDLERS.esbuild.build(root);
@@ -184,12 +268,15 @@ test("the code of a category that is gone is removed, and the user's own files a
   expect(present()).toEqual([false, false, true]);
 });
 
-test("warnings reach the bundler, and options reach the compiler", async () => {
-  const root = createProject({ "telemetry/a.yaml": metrics({ expires: 3 }) });
-  const plugins = [glean.esbuild({ files: "telemetry/*.yaml", expireByVersion: 3 })];
-  const { warnings } = await esbuild.build({ ...esbuildOptions(root), plugins });
-  expect(warnings.map(({ text }) => text)).toEqual([expect.stringMatching(/^EXPIRED: app.used/)]);
-});
+test.each([3, "3"])(
+  "warnings reach the bundler, and options such as the version %j the compiler",
+  async (expireByVersion) => {
+    const root = createProject({ "telemetry/a.yaml": metrics({ expires: 3 }) });
+    const plugins = [glean.esbuild({ files: "telemetry/*.yaml", expireByVersion })];
+    const { warnings } = await esbuild.build({ ...esbuildOptions(root), plugins });
+    expect(warnings.map(({ text }) => text)).toEqual([expect.stringMatching(/^EXPIRED: app.used/)]);
+  },
+);
 
 test("a file that does not exist is named", async () => {
   await expect(vite.build(viteOptions(createProject(), { files: "absent.yaml" }))).rejects.toThrow(

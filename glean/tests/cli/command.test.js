@@ -1,7 +1,7 @@
 // The built command, as a process: exit codes, streams and files.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -50,10 +50,14 @@ test.each([
   ["--version", 0, /^\d+\.\d+\.\d+\n$/],
   ["translate -h", 0, /--allow-missing-files/],
   ["translate -s help", 0, /with_buildinfo/],
-  ["glinter", 0, /0 errors/],
+  ["glinter", 0, /0 errors, 1 warning\nglean: WARNING: no files are named/],
+  ["glinter --json", 0, /"warnings":1/],
   ["dump", 0, /^{}\n$/],
   ["glinter warned.yaml", 0, /0 errors, 1 warning\n[^]*WARNING: EXPIRED/],
   [`${TRANSLATE} good.yaml -s unknown=1`, 0, /^$/],
+  [`${TRANSLATE} good.yaml -s importFrom=a -s platfrom=qt`, 0, /did you mean "import_from"[^]*did you mean "platform"/],
+  [`${TRANSLATE} good.yaml -s with_buildinfo=yes`, 0, /"yes", which counts as false/],
+  [`${TRANSLATE} good.yaml -s platform=qt -s platform=web`, 0, /given twice, so "qt" is lost/],
   [`${TRANSLATE} absent.yaml --allow-missing-files`, 0, /^$/],
   ["dump linted.yaml", 0, /app.thing/],
   ["glinter linted.yaml", 1, /1 error, 0 warnings/],
@@ -176,6 +180,23 @@ describe("translate", () => {
     expect(readdirSync(join(cwd, "out"))).toEqual(["pings.ts", "shop.ts", "stale.ts"]);
   });
 
+  test("globs work in, below and through the folders that routers name", () => {
+    const cwd = folderWith({ "app/(shop)/[id]/(.)cart/m.yaml": HANDWRITTEN, "app/shop/i/m.yaml": BAD });
+    for (const [folder, glob] of [
+      [".", "app/(shop)/**/*.yaml"],
+      [".", "app/\\(shop\\)/**/*.yaml"],
+      [".", "*/(shop)/[id]/*/m.yaml"],
+      [".", "**/(.)cart/*.yaml"],
+      [".", "app/*/*/@(*cart|other)/m.yaml"],
+      [".", `${cwd}/app/(shop)/[id]/**/*.yaml`],
+      ["app/(shop)", "**/*.yaml"],
+      ["app/(shop)/[id]", "../*/*/*.yaml"],
+    ]) {
+      const { stdout, stderr } = glean(join(cwd, folder), ["dump", glob]);
+      expect(stdout, `${glob}: ${stderr}`).toContain("shop.orders");
+    }
+  });
+
   test("SOURCE_DATE_EPOCH is today, for expiry and for the build date", () => {
     const cwd = folderWith(FILES);
     const on = (SOURCE_DATE_EPOCH) =>
@@ -212,6 +233,28 @@ describe("translate", () => {
     await eventually(() => expect(output.stderr).toContain("no file matches"));
     writeAll(cwd, { "in/b.yaml": oneMetric() });
     await eventually(() => expect(read(cwd, "out/app.ts")).toContain("thing"));
+  });
+
+  test("--watch sees a new file in any folder, and files behind links", async () => {
+    const cwd = folderWith({
+      "in/a/empty/notes.txt": "",
+      "far/one.yaml": HANDWRITTEN,
+      "far/folder/two.yaml": oneMetric(),
+    });
+    symlinkSync("../far/one.yaml", join(cwd, "in/link.yaml"));
+    symlinkSync("../far/folder", join(cwd, "in/folder"));
+    const { output } = start(cwd, [...TRANSLATE.split(" "), "in/**/*.yaml", "--watch"]);
+    const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
+    await eventually(() => expect(output.stdout).toContain("Wrote 2 files"));
+
+    for (const [file, text, generated, expected] of [
+      ["in/a/empty/new/p.yaml", pingsFile({ usage: ping() }), "pings.ts", "usage"],
+      ["far/one.yaml", HANDWRITTEN.replace("counter", "uuid"), "shop.ts", "UuidMetricType"],
+      ["far/folder/two.yaml", oneMetric({ disabled: true }), "app.ts", "disabled: true"],
+    ]) {
+      writeAll(cwd, { [file]: text });
+      await eventually(() => expect(read(cwd, `out/${generated}`)).toContain(expected));
+    }
   });
 });
 

@@ -19,6 +19,12 @@ beforeAll(() => void vi.stubEnv("SOURCE_DATE_EPOCH", TODAY));
 
 const PINGS = pingsFile({ usage: ping(), health: ping(), metric: ping(), event: ping(), "event-s": ping() });
 const event = (fields) => ({ type: "event", ...fields });
+const buckets = (fields) => ({
+  type: "custom_distribution",
+  bucket_count: 5,
+  histogram_type: "linear",
+  ...fields,
+});
 
 /** For each check of one metric: its severity, fields that make it fire, and similar fields that do not. */
 const METRIC_CASES = {
@@ -43,6 +49,27 @@ const METRIC_CASES = {
     "warning",
     [{ lifetime: "user", expires: "2027-06-01" }],
     [{ lifetime: "user" }],
+  ],
+  EMPTY_RANGE: [
+    "warning",
+    [
+      buckets({ range_max: 1 }),
+      buckets({ type: "labeled_custom_distribution", range_min: 10, range_max: 5 }),
+    ],
+    [buckets({ range_min: 0, range_max: 1 })],
+  ],
+  IGNORED_OPTION: [
+    "warning",
+    [
+      ...["tag", "Tags", "permitNonCommutativeOperationsOverIpc", "disabled", "sendInPings"].map((key) => ({
+        metadata: { [key]: true },
+      })),
+      event({ extra_keys: { a: { ...extra(), tpye: "boolean" } } }),
+    ],
+    [
+      { metadata: { team: "a", description: "b", tags: [] } },
+      event({ extra_keys: { a: { ...extra(), unit: "s" } } }),
+    ],
   ],
   OLD_EVENT_API: [
     "warning",
@@ -200,6 +227,36 @@ test("a redefinition where glean_parser does not look is only a warning", () => 
   expect(findingsIn([first, oneMetric() + body(body(oneMetric()))])).toEqual([
     "warning REDEFINED_METRIC app",
   ]);
+});
+
+test("REDEFINED_FIELD warns of a key given twice at any depth, and not of overriding a merged one", () => {
+  const found = (text) => describeAll(lint(load(text)));
+  expect(found(`${HANDWRITTEN}    disabled: true\n    "disabled": false\n`)).toEqual([
+    '16:5 shop.orders: "disabled" is written twice, so its earlier definition is lost (that one is at file1.yaml:15:5)',
+  ]);
+  expect(found(`${HANDWRITTEN}    <<: { disabled: false }\n    disabled: true\n`)).toEqual([]);
+  for (const [text, subject] of [
+    [`${HANDWRITTEN}    metadata: { a: [{ b: 1, b: 2 }] }\n`, "shop.orders"],
+    [`${HANDWRITTEN}    <<: { disabled: true, disabled: false }\n`, "shop.orders"],
+    [`${pingsFile({ usage: ping() })}  include_client_id: false\n`, "usage"],
+    [`${pingsFile({})}no_lint: []\nno_lint: []\n`, "no_lint"],
+    [tagsFile("A") + body(tagsFile("A")), "A"],
+  ]) {
+    expect(findingsIn(text)).toEqual([`warning REDEFINED_FIELD ${subject}`]);
+  }
+});
+
+test("IGNORED_OPTION says what a ping's metadata was meant to be", () => {
+  const helpFor = (metadata) => lint(load(pingsFile({ usage: ping({ metadata }) }))).map(({ help }) => help);
+  expect(
+    helpFor({ include_info_section: false, useOhttp: true, "ping-schedule": [], enabled: false }),
+  ).toEqual([
+    'did you mean "include_info_sections"?',
+    'did you mean "use_ohttp"?',
+    'did you mean "ping_schedule"?',
+    'write "enabled" beside "metadata", not in it',
+  ]);
+  expect(helpFor({ owning_team: "a", use_ohttp: false })).toEqual([]);
 });
 
 test("NAME_TOO_SIMILAR fires on the later of two ids that differ only in punctuation", () => {

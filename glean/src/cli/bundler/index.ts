@@ -1,10 +1,11 @@
 // The plugin writes real files, so that editors and tsc find their types. It also loads them itself,
 // with the YAML as their dependency, so that a watcher rebuilds in one step and never from a stale cache.
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { createUnplugin, type UnpluginOptions } from "unplugin";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { formatDiagnostics } from "../diagnostics/format.js";
+import type { Location } from "../diagnostics/source.js";
 import type { GleanPluginOptions } from "./options.js";
 import { Project } from "./project.js";
 
@@ -16,14 +17,15 @@ type Warn = (message: string) => void;
 
 /** `loc` is what Rollup and Vite show and link to. The stack would be ours, and of no use. */
 function buildError(errors: Diagnostic[]): Error {
-  const { source, offset } = errors[0]!.location;
+  const { location } = errors[0]!;
+  const place = location && { id: location.source.path, loc: placeOf(location) };
+  return Object.assign(new Error(formatDiagnostics(errors)), { stack: "", ...place });
+}
+
+/** Bundlers count columns from 0. */
+function placeOf({ source, offset }: Location): { file: string; line: number; column: number } {
   const { line, column } = source.position(offset);
-  const message = formatDiagnostics(errors);
-  return Object.assign(new Error(message), {
-    stack: "",
-    id: source.path,
-    loc: { file: source.path, line, column: column - 1 },
-  });
+  return { file: source.path, line, column: column - 1 };
 }
 
 function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
@@ -43,10 +45,10 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
     }
   }
 
-  /** Set while Vite serves, where a mistake in the YAML must not end the server. */
-  let logger: { warn: Warn; error: Warn } | undefined;
-  const refreshAndLog = (): Promise<void> =>
-    refresh((message) => logger!.warn(message)).catch((error: Error) => logger!.error(error.message));
+  /** While Vite serves, a mistake in the YAML must not end the server. */
+  let isServing = false;
+  /** Why the served code is not up to date. */
+  let failure: Error | undefined;
 
   return {
     name: NAME,
@@ -56,7 +58,7 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
     async load(id) {
       for (const input of project.inputs) this.addWatchFile(input);
       // A server has no start of a build to fail in. An error here is shown in the page.
-      if (logger) await refresh((message) => this.warn(message));
+      if (isServing) await refresh((message) => this.warn(message));
       return readFileSync(id, "utf8");
     },
 
@@ -70,15 +72,35 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
       configResolved(config) {
         project.root = config.root;
       },
-      async configureServer({ config, watcher }) {
-        logger = config.logger;
-        await refreshAndLog();
-        watcher.add(project.inputs).on("all", (_, file) => {
-          if (/\.(ya?ml|yamlx|json)$/i.test(file)) void refreshAndLog();
+      async configureServer({ config: { logger }, watcher, ws }) {
+        isServing = true;
+        const showFailure = (): void =>
+          failure &&
+          ws.send({ type: "error", err: { ...failure, message: failure.message, stack: "", plugin: NAME } });
+        async function update(): Promise<void> {
+          const earlier = failure;
+          failure =
+            (await refresh((message) => logger.warn(message)).catch((error: Error) => error)) ?? undefined;
+          watcher.add(project.inputs);
+          if (failure) logger.error(failure.message);
+          // A page that failed to load has no module that Vite could update.
+          else if (earlier) ws.send({ type: "full-reload" });
+          showFailure();
+        }
+        await update();
+        ws.on("connection", showFailure);
+        watcher.on("all", (_, file) => {
+          if (/\.(ya?ml|yamlx|json)$/i.test(file) || (failure && project.isInOutput(file))) void update();
         });
       },
+      // Otherwise Vite would put its own error, of an import that it cannot find, in the place of the cause.
+      resolveId(id, importer) {
+        if (!failure) return;
+        const paths = [resolve(importer ? dirname(importer) : project.root, id), join(project.root, id)];
+        if (/^[./]|^\w:/.test(id) && paths.some((path) => project.isInOutput(path))) throw failure;
+      },
       async buildStart() {
-        if (!logger) await refreshAndWatch(this);
+        if (!isServing) await refreshAndWatch(this);
       },
     },
 
@@ -121,11 +143,11 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
   };
 }
 
-function esbuildMessage({ location: { source, offset }, check, subject, message, help }: Diagnostic): object {
-  const { line, column } = source.position(offset);
+function esbuildMessage({ location, check, subject, message, help }: Diagnostic): object {
+  const place = location && placeOf(location);
   return {
     text: [check, subject, message].filter(Boolean).join(": "),
-    location: { file: source.path, line, column: column - 1, lineText: source.lineText(line) },
+    location: place && { ...place, lineText: location.source.lineText(place.line) },
     notes: help ? [{ text: help }] : [],
   };
 }

@@ -4,7 +4,7 @@ export interface GleanPluginOptions {
   files?: string | string[] | undefined;
   /**
    * The folder for the generated `.js` and `.d.ts` files; by default `generated`.
-   * Generated files in it that no longer match a category are removed.
+   * Modules that the plugin wrote there for a category that is gone are removed.
    */
   output?: string | undefined;
   /** The application's major version, where metrics expire by version and not by date. */

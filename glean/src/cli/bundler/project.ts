@@ -1,13 +1,14 @@
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { compile } from "../compile.js";
-import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import { countErrors, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { EXIT_FAILURE, Failure } from "../failure.js";
 import type { Generated } from "../generate/generator.js";
+import { camelCase } from "../generate/names.js";
 import { sdkGenerator } from "../generate/sdk.js";
-import { HEADER } from "../generate/syntax.js";
-import { writeFiles } from "../generate/write-files.js";
 import { findInputs, fingerprint } from "../inputs.js";
+import { authorOfFile, updateFolder } from "../output/folder.js";
+import { checkOptions } from "./check-options.js";
 import type { GleanPluginOptions } from "./options.js";
 
 const DEFAULT_FILES = ["metrics.yaml", "pings.yaml", "tags.yaml"];
@@ -18,9 +19,14 @@ export interface Outcome {
   newWarnings: Diagnostic[];
 }
 
-function hasHeader(path: string): boolean {
-  const isModule = /\.(js|d\.ts)$/.test(path) && statSync(path, { throwIfNoEntry: false })?.isFile();
-  return !!isModule && readFileSync(path, "utf8").startsWith(HEADER);
+/** Diagnostics name the command's flags, which are options here. */
+function inOwnTerms(diagnostic: Diagnostic): Diagnostic {
+  const reword = (text: string): string => text.replace(/--(expire-by-version|allow-reserved)/g, camelCase);
+  return {
+    ...diagnostic,
+    message: reword(diagnostic.message),
+    help: diagnostic.help && reword(diagnostic.help),
+  };
 }
 
 /** A project's definition files, and the folder of code that is kept in step with them. */
@@ -28,9 +34,12 @@ export class Project {
   root = process.cwd();
   /** The files last read. It is kept when one goes missing, so that its return is noticed. */
   inputs: string[] = [];
+  /** Checked in `refresh`, where a mistake fails the build like any other. */
+  private options: GleanPluginOptions = {};
   private compiled?: Generated & { fingerprint: string };
+  private warned = new Set<string>();
 
-  constructor(private readonly options: GleanPluginOptions) {}
+  constructor(private readonly givenOptions: unknown) {}
 
   private get output(): string {
     return resolve(this.root, this.options.output ?? "generated");
@@ -41,45 +50,55 @@ export class Project {
   }
 
   isGenerated(path: string): boolean {
-    return this.isInOutput(path) && hasHeader(path);
+    return this.isInOutput(path) && /\.[jt]s$/.test(path) && authorOfFile(path) !== "a person";
   }
 
   /** Brings the generated files up to date. They stay as they are while there are errors. */
   async refresh(): Promise<Outcome> {
-    const { files: patterns, importFrom } = this.options;
+    this.options = checkOptions(this.givenOptions);
+    const generated = this.compileIfChanged(await this.findFiles());
+    const written = countErrors(generated.diagnostics)
+      ? []
+      : updateFolder(this.output, generated, (name) => this.hasWritten(name));
+    const diagnostics = [...generated.diagnostics, ...written].map(inOwnTerms);
+
+    const keyOf = ({ subject, message }: Diagnostic): string => `${subject} ${message}`;
+    const warnings = diagnostics.filter(({ severity }) => severity === "warning");
+    const newWarnings = warnings.filter((warning) => !this.warned.has(keyOf(warning)));
+    this.warned = new Set(warnings.map(keyOf));
+    return { errors: diagnostics.filter(({ severity }) => severity === "error"), newWarnings };
+  }
+
+  private async findFiles(): Promise<string[]> {
+    const { files } = this.options;
     const inputs = await findInputs(
-      [patterns ?? DEFAULT_FILES].flat(),
-      patterns ? EXIT_FAILURE : "skip",
+      [files ?? DEFAULT_FILES].flat(),
+      files ? EXIT_FAILURE : "skip",
       this.root,
     );
     if (!inputs.length)
       throw new Failure(`${this.root} has no metrics.yaml; name the files in the "files" option`);
     this.inputs = inputs.map((input) => resolve(input));
-
-    const current = fingerprint(inputs);
-    const isNew = this.compiled?.fingerprint !== current;
-    if (isNew) {
-      const settings = { declarations: "true", import_from: importFrom };
-      const generated = compile(inputs, {
-        ...this.options,
-        generator: sdkGenerator("javascript"),
-        settings,
-        output: this.output,
-      });
-      this.compiled = { ...generated, fingerprint: current };
-    }
-    const { files, diagnostics } = this.compiled!;
-    const errors = diagnostics.filter(({ severity }) => severity === "error");
-    if (!errors.length) this.write(files);
-    return { errors, newWarnings: isNew ? diagnostics.filter(({ severity }) => severity === "warning") : [] };
+    return inputs;
   }
 
-  private write(files: Map<string, string>): void {
-    writeFiles(this.output, files);
-    // An import of a category that is gone must fail, not go on recording.
-    for (const name of readdirSync(this.output)) {
-      const path = join(this.output, name);
-      if (!files.has(name) && hasHeader(path)) rmSync(path);
-    }
+  private compileIfChanged(inputs: string[]): Generated {
+    const current = fingerprint(inputs);
+    if (this.compiled?.fingerprint === current) return this.compiled;
+    const generated = compile(inputs, {
+      ...this.options,
+      generator: sdkGenerator("javascript"),
+      settings: { declarations: "true", import_from: this.options.importFrom },
+      output: this.output,
+    });
+    this.warned.clear();
+    this.compiled = { ...generated, fingerprint: current };
+    return generated;
+  }
+
+  /** The plugin writes a `.js` and a `.d.ts` for each module. Any other generated file is the command's. */
+  private hasWritten(name: string): boolean {
+    const module = join(this.output, name.replace(/\.(js|d\.ts)$/, ""));
+    return existsSync(`${module}.js`) && existsSync(`${module}.d.ts`) && !existsSync(`${module}.ts`);
   }
 }

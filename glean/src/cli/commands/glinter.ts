@@ -1,5 +1,5 @@
 import { loadDefinitions } from "../definitions/load.js";
-import { countErrors } from "../diagnostics/diagnostic.js";
+import { countErrors, warningOf } from "../diagnostics/diagnostic.js";
 import { report, summarize } from "../diagnostics/report.js";
 import { EXIT_FAILURE } from "../failure.js";
 import { findInputs } from "../inputs.js";
@@ -7,12 +7,15 @@ import type { LintOptions } from "../lint/check.js";
 import { lint } from "../lint/lint.js";
 import { print } from "../print.js";
 
+const USAGE = "name them, as in: glean glinter metrics.yaml pings.yaml";
+
 export default async function glinter(
   patterns: string[],
   options: LintOptions & { json?: boolean },
 ): Promise<number> {
   const definitions = loadDefinitions(await findInputs(patterns), options);
   const diagnostics = [...definitions.diagnostics, ...lint(definitions, options)];
+  if (!patterns.length) diagnostics.push(warningOf("no files are named, so nothing was checked", USAGE));
   report(diagnostics, options);
   if (!options.json) print(`${summarize(diagnostics)}\n`);
   return countErrors(diagnostics) ? EXIT_FAILURE : 0;

@@ -48,7 +48,10 @@ export function hasExpired(
   if (typeof expires === "number") {
     const help =
       "pass --expire-by-version with the application's major version, or write a date as YYYY-MM-DD";
-    return ['"expires" is a number, which means a version, but the current version is not known', help];
+    return [
+      '"expires" is a number, which means a version, but the current version is not known without --expire-by-version',
+      help,
+    ];
   }
   if (time !== undefined) return time <= today;
   return [`"expires" is ${quote(expires)}, which is not a date written as YYYY-MM-DD`, dateHelp(expires)];

@@ -1,6 +1,6 @@
 // One file, from its bytes to a document that its schema accepts.
 import { type Diagnostic, errorAt, Unreadable } from "../diagnostics/diagnostic.js";
-import { Source } from "../diagnostics/source.js";
+import { type Source, startOf } from "../diagnostics/source.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
 import type { Validator } from "../../collector/validator.js";
 import { TYPED_FIELDS } from "./metric-types.js";
@@ -98,8 +98,10 @@ export function readDefinitionFile(
 ): DefinitionFile | undefined {
   try {
     if (typeof input === "string" && !/\.(ya?ml|yamlx|json)$/i.test(input)) {
-      const start = { source: new Source(input, ""), offset: 0 };
-      throw new Unreadable(start, "the name of a definition file ends in .yaml, .yml, .yamlx or .json");
+      throw new Unreadable(
+        startOf(input),
+        "the name of a definition file ends in .yaml, .yml, .yamlx or .json",
+      );
     }
     const document = parseDocument(typeof input === "string" ? readSource(input) : input);
     const { root } = document;

@@ -4,6 +4,7 @@ import { type DefinitionFile, readDefinitionFile } from "./file.js";
 import { MetricCollector } from "./metrics.js";
 import { type Definitions, type LoadOptions, locate } from "./model.js";
 import { addPings, invertSchedules } from "./pings.js";
+import { findRedefinitions } from "./redefinitions.js";
 
 function addTags({ document, names }: DefinitionFile, { tags, diagnostics }: Definitions): void {
   for (const name of names) {
@@ -44,11 +45,17 @@ export function loadDefinitions(files: readonly (string | Source)[], options: Lo
     diagnostics: [],
   };
   const metrics = new MetricCollector(definitions, options);
+  let hasMetricsFile = false;
   for (const input of files) {
     const file = readDefinitionFile(input, definitions.diagnostics);
-    if (file?.kind === "metrics") metrics.add(file);
-    else if (file?.kind === "pings") addPings(file, definitions, options);
-    else if (file) addTags(file, definitions);
+    if (!file) continue;
+    definitions.redefinitions = definitions.redefinitions.concat(
+      findRedefinitions(file, definitions, !hasMetricsFile),
+    );
+    hasMetricsFile ||= file.kind === "metrics";
+    if (file.kind === "metrics") metrics.add(file);
+    else if (file.kind === "pings") addPings(file, definitions, options);
+    else addTags(file, definitions);
   }
   checkTagNames(definitions);
   invertSchedules(definitions.pings);

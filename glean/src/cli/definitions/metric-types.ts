@@ -29,3 +29,6 @@ export const SENSITIVITIES = ["technical", "interaction", "stored_content", "hig
 
 /** The pings that the SDK defines, and `default`, which stands for one of them. */
 export const RESERVED_PINGS = ["baseline", "metrics", "events", "deletion-request", "default"];
+
+/** What `default` stands for in `send_in_pings`. */
+export const defaultPingOf = (type: MetricType): string => (type === "event" ? "events" : "metrics");

@@ -3,7 +3,7 @@ import { describeLocation } from "../diagnostics/source.js";
 import { quote } from "../diagnostics/wording.js";
 import { hasExpired, now } from "./expiry.js";
 import type { DefinitionFile } from "./file.js";
-import { OWN_FIELDS, TYPED_FIELDS } from "./metric-types.js";
+import { defaultPingOf, OWN_FIELDS, TYPED_FIELDS } from "./metric-types.js";
 import {
   type Definitions,
   fieldOf,
@@ -44,7 +44,6 @@ function withDefaults(
     data_sensitivity: levels,
   } = written;
   const category = group === INTERNAL_CATEGORY ? "" : group;
-  const defaultPing = type === "event" ? "events" : "metrics";
   const metric: Metric = {
     id: category ? `${category}.${name}` : name,
     name,
@@ -60,7 +59,7 @@ function withDefaults(
     expired: false,
     disabled: written.disabled ?? false,
     lifetime: written.lifetime ?? "ping",
-    send_in_pings: sortedSet(pings.map((ping) => (ping === "default" ? defaultPing : ping))),
+    send_in_pings: sortedSet(pings.map((ping) => (ping === "default" ? defaultPingOf(type) : ping))),
     in_session: written.in_session ?? type === "event",
     no_lint: sortedSet(root.no_lint ? silenced.concat(root.no_lint) : silenced),
     metadata: root.$tags?.length
@@ -118,7 +117,6 @@ function reusedChoice(node: Structure | undefined, seen: Set<Structure>, path: P
 /** Gathers the metrics of one file after another. */
 export class MetricCollector {
   private readonly choices = new Set<Structure>();
-  private isFirstFile = true;
   private readonly today = now();
 
   constructor(
@@ -127,7 +125,6 @@ export class MetricCollector {
   ) {}
 
   add(file: DefinitionFile): void {
-    this.noteRedefinitions(file);
     for (const group of file.names) {
       const category = file.root[group] as Record<string, Written>;
       for (const name of Object.keys(category).sort()) {
@@ -140,7 +137,6 @@ export class MetricCollector {
       const { categories } = this.definitions;
       if (!categories.has(group)) categories.set(group, file.document.locate([group], "key"));
     }
-    this.isFirstFile = false;
   }
 
   private findMistake(metric: Metric): Diagnostic | undefined {
@@ -164,23 +160,5 @@ export class MetricCollector {
     metric.expired = expired;
     metric.disabled ||= expired;
     return undefined;
-  }
-
-  private noteRedefinitions({ document, root, names }: DefinitionFile): void {
-    const note = (container: unknown, category: string | undefined, refused: boolean): void => {
-      for (const [name, { key, replaces }] of document.entriesOf(container)) {
-        if (!replaces) continue;
-        this.definitions.redefinitions.push({
-          level: category ? "metric" : "category",
-          category: category ?? name,
-          name,
-          location: document.at(key),
-          earlier: document.at(replaces.key),
-          refused,
-        });
-      }
-    };
-    note(root, undefined, this.isFirstFile);
-    for (const category of names) note(root[category], category, !this.definitions.categories.has(category));
   }
 }

@@ -2,7 +2,7 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Location } from "../diagnostics/source.js";
 import type { MetricType } from "./metric-types.js";
-import type { Document, Path } from "./yaml/document.js";
+import type { Document, Path, RepeatedKey } from "./yaml/document.js";
 
 interface Definition {
   /** A metric's `category.name`, or a ping's name. */
@@ -75,12 +75,10 @@ export interface Ping extends Definition {
 }
 
 /** A key written twice in one file, so that its first definition is lost. */
-export interface Redefinition {
-  level: "category" | "metric";
-  category: string;
-  name: string;
-  location: Location;
-  earlier: Location;
+export interface Redefinition extends RepeatedKey {
+  level: "category" | "metric" | "field";
+  /** The category; for a field, the metric, ping or tag. */
+  subject: string;
   /** Whether glean_parser looks for one there, and so refuses the file. */
   refused: boolean;
 }

@@ -5,6 +5,16 @@ import { RESERVED_PINGS } from "./metric-types.js";
 import { RESERVED_HELP } from "./metrics.js";
 import { type Definitions, type LoadOptions, locate, type Ping, sortedSet } from "./model.js";
 
+/** The keys of a ping's `metadata` that set something. The last two are in older Firefox files. */
+export const PING_OPTIONS = [
+  "precise_timestamps",
+  "include_info_sections",
+  "follows_collection_enabled",
+  "ping_schedule",
+  "use_ohttp",
+  "uploader_capabilities",
+];
+
 function withDefaults({ document, root }: DefinitionFile, name: string): Ping {
   const written = root[name] as Partial<Ping>;
   const { metadata = {} } = written;

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { Unreadable } from "../diagnostics/diagnostic.js";
-import { Source } from "../diagnostics/source.js";
+import { Source, startOf } from "../diagnostics/source.js";
 
 const MAX_FILE_MEBIBYTES = 8;
 
@@ -30,7 +30,7 @@ export function decodeSource(path: string, bytes: Buffer): Source {
   const help = "save the file as UTF-8";
   if (source.text.includes("\0")) {
     const message = "the file holds zero bytes, so it is binary or in UTF-32, not text in UTF-8 or UTF-16";
-    throw new Unreadable({ source: new Source(path, ""), offset: 0 }, message, help);
+    throw new Unreadable(startOf(path), message, help);
   }
   if (encoding === "utf-8" && !isUtf8(bytes)) {
     const message =
@@ -40,15 +40,19 @@ export function decodeSource(path: string, bytes: Buffer): Source {
   return source;
 }
 
-export function readSource(path: string): Source {
-  const start = { source: new Source(path, ""), offset: 0 };
-  let bytes: Buffer | undefined;
-  try {
-    if (statSync(path).size <= MAX_FILE_MEBIBYTES * 2 ** 20) bytes = readFileSync(path);
-  } catch (error) {
-    throw new Unreadable(start, `the file cannot be read (${(error as Error).message})`);
-  }
-  if (bytes) return decodeSource(path, bytes);
+/** Throws if a file of `size` bytes is too large to read. */
+export function checkSize(path: string, size: number): void {
+  if (size <= MAX_FILE_MEBIBYTES * 2 ** 20) return;
   const message = `the file is larger than the limit of ${MAX_FILE_MEBIBYTES} MiB`;
-  throw new Unreadable(start, message, "split it; a category may be spread over several files");
+  throw new Unreadable(startOf(path), message, "split it; a category may be spread over several files");
+}
+
+export function readSource(path: string): Source {
+  try {
+    checkSize(path, statSync(path).size);
+    return decodeSource(path, readFileSync(path));
+  } catch (error) {
+    if (error instanceof Unreadable) throw error;
+    throw new Unreadable(startOf(path), `the file cannot be read (${(error as Error).message})`);
+  }
 }

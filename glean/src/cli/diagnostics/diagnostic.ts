@@ -4,7 +4,8 @@ export type Severity = "error" | "warning";
 
 export interface Diagnostic {
   severity: Severity;
-  location: Location;
+  /** Absent for what is wrong with the command line or the options. */
+  location?: Location;
   /** The cause. It leaves out the subject, so that repeats of one mistake read the same. */
   message: string;
   /** What to do about it. */
@@ -15,8 +16,14 @@ export interface Diagnostic {
   check?: string;
 }
 
-export function errorAt(location: Location, message: string, help?: string, subject?: string): Diagnostic {
+export type Located = Diagnostic & { location: Location };
+
+export function errorAt(location: Location, message: string, help?: string, subject?: string): Located {
   return { severity: "error", location, message, help, subject };
+}
+
+export function warningOf(message: string, help?: string, location?: Location): Diagnostic {
+  return { severity: "warning", location, message, help };
 }
 
 export function countErrors(diagnostics: Diagnostic[]): number {
@@ -25,7 +32,7 @@ export function countErrors(diagnostics: Diagnostic[]): number {
 
 /** Thrown where the rest of a file cannot be read. */
 export class Unreadable extends Error {
-  readonly diagnostic: Diagnostic;
+  readonly diagnostic: Located;
 
   constructor(location: Location, message: string, help?: string) {
     super(message);

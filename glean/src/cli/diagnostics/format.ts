@@ -10,13 +10,17 @@ const MAX_DISTINCT_MISTAKES = 100;
 const STYLES = { error: "1;31", warning: "1;33", location: "1", margin: "34", help: "36" };
 type Paint = (style: keyof typeof STYLES, text: string) => string;
 
+const placeOf = (location?: Location): string => (location ? describeLocation(location) : "glean");
+
 function headline({ severity, location, check, subject, message }: Diagnostic, paint: Paint): string {
-  const place = paint("location", printable(describeLocation(location)));
+  const place = paint("location", printable(placeOf(location)));
   const cause = printable([check, subject, message].filter(Boolean).join(": "));
   return `${place}: ${paint(severity, severity.toUpperCase())}: ${cause}`;
 }
 
-function excerpt({ location: { source, offset }, severity }: Diagnostic, paint: Paint): string[] {
+function excerpt({ location, severity }: Diagnostic, paint: Paint): string[] {
+  if (!location) return [];
+  const { source, offset } = location;
   const { line, column } = source.position(offset);
   const start = column > MAX_EXCERPT_CHARACTERS ? column - MAX_EXCERPT_CHARACTERS / 2 : 0;
   const text = printable(source.lineText(line).slice(start, start + MAX_EXCERPT_CHARACTERS));
@@ -26,11 +30,14 @@ function excerpt({ location: { source, offset }, severity }: Diagnostic, paint: 
   return [`${margin(String(line))} ${text}`, `${margin("")} ${caret}`];
 }
 
-function otherPlaces(first: Location, repeats: Diagnostic[]): string {
-  const listed = repeats.slice(0, MAX_LISTED_REPEATS).map(({ location }) => {
-    const { source, offset } = location;
-    return source === first.source ? `line ${source.position(offset).line}` : describeLocation(location);
-  });
+function otherPlaces(first: Location | undefined, repeats: Diagnostic[]): string {
+  const listed = repeats
+    .slice(0, MAX_LISTED_REPEATS)
+    .map(({ location }) =>
+      location && location.source === first?.source
+        ? `line ${location.source.position(location.offset).line}`
+        : placeOf(location),
+    );
   const places = [...new Set(listed), ...(repeats.length > listed.length ? ["…"] : [])].join(", ");
   return `the same ${countOf(repeats.length, "more time")}: ${printable(places)}`;
 }

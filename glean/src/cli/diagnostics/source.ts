@@ -53,3 +53,8 @@ export function describeLocation({ source, offset }: Location): string {
   const { line, column } = source.position(offset);
   return `${source.path}:${line}:${column}`;
 }
+
+/** The place for what concerns a whole file. */
+export function startOf(path: string): Location {
+  return { source: new Source(path, ""), offset: 0 };
+}

@@ -42,3 +42,28 @@ export function didYouMean(word: string, candidates: Iterable<string>): string |
   const differsInCase = match !== word && match.toLowerCase() === word.toLowerCase();
   return `did you mean ${quote(match)}?${differsInCase ? " Upper and lower case differ." : ""}`;
 }
+
+const lettersOf = (name: string): string =>
+  name
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s_-]/g, "");
+
+/** Whether at most one letter is wrong, missing, added, or swapped with the next. */
+function isWithinOneSlip(a: string, b: string): boolean {
+  let start = 0;
+  while (start < a.length && a[start] === b[start]) start++;
+  const agreeAfter = (inA: number, inB: number): boolean => a.slice(start + inA) === b.slice(start + inB);
+  const isSwap = a[start] === b[start + 1] && a[start + 1] === b[start];
+  return agreeAfter(1, 1) || agreeAfter(1, 0) || agreeAfter(0, 1) || (isSwap && agreeAfter(2, 2));
+}
+
+/**
+ * For places where unknown names are allowed, so stricter than `closest`: the known name from which an
+ * unknown one differs only in case, in how its words are joined, and in one letter.
+ */
+export function nearlyKnown(name: string, known: readonly string[]): string | undefined {
+  if (known.includes(name)) return undefined;
+  const letters = lettersOf(name);
+  return known.find((candidate) => isWithinOneSlip(letters, lettersOf(candidate)));
+}

@@ -32,7 +32,7 @@ function typeOf({ class: { name }, typeArguments }: Declaration): string {
   return typeArguments.length ? `${name}<${typeArguments.join(", ")}>` : name;
 }
 
-function construction(
+export function construction(
   declaration: Declaration,
   callee: string,
   refer = ({ name }: SdkClass): string => name,

@@ -6,6 +6,7 @@ import { sdkGenerator } from "./sdk.js";
 const FORMATS = new Map<string, () => Promise<Generator>>([
   ["typescript", async () => sdkGenerator("typescript")],
   ["javascript", async () => sdkGenerator("javascript")],
+  ["script", async () => (await import("./script.js")).scriptGenerator],
   ["markdown", async () => (await import("./markdown.js")).markdownGenerator],
   ["typescript_server", async () => (await import("./server.js")).serverGenerator("typescript")],
   ["javascript_server", async () => (await import("./server.js")).serverGenerator("javascript")],

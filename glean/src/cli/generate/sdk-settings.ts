@@ -2,8 +2,8 @@ import { now } from "../definitions/expiry.js";
 import { quote } from "../diagnostics/wording.js";
 import { Failure } from "../failure.js";
 import { commonJs, declarationFile, type Dialect, javascript, qml, typescript } from "./dialects.js";
-import { type Settings, wantsCommonJs } from "./generator.js";
 import { installedName } from "./package-name.js";
+import { isTrue, type Settings, wantsCommonJs } from "./settings.js";
 
 export type Language = "typescript" | "javascript";
 
@@ -15,8 +15,6 @@ export interface SdkTarget {
 }
 
 const PLATFORMS = ["web", "webext", "node", "qt"];
-
-const isTrue = (value?: string): boolean => value?.toLowerCase() === "true";
 
 /** As in glean_parser, an offset is dropped: the time is taken as UTC. */
 function parseBuildDate(text?: string): Date {
@@ -31,12 +29,17 @@ function parseBuildDate(text?: string): Date {
   );
 }
 
+/** Nothing, unless build info is asked for. */
+export function buildDateOf(settings: Settings): Date | undefined {
+  return isTrue(settings.with_buildinfo) ? parseBuildDate(settings.build_date) : undefined;
+}
+
 export function readSdkSettings(language: Language, settings: Settings, output: string): SdkTarget {
   const { platform = "web", version = "" } = settings;
   if (!PLATFORMS.includes(platform)) {
     throw new Failure(`platform must be one of ${PLATFORMS.join(", ")}, not ${quote(platform)}`);
   }
-  const buildDate = isTrue(settings.with_buildinfo) ? parseBuildDate(settings.build_date) : undefined;
+  const buildDate = buildDateOf(settings);
   if (platform === "qt") {
     if (language === "typescript")
       throw new Failure("QML cannot load TypeScript; use -f javascript with platform=qt");

@@ -1,84 +1,15 @@
-// Code for the SDK: a module for each category, and one for the pings.
-import { byId, type Definitions, locate, locateKey, type Metric, type Ping } from "../definitions/model.js";
-import { type Diagnostic, errorAt } from "../diagnostics/diagnostic.js";
-import { quote } from "../diagnostics/wording.js";
-import { groupBy } from "../group-by.js";
-import { checkForBuild } from "./build-checks.js";
-import { findCollisions, type Named } from "./collisions.js";
-import { type Declaration, declareMetric, declarePing, reasonName } from "./declarations.js";
+// Code for the SDK, with a file for each module.
 import type { Generator } from "./generator.js";
+import { BUILD_INFO, type Modules, planModules } from "./modules.js";
 import { camelCase, pascalCase } from "./names.js";
 import { type Language, readSdkSettings, type SdkTarget } from "./sdk-settings.js";
-
-const PINGS = "pings";
-const BUILD_INFO = "glean_build_info";
-
-function checkExports(declarations: Declaration[]): Diagnostic[] {
-  const names = declarations.map(({ name, definition }) => ({
-    written: definition.id,
-    generated: name,
-    locate: () => locate(definition),
-  }));
-  return findCollisions("name", names);
-}
-
-function checkReasons(ping: Ping): Diagnostic[] {
-  const names = Object.keys(ping.reasons).map((reason) => ({
-    written: reason,
-    generated: reasonName(reason),
-    locate: () => locateKey(ping, "reasons", reason),
-  }));
-  return findCollisions("reason code", names);
-}
-
-function checkFileNames(
-  categories: Map<string, Metric[]>,
-  { buildDate, qmlVersion }: SdkTarget,
-): Diagnostic[] {
-  // In lower case, because many file systems do not tell `aB.js` from `ab.js`.
-  const fileOf = (category: string): string => camelCase(category).toLowerCase();
-  const taken = ["", PINGS, ...(buildDate ? [fileOf(BUILD_INFO)] : [])];
-  const names = [...categories].map(([category, [first]]): Named => ({
-    written: category,
-    generated: fileOf(category),
-    locate: () => first!.origin.document.locate([category], "key"),
-  }));
-  const unusable = names
-    .filter(({ generated }) => taken.includes(generated) || (qmlVersion && /^\d/.test(generated)))
-    .map(({ written, generated, locate }) =>
-      errorAt(
-        locate(),
-        `the category ${quote(written)} would be the file ${quote(generated)}, a name that cannot be used`,
-        "rename it",
-      ),
-    );
-  return [...unusable, ...findCollisions("file name (in any case)", names)];
-}
 
 function qmldir(modules: string[], version: string): string {
   const lines = modules.map((name) => `${pascalCase(name)} ${version} ${camelCase(name)}.js\n`);
   return `${lines.sort().join("")}depends org.mozilla.Glean ${version}\n`;
 }
 
-/** The declarations of each module, by the name that it has in YAML. */
-function declareModules(
-  categories: Map<string, Metric[]>,
-  { metrics, pings }: Definitions,
-): Map<string, Declaration[]> {
-  const rates = [...metrics.values()].filter((metric) => metric.denominator_metric).sort(byId);
-  const numerators = groupBy(rates, (rate) => [rate.denominator_metric!]);
-  const modules = new Map<string, Declaration[]>();
-  for (const [name, members] of categories) {
-    modules.set(
-      name,
-      members.map((metric) => declareMetric(metric, numerators.get(metric.id))),
-    );
-  }
-  const declaredPings = [...pings.values()].sort(byId).map((ping) => declarePing(ping, pings));
-  return pings.size ? modules.set(PINGS, declaredPings) : modules;
-}
-
-function writeModules(modules: Map<string, Declaration[]>, target: SdkTarget): Map<string, string> {
+function writeModules(modules: Modules, target: SdkTarget): Map<string, string> {
   const { dialects, buildDate, qmlVersion } = target;
   const files = new Map<string, string>();
   for (const { extension, module, dateModule } of dialects) {
@@ -90,17 +21,15 @@ function writeModules(modules: Map<string, Declaration[]>, target: SdkTarget): M
   return files;
 }
 
+/** The files of the other formats have a `_` or a `-` in their names, which no module has. */
+function isModuleFile(name: string): boolean {
+  return /^[a-z\d]+\.(js|ts|d\.ts)$/i.test(name) && !name.startsWith(`${camelCase(BUILD_INFO)}.`);
+}
+
 export function sdkGenerator(language: Language): Generator {
   return (definitions, settings, output) => {
     const target = readSdkSettings(language, settings, output);
-    const categories = groupBy([...definitions.metrics.values()].sort(byId), ({ group }) => [group]);
-    const modules = declareModules(categories, definitions);
-    const diagnostics = [
-      ...checkForBuild(definitions),
-      ...checkFileNames(categories, target),
-      ...[...modules.values()].flatMap(checkExports),
-      ...[...definitions.pings.values()].flatMap(checkReasons),
-    ];
-    return { files: writeModules(modules, target), diagnostics };
+    const { modules, diagnostics } = planModules(definitions, target);
+    return { files: writeModules(modules, target), diagnostics, isLeftover: isModuleFile };
   };
 }

@@ -5,10 +5,11 @@ import { quote } from "../diagnostics/wording.js";
 import { groupBy } from "../group-by.js";
 import { findCollisions, type Named } from "./collisions.js";
 import { extraType, uploaderCapabilities } from "./declarations.js";
-import { type Generator, wantsCommonJs } from "./generator.js";
+import type { Generator } from "./generator.js";
 import { pascalCase } from "./names.js";
 import type { Language } from "./sdk-settings.js";
 import { serverRuntime } from "./server-runtime.js";
+import { wantsCommonJs } from "./settings.js";
 import { docComment, HEADER, literal, propertyName } from "./syntax.js";
 
 const CONTEXT_PARAMETERS = ["user_agent", "ip_address"];

@@ -6,7 +6,7 @@ const isIdentifier = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name);
 
 const PLAIN_TEXT = /^[\w.-]*$/;
 
-const unicodeEscape = (character: string): string =>
+export const unicodeEscape = (character: string): string =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
 /** Line separators end a string in older engines, and `<` could end an inline script. */

@@ -1,6 +1,7 @@
 import { locate, type Metric, type Ping } from "../definitions/model.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
-import { type Checks, error } from "./check.js";
+import { type Checks, error, warning } from "./check.js";
+import { findIgnoredOptions } from "./ignored-options.js";
 
 /** For metrics and pings alike. */
 export const COMMON_CHECKS: Checks<Metric | Ping> = {
@@ -9,6 +10,8 @@ export const COMMON_CHECKS: Checks<Metric | Ping> = {
     const message = "a bug is given by number, which does not say in which tracker";
     return index >= 0 && { location: locate(item, "bugs", index), message, help: "write its full URL" };
   }),
+
+  IGNORED_OPTION: warning(findIgnoredOptions),
 
   TAGS_REQUIRED: error((item, { requireTags }) => {
     if (!requireTags || item.metadata.tags?.length) return false;

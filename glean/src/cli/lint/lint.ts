@@ -103,10 +103,10 @@ function genericCategories({ categories }: Definitions, metrics: Metric[]): Diag
 }
 
 function redefinitions(definitions: Definitions): Diagnostic[] {
-  return definitions.redefinitions.map(({ level, category, name, location, earlier, refused }) => ({
+  return definitions.redefinitions.map(({ level, subject, name, location, earlier, refused }) => ({
     severity: refused ? "error" : "warning",
     check: `REDEFINED_${level.toUpperCase()}`,
-    subject: category,
+    subject,
     location,
     message: `${quote(name)} is written twice, so its earlier definition is lost`,
     help: `that one is at ${describeLocation(earlier)}`,

@@ -113,6 +113,16 @@ export const METRIC_CHECKS: Checks<Metric> = {
     };
   }),
 
+  EMPTY_RANGE: warning((metric) => {
+    const { range_min: min, range_max: max } = metric;
+    if (min === undefined || max === undefined || min < max) return false;
+    return {
+      location: locate(metric, "range_max"),
+      message: `the range from ${min} to ${max} is empty, so there is nothing to divide into buckets`,
+      help: 'make "range_max" greater than "range_min"',
+    };
+  }),
+
   EMPTY_DATAREVIEW: warning((metric) => {
     const index = metric.data_reviews.findIndex((review) => /^(todo|tbd)?$/i.test(review));
     const message = "a data review is a placeholder";

@@ -173,7 +173,9 @@ export class Composer {
         merged = sources.concat(merged ?? []);
       } else {
         const isPlainKey = typeof key === "string" && this.stream.events[index]!.type === EVENT_ID.SCALAR;
-        define(mapping, isPlainKey ? key : this.nameOf(key, index), value);
+        const name = isPlainKey ? key : this.nameOf(key, index);
+        if (Object.hasOwn(mapping, name)) this.layout.noteRepeat(mapping, name);
+        define(mapping, name, value);
       }
     }
     this.next++;

@@ -15,6 +15,12 @@ export function kindOf(value: unknown): string {
   return `a ${typeof value}`;
 }
 
+export interface RepeatedKey {
+  name: string;
+  location: Location;
+  earlier: Location;
+}
+
 /** A parsed file: plain values, and where each is written. */
 export class Document {
   constructor(
@@ -30,6 +36,32 @@ export class Document {
 
   get hasOnlyStringKeys(): boolean {
     return !this.layout.oddKeys.size;
+  }
+
+  /** The keys of a mapping that took the place of an earlier one, written or merged. */
+  replacedIn(mapping: unknown): RepeatedKey[] {
+    const { repeating, merges } = this.layout;
+    if (!repeating.has(mapping) && !merges.has(mapping)) return [];
+    return [...this.entriesOf(mapping)].flatMap(([name, { key, replaces }]) =>
+      replaces ? { name, location: this.at(key), earlier: this.at(replaces.key) } : [],
+    );
+  }
+
+  /** Each key that is written twice in one mapping. Overriding a merged key is not among them. */
+  get repeatedKeys(): (RepeatedKey & { mapping: unknown })[] {
+    return [...this.layout.repeating].flatMap(([mapping, names]) =>
+      this.replacedIn(mapping).flatMap((key) => (names.has(key.name) ? { ...key, mapping } : [])),
+    );
+  }
+
+  /** The first `depth` keys of the path to what is written at `offset`. */
+  pathAt(offset: number, depth: number, node = this.root): string[] {
+    if (!depth || !isMapping(node)) return [];
+    let nearest: [name: string, start: number] | undefined;
+    for (const [name, { key }] of this.entriesOf(node)) {
+      if (key <= offset && key > (nearest?.[1] ?? -1)) nearest = [name, key];
+    }
+    return nearest ? [nearest[0], ...this.pathAt(offset, depth - 1, node[nearest[0]])] : [];
   }
 
   valueAt(path: Path): unknown {

@@ -21,9 +21,15 @@ export class Layout {
   readonly merges = new Map<unknown, object[]>();
   /** The keys that are aliases or not strings, by their event. */
   readonly oddKeys = new Map<number, { name: string; kind?: string }>();
+  /** The mappings in which keys are written twice, and those keys. */
+  readonly repeating = new Map<unknown, Set<string>>();
   private readonly known = new Map<unknown, Entries>();
 
   constructor(private readonly stream: EventStream) {}
+
+  noteRepeat(mapping: object, name: string): void {
+    this.repeating.set(mapping, (this.repeating.get(mapping) ?? new Set<string>()).add(name));
+  }
 
   /** Where the node of an event is written. An empty value or a block of text has no place of its own. */
   offsetOf(index: number): number | undefined {

@@ -1,5 +1,5 @@
 // Slips that come from an editor or from pasting. A parser trips over them late and names something else.
-import { type Diagnostic, errorAt } from "../../diagnostics/diagnostic.js";
+import { errorAt, type Located } from "../../diagnostics/diagnostic.js";
 import type { Location } from "../../diagnostics/source.js";
 import { codePoint } from "../../diagnostics/wording.js";
 
@@ -46,7 +46,7 @@ const SLIPS: Slip[] = [
 const SEARCHED_LINES = 30;
 
 /** A slip on the line of `location`. If parsing failed there, also one on the lines above. */
-export function findTypingSlip({ source, offset }: Location, parsingFailed = false): Diagnostic | undefined {
+export function findTypingSlip({ source, offset }: Location, parsingFailed = false): Located | undefined {
   const last = source.position(offset).line;
   for (let line = last; line >= Math.max(1, parsingFailed ? last - SEARCHED_LINES : last); line--) {
     for (const { pattern, message, help, onlyAtFailure } of SLIPS) {
