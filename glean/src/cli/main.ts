@@ -40,7 +40,7 @@ function definitionsCommand(name: string, description: string): Command {
     .description(description)
     .argument("[files...]", "metrics, pings and tags files, or quoted globs")
     .option("--allow-reserved", "allow the names that belong to the SDK itself")
-    .option("--allow-missing-files", "let translate pass over input files that do not exist")
+    .option("--allow-missing-files", "let translate and diff pass over input files that do not exist")
     .option("--require-tags", "require a tag on every metric and ping")
     .option("--expire-by-version <major>", "expire metrics by this version, not by date", wholeNumber);
 }
@@ -48,7 +48,7 @@ function definitionsCommand(name: string, description: string): Command {
 definitionsCommand("translate", "Lint definitions, then generate code or documentation")
   .requiredOption(
     "-f, --format <format>",
-    "typescript, javascript, markdown, typescript_server or javascript_server",
+    "typescript, javascript, script, markdown, typescript_server or javascript_server",
   )
   .requiredOption("-o, --output <folder>", "where to write")
   .option("-s, --option <key=value>", 'a setting of the format; "-s help" lists them', collectSetting)
@@ -63,6 +63,17 @@ definitionsCommand("glinter", "Check definitions for mistakes")
 definitionsCommand("dump", "Print definitions as JSON, with their defaults filled in").action(
   run(() => import("./commands/dump.js")),
 );
+
+definitionsCommand("diff", "Compare definitions with those at a git revision")
+  .requiredOption("--base <revision>", "the branch, tag or commit to compare with")
+  .option(
+    "--allow <subject>",
+    "accept the breaking changes of this metric (repeatable)",
+    (id, ids: string[] = []) => [...ids, id],
+  )
+  .option("--json", "print the changes as JSON")
+  .addOption(new Option("--markdown", "print the changes for a pull request").conflicts("json"))
+  .action(run(() => import("./commands/diff.js")));
 
 program
   .command("check")
