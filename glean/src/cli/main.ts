@@ -121,6 +121,14 @@ program
   .option("--print", "print every ping in full")
   .action(run(() => import("./commands/serve.js")));
 
+program
+  .command("import")
+  .description("Store the pings that generated server loggers have written to logs")
+  .argument("[files...]", "log files, plain or gzip, or quoted globs; by default stdin")
+  .option("--data <folder>", "where pings are stored", "glean-data")
+  .addOption(new Option("--clickhouse <url>", "store pings in ClickHouse instead").conflicts("data"))
+  .action(run(() => import("./commands/import.js")));
+
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode && EXIT_USAGE;

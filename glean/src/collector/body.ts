@@ -3,7 +3,7 @@ import { constants, gunzipSync } from "node:zlib";
 import { InvalidPing, Refusal } from "./refusal.js";
 
 const MAX_BODY_BYTES = 1024 * 1024;
-const MAX_UNPACKED_BYTES = 8 * 1024 * 1024;
+export const MAX_UNPACKED_BYTES = 8 * 1024 * 1024;
 const MAX_UNPACK_CHUNK_BYTES = 256 * 1024;
 
 /** Of all bodies that are still arriving, together. */

@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import type { AddressInfo } from "node:net";
 import { Failure } from "./failure.js";
 import { Feed } from "./feed.js";
+import { loggedPingReceiver } from "./import/receive-logged.js";
 import type { Inspection } from "./inspect.js";
 import { Intake } from "./intake.js";
 import { isForMonitoring, Monitoring } from "./monitoring.js";
@@ -38,6 +39,7 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
     },
     onDropped: (envelope, why) => terminal.showDropped(envelope, why),
   });
+  store.takeHandovers?.(loggedPingReceiver(intake, store));
   const site = new Site(feed);
   const monitoring = new Monitoring(store, intake.statistics);
   const server = new CollectorServer({

@@ -62,8 +62,8 @@ function validated(parsed: unknown): Payload {
 function reject(envelope: Envelope, bytes: Buffer, reason: string): Arrival {
   let keptBytes = Math.min(bytes.length, MAX_REJECTED_BODY_BYTES);
   const kept = (): string => bytes.toString("utf8", 0, keptBytes);
-  while (Buffer.byteLength(JSON.stringify(kept())) > MAX_REJECTED_BODY_BYTES)
-    keptBytes = Math.floor(keptBytes * 0.9);
+  const storedBytes = (): number => Buffer.byteLength(JSON.stringify(kept()).slice(1, -1));
+  while (storedBytes() > MAX_REJECTED_BODY_BYTES) keptBytes = Math.floor(keptBytes * 0.9);
   return toArrival({
     ...envelope,
     // Taken from the text, so that a deletion request finds even a ping that does not parse.

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { InvalidPing } from "./refusal.js";
+import { escapeHalves, mendJson } from "./unicode.js";
 
 const MAX_NESTING_LEVELS = 64;
 
@@ -13,24 +14,19 @@ const CLOSING_BRACE = 0x7d;
 /** With this bit set, a square bracket reads as a brace. */
 const BRACE_BIT = 0x20;
 
-/** Matches an escaped backslash, an escaped surrogate pair, or (captured) half of a pair. */
-const SURROGATE_ESCAPES = /\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f][0-9a-f]{2})/gi;
-
 /** Parses a body. `json` is its text on one line, in a form that any JSON reader takes. */
 export function parseJson(bytes: Buffer): { payload: unknown; json: string } {
   if (!bytes.length) throw new InvalidPing("The body is empty.");
-  if (!isUtf8(bytes)) throw new InvalidPing("The body is neither UTF-8 text nor gzip.");
+  if (!isUtf8(bytes) && !isUtf8((bytes = escapeHalves(bytes))))
+    throw new InvalidPing("The body is neither UTF-8 text nor gzip.");
 
   const text = bytes.toString();
   // `trim` also drops a byte-order mark.
   let json = text.trim();
   if (mayNestTooDeeply(json)) checkShape(bytes);
-  if (json.includes("\\u")) {
-    // Half a pair comes from a string cut through an emoji. ClickHouse and DuckDB would refuse it.
-    json = json.replace(SURROGATE_ESCAPES, (escape, half) => (half ? "\\ufffd" : escape));
-  }
   let payload: unknown;
   try {
+    json = mendJson(json);
     payload = JSON.parse(json);
   } catch (error) {
     const cause = Buffer.from((error as Error).message).toString();

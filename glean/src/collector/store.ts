@@ -17,6 +17,8 @@ export interface Store {
   save(arrival: Arrival): Promise<boolean>;
   /** Which of these document ids are stored. Only a store whose `save` cannot tell repeats has this. */
   findStored?(pings: Envelope[]): Promise<string[]>;
+  /** Takes the pings of `glean import`. Only a store that admits one process at a time has this. */
+  takeHandovers?<Message>(receive: (message: Message) => Promise<unknown>): void;
   /** What the rejected pings of a UTC day take up. */
   rejectedBytesOn(day: string): Promise<number>;
 

@@ -17,7 +17,19 @@ export function isSubmission({ url = "" }: IncomingMessage): boolean {
   return SUBMIT.test(url);
 }
 
-/** Throws a `Refusal` if the request cannot be a ping. The names it gives are safe in file paths. */
+/** What names a ping, wherever it comes from. */
+export interface PingPath {
+  applicationId: string;
+  ping: string;
+  documentId: string;
+}
+
+/** An application id as SDKs write it in a ping's path. */
+export function toPathId(applicationId: string): string {
+  return applicationId.replace(/[^a-z0-9]+/gi, "-").toLowerCase();
+}
+
+/** Throws a `Refusal` if the request cannot be a ping. */
 export function readEnvelope(request: IncomingMessage): Envelope {
   const { url = "" } = request;
   if (url.length > MAX_PATH_OR_HEADER_BYTES) {
@@ -25,6 +37,15 @@ export function readEnvelope(request: IncomingMessage): Envelope {
   }
   const [matched, applicationId = "", ping = "", documentId = ""] = SUBMIT_PATH.exec(url) ?? [];
   if (!matched) throw notFound();
+  const envelope = toEnvelope({ applicationId, ping, documentId }, Date.now());
+  envelope.debug_tag = header(request, "x-debug-id");
+  envelope.source_tags = header(request, "x-source-tags")?.split(/\s*,\s*/);
+  envelope.agent = header(request, "x-telemetry-agent");
+  return envelope;
+}
+
+/** Throws a `Refusal` unless these can be a ping's names. Those it gives are safe in file paths. */
+export function toEnvelope({ applicationId, ping, documentId }: PingPath, receivedAt: number): Envelope {
   if (!APPLICATION_ID.test(applicationId)) {
     throw new Refusal(400, "An application id is 1 to 100 lower-case letters, digits and hyphens.");
   }
@@ -41,11 +62,16 @@ export function readEnvelope(request: IncomingMessage): Envelope {
     application_id: applicationId,
     ping,
     client_id: undefined,
-    received_at: new Date().toISOString(),
-    debug_tag: header(request, "x-debug-id"),
-    source_tags: header(request, "x-source-tags")?.split(/\s*,\s*/),
-    agent: header(request, "x-telemetry-agent"),
+    received_at: toIsoTime(receivedAt),
   };
+}
+
+let lastTime = { epochMs: NaN, text: "" };
+
+/** Formatting a date is slow, and under load many pings arrive in one millisecond. */
+function toIsoTime(epochMs: number): string {
+  if (epochMs !== lastTime.epochMs) lastTime = { epochMs, text: new Date(epochMs).toISOString() };
+  return lastTime.text;
 }
 
 function header({ headers }: IncomingMessage, name: string): string | undefined {

@@ -11,7 +11,10 @@ export const clickHouseProgram = findExecutable("clickhouse-server", "../sbin/cl
 
 export const CREDENTIALS = { CLICKHOUSE_USER: "collector", CLICKHOUSE_PASSWORD: "pass: wörd" };
 
-async function freePort() {
+/** A user who may read and insert, but not create or alter. */
+export const WITHOUT_DDL = { CLICKHOUSE_USER: "writer", CLICKHOUSE_PASSWORD: "" };
+
+export async function freePort() {
   const server = createServer();
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address();
@@ -28,14 +31,19 @@ const configuration = (folder, port) => `<yandex>
   <timezone>Asia/Kolkata</timezone>
   <mark_cache_size>16777216</mark_cache_size>
   <users_config>config.xml</users_config>
-  <profiles><default/></profiles>
+  <profiles><default/><no_ddl><allow_ddl>0</allow_ddl></no_ddl></profiles>
   <quotas><default/></quotas>
   <users><${CREDENTIALS.CLICKHOUSE_USER}>
     <password>${CREDENTIALS.CLICKHOUSE_PASSWORD}</password>
     <networks><ip>127.0.0.1</ip></networks>
     <profile>default</profile>
     <quota>default</quota>
-  </${CREDENTIALS.CLICKHOUSE_USER}></users>
+  </${CREDENTIALS.CLICKHOUSE_USER}><${WITHOUT_DDL.CLICKHOUSE_USER}>
+    <password/>
+    <networks><ip>127.0.0.1</ip></networks>
+    <profile>no_ddl</profile>
+    <quota>default</quota>
+  </${WITHOUT_DDL.CLICKHOUSE_USER}></users>
 </yandex>`;
 
 /** `run` gives the text of an answer, and `select` its rows as objects. */

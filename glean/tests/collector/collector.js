@@ -10,6 +10,8 @@ import { scratchFolder } from "../support/scratch.js";
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
 
+export const DAY_MS = 24 * 60 * 60 * 1000;
+
 export function validPing({ clientId = randomUUID(), ...sections } = {}) {
   return {
     ping_info: { seq: 0, start_time: "2026-03-01T10:00+00:00", end_time: "2026-03-01T10:05+00:00" },
@@ -102,5 +104,20 @@ export async function startCollector({
     stored: () => recordsIn(join(data, "pings")),
     rejected: () => recordsIn(join(data, "rejected")),
     health: async () => (await fetch(`${url}/health`)).json(),
+    /** Waits until the health route has this status, and gives the answer's HTTP status. */
+    reports: (status) =>
+      eventually(async () => {
+        const response = await fetch(`${url}/health`);
+        expect((await response.json()).status).toBe(status);
+        return response.status;
+      }),
+    says: (pattern) => eventually(() => expect(output).toMatch(pattern)),
+    /** The samples of `/metrics`, by their names without the common prefix. */
+    async metrics() {
+      const samples = (await (await fetch(`${url}/metrics`)).text()).matchAll(
+        /^glean_collector_(\S+) (.+)$/gm,
+      );
+      return Object.fromEntries([...samples].map(([, name, value]) => [name, Number(value)]));
+    },
   };
 }

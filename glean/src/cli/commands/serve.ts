@@ -1,7 +1,7 @@
 import { startCollector } from "../../collector/collector.js";
 import { openStore, type StoreChoice } from "../../collector/open-store.js";
 import { startRetention } from "../../collector/retention.js";
-import { APPLICATION_ID } from "../../collector/submission.js";
+import { APPLICATION_ID, toPathId } from "../../collector/submission.js";
 import { Terminal } from "../../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
 
@@ -23,7 +23,7 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   // Node would take an empty host, as from an unset variable, to mean every interface.
   if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
   const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
-  const applications = options.app?.map(toPathId);
+  const applications = options.app?.map(toCheckedId);
   const declarations = files.length
     ? await (await import("../load-declarations.js")).loadDeclarations(files)
     : undefined;
@@ -56,9 +56,8 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   }
 }
 
-/** An application id as SDKs write it in a ping's path. */
-function toPathId(applicationId: string): string {
-  const id = applicationId.replace(/[^a-z0-9]+/gi, "-").toLowerCase();
+function toCheckedId(applicationId: string): string {
+  const id = toPathId(applicationId);
   if (!APPLICATION_ID.test(id)) throw new Failure("--app takes an id of 1 to 100 characters.", EXIT_USAGE);
   return id;
 }

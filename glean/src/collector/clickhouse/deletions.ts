@@ -12,7 +12,7 @@ const MAX_CLIENTS_PER_MUTATION = 1500;
 /** Their late pings are dropped at once. Those of other clients are found by the next sweep. */
 const MAX_REMEMBERED_CLIENTS = 10_000;
 
-const MIN_POLL_MS = 2000;
+const POLL_STEP_MS = 1000;
 const MAX_POLL_MS = 30_000;
 
 const AMONG_CLIENTS = `ping NOT IN (${DELETION_PINGS.map(literal)}) AND (application_id, client_id) IN`;
@@ -32,6 +32,7 @@ export class Deletions {
   /** When the first request came that no sweep has looked at. */
   private unseenSince = Infinity;
   private requests = 0;
+  private polls = 0;
   /** The last failure was ClickHouse's own answer, not an outage. */
   private wasRefused = false;
 
@@ -102,12 +103,10 @@ export class Deletions {
     });
     this.unseenSince = this.requests === requestsBefore ? Infinity : startedAt;
 
-    const { openSince } = this.progress();
-    if (openSince === undefined) return 0;
-    // Look again until nothing is left, less often the longer it takes.
+    if (this.progress().openSince === undefined) return (this.polls = 0);
+    // Look again until nothing is left: less often as it drags on, and for at most half of the time.
     this.sweepSoon();
-    const now = Date.now();
-    return Math.max(MIN_POLL_MS, Math.min((now - openSince) / 10, MAX_POLL_MS), now - startedAt);
+    return Math.max(Math.min(++this.polls * POLL_STEP_MS, MAX_POLL_MS), Date.now() - startedAt);
   }
 
   /** The clients that asked and still have rows in `table`, longest waiting first. */

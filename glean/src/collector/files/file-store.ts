@@ -8,7 +8,8 @@ import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
 import { sweepEach } from "../sweeper.js";
 import { append } from "./append.js";
 import { Deletions } from "./deletions.js";
-import { lockFolder } from "./folder-lock.js";
+import { type FolderLock, lockFolder } from "./folder-lock.js";
+import { answerHandovers } from "./handover.js";
 import { Layout } from "./layout.js";
 import { RecentIds } from "./recent-ids.js";
 import { recover } from "./recovery.js";
@@ -57,7 +58,7 @@ export class FileStore implements Store {
 
   private constructor(
     private readonly layout: Layout,
-    private readonly unlock: () => void,
+    private readonly lock: FolderLock,
     private readonly warn: Warn,
   ) {
     const applications = layout.applications();
@@ -84,6 +85,10 @@ export class FileStore implements Store {
       this.batchCharacters += arrival.line.length;
       if (this.batchCharacters >= MAX_BATCH_CHARACTERS) this.flush();
     });
+  }
+
+  takeHandovers<Message>(receive: (message: Message) => Promise<unknown>): void {
+    this.lock.onVisit = answerHandovers(this.layout.root, receive);
   }
 
   async rejectedBytesOn(day: string): Promise<number> {
@@ -120,7 +125,7 @@ export class FileStore implements Store {
   async close(): Promise<void> {
     await this.deletions.close();
     await this.sync();
-    this.unlock();
+    this.lock.release();
   }
 
   /** Bounds the number of folders that clients can make. */

@@ -2,26 +2,43 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { realpathSync, rmSync } from "node:fs";
-import { connect, createServer } from "node:net";
+import { connect, createServer, type Server, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Failure } from "../failure.js";
 
+export class FolderInUse extends Failure {
+  constructor(readonly folder: string) {
+    super(
+      `Another collector is using ${folder}, or an import is. Give each collector its own --data folder.`,
+    );
+  }
+}
+
+export interface FolderLock {
+  /** Is given each process that connects to the lock. */
+  onVisit(socket: Socket): void;
+  release(): void;
+}
+
 /** Keeps other collectors on this machine out of `folder`: their deletions would lose our appends. */
-export async function lockFolder(folder: string): Promise<() => void> {
+export async function lockFolder(folder: string): Promise<FolderLock> {
   const address = addressFor(folder);
-  const lock = createServer((socket) => socket.destroy()).unref();
+  const held: FolderLock = { onVisit: (socket) => socket.destroy(), release: () => lock.close() };
+  const lock: Server = createServer((socket) => held.onVisit(socket)).unref();
   try {
     await once(lock.listen(address), "listening");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") throw error;
-    if (await isAnswered(address)) {
-      throw new Failure(`Another collector is using ${folder}. Give each its own --data folder.`);
-    }
+    if (await isAnswered(address)) throw new FolderInUse(folder);
     rmSync(address, { force: true });
     await once(lock.listen(address), "listening");
   }
-  return () => lock.close();
+  return held;
+}
+
+export function connectToHolder(folder: string): Socket {
+  return connect(addressFor(folder));
 }
 
 function addressFor(folder: string): string {

@@ -1,11 +1,11 @@
 // ClickHouse's engine behind the part of its HTTP interface that we use. It has no users and no grants.
-// Arguments: the folder in which chdb is installed, the data folder, and settings as `--name=value`.
+// Arguments: the folder in which chdb is installed, and the data folder.
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 
-const [installed, data, ...profile] = process.argv.slice(2);
+const [installed, data] = process.argv.slice(2);
 const { Session } = createRequire(join(installed, "package.json"))("chdb");
 
 /** Parameters of the interface itself. All others are settings, or values for a query's placeholders. */
@@ -20,7 +20,8 @@ new Session(data);
 async function run(sql, parameters) {
   const session = new Session(data);
   try {
-    const settings = [...profile.map((pair) => pair.slice(2).split("=")), ...parameters];
+    // Unlike a server, the engine alone waits for mutations.
+    const settings = [["mutations_sync", "0"], ...parameters];
     for (const [name, value] of settings) {
       if (!NOT_SETTINGS.includes(name)) session.query(`SET ${name} = ${literal(value)}`);
     }

@@ -7,14 +7,13 @@ import { queriesAt } from "../../collector/clickhouse-server.js";
 import { installPackages } from "./install.js";
 
 /**
- * ClickHouse's current engine (26.7), empty, over HTTP on loopback. `settings` act as the user's profile.
+ * ClickHouse's current engine (26.7), empty, over HTTP on loopback.
  * Call it in `beforeAll`, and `remove` in `afterAll`.
  */
-export async function startCurrentClickHouse(settings = {}) {
+export async function startCurrentClickHouse() {
   const installed = await installPackages("chdb@3.4.0");
   const data = mkdtempSync(join(tmpdir(), "glean-chdb-"));
-  const profile = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
-  const server = fork(new URL("chdb-server.js", import.meta.url), [installed, data, ...profile], {
+  const server = fork(new URL("chdb-server.js", import.meta.url), [installed, data], {
     execArgv: [],
   });
   const exited = once(server, "exit");

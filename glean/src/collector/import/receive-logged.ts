@@ -1,0 +1,49 @@
+import { MAX_UNPACKED_BYTES } from "../body.js";
+import type { Intake } from "../intake.js";
+import type { Envelope } from "../record.js";
+import { Refusal } from "../refusal.js";
+import type { Outcome } from "../statistics.js";
+import type { Store } from "../store.js";
+import { toEnvelope } from "../submission.js";
+import type { LoggedPing } from "./logged-ping.js";
+
+/** A ping that is `unusable` is at fault itself. One that `failed` could be stored another time. */
+export interface Result {
+  outcome: Outcome | "unusable" | "failed";
+  reason?: string;
+}
+
+/** Gives each ping's result, in order. */
+export type ReceiveLogged = (pings: LoggedPing[]) => Promise<Result[]>;
+
+/** Takes logged pings the way of those that come over HTTP. They count as having arrived when they were logged. */
+export function loggedPingReceiver(intake: Intake, store: Store): ReceiveLogged {
+  return async (pings) => {
+    const envelopes = pings.map(envelopeOrFault);
+    const usable = envelopes.filter((envelope) => "document_id" in envelope);
+    const seen = new Set(usable.length ? await store.findStored?.(usable) : []);
+    return Promise.all(
+      envelopes.map((envelope, index): Result | Promise<Result> => {
+        if ("outcome" in envelope) return envelope;
+        if (seen.has(envelope.document_id)) return { outcome: "repeated" };
+        seen.add(envelope.document_id);
+        return intake.receive(envelope, Buffer.from(pings[index]!.payload)).catch(toFault);
+      }),
+    );
+  };
+}
+
+function envelopeOrFault(ping: LoggedPing): Envelope | Result {
+  try {
+    if (Buffer.byteLength(ping.payload) > MAX_UNPACKED_BYTES)
+      throw new Refusal(413, "The ping is over 8 MiB.");
+    return toEnvelope(ping, ping.loggedAt);
+  } catch (error) {
+    return toFault(error as Error);
+  }
+}
+
+function toFault(error: Error): Result {
+  const outcome = error instanceof Refusal && error.status < 500 ? "unusable" : "failed";
+  return { outcome, reason: ((error.cause ?? error) as Error).message };
+}

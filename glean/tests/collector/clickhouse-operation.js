@@ -1,0 +1,145 @@
+// What an operator relies on, whichever release of ClickHouse is behind the collector.
+import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { DAY_MS, eventually, idsOf, startCollector, validPing } from "./collector.js";
+import { DOOMED_IDS, FIRST_RELEASE, KEPT_IDS } from "./first-release.js";
+import { lacksGrant, startFront } from "./front.js";
+import { floodOfRejected, logLine, runImport } from "./logs.js";
+
+/** `running()` gives the ClickHouse once the tests have begun. `env` has its credentials. */
+export function testOperation(running, env) {
+  const storeIn = (database, url = running().url) => ["--clickhouse", `${url}/?database=${database}`];
+  const start = (...args) => startCollector({ data: null, env, args: args.flat() });
+  const run = (sql) => running().run(sql);
+  const idsIn = async (table) => idsOf(await running().select(`SELECT document_id FROM ${table}`));
+  const holds = (table, ids) => eventually(async () => expect(await idsIn(table)).toEqual(ids.toSorted()));
+
+  /** Stores a ping of a new client, and gives the function that asks for its deletion. */
+  async function leavingClient(collector) {
+    const ping = validPing();
+    await collector.send(ping);
+    return async () => (await collector.send(ping, { ping: "deletion-request" })).id;
+  }
+  /** It fails on every row that is there, again and again. */
+  const jam = (table) => run(`ALTER TABLE ${table} DELETE WHERE toUInt64(ping) > 1`);
+
+  test("while inserts fail, pings get 503 and health says so, and it recovers without a ping", async () => {
+    const collector = await start(storeIn("failing"));
+    await run("ALTER TABLE failing.pings ADD COLUMN guard UInt8 MATERIALIZED throwIf(ping != '')");
+    const [valid, invalid] = await Promise.all([collector.send(validPing()), collector.send("{oops")]);
+    expect([valid.status, invalid.status]).toEqual([503, 200]);
+    expect(await collector.reports("writes failing")).toBe(503);
+    await collector.says(/Code: 395/);
+
+    await run("ALTER TABLE failing.pings DROP COLUMN guard");
+    expect(await collector.reports("ok")).toBe(200);
+    expect((await collector.send(validPing(), { id: valid.id })).status).toBe(200);
+    expect(await idsIn("failing.pings FINAL")).toEqual([valid.id]);
+  });
+
+  test("a stuck mutation on another table does not hold up a deletion", async () => {
+    const collector = await start(storeIn("beside"));
+    const [leave] = await Promise.all([leavingClient(collector), collector.send("{oops")]);
+    await jam("beside.rejected");
+    await holds("beside.pings", [await leave()]);
+    await eventually(async () => expect((await collector.metrics()).oldest_open_deletion_seconds).toBe(0));
+    await collector.reports("ok");
+  });
+
+  test("a deletion behind a stuck mutation names it, is overdue, and piles up no mutations", async () => {
+    const first = await start(storeIn("stuck"));
+    await first.stop();
+    const row = { application_id: "shop", client_id: randomUUID(), received_at: "1700000000" };
+    await run(`INSERT INTO stuck.pings FORMAT JSONEachRow ${JSON.stringify({ ...row, ping: "metrics" })}`);
+    await jam("stuck.pings");
+    await run(`INSERT INTO stuck.deletion_requests FORMAT JSONEachRow ${JSON.stringify(row)}`);
+    const mutations = () =>
+      running().select(
+        "SELECT mutation_id FROM system.mutations WHERE database = 'stuck' ORDER BY mutation_id",
+      );
+    const [{ mutation_id }] = await mutations();
+
+    const collector = await start(storeIn("stuck"));
+    await collector.says(new RegExp(`Deletion requests .*${mutation_id} of stuck.pings`));
+    expect(await collector.reports("deletions overdue")).toBe(200);
+    expect((await collector.metrics()).oldest_open_deletion_seconds).toBeGreaterThan(DAY_MS / 1000);
+    // A stop sweeps once more.
+    await (await start(storeIn("stuck"))).stop();
+    expect(await mutations()).toHaveLength(2);
+  });
+
+  test("with the tables there, it needs no right to create and none to read system.mutations", async () => {
+    await (await start(storeIn("least"))).stop();
+    const front = await startFront(running().url, (sql) => {
+      if (/^CREATE|system\./.test(sql)) return lacksGrant("that was withheld");
+    });
+    const collector = await start(storeIn("least", front.url));
+    const leave = await leavingClient(collector);
+    await holds("least.pings", [await leave()]);
+    await collector.reports("ok");
+    expect(collector.output()).not.toContain("glean: ");
+    await expect(start(storeIn("absent", front.url))).rejects.toThrow(
+      /1: .*absent.pings is missing.*ACCESS_DENIED/,
+    );
+  });
+
+  test("--retain removes the days before it from both tables, and the default keeps all", async () => {
+    const [old, oldRejected, recent] = [randomUUID(), randomUUID(), randomUUID()];
+    const daysAgo = (days) => Date.now() - days * DAY_MS;
+    const lines = [
+      logLine({ id: old, at: daysAgo(91) }),
+      logLine({ id: oldRejected, at: daysAgo(91), payload: "{oops" }),
+      logLine({ id: recent, at: daysAgo(89.9) }),
+    ];
+    await runImport(storeIn("aging"), lines, env);
+    await (await start(storeIn("aging"))).stop();
+    expect(await running().select("SELECT command FROM system.mutations WHERE database = 'aging'")).toEqual(
+      [],
+    );
+    await holds("aging.pings", [old, recent]);
+    await holds("aging.rejected", [oldRejected]);
+
+    await start(storeIn("aging"), "--retain", "90d");
+    await holds("aging.pings", [recent]);
+    await holds("aging.rejected", []);
+  });
+
+  test("an import inserts each ping once, and a day's rejected ones up to the quota of all runs", async () => {
+    const id = randomUUID();
+    const line = logLine({ id, payload: { metrics: { string: { "a.b": "half \ud83d" } } } });
+    await runImport(storeIn("logs"), [line, line, ...floodOfRejected()], env);
+    const second = await runImport(storeIn("logs"), [line, ...floodOfRejected().slice(0, 50)], env);
+
+    expect(second).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^Stored 0 pings.*Repeats: 1\n.*quota: /s),
+    });
+    expect(await running().select("SELECT document_id, metrics.text AS texts FROM logs.pings")).toEqual([
+      { document_id: id, texts: ["half \ufffd"] },
+    ]);
+    const [{ bytes }] = await running().select("SELECT sum(length(body)) AS bytes FROM logs.rejected");
+    expect(bytes / 1024 / 1024).toSatisfy((mebibytes) => mebibytes > 14 && mebibytes <= 16);
+  });
+
+  test("tables of the first release open whole, and their open deletions are carried out", async () => {
+    const fixture = (name) => readFileSync(join(FIRST_RELEASE, "clickhouse", name), "utf8");
+    await run("CREATE DATABASE released");
+    for (const table of ["pings", "rejected", "deletion_requests"]) {
+      await run(fixture(`${table}.sql`));
+      await run(`INSERT INTO released.${table} FORMAT JSONEachRow\n${fixture(`${table}.jsonl`)}`);
+    }
+    const rows = async () => [
+      ...(await running().select("SELECT * FROM released.pings ORDER BY document_id")),
+      ...(await running().select("SELECT * FROM released.rejected")),
+    ];
+    const kept = (await rows()).filter(({ document_id }) => !DOOMED_IDS.includes(document_id));
+    expect(idsOf(kept)).toEqual(KEPT_IDS);
+
+    const collector = await start(storeIn("released"));
+    await eventually(async () => expect(await rows()).toEqual(kept));
+    const { id } = await collector.send(validPing());
+    expect(idsOf(await rows())).toEqual([...KEPT_IDS, id].sort());
+  });
+}
