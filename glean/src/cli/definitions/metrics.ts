@@ -135,7 +135,7 @@ export class MetricCollector {
         else this.definitions.metrics.set(metric.id, metric);
       }
       const { categories } = this.definitions;
-      if (!categories.has(group)) categories.set(group, file.document.locate([group], "key"));
+      if (!categories.has(group)) categories.set(group, file.document);
     }
   }
 

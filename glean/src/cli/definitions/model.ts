@@ -87,8 +87,8 @@ export interface Redefinition extends RepeatedKey {
 export interface Definitions {
   metrics: Map<string, Metric>;
   pings: Map<string, Ping>;
-  /** Where each category is first written. */
-  categories: Map<string, Location>;
+  /** The file in which each category is first written. */
+  categories: Map<string, Document>;
   tags: Map<string, Location>;
   redefinitions: Redefinition[];
   /** What is wrong with the files, before any linting. */

@@ -96,7 +96,7 @@ function genericCategories({ categories }: Definitions, metrics: Metric[]): Diag
     severity: "error",
     check,
     subject: name,
-    location: categories.get(name)!,
+    location: categories.get(name)!.locate([name], "key"),
     message: "the name says nothing about the category",
     help: "name it after the part of the product that it measures",
   }));

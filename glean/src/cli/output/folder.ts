@@ -101,7 +101,7 @@ export function updateFolder(
     return inTheWay.map((name) =>
       errorAt(
         startOf(join(folder, name)),
-        `${name} is in the way: no generator wrote it, so it is not replaced`,
+        `${name} is in the way: it was not generated from Glean definitions, so it is not replaced`,
         help,
       ),
     );
