@@ -10,8 +10,13 @@ import { CORPUS_SETS, corpusSet } from "./corpus.js";
 import { EVERY_TYPE } from "./every-type.js";
 import { generate, load, projectWith } from "./fixtures.js";
 
+/** What `tsc --init` writes, and stricter still: our declarations are checked too, and no DOM is assumed. */
 const STRICT = {
   strict: true,
+  exactOptionalPropertyTypes: true,
+  noUncheckedIndexedAccess: true,
+  declaration: true,
+  isolatedModules: true,
   noEmit: true,
   noUnusedLocals: true,
   erasableSyntaxOnly: true,
@@ -48,7 +53,10 @@ const RIGHT = [
   'all.event.record({ count: 1, "a-b c": true });',
   "all.bareEvent.record();",
   "all.labeled.a.add();",
-  'all.labeledBoolean["anything"].set(true);',
+  "all.event.record({ count: undefined });",
+  'all.labeledBoolean["anything"]?.set(true);',
+  "all.labeledBoolean.__other__.set(true);",
+  'all.object.set({ "odd key": undefined });',
   'all.dual.get("k", "anything").add();',
   'const value: all.ObjectObject = { "odd key": ["a", 1] }; all.object.set(value);',
   'pings.usage.submit("user_action");',
@@ -61,6 +69,7 @@ const WRONG = [
   'all.event.record({ count: "1" });',
   'all.bareEvent.record({ any: "x" });',
   "all.labeled.c.add();",
+  'all.labeledBoolean["anything"]?.set(1);',
   'all.dual.get("j", "anything");',
   'all.object.set({ "odd key": [true] });',
   'pings.usage.submit("user_actoin");',
@@ -79,6 +88,9 @@ test("a misspelled extra key, label or reason is a compile error, in .ts files a
     ...filesIn("declared", generate(EVERY_TYPE, { generator: sdkGenerator("javascript"), settings })),
     ...filesIn("typed", generate(EVERY_TYPE, { settings })),
     ...filesIn("server", generate(EVERY_TYPE, { generator: serverGenerator("typescript") })),
+    "server/usage.ts": `import { createUsageServerEventLogger as create } from "./server_events.js";
+      create({ applicationId: "a", appDisplayVersion: "1", channel: "c", logger_options: { app: undefined } })
+        .recordAllEvent({ all_string: "", count: undefined, user_agent: undefined });`,
     "declared/usage.ts": usage,
     "typed/usage.ts": usage,
   });
