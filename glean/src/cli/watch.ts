@@ -11,12 +11,16 @@ const SEARCH_PAUSE_FACTOR = 50;
 export async function watchInputs(patterns: string[], work: () => Promise<unknown>): Promise<never> {
   let files: string[] = [];
   let nextSearch = 0;
+  let lastSearchMs = 0;
 
   async function look(): Promise<string> {
     const start = performance.now();
     if (start >= nextSearch) {
       files = await findInputs(patterns, "skip");
-      nextSearch = start + (performance.now() - start) * SEARCH_PAUSE_FACTOR;
+      const searchMs = performance.now() - start;
+      // One slow search may only mean that the machine was busy.
+      nextSearch = start + Math.min(searchMs, lastSearchMs) * SEARCH_PAUSE_FACTOR;
+      lastSearchMs = searchMs;
     }
     return fingerprint(files);
   }

@@ -79,8 +79,10 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
           ws.send({ type: "error", err: { ...failure, message: failure.message, stack: "", plugin: NAME } });
         async function update(): Promise<void> {
           const earlier = failure;
-          failure =
-            (await refresh((message) => logger.warn(message)).catch((error: Error) => error)) ?? undefined;
+          failure = await refresh((message) => logger.warn(message)).then(
+            () => undefined,
+            (error: Error) => error,
+          );
           watcher.add(project.inputs);
           if (failure) logger.error(failure.message);
           // A page that failed to load has no module that Vite could update.
@@ -94,10 +96,12 @@ function createPlugin(options: GleanPluginOptions = {}): UnpluginOptions {
         });
       },
       // Otherwise Vite would put its own error, of an import that it cannot find, in the place of the cause.
-      resolveId(id, importer) {
-        if (!failure) return;
+      async resolveId(id, importer) {
+        if (!failure || !/^([./]|\w:)/.test(id)) return;
         const paths = [resolve(importer ? dirname(importer) : project.root, id), join(project.root, id)];
-        if (/^[./]|^\w:/.test(id) && paths.some((path) => project.isInOutput(path))) throw failure;
+        if (!paths.some((path) => project.isInOutput(path))) return;
+        await refresh((message) => this.warn(message));
+        failure = undefined;
       },
       async buildStart() {
         if (!isServing) await refreshAndWatch(this);
