@@ -30,16 +30,18 @@ export class BodyReader {
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
+      let isReading = true;
 
+      // The listeners stay: taking them off would slow every request.
       const finish = (refusal?: Refusal): void => {
-        request.off("data", take).off("end", finish).off("close", abandon);
+        isReading = false;
         this.bufferedBytes -= size + chunks.length * CHUNK_OVERHEAD_BYTES;
         if (refusal) reject(refusal);
         else resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks, size));
         chunks.length = 0;
       };
-      const abandon = (): void => finish(new Refusal(408, "The body did not arrive."));
       const take = (chunk: Buffer): void => {
+        if (!isReading) return;
         chunks.push(chunk);
         size += chunk.length;
         this.bufferedBytes += chunk.length + CHUNK_OVERHEAD_BYTES;
@@ -48,7 +50,10 @@ export class BodyReader {
           finish(new Refusal(503, "Too many uploads are under way."));
         }
       };
-      request.on("data", take).on("end", finish).on("close", abandon);
+      request
+        .on("data", take)
+        .on("end", () => isReading && finish())
+        .on("close", () => isReading && finish(new Refusal(408, "The body did not arrive.")));
     });
   }
 }

@@ -1,5 +1,6 @@
 // A string that was cut through an emoji leaves half of it. ClickHouse, DuckDB and other strict readers refuse
 // a whole ping for that, so each half becomes U+FFFD.
+import { MAX_UNPACKED_BYTES } from "./body.js";
 
 /** Matches an escaped backslash, an escaped surrogate pair, or (captured) half of a pair. */
 const SURROGATE_ESCAPES = /\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f][0-9a-f]{2})/gi;
@@ -12,7 +13,7 @@ const CUT_CHARACTER = /(?:[\xe0-\xef][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{1,2})(?!
 /** The sections of `metrics` in which two values of one label are a sum. */
 const SUMMED_SECTION = /(counter|rate|distribution)$/;
 
-/** For JSON that is not UTF-8: writes as escapes the halves that a lax encoder or a cut by bytes has left. */
+/** For JSON that is not UTF-8: writes as escapes the halves that a lax encoder or a cut by bytes has left, if they fit. */
 export function escapeHalves(bytes: Buffer): Buffer {
   const escaped = bytes
     .toString("latin1")
@@ -21,7 +22,7 @@ export function escapeHalves(bytes: Buffer): Buffer {
       return `\\u${unit.toString(16)}`;
     })
     .replace(CUT_CHARACTER, "\\ufffd");
-  return Buffer.from(escaped, "latin1");
+  return escaped.length > MAX_UNPACKED_BYTES ? bytes : Buffer.from(escaped, "latin1");
 }
 
 /** Gives JSON whose strings and keys are well-formed. Throws a `SyntaxError` if it needs mending and is not JSON. */

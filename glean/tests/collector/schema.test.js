@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
+import { findSchemaViolation } from "../../src/collector/ping-schema.js";
 import { pipelineViolations } from "../support/ping-schema.js";
 import { describeWithShared, sharedPath } from "../support/requirements.js";
 import { idsOf, startCollector, validPing } from "./collector.js";
@@ -66,6 +67,12 @@ describeWithShared("beside the pipeline's schema", () => {
   });
 });
 
+test("the collector's verdict is the published schema's on every one-place change to a ping of all types", () => {
+  const isValid = publishedSchema();
+  const pings = [everyType(), ...mutations(everyType())];
+  expect(pings.filter((ping) => isValid(ping) !== !findSchemaViolation(ping))).toEqual([]);
+});
+
 test("a ping without info sections is stored, and one with only one of them is not", async () => {
   const collector = await startCollector();
   const { id } = await collector.send({ metrics: { counter: { "a.b": 1 } } });
@@ -78,6 +85,7 @@ test("a ping without info sections is stored, and one with only one of them is n
 
 test("an invalid ping is acknowledged, and kept apart with its text and the reason in plain words", async () => {
   const collector = await startCollector();
+  const withBuckets = (values) => ({ metrics: { memory_distribution: { "a.b": { values } } } });
   const cases = [
     ["", "The body is empty."],
     ["{oops", "The body is not JSON: "],
@@ -86,6 +94,8 @@ test("an invalid ping is acknowledged, and kept apart with its text and the reas
     [Buffer.from([0x1f, 0x8b, 8, 0]), "The body begins as gzip but cannot be unpacked: "],
     [{ metrics: { gauge: {} } }, 'metrics has the unknown key "gauge".'],
     [{ metrics: { counter: { Bad: 1 } } }, 'metrics.counter has the key "Bad", which must match '],
+    [withBuckets({ "1e3": 1 }), 'values has the key "1e3", which must match '],
+    [withBuckets({ 1: 0.5 }), "values[1] must be a whole number, but is 0.5."],
     [{ events: [{ timestamp: 0, name: "a" }] }, 'events[0] lacks "category".'],
     [validPing({ clientId: "me" }), 'client_info.client_id must be a UUID, but is "me".'],
     [validPing({ clientId: "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0" }), "has turned collection off"],

@@ -124,10 +124,8 @@ export class ClickHouseStore implements Store {
       this.warn((error as Error).message);
       return "store unavailable";
     }
-    if (!this.inserts.isFailing) return "ok";
-    await this.inserts.retryFailed();
-    // The row may have been a deletion request, or a ping of a client that has made one since.
-    this.deletions.sweepSoon();
+    // A row that is written now may be a deletion request, or a ping of a client that has made one since.
+    if (this.inserts.isFailing && (await this.inserts.retryFailed())) this.deletions.sweepSoon();
     return this.inserts.isFailing ? "writes failing" : "ok";
   }
 

@@ -47,14 +47,14 @@ export class Inserts {
 
   /**
    * Only a real row shows that a table takes rows again. Its client was told to send it again, and the
-   * table keeps one of the two.
+   * table keeps one of the two. Tells whether any was written.
    */
-  async retryFailed(): Promise<void> {
+  async retryFailed(): Promise<boolean> {
     const retries = [...this.failed].map(async ([table, failure]) => {
       await this.insert(table, [failure.row]);
       if (this.failed.get(table) === failure) this.failed.delete(table);
     });
-    await Promise.allSettled(retries);
+    return (await Promise.allSettled(retries)).some(({ status }) => status === "fulfilled");
   }
 
   private startBatch(table: Table): Batch {

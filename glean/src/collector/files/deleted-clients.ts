@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
+import { append } from "./append.js";
 import { ID_BYTES } from "./id-window.js";
 import { RecentIds } from "./recent-ids.js";
 
@@ -11,7 +12,13 @@ export class DeletedClients {
   private digests?: RecentIds;
 
   constructor(private readonly log: string) {
-    if (existsSync(log) || existsSync(`${log}.old`)) this.digests = this.open();
+    if (statSync(log, { throwIfNoEntry: false })?.size || existsSync(`${log}.old`))
+      this.digests = this.open();
+  }
+
+  /** Whether anything was ever added, if only an empty list. */
+  get hasLog(): boolean {
+    return !this.isEmpty || existsSync(this.log);
   }
 
   get isEmpty(): boolean {
@@ -23,7 +30,8 @@ export class DeletedClients {
   }
 
   add(clients: string[]): void {
-    (this.digests ??= this.open()).add(clients.map(digestOf));
+    if (clients.length) (this.digests ??= this.open()).add(clients.map(digestOf));
+    else append(this.log, Buffer.alloc(0));
   }
 
   private open(): RecentIds {

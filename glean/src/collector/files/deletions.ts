@@ -39,8 +39,8 @@ export class Deletions {
 
   /** The first release forgot its requests at a restart and then kept late pings, so they are applied once more. */
   async adoptStoredRequests(): Promise<void> {
-    if (!this.deleted.isEmpty) return;
-    for (const file of this.layout.filesWithDeletionRequests()) {
+    const files = this.deleted.hasLog ? [] : this.layout.filesWithDeletionRequests();
+    for (const file of files) {
       for await (const lines of batchesOfLines(file, statSync(file).size)) {
         for (const head of lines.map(headOf)) {
           if (!head || !isDeletionRequest(head) || this.pending.has(clientKey(head))) continue;
@@ -48,8 +48,8 @@ export class Deletions {
         }
       }
     }
-    if (!this.pending.size) return;
-    this.sweeper.request();
+    if (!files.length) return;
+    if (this.pending.size) this.sweeper.request();
     this.savePending();
     this.deleted.add([...this.pending.keys()]);
   }

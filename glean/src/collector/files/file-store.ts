@@ -10,7 +10,7 @@ import { append } from "./append.js";
 import { Deletions } from "./deletions.js";
 import { type FolderLock, lockFolder } from "./folder-lock.js";
 import { answerHandovers } from "./handover.js";
-import { Layout } from "./layout.js";
+import { Layout, NEWLINE } from "./layout.js";
 import { RecentIds } from "./recent-ids.js";
 import { recover } from "./recovery.js";
 import { WriteCheck } from "./write-check.js";
@@ -18,6 +18,7 @@ import { WriteCheck } from "./write-check.js";
 const MAX_APPLICATIONS = 100;
 const MAX_PING_NAMES_PER_APPLICATION = 200;
 const MAX_BATCH_CHARACTERS = 1024 * 1024;
+const MAX_BYTES_PER_CHARACTER = 3;
 
 /** A write survives the process at once, and a power cut after about this long. */
 const SYNC_INTERVAL_MS = 1000;
@@ -36,6 +37,7 @@ export class FileStore implements Store {
   private readonly writes: WriteCheck;
   private batches = new Map<string, Waiting[]>();
   private batchCharacters = 0;
+  private readonly scratch = Buffer.allocUnsafe(MAX_BATCH_CHARACTERS);
   private readonly unsynced = new Set<string>();
   private syncTimer?: NodeJS.Timeout;
 
@@ -152,15 +154,13 @@ export class FileStore implements Store {
   private write(file: string, batch: Waiting[]): void {
     // Repeats are told apart only now: one must not be acknowledged if the first copy's write fails.
     const fresh = new Map<string, Arrival>();
-    let text = "";
     for (const { arrival } of batch) {
       const id = arrival.envelope.document_id;
       if (fresh.has(id) || this.recentIds.has(id)) continue;
       fresh.set(id, arrival);
-      text += `${arrival.line}\n`;
     }
     if (fresh.size) {
-      const bytes = Buffer.from(text);
+      const bytes = this.encode([...fresh.values()]);
       try {
         append(file, bytes);
       } catch (error) {
@@ -176,6 +176,18 @@ export class FileStore implements Store {
       }
     }
     for (const { arrival, resolve } of batch) resolve(fresh.get(arrival.envelope.document_id) === arrival);
+  }
+
+  /** The lines of these pings, which last until the next call. Joining them as text first is much slower. */
+  private encode(arrivals: Arrival[]): Buffer {
+    const mostBytes = arrivals.reduce((sum, { line }) => sum + line.length * MAX_BYTES_PER_CHARACTER + 1, 0);
+    const bytes = mostBytes > this.scratch.length ? Buffer.allocUnsafe(mostBytes) : this.scratch;
+    let end = 0;
+    for (const { line } of arrivals) {
+      end += bytes.write(line, end);
+      bytes[end++] = NEWLINE;
+    }
+    return bytes.subarray(0, end);
   }
 
   private syncSoon(file: string): void {
