@@ -11,7 +11,7 @@ const PARTS = {
   script: SDK_SOURCES,
   qml: SDK_SOURCES,
   cli: ["glean/src/cli", "glean/src/collector", "glean/src/core/metric-types.ts"],
-  collector: ["glean/src/collector"],
+  collector: ["glean/src/collector", "glean/src/core/metric-types.ts"],
   types: ["glean/src"],
 };
 

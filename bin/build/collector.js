@@ -1,21 +1,42 @@
-// What the collector hands out: its viewer's page, and the ping schema that the package publishes.
+// What the collector hands out or starts: its pages, the process that answers questions, and the ping schema.
 import { join } from "node:path";
-import { bundle } from "./rollup.js";
+import { build } from "esbuild";
+import { licencesOf } from "./licences.js";
 import { read, remove, root, write } from "./tools.js";
 
 const SOURCE = "glean/src/collector";
 const OUTPUT = "dist/collector";
 
+const STYLES = {
+  "viewer.css": ["viewer/base.css", "viewer/page.css", "viewer/detail.css"],
+  "dashboards.css": ["viewer/base.css", "dashboards/frame.css", "dashboards/cards.css"],
+};
+const COPIES = ["viewer/index.html", "viewer/token.html", "dashboards/dashboards.html", "ping.schema.json"];
+
+/** Gives the paths of the modules whose code is in the bundle. Rollup takes seconds over the charting library. */
+async function bundle(entry, name, options) {
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [join(SOURCE, entry)],
+    outfile: join(OUTPUT, name),
+    bundle: true,
+    metafile: true,
+    ...options,
+  });
+  const [{ inputs }] = Object.values(metafile.outputs);
+  return Object.keys(inputs).filter((path) => inputs[path].bytesInOutput);
+}
+
 export default async function buildCollector() {
   remove(OUTPUT);
-  await bundle({
-    input: join(root, SOURCE, "viewer/main.ts"),
-    target: "es2022",
-    output: { file: join(root, OUTPUT, "viewer.js"), format: "iife" },
-  });
-  const styles = ["page.css", "detail.css"].map((name) => read(`${SOURCE}/viewer/${name}`));
-  write(`${OUTPUT}/viewer.css`, styles.join("\n"));
-  for (const name of ["index.html", "token.html"])
-    write(`${OUTPUT}/${name}`, read(`${SOURCE}/viewer/${name}`));
-  write(`${OUTPUT}/ping.schema.json`, read(`${SOURCE}/ping.schema.json`));
+  const page = { target: "es2022", format: "iife" };
+  await bundle("viewer/main.ts", "viewer.js", page);
+  const moduleIds = await bundle("dashboards/main.ts", "dashboards.js", { ...page, minify: true });
+  write(`${OUTPUT}/LICENSES.txt`, licencesOf([{ moduleIds }]));
+  await bundle("analysis/worker.ts", "questions.cjs", { target: "node20", platform: "node" });
+
+  for (const [name, parts] of Object.entries(STYLES)) {
+    write(`${OUTPUT}/${name}`, parts.map((part) => read(`${SOURCE}/${part}`)).join("\n"));
+  }
+  for (const path of COPIES) write(`${OUTPUT}/${path.split("/").pop()}`, read(`${SOURCE}/${path}`));
 }

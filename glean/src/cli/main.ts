@@ -26,6 +26,8 @@ function collectSetting(pair: string, pairs: string[] = []): string[] {
   throw new CommanderError(0, "glean.settingsHelp", "");
 }
 
+const collect = (value: string, values: string[] = []): string[] => [...values, value];
+
 const JSON_HELP = "print diagnostics as JSON on stdout";
 
 const program = new Command("glean")
@@ -111,14 +113,17 @@ program
   .option("--host <address>", "address to listen on", "127.0.0.1")
   .option("--data <folder>", "where pings are stored", "glean-data")
   .addOption(new Option("--clickhouse <url>", "store pings in ClickHouse instead").conflicts("data"))
-  .option("--app <id>", "take pings only from this application (repeatable)", (id, ids: string[] = []) => [
-    ...ids,
-    id,
-  ])
+  .option("--app <id>", "take pings only from this application (repeatable)", collect)
   .option("--key <file>", "private JWK with which to open encrypted pings")
   .option("--retain <days>", "remove pings older than this, such as 90d; by default all are kept")
   .addOption(new Option("--viewer <state>", "off serves intake alone").choices(["on", "off"]).default("on"))
   .option("--print", "print every ping in full")
+  .addOption(
+    new Option("--demo", "show the dashboards on sample data, in a temporary folder").conflicts([
+      "data",
+      "clickhouse",
+    ]),
+  )
   .action(run(() => import("./commands/serve.js")));
 
 program
@@ -128,6 +133,29 @@ program
   .option("--data <folder>", "where pings are stored", "glean-data")
   .addOption(new Option("--clickhouse <url>", "store pings in ClickHouse instead").conflicts("data"))
   .action(run(() => import("./commands/import.js")));
+
+program
+  .command("query")
+  .description("Answer a question about the stored pings")
+  .argument("[what]", "clients, metrics, errors, retention, funnel, experiments, extras, or a metric's name")
+  .argument("[files...]", "definition files, which say how each metric is counted")
+  .option("--data <folder>", "where pings are stored", "glean-data")
+  .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"))
+  .option("--app <id>", "the application, if the store has several")
+  .option("--from <day>", "the first UTC day, as YYYY-MM-DD")
+  .option("--to <day>", "the last UTC day")
+  .option("--by <dimensions>", "split by these, as in day,version,label,extra.KEY,experiment.ID", collect)
+  .option("--where <dimension=value>", "count only what has this value (repeatable)", collect)
+  .option("--ping <name>", "count from this ping")
+  .option("--automation", "include pings with the source tag automation")
+  .option("--top <rows>", "keep only the rows with the greatest first measure")
+  .option("--compare <branch>", "with --by experiment.ID: how each branch differs from this one")
+  .option("--steps <events>", "the events of a funnel, in order, separated by commas")
+  .option("--within <time>", "how long a funnel may take, as in 30m (default: 1d)")
+  .option("--period <period>", "of retention: day or week (default: day)")
+  .option("--sql <statement>", "run SQL on the views pings, metrics and events instead")
+  .option("--format <format>", "table, json or csv", "table")
+  .action(run(() => import("./commands/query.js")));
 
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {

@@ -1,6 +1,7 @@
 // Puts the collector's parts together.
 import { randomBytes } from "node:crypto";
 import type { AddressInfo } from "node:net";
+import { type AnalysisOptions, AnalysisRoutes } from "./analysis/routes.js";
 import { Failure } from "./failure.js";
 import { Feed } from "./feed.js";
 import { loggedPingReceiver } from "./import/receive-logged.js";
@@ -24,6 +25,7 @@ export interface CollectorOptions extends Inspection {
   viewerToken?: string;
   /** Without the viewer, no route shows a ping or anything that is derived from one. */
   hasViewer: boolean;
+  analysis: AnalysisOptions;
 }
 
 /** Starts listening and says where. Gives the function that stops it once every request is answered. */
@@ -40,7 +42,9 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
     onDropped: (envelope, why) => terminal.showDropped(envelope, why),
   });
   store.takeHandovers?.(loggedPingReceiver(intake, store));
-  const site = new Site(feed);
+  const token = options.viewerToken || randomBytes(24).toString("base64url");
+  const analysis = new AnalysisRoutes(options.analysis);
+  const site = new Site(feed, analysis, new ViewerToken(token));
   const monitoring = new Monitoring(store, intake.statistics);
   const server = new CollectorServer({
     receive: (envelope, body) => intake.receive(envelope, body),
@@ -59,23 +63,22 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
 
   const address = await listen(server, options);
   const url = urlOf(address);
-  const madeUpToken =
-    options.viewerToken || isLoopbackAddress(address.address)
-      ? undefined
-      : randomBytes(24).toString("base64url");
-  const token = options.viewerToken || madeUpToken;
-  if (token) site.token = new ViewerToken(token);
-
-  const viewer = `${url}/${madeUpToken ? `?token=${madeUpToken}` : token ? " (asks for GLEAN_VIEWER_TOKEN)" : ""}`;
+  site.trustsLocalBrowsers = !options.viewerToken && isLoopbackAddress(address.address);
+  const key = options.viewerToken ? " (asks for GLEAN_VIEWER_TOKEN)" : `?token=${token}`;
   terminal.say(
     [
       `Listening on ${url}`,
-      `  Viewer: ${hasViewer ? viewer : "off"}`,
+      `  Viewer: ${hasViewer ? `${url}/${site.trustsLocalBrowsers ? "" : key}` : "off"}`,
+      ...(hasViewer ? [`  Dashboards: ${url}/dashboards${key}`] : []),
       `  Pings are stored in ${store.location}`,
+      ...(options.analysis.isDemo
+        ? ["  They are sample data, and are removed when the collector stops."]
+        : []),
     ].join("\n"),
   );
   return () => {
     feed.close();
+    analysis.close();
     return server.stop();
   };
 }

@@ -1,4 +1,4 @@
-/** What the collector and its viewer use of the definition files. */
+/** What the collector, its pages and its questions use of the definition files. */
 export interface Declarations {
   metrics: Map<string, DeclaredMetric>;
   /** Descriptions by name. A ping that is only named in `send_in_pings` has an empty one. */
@@ -11,10 +11,20 @@ export interface DeclaredMetric {
   description: string;
   unit?: string;
   extraKeys: string[];
+  lifetime: string;
+  /** In the order written. */
+  pings: string[];
+  /** `never`, `expired`, a day as YYYY-MM-DD, or a version. */
+  expires: string | number;
 }
 
-/** `Declarations` as the viewer is sent them. */
+/** `Declarations` as the pages are sent them. */
 export interface DeclarationLists {
   metrics: [string, DeclaredMetric][];
   pings: [string, string][];
+}
+
+/** The SDK's own metrics, which no application declares. */
+export function isBuiltIn(metricId: string): boolean {
+  return metricId.startsWith("glean.");
 }

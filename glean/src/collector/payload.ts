@@ -1,4 +1,9 @@
 // The parts of a valid ping that the collector and its viewer read.
+import type { MetricTypeRow } from "../core/metric-types.js";
+import { rowOfSection } from "./sections.js";
+
+/** Begins the names of the labeled counters in which SDKs count recording errors. */
+export const ERROR_PREFIX = "glean.error.";
 
 export interface Distribution {
   sum?: number;
@@ -28,6 +33,7 @@ export interface Reading {
   id: string;
   /** The section without `labeled_` or `dual_labeled_`. */
   type: string;
+  row: MetricTypeRow;
   labels: string[];
   value: unknown;
 }
@@ -36,11 +42,11 @@ export interface Reading {
 export function readingsOf({ metrics = {} }: Payload, limit: number): Reading[] {
   const readings: Reading[] = [];
   for (const [section, values] of Object.entries(metrics)) {
-    const depth = section.startsWith("dual_") ? 2 : section.startsWith("labeled_") ? 1 : 0;
+    const row = rowOfSection(section);
     const type = section.replace(/^(dual_)?labeled_/, "");
     const add = (id: string, labels: string[], value: unknown): void => {
       if (readings.length === limit) return;
-      if (labels.length === depth) return void readings.push({ id, type, labels, value });
+      if (labels.length === row.labels) return void readings.push({ id, type, row, labels, value });
       const inner = value as Record<string, unknown>;
       for (const label of Object.keys(inner)) add(id, [...labels, label], inner[label]);
     };

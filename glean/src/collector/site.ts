@@ -1,16 +1,19 @@
-// The viewer's routes.
+// The pages, and who may read what: the live list of pings, the dashboards, and the routes behind both.
 import { readFile } from "node:fs/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { extname, join } from "node:path";
+import { type AnalysisRoutes, API_ROUTES } from "./analysis/routes.js";
 import type { Feed } from "./feed.js";
 import { notFound, Refusal } from "./refusal.js";
 import { checkLocal, checkOrigin, type ViewerToken } from "./viewer-access.js";
 
 /** Beside dist/cli, from which this runs. */
-const VIEWER_FOLDER = join(__dirname, "../collector");
+const PAGES_FOLDER = join(__dirname, "../collector");
 
-const ASSETS = ["/viewer.js", "/viewer.css"];
-const ROUTES = ["/", "/feed", ...ASSETS];
+const ASSETS = ["/viewer.js", "/viewer.css", "/dashboards.js", "/dashboards.css"];
+const PAGES: Record<string, string | undefined> = { "/": "index.html", "/dashboards": "dashboards.html" };
+const LIVE_ROUTES = ["/", "/feed"];
+const ROUTES = [...LIVE_ROUTES, "/dashboards", ...API_ROUTES, ...ASSETS];
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html",
   ".js": "text/javascript",
@@ -28,10 +31,14 @@ const HEADERS = {
 };
 
 export class Site {
-  /** Without one, the viewer is for this machine only. */
-  token?: ViewerToken;
+  /** Lets this machine see the live list without the token. What reads the store needs it regardless. */
+  trustsLocalBrowsers = false;
 
-  constructor(private readonly feed: Feed) {}
+  constructor(
+    private readonly feed: Feed,
+    private readonly analysis: AnalysisRoutes,
+    private readonly token: ViewerToken,
+  ) {}
 
   async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const [path = "", query] = (request.url ?? "").split(/\?(.*)/);
@@ -45,23 +52,32 @@ export class Site {
 
     checkOrigin(request);
     const { token } = this;
-    if (!token) {
-      checkLocal(request);
-    } else if (path === "/" && token.is(new URLSearchParams(query).get("token") ?? "")) {
+    const [page, parameters] = [PAGES[path], new URLSearchParams(query)];
+    if (page && token.is(parameters.get("token") ?? "")) {
       // The redirect takes the token out of the address bar.
-      return void response.writeHead(303, { Location: ".", "Set-Cookie": token.cookieFor(request) }).end();
-    } else if (!token.isHeldBy(request)) {
-      response.setHeader("WWW-Authenticate", "Bearer");
-      return sendFile(response, 401, "token.html");
+      const headers = { Location: path.slice(1) || ".", "Set-Cookie": token.cookieFor(request) };
+      return void response.writeHead(303, headers).end();
     }
-    if (path === "/") return sendFile(response, 200, "index.html");
+    if (!token.isHeldBy(request)) {
+      if (!this.trustsLocalBrowsers || !LIVE_ROUTES.includes(path)) return askForToken(path, response);
+      checkLocal(request);
+    }
+
+    if (page) return sendFile(response, 200, page);
     if (request.method === "HEAD") response.end();
-    else this.feed.stream(response);
+    else if (path === "/feed") this.feed.stream(response);
+    else await this.analysis.answer(path, parameters, response);
   }
 }
 
+function askForToken(path: string, response: ServerResponse): Promise<void> {
+  response.setHeader("WWW-Authenticate", "Bearer");
+  if (!API_ROUTES.includes(path)) return sendFile(response, 401, "token.html");
+  throw new Refusal(401, "This address needs the viewer's token, as in Authorization: Bearer TOKEN.");
+}
+
 async function sendFile(response: ServerResponse, status: number, name: string): Promise<void> {
-  const content = await readFile(join(VIEWER_FOLDER, name));
+  const content = await readFile(join(PAGES_FOLDER, name));
   response
     .writeHead(status, { "Content-Type": `${CONTENT_TYPES[extname(name)]}; charset=utf-8` })
     .end(content);

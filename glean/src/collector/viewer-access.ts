@@ -1,4 +1,4 @@
-// Who may see pings: on loopback, pages of the collector's own origin; elsewhere, holders of the token.
+// Who may see pings: holders of the token and, for the live list on loopback, pages of the collector's origin.
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { Refusal } from "./refusal.js";

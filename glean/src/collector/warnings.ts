@@ -1,14 +1,12 @@
 // What is wrong with a ping that is valid: recording errors, and disagreements with the definitions.
-import type { Declarations } from "./declarations.js";
-import { eventId, type Payload } from "./payload.js";
+import { type Declarations, isBuiltIn } from "./declarations.js";
+import { ERROR_PREFIX, eventId, type Payload } from "./payload.js";
 import { quote } from "./quote.js";
 import { DELETION_PINGS } from "./record.js";
 
 const MAX_WARNINGS_PER_PING = 20;
 
 const BUILT_IN_PINGS = ["baseline", "events", "health", "metrics", ...DELETION_PINGS];
-
-const ERROR_PREFIX = "glean.error.";
 
 const RECORDING_ERRORS: Record<string, string> = {
   invalid_value: "was given a value that it does not allow",
@@ -52,7 +50,7 @@ function checkMetrics(payload: Payload, { metrics }: Declarations, warn: (senten
     const declared = metrics.get(id)?.type;
     if (declared === type) return true;
     if (declared) warn(`${quote(id)} is declared as ${declared} but arrived as ${type}.`);
-    else if (!id.startsWith("glean.")) warn(`The ${type} ${quote(id)} is not declared in the definitions.`);
+    else if (!isBuiltIn(id)) warn(`The ${type} ${quote(id)} is not declared in the definitions.`);
     return false;
   };
 

@@ -13,6 +13,7 @@ interface ServeOptions extends StoreChoice {
   app?: string[];
   key?: string;
   print?: boolean;
+  demo?: boolean;
 }
 
 /** Runs the collector until the process is asked to stop. */
@@ -22,6 +23,16 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   }
   // Node would take an empty host, as from an unset variable, to mean every interface.
   if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
+  if (options.demo) {
+    if (files.length || options.viewer === "off") {
+      throw new Failure(
+        "--demo shows sample data: it takes neither definition files nor --viewer off.",
+        EXIT_USAGE,
+      );
+    }
+    const demo = (await import("../../collector/demo/demo-store.js")).createDemoStore();
+    [files, options.data] = [demo.definitionFiles, demo.folder];
+  }
   const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
   const applications = options.app?.map(toCheckedId);
   const declarations = files.length
@@ -41,6 +52,7 @@ export default async function serve(files: string[], options: ServeOptions): Pro
       port: Number(options.port),
       viewerToken: process.env.GLEAN_VIEWER_TOKEN,
       hasViewer: options.viewer === "on",
+      analysis: { store: options, declarations, definitionFiles: files, isDemo: options.demo ?? false },
       applications,
       declarations,
       decrypt,

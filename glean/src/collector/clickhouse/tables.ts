@@ -3,7 +3,7 @@ import { type Distribution, eventId, eventTime, type Payload, type Reading, read
 import type { Arrival, Envelope } from "../record.js";
 
 /** Beyond these, values are in the `payload` column only. */
-const MAX_METRIC_VALUES_PER_ROW = 20_000;
+export const MAX_METRIC_VALUES_PER_ROW = 20_000;
 
 const ENVELOPE_COLUMNS = `
   application_id String, ping String, document_id String, client_id String, received_at DateTime,
@@ -68,8 +68,8 @@ function clientColumns({ application_id, client_id, received_at }: Envelope): ob
 function columnsOf(payload: Payload, receivedAt: number): object {
   const { ping_info, client_info, events = [] } = payload;
   const readings = readingsOf(payload, MAX_METRIC_VALUES_PER_ROW);
-  const buckets = readings.map(({ type, value }) =>
-    type.endsWith("_distribution") ? (value as Distribution).values : {},
+  const buckets = readings.map(({ row, value }) =>
+    row.value === "distribution" ? (value as Distribution).values : {},
   );
   return {
     seq: toInt64(ping_info?.seq ?? 0),
@@ -94,16 +94,16 @@ function columnsOf(payload: Payload, receivedAt: number): object {
   };
 }
 
-function numberOf({ type, value }: Reading): number {
+function numberOf({ row: { value: kind }, value }: Reading): number {
   if (typeof value === "number" || typeof value === "boolean") return Number(value);
-  if (type === "timespan") return (value as { value: number }).value;
-  if (type === "rate") return (value as { numerator: number }).numerator;
-  return type.endsWith("_distribution") ? ((value as Distribution).sum ?? 0) : 0;
+  if (kind === "timespan") return (value as { value: number }).value;
+  if (kind === "rate") return (value as { numerator: number }).numerator;
+  return kind === "distribution" ? ((value as Distribution).sum ?? 0) : 0;
 }
 
-function textOf({ type, value }: Reading): string {
+function textOf({ row: { value: kind }, value }: Reading): string {
   if (typeof value === "string") return value;
-  return typeof value === "object" && !type.endsWith("_distribution") ? JSON.stringify(value) : "";
+  return typeof value === "object" && kind !== "distribution" ? JSON.stringify(value) : "";
 }
 
 /** The schema allows 1e300, which ClickHouse would refuse along with every other ping of the batch. */

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { pruneCache } from "../analysis/files/entries.js";
 import { clientKey, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { DeletionProgress, Warn } from "../store.js";
@@ -89,7 +90,7 @@ export class Deletions {
         // Retention or the operator may take a file away at any time.
         if (existsSync(file)) throw new Error(`${file} cannot be rewritten: ${error.message}`);
       }),
-    );
+    ).finally(() => pruneCache(this.layout));
 
     for (const client of clients) this.pending.delete(client);
     this.savePending();

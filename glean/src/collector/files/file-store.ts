@@ -1,6 +1,7 @@
 import { constants, mkdirSync } from "node:fs";
 import { access, open, rm, stat } from "node:fs/promises";
 import { resolve } from "node:path";
+import { pruneCache } from "../analysis/files/entries.js";
 import { Failure } from "../failure.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
@@ -117,7 +118,9 @@ export class FileStore implements Store {
   }
 
   removeBefore(day: string, signal: AbortSignal): Promise<void> {
-    return sweepEach(this.layout.filesBefore(day), signal, (file) => rm(file, { force: true }));
+    return sweepEach(this.layout.filesBefore(day), signal, (file) => rm(file, { force: true })).finally(() =>
+      pruneCache(this.layout),
+    );
   }
 
   async check(): Promise<StoreState> {

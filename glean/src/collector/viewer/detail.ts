@@ -2,7 +2,7 @@
 import type { Declarations } from "../declarations.js";
 import { readingsOf } from "../payload.js";
 import { isDeletionRequest, type PingRecord } from "../record.js";
-import { button, type Child, element } from "./dom.js";
+import { type Child, copyButton, element } from "./dom.js";
 import { counted } from "./format.js";
 import { badges } from "./list.js";
 import { MAX_SHOWN_VALUES, metricList } from "./metrics.js";
@@ -90,16 +90,7 @@ function raw({ payload, reason = "", body = "", truncated }: PingRecord): HTMLEl
   const value = payload ?? (reason.startsWith("The body") ? undefined : tryToParse(body));
   const text = value === undefined ? body : JSON.stringify(value, null, 2);
   const code = element("pre.raw", text, truncated && "…");
-  const copy = button("Copy", async (self) => {
-    try {
-      await navigator.clipboard.writeText(text);
-      self.textContent = "Copied";
-    } catch {
-      // The clipboard is closed to pages that are served over plain HTTP.
-      getSelection()?.selectAllChildren(code);
-    }
-  });
-  return element("div.card.copyable", copy, code);
+  return element("div.card.copyable", copyButton(code, text), code);
 }
 
 function tryToParse(text: string): unknown {

@@ -19,6 +19,18 @@ export function button(label: string, onClick: (self: HTMLElement) => void): HTM
   return made;
 }
 
+export function copyButton(code: HTMLElement, text = code.textContent ?? ""): HTMLElement {
+  return button("Copy", async (self) => {
+    try {
+      await navigator.clipboard.writeText(text);
+      self.textContent = "Copied";
+    } catch {
+      // The clipboard is closed to pages that are served over plain HTTP.
+      getSelection()?.selectAllChildren(code);
+    }
+  });
+}
+
 const ROWS_PER_PAGE = 200;
 
 /** Fills `container` a page at a time, as one ping can hold tens of thousands of items. */

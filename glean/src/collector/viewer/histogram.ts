@@ -1,6 +1,7 @@
 import type { Distribution } from "../payload.js";
+import { formatAmount } from "../units.js";
 import { element } from "./dom.js";
-import { counted, formatBytes, formatNanoseconds, formatNumber } from "./format.js";
+import { counted, formatNumber } from "./format.js";
 
 const MAX_BARS = 48;
 
@@ -9,20 +10,20 @@ interface Bucket {
   count: number;
 }
 
-/** For the types whose buckets grow by a fixed ratio: how many make a doubling, and their unit. */
-const EXPONENTIAL: Record<string, { perDoubling: number; format: (value: number) => string } | undefined> = {
-  timing_distribution: { perDoubling: 8, format: formatNanoseconds },
-  memory_distribution: { perDoubling: 16, format: formatBytes },
-};
+/** The buckets of times and sizes grow by a fixed ratio: this many make a doubling. */
+const BUCKETS_PER_DOUBLING = { nanosecond: 8, byte: 16 };
 
-export function histogram(type: string, { sum, values }: Distribution): HTMLElement {
+export function histogram(
+  unit: "nanosecond" | "byte" | undefined,
+  { sum, values }: Distribution,
+): HTMLElement {
   const buckets = Object.entries(values)
     .map(([minimum, count]) => ({ minimum: Math.min(Number(minimum), Number.MAX_SAFE_INTEGER), count }))
     .filter(({ count }) => count > 0)
     .sort((a, b) => a.minimum - b.minimum);
   if (!buckets.length) return element("span.muted", "No samples");
 
-  const format = EXPONENTIAL[type]?.format ?? formatNumber;
+  const format = (value: number): string => (unit ? formatAmount(value, unit) : formatNumber(value));
   const total = countOf(buckets);
   const facts = [
     counted(total, "sample"),
@@ -31,7 +32,7 @@ export function histogram(type: string, { sum, values }: Distribution): HTMLElem
     `95th ≈ ${format(percentile(buckets, total * 0.95))}`,
   ].join(" · ");
 
-  const groups = groupIntoBars(buckets, EXPONENTIAL[type]?.perDoubling);
+  const groups = groupIntoBars(buckets, unit && BUCKETS_PER_DOUBLING[unit]);
   const tallest = Math.max(...groups.map(countOf));
   const bars = element(
     "div.bars",

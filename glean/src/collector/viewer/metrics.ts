@@ -1,5 +1,6 @@
-import type { Declarations, DeclaredMetric } from "../declarations.js";
+import { type Declarations, type DeclaredMetric, isBuiltIn } from "../declarations.js";
 import type { Distribution, Reading } from "../payload.js";
+import { sampleUnit } from "../sections.js";
 import { element, paged } from "./dom.js";
 import { counted, formatNumber } from "./format.js";
 import { histogram } from "./histogram.js";
@@ -15,7 +16,7 @@ export function metricList(readings: Reading[], { metrics }: Declarations): HTML
     byMetric.get(key)!.push(reading);
   }
   // The application's metrics come before the SDK's own.
-  const isOwn = (key: string): number => Number(key.startsWith("glean."));
+  const isOwn = (key: string): number => Number(isBuiltIn(key));
   const keys = [...byMetric.keys()].sort((a, b) => isOwn(a) - isOwn(b) || (a < b ? -1 : 1));
   return paged(element("dl.metrics"), keys, (key) => metricRow(byMetric.get(key)!, metrics));
 }
@@ -41,13 +42,13 @@ export function description(declared?: DeclaredMetric): HTMLElement | undefined 
   return declared?.description ? element("p.description", declared.description) : undefined;
 }
 
-function valueOf({ type, value }: Reading, declared?: DeclaredMetric): HTMLElement {
-  if (type.endsWith("_distribution")) return histogram(type, value as Distribution);
-  if (type === "timespan") {
+function valueOf({ row, value }: Reading, declared?: DeclaredMetric): HTMLElement {
+  if (row.value === "distribution") return histogram(sampleUnit(row), value as Distribution);
+  if (row.value === "timespan") {
     const timespan = value as { value: number; time_unit: string };
     return element("span.number", counted(timespan.value, timespan.time_unit));
   }
-  if (type === "rate") {
+  if (row.value === "rate") {
     const { numerator, denominator } = value as { numerator: number; denominator: number };
     const share =
       denominator > 0 && element("span.muted", ` (${formatNumber((100 * numerator) / denominator)}%)`);
@@ -61,6 +62,6 @@ function valueOf({ type, value }: Reading, declared?: DeclaredMetric): HTMLEleme
     );
   }
   if (typeof value === "object")
-    return element("pre.text", JSON.stringify(value, null, type === "object" ? 2 : 0));
+    return element("pre.text", JSON.stringify(value, null, row.value === "object" ? 2 : 0));
   return element("span.text", value === "" ? element("span.muted", "(empty)") : String(value));
 }

@@ -1,7 +1,8 @@
 import type { Declarations } from "../declarations.js";
 import { eventId, eventTime, type PingEvent } from "../payload.js";
+import { formatAmount } from "../units.js";
 import { element, paged } from "./dom.js";
-import { formatClock, formatNanoseconds } from "./format.js";
+import { formatClock } from "./format.js";
 import { description } from "./metrics.js";
 
 /** A row for each event, with a mark at its place in the time that the ping's events cover. */
@@ -13,7 +14,7 @@ export function timeline(events: PingEvent[], { metrics }: Declarations): HTMLEl
   return paged(element("ol.timeline"), events, (event) => {
     const id = eventId(event);
     const offset = event.timestamp - start;
-    const when = element("span.offset", offset ? `+${formatNanoseconds(offset * 1e6)}` : "0 ms");
+    const when = element("span.offset", offset ? `+${formatAmount(offset, "millisecond")}` : "0 ms");
     const time = eventTime(event);
     if (time) when.title = `${formatClock(time)} by the client's clock`;
     const track = element("span.track");

@@ -1,0 +1,101 @@
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Answer } from "../../collector/analysis/answer.js";
+import { ask, askInSql } from "../../collector/analysis/ask.js";
+import type { Engine, Progress } from "../../collector/analysis/engine.js";
+import { type Format, FORMATS, printable } from "../../collector/analysis/formats.js";
+import { Mistake, oneOf } from "../../collector/analysis/mistakes.js";
+import { openEngine } from "../../collector/analysis/open-engine.js";
+import { readQuestion, readRange, SINGLE_FLAGS, type Wording } from "../../collector/analysis/question.js";
+import type { StoreChoice } from "../../collector/open-store.js";
+import { isTerminal, print } from "../print.js";
+
+const LIMITS = { rows: 1_000_000, memoryBytes: 1000 * 1024 * 1024 };
+
+/** Bringing less than this up to date is over before anyone wonders. */
+const MIN_REPORTED_BYTES = 32 * 1024 * 1024;
+const LOG_INTERVAL_MS = 2000;
+
+interface QueryOptions extends Omit<Wording, "what">, StoreChoice {
+  format: string;
+  sql?: string;
+}
+
+export default async function query(
+  what: string | undefined,
+  files: string[],
+  options: QueryOptions,
+): Promise<void> {
+  const format = oneOf("format", options.format, Object.keys(FORMATS) as Format[]);
+  const run =
+    options.sql === undefined
+      ? await prepareQuestion(what, files, options)
+      : prepareSql(options.sql, what, options);
+  const engine = await openEngine(options, {
+    limits: LIMITS,
+    scratch: makeScratch(),
+    onProgress: progressReporter(),
+  });
+  const answer = await run(engine).finally(() => engine.close());
+  for (const note of answer.notes) print(`Note: ${printable(note)}\n`, "stderr");
+  print(FORMATS[format](answer));
+}
+
+type Run = (engine: Engine) => Promise<Answer>;
+
+const isDefinitionFile = (name: string): boolean => /\.ya?ml$/i.test(name) && existsSync(name);
+
+async function prepareQuestion(
+  what: string | undefined,
+  files: string[],
+  options: QueryOptions,
+): Promise<Run> {
+  if (what === undefined || isDefinitionFile(what)) {
+    throw new Mistake(
+      "Say first what to ask: clients, metrics, errors, retention, funnel, experiments, or a metric's name.",
+    );
+  }
+  const question = readQuestion({ ...options, what });
+  const declarations = files.length
+    ? await (await import("../load-declarations.js")).loadDeclarations(files, "Nothing was asked.")
+    : undefined;
+  return (engine) => ask(engine, question, declarations);
+}
+
+function prepareSql(sql: string, what: string | undefined, options: QueryOptions): Run {
+  if (what !== undefined && !isDefinitionFile(what)) throw new Mistake("Give either a question or --sql.");
+  if (!sql.trim()) throw new Mistake('--sql takes a statement, such as "SELECT count(*) FROM pings".');
+  const flags = [...SINGLE_FLAGS, "by", "where", "automation"] as const;
+  const needless = flags.find((flag) => options[flag] !== undefined && !["app", "from", "to"].includes(flag));
+  if (needless) throw new Mistake(`--${needless} does not apply to --sql. Say it in the statement.`);
+  const scope = { app: options.app, ...readRange(options) };
+  return (engine) => askInSql(engine, sql, scope);
+}
+
+/** It may come to hold pings, so it goes however the command ends. */
+function makeScratch(): string {
+  const scratch = mkdtempSync(join(tmpdir(), "glean-query-"));
+  const remove = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  process.on("exit", remove);
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.once(signal, () => {
+      remove();
+      process.kill(process.pid, signal);
+    });
+  }
+  return scratch;
+}
+
+/** Rewrites one line of a terminal. A log gets a line now and then. */
+function progressReporter(): (progress: Progress) => void {
+  let loggedAt: number | undefined;
+  return ({ done, total, bytesLeft, isFirstBuild }) => {
+    if (loggedAt === undefined && !isFirstBuild && bytesLeft < MIN_REPORTED_BYTES) return;
+    const line = `Building the cache: day ${done + 1} of ${total}, ${Math.ceil(bytesLeft / 1e6)} MB to go`;
+    if (isTerminal("stderr")) print(`\r\x1b[K${done < total ? line : ""}`, "stderr");
+    else if (done < total && Date.now() - (loggedAt ?? 0) >= LOG_INTERVAL_MS) print(`${line}\n`, "stderr");
+    else return;
+    loggedAt = Date.now();
+  };
+}

@@ -1,0 +1,88 @@
+// DuckDB, in memory. A database file would admit one process only, and keep deleted text.
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import type * as Api from "@duckdb/node-api";
+import { Failure } from "../../failure.js";
+import { type Cell, type Table, toInteger } from "../answer.js";
+import type { Dialect, Limits } from "../engine.js";
+import { tooManyRows } from "../mistakes.js";
+
+const PACKAGE = "@duckdb/node-api";
+const TESTED_VERSION = "1.5.6-r.1";
+
+/** Each thread that reads NDJSON holds buffers of its own, which must fit the limit of memory. */
+const MAX_THREADS = 4;
+
+/** The rest is for Node, and for what DuckDB allocates outside its own limit. */
+const SHARE_OF_MEMORY = 0.5;
+
+export interface DuckDb {
+  run(sql: string): Promise<void>;
+  select(sql: string): Promise<Table>;
+  close(): void;
+}
+
+export const DUCKDB_SQL: Dialect = {
+  text: (value) => `'${value.replaceAll("'", "''").replaceAll("\0", "' || chr(0) || '")}'`,
+  lookUp: (map, key) => `${map}[${DUCKDB_SQL.text(key)}]`,
+  keysOf: (map) => `map_keys(${map})`,
+  valuesOf: (map) => `map_values(${map})`,
+  each: (list) => `unnest(${list})`,
+  sumOf: (list) => `list_sum(${list})`,
+  eachPair: (first, second) => [`unnest(${first})`, `unnest(${second})`],
+};
+
+/** The arguments for a function that reads these files. It would take `*` and `a=b` in a path for more than a name. */
+export function fileList(paths: string[]): string {
+  const patterns = paths.map((path) => DUCKDB_SQL.text(path.replace(/[*?[]/g, "[$&]")));
+  return `[${patterns.join(", ")}], hive_partitioning = false`;
+}
+
+/** What does not fit in memory goes to `spillFolder`. */
+export async function openDuckDb(limits: Limits, spillFolder: string): Promise<DuckDb> {
+  const api = load();
+  const instance = await api.DuckDBInstance.create(":memory:", {
+    autoinstall_known_extensions: "false",
+    autoload_known_extensions: "false",
+    enable_external_file_cache: "false",
+    memory_limit: `${Math.floor(limits.memoryBytes * SHARE_OF_MEMORY)}B`,
+    temp_directory: spillFolder,
+    threads: String(Math.min(availableParallelism(), MAX_THREADS)),
+  });
+  const connection = await instance.connect();
+
+  function toCell(value: Api.DuckDBValue, type: Api.DuckDBType): Cell {
+    if (typeof value === "bigint") return toInteger(value);
+    if (value === null || typeof value !== "object") return value as Cell;
+    if (value instanceof api.DuckDBDecimalValue) return value.toDouble();
+    const json = api.JsonDuckDBValueConverter(value, type, api.JsonDuckDBValueConverter);
+    return typeof json === "string" ? json : JSON.stringify(json);
+  }
+
+  return {
+    run: async (sql) => void (await connection.run(sql)),
+    async select(sql) {
+      const reader = await connection.streamAndReadUntil(sql, limits.rows + 1);
+      if (reader.currentRowCount > limits.rows) throw tooManyRows(limits.rows);
+      const types = reader.columnTypes();
+      const rows = reader.getRows().map((row) => row.map((value, at) => toCell(value, types[at]!)));
+      return { columns: reader.deduplicatedColumnNames().map((name) => ({ name })), rows };
+    },
+    close() {
+      connection.closeSync();
+      instance.closeSync();
+    },
+  };
+}
+
+function load(): typeof Api {
+  try {
+    return createRequire(__filename)(PACKAGE);
+  } catch (error) {
+    const cause = (error as Error).message.split("\n")[0]!;
+    const problem = cause.includes(`'${PACKAGE}'`) ? "is not installed" : `does not load (${cause})`;
+    throw new Failure(
+      `Questions about files need DuckDB, which ${problem}. Run: npm install ${PACKAGE}@${TESTED_VERSION}`,
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import { keys, measures, type Table } from "../answer.js";
+import { CLIENTS, groupBy, type Inquiry, list, PING_ORDER } from "../inquiry.js";
+
+/** The id of each client's first stored ping, whatever the question's range and filters. */
+export function firstPings({ dataset, isCounted }: Inquiry): string {
+  return `SELECT argMin(id, (${PING_ORDER})) FROM (${dataset.pings({})})
+    WHERE ${isCounted} AND client IS NOT NULL GROUP BY client`;
+}
+
+export function clients(inquiry: Inquiry): Promise<Table> {
+  inquiry.allowWithinPing([]);
+  inquiry.refuse("compare");
+  const { dataset, question, groups } = inquiry;
+  const facts = inquiry.facts(dataset.pings(question), "id, client", inquiry.isAskedPing);
+  const newClients = `count(CASE WHEN id IN (${firstPings(inquiry)}) THEN 1 END)`;
+  return inquiry.table(
+    `SELECT ${list(groups, CLIENTS, newClients, "count(*)")} FROM (${facts}) ${groupBy(groups)}`,
+    measures(["clients", "new_clients", "pings"]),
+  );
+}
+
+export function experiments(inquiry: Inquiry): Promise<Table> {
+  inquiry.allowWithinPing([]);
+  inquiry.refuse("compare");
+  const { dataset, question, sql } = inquiry;
+  const [experiment, branch] = sql.eachPair(sql.keysOf("experiments"), sql.valuesOf("experiments"));
+  const columns = `client, ${experiment} AS experiment, ${branch} AS branch`;
+  const groups = [...inquiry.groups, "experiment", "branch"];
+  return inquiry.table(
+    `SELECT ${list(groups, CLIENTS)} FROM (${inquiry.facts(dataset.pings(question), columns, inquiry.isAskedPing)})
+    ${groupBy(groups)}`,
+    [...keys("experiment", "branch"), ...measures(["clients"])],
+  );
+}

@@ -1,0 +1,71 @@
+// What has been seen: the metrics, beside what is declared, and the extra keys of events.
+import { type Declarations, isBuiltIn } from "../../declarations.js";
+import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
+import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
+import { Mistake } from "../mistakes.js";
+
+const EXPIRY_NOTICE_MS = 30 * 86_400_000;
+
+export async function inventory(inquiry: Inquiry): Promise<Table> {
+  const { dataset, question, declarations } = inquiry;
+  if (question.by.length) throw new Mistake('"metrics" has a row for each metric, and takes no --by.');
+  inquiry.allowWithinPing([]);
+  inquiry.refuse("compare", "top");
+
+  const seenIn = (relation: string, type: string): Promise<Cell[][]> =>
+    inquiry.rows(`
+      SELECT name, kind, count(DISTINCT id), ${CLIENTS}, min(day), max(day)
+      FROM (${inquiry.facts(relation, `name, ${type} AS kind, id, client, day`, inquiry.isAskedPing)})
+      GROUP BY name, kind`);
+  const rows = [
+    ...(await seenIn(dataset.metrics(question), "type")),
+    ...(await seenIn(dataset.events(question), "'event'")),
+  ];
+
+  const identify = (name: Cell | undefined, type: Cell | undefined): string => `${type} ${name}`;
+  const listed = new Set(rows.map(([name, type]) => identify(name, type)));
+  for (const [name, { type }] of declarations?.metrics ?? []) {
+    if (!listed.has(identify(name, type))) rows.push([name, type, 0, 0, null, null]);
+  }
+  const everSeen = new Set((await dataset.sightings()).map(({ name, type }) => identify(name, type)));
+  for (const row of rows) {
+    const [name, type] = row as [string, string];
+    const marks = [!everSeen.has(identify(name, type)) && "never seen", standing(name, type, declarations)];
+    row.push(marks.filter(Boolean).join(", ") || null);
+  }
+  return {
+    columns: [
+      ...keys("metric", "type"),
+      ...measures(["pings", "clients"]),
+      ...keys("first_day", "last_day", "status"),
+    ],
+    rows: sortRows(rows, 2),
+  };
+}
+
+/** What the definitions have against a metric, if anything. */
+function standing(name: string, type: string, declarations?: Declarations): string | undefined {
+  if (!declarations) return undefined;
+  const declared = declarations.metrics.get(name);
+  if (!declared) return isBuiltIn(name) ? undefined : "not declared";
+  if (declared.type !== type) return `declared as ${declared.type}`;
+  const { expires } = declared;
+  // A version says nothing of when it will be released.
+  if (typeof expires === "number") return `expires in version ${expires}`;
+  const left = Date.parse(expires) - Date.now();
+  if (expires === "expired" || left <= 0) return "expired";
+  return left <= EXPIRY_NOTICE_MS ? `expires ${expires}` : undefined;
+}
+
+export function extras(inquiry: Inquiry): Promise<Table> {
+  inquiry.allowWithinPing([]);
+  inquiry.refuse("compare");
+  const { dataset, question, sql } = inquiry;
+  const columns = `name, ${sql.each(sql.keysOf("extra"))} AS extra_key`;
+  const groups = [...inquiry.groups, "name", "extra_key"];
+  return inquiry.table(
+    `SELECT ${list(groups, "count(*)")} FROM (${inquiry.facts(dataset.events(question), columns, inquiry.isAskedPing)})
+    ${groupBy(groups)}`,
+    [...keys("event", "extra"), ...measures(["events"])],
+  );
+}

@@ -1,0 +1,100 @@
+// The JSON routes behind the dashboards.
+import type { ServerResponse } from "node:http";
+import { resolve } from "node:path";
+import type { DeclarationLists, Declarations } from "../declarations.js";
+import type { StoreChoice } from "../open-store.js";
+import { fromParameters, toCommand } from "./address.js";
+import type { Answer } from "./answer.js";
+import { FORMATS } from "./formats.js";
+import { Mistake, oneOf } from "./mistakes.js";
+import { readQuestion } from "./question.js";
+import { Questioner } from "./questioner.js";
+
+export interface AnalysisOptions {
+  store: StoreChoice;
+  declarations?: Declarations;
+  /** As they were typed. */
+  definitionFiles: string[];
+  isDemo: boolean;
+}
+
+/** What `/api/about` gives. */
+export interface About {
+  applications: string[];
+  metrics: DeclarationLists["metrics"];
+  isDemo: boolean;
+}
+
+/** What `/api/query` gives without a format. An integer past 2^53 is sent as `{ "digits": "…" }`. */
+export interface Report extends Answer {
+  command: string;
+}
+
+export const API_ROUTES = ["/api/query", "/api/about", "/api/progress"];
+
+const CONTENT_TYPES = { json: "application/json", csv: "text/csv", table: "text/plain" };
+
+export class AnalysisRoutes {
+  private readonly questioner: Questioner;
+  private readonly storeArguments: string[];
+
+  constructor(private readonly options: AnalysisOptions) {
+    const { store, declarations, definitionFiles } = options;
+    const { data, clickhouse } = store;
+    this.questioner = new Questioner({ data, clickhouse }, declarations);
+    const place = clickhouse === undefined ? ["--data", resolve(data)] : ["--clickhouse", clickhouse];
+    this.storeArguments = [...definitionFiles.map((file) => resolve(file)), ...place];
+  }
+
+  async answer(path: string, parameters: URLSearchParams, response: ServerResponse): Promise<void> {
+    const abandoned = new AbortController();
+    response.on("close", () => abandoned.abort());
+    try {
+      if (path === "/api/progress") sendJson(response, 200, this.questioner.progress ?? null);
+      else if (path === "/api/about") sendJson(response, 200, await this.about(abandoned.signal));
+      else await this.query(parameters, response, abandoned.signal);
+    } catch (error) {
+      sendJson(response, error instanceof Mistake ? 400 : 503, { error: (error as Error).message });
+    }
+  }
+
+  close(): void {
+    this.questioner.close();
+  }
+
+  private async about(signal: AbortSignal): Promise<About> {
+    const { declarations, isDemo } = this.options;
+    const applications = (await this.questioner.applications(signal)).sort();
+    return { applications, metrics: [...(declarations?.metrics ?? [])], isDemo };
+  }
+
+  private async query(
+    parameters: URLSearchParams,
+    response: ServerResponse,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const wording = fromParameters(parameters);
+    const asked = parameters.get("format");
+    const format = asked === null ? undefined : oneOf("format", asked, ["json", "csv", "table"]);
+    const answer = await this.questioner.ask(readQuestion(wording), signal);
+    if (!format)
+      return sendJson(response, 200, {
+        ...answer,
+        command: toCommand(wording, this.storeArguments),
+      } satisfies Report);
+    if (format === "csv") {
+      const name = [wording.what, ...(wording.by ?? [])].join("-").replace(/[^\w.]+/g, "-");
+      response.setHeader("Content-Disposition", `attachment; filename="${name}.csv"`);
+    }
+    response
+      .writeHead(200, { "Content-Type": `${CONTENT_TYPES[format]}; charset=utf-8` })
+      .end(FORMATS[format](answer));
+  }
+}
+
+function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  const json = JSON.stringify(body, (_, value) =>
+    typeof value === "bigint" ? { digits: String(value) } : value,
+  );
+  response.writeHead(status, { "Content-Type": "application/json; charset=utf-8" }).end(`${json}\n`);
+}

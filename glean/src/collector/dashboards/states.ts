@@ -1,0 +1,49 @@
+// What stands in place of an answer. Each says what to do next.
+import { button, type Child, element } from "../viewer/dom.js";
+import { RouteError } from "./api.js";
+import { link } from "./controls.js";
+import { addressOf, allChosen, chosen, go } from "./place.js";
+
+export const loading = (): HTMLElement =>
+  Object.assign(element("p.state.loading.muted", "Loading…"), { role: "status" });
+
+export const notice = (title: string, ...advice: Child[]): HTMLElement =>
+  element("div.state", element("strong", title), element("p.muted", ...advice));
+
+/** `advice` is for when the range and the filters cannot be the reason. */
+export function nothingFound(advice: string): HTMLElement {
+  if (!chosen("from") && !chosen("to") && !allChosen("where").length) return notice("Nothing yet", advice);
+  const state = notice("Nothing matches", "Nothing was counted within this range and these filters.");
+  state.append(button("Show all days, unfiltered", () => go({ from: "", to: "", where: [] })));
+  return state;
+}
+
+export function failed(error: unknown, retry: () => void): HTMLElement {
+  const status = error instanceof RouteError ? error.status : undefined;
+  const state = notice(status === 400 ? "This cannot be answered" : "No answer", (error as Error).message);
+  if (status === 401) state.append(button("Enter the token", () => location.reload()));
+  else if (status !== 400) state.append(button("Try again", retry));
+  else if (chosen("page") === "metric") state.append(link(addressOf({ page: "metrics" }), "See all metrics"));
+  else state.append(link("#", "Start over"));
+  state.classList.add("failed");
+  return Object.assign(state, { role: "alert" });
+}
+
+export function emptyStore(): HTMLElement {
+  return element(
+    "div.notice",
+    element("h2", "No pings yet"),
+    element(
+      "p",
+      "Each metric gets its chart here once your application has sent it. ",
+      link(".", "Live pings"),
+      " shows how to send the first.",
+    ),
+    element("p", "To look around on sample data meanwhile:"),
+    element("pre", "npx --no-install glean serve --demo --port 0"),
+    element(
+      "p",
+      button("Look again", () => location.reload()),
+    ),
+  );
+}
