@@ -11,9 +11,10 @@ const ENVELOPE_COLUMNS = `
 
 // There are no partitions: repeats are merged only within one, and a resend can come weeks later.
 // Metrics and events are columns of the ping's own row, so one insert is atomic and one key removes repeats.
-const BY_DOCUMENT = "ENGINE = ReplacingMergeTree ORDER BY (application_id, ping, document_id)";
+const BY_DOCUMENT = "ORDER BY (application_id, ping, document_id)";
 
 export const TABLES = {
+  // A merge keeps the copy with the greatest `earliness`, so a resent ping stays on the day of its first arrival.
   pings: `(${ENVELOPE_COLUMNS},
     warnings Array(String), seq Int64, reason String, session_id String,
     app_display_version String, app_channel String, os String, locale String,
@@ -22,8 +23,9 @@ export const TABLES = {
       bucket_minimums Array(Int64), bucket_counts Array(Int64)),
     events Nested(
       name String, time DateTime, timestamp Int64, extra_keys Array(String), extra_values Array(String)),
-    payload String) ${BY_DOCUMENT}`,
-  rejected: `(${ENVELOPE_COLUMNS}, reason String, body String) ${BY_DOCUMENT}`,
+    payload String, earliness UInt32 MATERIALIZED toUInt32(4294967295 - toUInt32(received_at)))
+    ENGINE = ReplacingMergeTree(earliness) ${BY_DOCUMENT}`,
+  rejected: `(${ENVELOPE_COLUMNS}, reason String, body String) ENGINE = ReplacingMergeTree ${BY_DOCUMENT}`,
   deletion_requests: `(application_id String, client_id String, received_at DateTime)
     ENGINE = ReplacingMergeTree(received_at) ORDER BY (application_id, client_id)`,
 };

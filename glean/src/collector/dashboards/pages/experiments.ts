@@ -82,7 +82,10 @@ export const experiments: Page = async ({ signal }) => {
     labeled("Baseline", menu("baseline", branches, baseline)),
     name && labeled("Metric", menu("name", metrics, name)),
   );
-  return [heading("Experiments", ABOUT, controls), grid(...cards.map((plan, at) => card({ ...plan, hidesNotes: at > 0 }, signal)))];
+  return [
+    heading("Experiments", ABOUT, controls),
+    grid(...cards.map((plan, at) => card({ ...plan, hidesNotes: at > 0 }, signal))),
+  ];
 };
 
 function comparison(report: Report, width: number, dimension: string, baseline: string): HTMLElement {
