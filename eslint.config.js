@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import importX, { createNodeResolver } from "eslint-plugin-import-x";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import noCycle from "./bin/no-cycle.js";
 
 /** For each layer of glean/src, the layers that it may not import. */
 const FORBIDDEN_LAYERS = {
@@ -12,10 +13,48 @@ const FORBIDDEN_LAYERS = {
   collector: ["cli", "platform", "entry", "plugins"],
 };
 
-const zones = Object.entries(FORBIDDEN_LAYERS).map(([layer, forbidden]) => ({
-  target: `glean/src/${layer}`,
-  from: forbidden.map((other) => `glean/src/${other}`),
-}));
+/** The folders of core, from the bottom. Each imports only from those before it, and the public calls from all. */
+const CORE_LAYERS = [
+  ["base"],
+  ["context"],
+  ["metrics", "generated"],
+  ["storage"],
+  ["client"],
+  ["upload"],
+  ["pings"],
+  ["engine"],
+];
+
+/** All of core that a plugin may import, beside the SDK's own metrics and pings. */
+const PLUGIN_SEAM = ["backlog", "calls", "consent", "notes", "plugin", "toolkit"];
+
+const CORE = "glean/src/core";
+
+const zones = [
+  ...Object.entries(FORBIDDEN_LAYERS).map(([layer, forbidden]) => ({
+    target: `glean/src/${layer}`,
+    from: forbidden.map((other) => `glean/src/${other}`),
+  })),
+  ...CORE_LAYERS.map((layer, index) => ({
+    target: layer.map((folder) => `${CORE}/${folder}`),
+    from: CORE,
+    except: CORE_LAYERS.slice(0, index + 1).flat(),
+    message: "A layer of core imports only from those below it. News goes up through a callback.",
+  })),
+  {
+    target: CORE_LAYERS.flat().map((folder) => `${CORE}/${folder}`),
+    from: `${CORE}/generated/pings.ts`,
+    message: "These pings are made of the public class, so they are for plugins.",
+  },
+  { target: `${CORE}/upload`, from: `${CORE}/metrics`, message: "Uploads know nothing of metrics." },
+  {
+    target: "glean/src/plugins",
+    from: CORE,
+    except: ["generated", ...PLUGIN_SEAM.map((name) => `seam/${name}.ts`)],
+    message: "A plugin uses core through core/seam.",
+  },
+  { target: ["glean/src/cli", "glean/src/collector"], from: CORE, except: ["metric-types.ts"] },
+];
 
 export default tseslint.config(
   { ignores: ["**/dist/", "**/generated/", "glean/tests/**/fixtures/"] },
@@ -25,18 +64,15 @@ export default tseslint.config(
   { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
     files: ["glean/src/**/*.ts"],
-    plugins: { "import-x": importX },
+    plugins: { "import-x": importX, project: { rules: { "no-cycle": noCycle } } },
     settings: {
       "import-x/extensions": [".ts"],
       "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
       "import-x/resolver-next": [createNodeResolver({ extensionAlias: { ".js": [".ts", ".js"] } })],
     },
     rules: {
-      "import-x/no-cycle": ["error", { ignoreExternal: true }],
-      "import-x/no-restricted-paths": [
-        "error",
-        { zones: [...zones, { target: "glean/src/core", from: "glean/src/core/glean.ts" }] },
-      ],
+      "project/no-cycle": "error",
+      "import-x/no-restricted-paths": ["error", { zones }],
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-import-type-side-effects": "error",
       "no-eval": "error",

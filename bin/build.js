@@ -7,7 +7,6 @@ const SHARED_INPUTS = ["package.json", "package-lock.json", "bin/build"];
 /** Each part is the default export of `bin/build/<name>.js`; the values are its inputs. */
 const PARTS = {
   sdk: SDK_SOURCES,
-  lean: SDK_SOURCES,
   script: SDK_SOURCES,
   qml: SDK_SOURCES,
   cli: ["glean/src/cli", "glean/src/collector", "glean/src/core/metric-types.ts"],

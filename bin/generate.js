@@ -16,7 +16,7 @@ execFileSync(process.execPath, [...command, "-o", output], { cwd: root, stdio: "
 for (const file of readdirSync(output).map((name) => join(output, name))) {
   const code = readFileSync(file, "utf8")
     .replace(/"glean-telemetry\/private\/metrics\/(\w+)"/g, '"../metrics/types/$1.js"')
-    .replace('"glean-telemetry/private/ping"', '"../pings/ping-type.js"')
+    .replace('"glean-telemetry/private/ping"', '"../ping-type.js"')
     // Constructing a ping registers it, which importing a plugin must not do.
     .replace(/= new PingType/g, "= () => new PingType");
   writeFileSync(file, code);

@@ -11,7 +11,7 @@ const source = (path) => join(root, "glean/src", path);
 /** What QML's engine lacks or gets wrong, and what takes its place. */
 const SUBSTITUTES = {
   "platform/timer.js": "platform/qt/timer.ts",
-  "core/sort-by.js": "platform/qt/sort-by.ts",
+  "core/base/sort-by.js": "platform/qt/sort-by.ts",
 };
 
 const substitute = {
@@ -52,5 +52,8 @@ export default async function buildQml() {
   remove("dist/qml");
   write(`${OUTPUT}/glean.js`, await bundleForQml(source("entry/qt.ts")));
   write(`${OUTPUT}/qmldir`, `module org.mozilla.Glean\nGlean ${MODULE_VERSION} glean.js\n`);
-  write(`${OUTPUT}/LICENSES.txt`, `${read("LICENSE")}\n\nfflate\n\n${read("node_modules/fflate/LICENSE")}`);
+  write(
+    `${OUTPUT}/LICENSES.txt`,
+    `${read("LICENSE")}\n\nfflate\n\n${read("node_modules/fflate/LICENSE")}\n\nuuid\n\n${read("node_modules/uuid/LICENSE.md")}`,
+  );
 }

@@ -1,4 +1,4 @@
-// Bundlers in development get dist/esm, a module per source file so that unused ones shake out. Node gets
+// Bundlers get dist/esm, a module per source file so that unused ones shake out. Node gets
 // dist/cjs, and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
 import { basename, join } from "node:path";
 import { publicModules } from "./entries.js";
@@ -9,7 +9,7 @@ import { filesUnder, manifest, remove, root, write } from "./tools.js";
 const TARGET = "es2020";
 
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
-const ESM_ONLY = ["hpke", "jose", "web-vitals"];
+const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
 
 export function wrapperFor({ fileName, exports }) {
   const named = exports.filter((name) => name !== "default");
@@ -24,31 +24,26 @@ export function wrapperFor({ fileName, exports }) {
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 /** The source file of each module that runs in an application. */
-export function sdkInput() {
+function sdkInput() {
   const modules = publicModules().filter((name) => !name.startsWith("cli/"));
   return Object.fromEntries(modules.map((name) => [name, join(root, "glean/src", `${name}.ts`)]));
-}
-
-export function bundleModules(folder, plugins) {
-  return bundle({
-    input: sdkInput(),
-    target: TARGET,
-    external: packages,
-    plugins,
-    output: {
-      dir: join(root, folder),
-      format: "es",
-      preserveModules: true,
-      preserveModulesRoot: join(root, "glean/src"),
-    },
-  });
 }
 
 export default async function buildSdk() {
   // The declarations beside these files belong to the `types` part.
   for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
 
-  await bundleModules("dist/esm");
+  await bundle({
+    input: sdkInput(),
+    target: TARGET,
+    external: packages,
+    output: {
+      dir: join(root, "dist/esm"),
+      format: "es",
+      preserveModules: true,
+      preserveModulesRoot: join(root, "glean/src"),
+    },
+  });
   const chunks = await bundle({
     input: sdkInput(),
     target: TARGET,

@@ -6,7 +6,7 @@ import { filesUnder, remove, root, write } from "./tools.js";
 
 const BUILDS = ["dist/esm", "dist/cjs"];
 
-export function createProgram(files, moreOptions) {
+function createProgram(files, moreOptions) {
   const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   return ts.createProgram(files, { ...options, ...moreOptions });

@@ -1,4 +1,4 @@
-import type { Configuration } from "./config.js";
+import type { Configuration } from "./engine/config.js";
 
 /** The general API. No method throws, and no promise is rejected. */
 export interface GleanApi<Config extends Configuration = Configuration> {

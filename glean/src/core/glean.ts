@@ -1,24 +1,54 @@
-import { logInvalid } from "./ambient.js";
-import { cut } from "./batching.js";
-import { setCollection } from "./collection.js";
-import type { Configuration } from "./config.js";
-import { context } from "./context.js";
-import { setDebugViewTag, setLogPings, setSourceTags } from "./debug.js";
-import { dispatch } from "./dispatcher.js";
+// The general API.
+import { setDebugViewTag, setLogPings, setSourceTags } from "./context/debug.js";
+import { setStopped, takeAll } from "./context/dispatcher.js";
+import { sendProblemsTo } from "./context/folding.js";
+import { guard } from "./context/guard.js";
+import { report } from "./context/problems.js";
+import { type Configuration, resolveSettings } from "./engine/config.js";
+import { startEngine } from "./engine/engine.js";
+import type { PlatformFactory } from "./engine/platform.js";
 import type { GleanApi } from "./glean-api.js";
-import { guard } from "./guard.js";
-import type { PlatformFactory } from "./platform.js";
-import { flush, shutdown } from "./shutdown.js";
-import { initialize } from "./startup.js";
+import { cut } from "./metrics/batching.js";
+import { runningEngine } from "./running.js";
+
+export function initialize<Config extends Configuration>(
+  createPlatform: PlatformFactory<Config>,
+  applicationId: string,
+  uploadEnabled: boolean,
+  config?: Config,
+): void {
+  if (runningEngine()) return report("invalid_call", "core", "Already initialized: this call is ignored.");
+  const options = config ?? ({} as Config);
+  sendProblemsTo(options.onProblem);
+  if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean") {
+    return report(
+      "invalid_call",
+      "core",
+      "Invalid initialize call: it needs an application id and a boolean.",
+    );
+  }
+  const id = applicationId.replace(/[^a-z\d]+/gi, "-").toLowerCase();
+  const platform = createPlatform(id, options);
+  cut();
+  setStopped(!platform);
+  if (!platform) return void takeAll();
+  startEngine(
+    id,
+    uploadEnabled,
+    resolveSettings(options, platform.limits.maxEvents, platform.optionKinds),
+    platform,
+  );
+}
 
 function setCollectionEnabled(flag: boolean): void {
-  if (!context.run || typeof flag !== "boolean") {
-    return logInvalid("core", "setCollectionEnabled call", "make it after initialize, with a boolean");
-  }
-  context.run.wantedLatest = flag;
-  // Not `inOrder`, which drops calls during a shutdown: the user's choice must still get through.
-  cut();
-  dispatch((run) => setCollection(run, flag));
+  const engine = runningEngine();
+  if (engine && typeof flag === "boolean") engine.collection.request(flag);
+  else
+    report(
+      "invalid_call",
+      "core",
+      "Invalid setCollectionEnabled call: make it after initialize, with a boolean.",
+    );
 }
 
 export function createGlean<Config extends Configuration>(
@@ -31,7 +61,7 @@ export function createGlean<Config extends Configuration>(
     setLogPings,
     setDebugViewTag,
     setSourceTags,
-    flush,
-    shutdown,
+    flush: () => runningEngine()?.ending.flush() ?? Promise.resolve(),
+    shutdown: () => runningEngine()?.ending.shutdown() ?? Promise.resolve(),
   };
 }

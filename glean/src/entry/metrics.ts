@@ -1,8 +1,9 @@
-import { log } from "../core/ambient.js";
-import { context } from "../core/context.js";
+import { guard } from "../core/context/guard.js";
+import { report } from "../core/context/problems.js";
+import { isStopped } from "../core/context/taking.js";
+import type { PageDetails } from "../core/engine/platform.js";
 import { elementClick } from "../core/generated/glean.js";
-import { guard } from "../core/guard.js";
-import type { PageDetails } from "../core/platform.js";
+import { postpone, runningEngine } from "../core/running.js";
 import { type ClickDetails, page, recordClick } from "../platform/web/page-events.js";
 
 /** Test mode has no page of its own, and may have no DOM. */
@@ -14,8 +15,10 @@ function describePage(): PageDetails {
 
 /** Until `initialize`, the application's rule for URLs is not known. */
 function whenInitialized(record: () => void): void {
-  if (context.run) guard(record);
-  else if (!context.stopped) log("warn", "metrics", "Page events are not recorded before initialize.");
+  if (runningEngine()) guard(record);
+  else if (!postpone(() => guard(record)) && !isStopped()) {
+    report("invalid_call", "metrics", "Page events are not recorded before initialize.");
+  }
 }
 
 /** The automatic events, for applications that choose the moment themselves. */

@@ -20,7 +20,7 @@ import TimespanMetricType from "../core/metrics/types/timespan.js";
 import TimingDistributionMetricType from "../core/metrics/types/timing_distribution.js";
 import UrlMetricType from "../core/metrics/types/url.js";
 import UuidMetricType from "../core/metrics/types/uuid.js";
-import PingType from "../core/pings/ping-type.js";
+import PingType from "../core/ping-type.js";
 import { createQtPlatform } from "../platform/qt/index.js";
 
 export * from "../core/features/index.js";

@@ -20,7 +20,7 @@ export { default as TimespanMetricType } from "../core/metrics/types/timespan.js
 export { default as TimingDistributionMetricType } from "../core/metrics/types/timing_distribution.js";
 export { default as UrlMetricType } from "../core/metrics/types/url.js";
 export { default as UuidMetricType } from "../core/metrics/types/uuid.js";
-export { default as PingType } from "../core/pings/ping-type.js";
+export { default as PingType } from "../core/ping-type.js";
 export { navigation } from "../plugins/navigation.js";
 export { webVitals } from "../plugins/web-vitals.js";
 export { default as GleanMetrics } from "./metrics.js";

@@ -1,13 +1,14 @@
-import { monotonicMs } from "../core/ambient.js";
-import { saveNow } from "../core/batching.js";
-import type { Configuration } from "../core/config.js";
-import { context } from "../core/context.js";
-import { guard } from "../core/guard.js";
-import { markRestart } from "../core/metrics/event-order.js";
-import { submitEarlierEvents } from "../core/pings/events-ping.js";
-import { close } from "../core/shutdown.js";
-import { initialize } from "../core/startup.js";
-import { tester } from "../core/test-mode.js";
+import { resetDebugOptions } from "../core/context/debug.js";
+import { setStopped, setTaker, takeAll } from "../core/context/dispatcher.js";
+import { sendProblemsTo } from "../core/context/folding.js";
+import { guard } from "../core/context/guard.js";
+import { resetSwitches } from "../core/context/pings.js";
+import { takeDroppedCalls } from "../core/context/taking.js";
+import type { Configuration } from "../core/engine/config.js";
+import { initialize } from "../core/glean.js";
+import { saveNow } from "../core/metrics/batching.js";
+import { enterTestMode, tester } from "../core/metrics/test-mode.js";
+import { runningEngine } from "../core/running.js";
 import { createTestPlatform } from "../platform/test/index.js";
 import { storeTester } from "../platform/test/tester.js";
 
@@ -23,7 +24,7 @@ export function testInitializeGlean(
   uploadEnabled = true,
   config?: TestConfiguration,
 ): void {
-  context.tester = storeTester;
+  enterTestMode(storeTester);
   const createPlatform = (id: string): ReturnType<typeof createTestPlatform> => {
     if (!stores.has(id)) stores.set(id, new Map());
     return createTestPlatform(stores.get(id)!);
@@ -40,13 +41,14 @@ export function testInitializeGlean(
 /** Forgets all state and debug options. With `clearStores` false, storage stays, as over a restart. */
 export function testUninitializeGlean(clearStores = true): void {
   saveNow();
-  if (context.run) close(context.run);
-  context.tasks = [];
-  context.queuedCalls = context.droppedCalls = 0;
-  context.stopped = false;
-  context.logPings = undefined;
-  context.debugHeaders = {};
-  context.pingSwitches.clear();
+  runningEngine()?.ending.close();
+  setTaker(undefined);
+  takeAll();
+  takeDroppedCalls();
+  setStopped(false);
+  resetDebugOptions();
+  resetSwitches();
+  sendProblemsTo();
   if (clearStores) stores.clear();
 }
 
@@ -67,11 +69,11 @@ export function testResetGlean(
 
 /** Makes later events those of a run that started `offsetMs` after this one. */
 export function testRestartGlean(offsetMs = 60_000): void {
-  const { run } = context;
-  if (!tester() || !run) return;
+  const engine = runningEngine();
+  if (!tester("testRestartGlean") || !engine) return;
+  const { timeline, eventsPing } = engine;
   saveNow();
-  run.startMs += offsetMs;
-  run.startMonotonicMs = monotonicMs();
-  markRestart(run);
-  submitEarlierEvents(run);
+  timeline.setStart(timeline.startMs() + offsetMs, 0);
+  timeline.markRestart();
+  eventsPing.submitEarlier(timeline.startMs());
 }

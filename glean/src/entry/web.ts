@@ -5,7 +5,7 @@ import { createWebPlatform } from "../platform/web/index.js";
 
 export * from "../core/features/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
-export type { PageDetails } from "../core/platform.js";
+export type { PageDetails } from "../core/engine/platform.js";
 export type { DebugConsole } from "../platform/web/debug-console.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 export type { WebConfiguration };

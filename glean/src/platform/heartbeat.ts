@@ -1,20 +1,23 @@
-import { dispatchFor } from "../core/dispatcher.js";
-import type { Hooks } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
-import { attempt } from "../core/storage/access.js";
-import { adoptOrphans } from "../core/storage/writers.js";
+import type { Extension } from "../core/engine/host.js";
+import type { Storage } from "../core/storage/storage.js";
+import { setTimer } from "./timer.js";
 
 /** Renews this writer's lease, and picks up after writers that have died since the last time. */
-export function heartbeat(intervalMs: number): Hooks {
-  let cancelTimer: (() => void) | undefined;
+export function heartbeat(storage: Storage, intervalMs: number): Extension {
+  return {
+    setUp(host) {
+      let cancelTimer: (() => void) | undefined;
 
-  function schedule(run: Run): void {
-    cancelTimer = run.platform.setTimer(() => {
-      schedule(run);
-      attempt(run, () => run.storage.open?.());
-      dispatchFor(run, adoptOrphans);
-    }, intervalMs);
-  }
+      function schedule(): void {
+        cancelTimer = setTimer(() => {
+          schedule();
+          host.withStorage(() => storage.open?.());
+          host.queue(host.adoptOrphans);
+        }, intervalMs);
+      }
 
-  return { opened: schedule, closed: () => cancelTimer?.() };
+      host.onClose(() => cancelTimer?.());
+      return { opened: schedule };
+    },
+  };
 }

@@ -1,4 +1,4 @@
-import type { PlatformLimits } from "../core/platform.js";
+import type { PlatformLimits } from "../core/engine/platform.js";
 
 const MEBI = 1_048_576;
 

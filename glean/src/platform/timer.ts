@@ -1,4 +1,4 @@
-import type { SetTimer } from "../core/platform.js";
+import type { SetTimer } from "../core/base/clock.js";
 
 /** `setTimeout` fires at once when given more. */
 const MAX_DELAY_MS = 2 ** 31 - 1;

@@ -1,15 +1,13 @@
 import { calculateJwkThumbprint, CompactEncrypt, importJWK } from "jose";
-import { log } from "../core/ambient.js";
-import { dispatchFor } from "../core/dispatcher.js";
-import { fitsBytes } from "../core/metrics/truncate.js";
-import type { Plugin } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
-import { exists, read } from "../core/storage/access.js";
-import { checksum } from "../core/storage/lines.js";
-import type { PendingPing } from "../core/storage/store.js";
-import { pendingPings } from "../core/upload/outbox.js";
-import { MAX_BODY_BYTES } from "../core/upload/request.js";
-import { replaceBody } from "./common/replace-body.js";
+import { backlogOf } from "../core/seam/backlog.js";
+import {
+  definePlugin,
+  type Hooks,
+  type Plugin,
+  type PluginHost,
+  type WaitingPing,
+} from "../core/seam/plugin.js";
+import { fitsBytes, MAX_BODY_BYTES } from "../core/seam/toolkit.js";
 
 /** The recipient's public key as a JWK, on a curve that ECDH-ES allows: P-256, P-384, P-521 or X25519. */
 export interface PublicJwk {
@@ -26,13 +24,11 @@ const KEY_AGREEMENT = "ECDH-ES";
 
 /** No uploader has this capability, so a ping that still needs it is never sent, with or without the plugin. */
 const UNSEALED = "awaits-encryption";
-const SEALED_KEY_SUFFIX = ".jwe";
+const SEALED_MARK = ".jwe";
 
 const JWE_FRAME_BYTES = 2_048;
 /** Base64 takes four bytes for three, and ciphertext does not compress. */
 const MAX_PLAINTEXT_BYTES = ((MAX_BODY_BYTES - JWE_FRAME_BYTES) / 4) * 3;
-
-const isSealed = (ping: PendingPing): boolean => ping.key.endsWith(SEALED_KEY_SUFFIX);
 
 async function encrypt(jwk: PublicJwk, text: string): Promise<string> {
   const kid = await calculateJwkThumbprint(jwk);
@@ -42,24 +38,53 @@ async function encrypt(jwk: PublicJwk, text: string): Promise<string> {
   return JSON.stringify({ payload });
 }
 
-const inTask = (run: Run, task: () => void): Promise<void> =>
-  new Promise((resolve) => dispatchFor(run, () => (resolve(), task())));
+function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {
+  const backlog = backlogOf(host);
+  const sealing = new WeakMap<WaitingPing, Promise<void>>();
 
-/** Leaves a ping whose body is gone or damaged as it is: the upload attempt then drops it. */
-async function seal(run: Run, ping: PendingPing, jwk: PublicJwk): Promise<void> {
-  const { key } = ping;
-  const plain = read(run, key);
-  if (plain === null) throw new Error("Storage cannot be read.");
-  if (plain === undefined || checksum(plain) !== ping.checksum) return;
-  const sealed = await encrypt(jwk, plain);
-  await inTask(run, () => {
-    // Meanwhile an opt-out or the quota may have deleted the ping.
-    if (!run.journals.ping.store.outbox.has(ping.id) || !exists(run, key)) return;
-    ping.needs = ping.needs.filter((need) => need !== UNSEALED);
-    replaceBody(run, ping, sealed, SEALED_KEY_SUFFIX);
-  });
-  // Or a withdrawal of consent may have given it another body.
-  if (ping.key !== key && !isSealed(ping)) await seal(run, ping, jwk);
+  const isSealed = (ping: WaitingPing): boolean => backlog.revisionOf(ping).endsWith(SEALED_MARK);
+
+  const inTask = (task: () => void): Promise<void> =>
+    new Promise((resolve) => host.queue(() => (resolve(), task())));
+
+  /** Leaves a ping whose body is gone or damaged as it is: the upload attempt then drops it. */
+  async function seal(ping: WaitingPing): Promise<void> {
+    const revision = backlog.revisionOf(ping);
+    const plain = backlog.bodyOf(ping);
+    if (plain === null) throw new Error("Storage cannot be read.");
+    if (plain === undefined) return;
+    const sealed = await encrypt(jwk, plain);
+    await inTask(() => {
+      // Meanwhile an opt-out or the quota may have deleted the ping.
+      if (!backlog.has(ping) || backlog.revisionOf(ping) !== revision) return;
+      backlog.setNeeds(
+        ping,
+        ping.needs.filter((need) => need !== UNSEALED),
+      );
+      backlog.replace(ping, sealed, SEALED_MARK);
+    });
+    // Or a withdrawal of consent may have given it another body.
+    if (backlog.revisionOf(ping) !== revision && !isSealed(ping)) await seal(ping);
+  }
+
+  function whenSealed(ping: WaitingPing): Promise<void> | undefined {
+    if (isSealed(ping)) return undefined;
+    if (!ping.needs.includes(UNSEALED)) backlog.setNeeds(ping, [...ping.needs, UNSEALED]);
+    if (!sealing.has(ping)) {
+      const sealed = seal(ping).catch((error: unknown) => {
+        sealing.delete(ping);
+        throw new Error(`encrypting failed: ${error}`);
+      });
+      sealing.set(ping, sealed);
+    }
+    return sealing.get(ping);
+  }
+
+  /** At once, so that plain text does not lie in storage while uploads have to wait. A failure shows at the upload. */
+  const sealNow = (ping: WaitingPing): void => void whenSealed(ping)?.catch(() => {});
+
+  backlog.limitBodies((body) => fitsBytes(body, MAX_PLAINTEXT_BYTES));
+  return { starting: () => backlog.pings().forEach(sealNow), submitted: sealNow, beforeUpload: whenSealed };
 }
 
 /**
@@ -69,39 +94,11 @@ async function seal(run: Run, ping: PendingPing, jwk: PublicJwk): Promise<void> 
  */
 export default class PingEncryptionPlugin implements Plugin {
   readonly name = "pingEncryptionPlugin";
-  private readonly sealing = new WeakMap<PendingPing, Promise<void>>();
-  private hasWarned = false;
 
-  constructor(private readonly jwk: PublicJwk) {}
-
-  /** @internal */
-  setUp(run: Run): void {
-    run.fitsPlugins = (body) => fitsBytes(body, MAX_PLAINTEXT_BYTES);
-  }
-
-  /** @internal */
-  starting(run: Run): void {
-    for (const ping of pendingPings(run)) this.submitted(run, ping);
-  }
-
-  /** @internal Seals at once, so that plain text does not lie in storage while uploads have to wait. */
-  submitted(run: Run, ping: PendingPing): void {
-    this.beforeUpload(run, ping)?.catch(() => {});
-  }
-
-  /** @internal */
-  beforeUpload(run: Run, ping: PendingPing): Promise<void> | undefined {
-    if (isSealed(ping)) return undefined;
-    if (!ping.needs.includes(UNSEALED)) ping.needs.push(UNSEALED);
-    if (!this.sealing.has(ping)) {
-      const sealed = seal(run, ping, this.jwk).catch((error: unknown) => {
-        this.sealing.delete(ping);
-        if (!this.hasWarned) log("error", "encryption", "Pings are kept, as encrypting failed:", error);
-        this.hasWarned = true;
-        throw error;
-      });
-      this.sealing.set(ping, sealed);
-    }
-    return this.sealing.get(ping);
+  constructor(jwk: PublicJwk) {
+    Object.assign(
+      this,
+      definePlugin(this.name, (host) => sealPings(host, jwk)),
+    );
   }
 }

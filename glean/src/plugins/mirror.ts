@@ -1,38 +1,19 @@
-import { log } from "../core/ambient.js";
-import { childBatchListeners } from "../core/child/mirroring.js";
-import type { Batch, Slot } from "../core/metrics/slot.js";
-import { isMetricEnabled } from "../core/metrics/values.js";
-import type { Plugin } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
-import { context } from "../core/context.js";
-import { observe } from "./common/observe.js";
-import { perRun } from "./common/per-run.js";
-import { replayCalls } from "./mirror/child-calls.js";
+import { observe, observeChildren } from "../core/seam/calls.js";
+import { definePlugin, type Plugin } from "../core/seam/plugin.js";
+import { guardHook, type Slot } from "../core/seam/toolkit.js";
 import { describeRecording, type MirroredRecording } from "./mirror/recording.js";
 
 export type { MirroredChange, MirroredRecording, MirroredValue } from "./mirror/recording.js";
 
 /** The second system. */
 export interface MirrorSink {
-  /** Called within each recording call, or as a child's batch arrives. If it throws or rejects, that is logged once and Glean goes on. */
+  /** Called within each recording call, or as a child's batch arrives. If it throws or rejects, that is reported and Glean goes on. */
   record(recording: MirroredRecording): unknown;
 }
 
 export interface MirrorOptions {
   /** Also mirrors the metrics that have no `telemetry_mirror`, under their identifiers. */
-  all?: boolean;
-}
-
-/** As of this very call, which tasks may not have reached yet. */
-function mayCollect(run: Run, slot: Slot): boolean {
-  const optedOutElsewhere = run.ready && run.wanted && !run.clientId;
-  return (
-    run.wantedLatest &&
-    !optedOutElsewhere &&
-    !context.stopped &&
-    isMetricEnabled(slot) &&
-    !run.plugins.some((plugin) => plugin.forbids?.(slot))
-  );
+  all?: boolean | undefined;
 }
 
 /**
@@ -41,36 +22,18 @@ function mayCollect(run: Run, slot: Slot): boolean {
  * @example mirror({ record: ({ name, value }) => statsd.count(name, value) });
  */
 export default function mirror(sink: MirrorSink, options?: MirrorOptions): Plugin {
-  return perRun("mirror", (run) => {
+  return definePlugin("mirror", (host) => {
     let isMirroring = false;
-    let hasWarned = false;
-
-    function warn(error: unknown): void {
-      if (!hasWarned) log("error", "mirror", "The sink failed:", error);
-      hasWarned = true;
-    }
 
     function repeat(slot: Slot, operation: string, value: unknown): void {
       // A sink that records into Glean itself would otherwise never return.
-      if (isMirroring || !(slot.meta?.telemetryMirror || options?.all) || !mayCollect(run, slot)) return;
+      if (isMirroring || !(slot.meta?.telemetryMirror || options?.all) || !host.mayCollect(slot)) return;
       isMirroring = true;
-      try {
-        const result = sink.record(describeRecording(slot, operation, value));
-        if (result instanceof Promise) result.catch(warn);
-      } catch (error) {
-        warn(error);
-      }
+      guardHook("mirror", () => sink.record(describeRecording(slot, operation, value)));
       isMirroring = false;
     }
 
-    const repeatBatch = (batch: Batch): void => replayCalls(batch, repeat);
-    const stopObserving = observe(repeat);
-    childBatchListeners.add(repeatBatch);
-    return {
-      closed() {
-        stopObserving();
-        childBatchListeners.delete(repeatBatch);
-      },
-    };
+    host.onClose(observe(repeat));
+    host.onClose(observeChildren(repeat));
   });
 }

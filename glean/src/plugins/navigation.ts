@@ -1,11 +1,9 @@
-import { guard } from "../core/guard.js";
-import type { Page } from "../core/platform.js";
-import type { Plugin } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
+import { definePlugin, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { guardHook, type Page } from "../core/seam/toolkit.js";
 
 export interface NavigationOptions {
   /** Two URLs are the same page if this gives the same text. Default: the path, and a `#/` or `#!` fragment. */
-  pageOf?: (url: URL) => string;
+  pageOf?: ((url: URL) => string) | undefined;
 }
 
 /** A router changes the URL first, and the title once it has rendered. It may also redirect meanwhile. */
@@ -35,7 +33,7 @@ function wrapHistory(
 
 /** `ownsLoads` if no other plugin records the document's own load. Returns what undoes each step. */
 function followRoutes(
-  run: Run,
+  host: PluginHost,
   page: Page,
   pageOf: (url: URL) => string,
   ownsLoads: boolean,
@@ -44,7 +42,8 @@ function followRoutes(
   let viewed = { page: currentPage(), url: location.href };
   let arrived = viewed;
   let cancelDelay: (() => void) | undefined;
-  const whileRunning = (work: () => void) => (): void => void (run.closed || guard(work));
+  const whileRunning = (work: () => void) => (): void =>
+    void (host.isClosed() || guardHook("navigation", work));
 
   const recordView = whileRunning(() => {
     cancelDelay?.();
@@ -57,7 +56,7 @@ function followRoutes(
     arrived = { page: currentPage(), url: location.href };
     if (arrived.page === previous.page) return;
     cancelDelay?.();
-    cancelDelay = run.platform.setTimer(recordView, RENDER_DELAY_MS);
+    cancelDelay = host.setTimer(recordView, RENDER_DELAY_MS);
   });
   const noticeTraversal = (): void => {
     // One change of fragment fires two of these events.
@@ -97,18 +96,10 @@ function followRoutes(
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [navigation()] });
  */
 export function navigation({ pageOf = pathAndRoute }: NavigationOptions = {}): Plugin {
-  let undoSteps: (() => void)[] = [];
-  const plugin: Plugin = {
-    name: "navigation",
-    source: "page_views",
-    setUp(run) {
-      const { page } = run.platform;
-      const ownsLoads = run.plugins.find(({ source }) => source === "page_views") === plugin;
-      if (page) undoSteps = followRoutes(run, page, pageOf, ownsLoads);
-    },
-    closed: () => undoSteps.forEach((undo) => undo()),
+  const setUp = (host: PluginHost): void => {
+    if (host.page) followRoutes(host, host.page, pageOf, host.isFirstOfSource).forEach(host.onClose);
   };
-  return plugin;
+  return definePlugin("navigation", setUp, { source: "page_views" });
 }
 
 export default navigation;

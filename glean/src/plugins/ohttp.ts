@@ -1,13 +1,14 @@
-import { log } from "../core/ambient.js";
-import { SECURE_ENDPOINT } from "../core/config.js";
-import { context } from "../core/context.js";
-import type { JsonObject } from "../core/json.js";
-import type { PingPayload } from "../core/pings/payload.js";
-import type { Plugin } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
-import { exists } from "../core/storage/access.js";
-import { type Transport, UploadResultStatus } from "../core/upload/transport.js";
-import { perRun } from "./common/per-run.js";
+import { backlogOf } from "../core/seam/backlog.js";
+import { definitionOf } from "../core/seam/calls.js";
+import { definePlugin, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import {
+  type JsonObject,
+  type PingPayload,
+  report,
+  SECURE_ENDPOINT,
+  type Transport,
+  UploadResultStatus,
+} from "../core/seam/toolkit.js";
 import { fetchExchange } from "./ohttp/fetch-exchange.js";
 import { connectRelay, OHTTP, type RelayTransport } from "./ohttp/transport.js";
 
@@ -22,26 +23,31 @@ export interface OhttpOptions {
 /** Keeps the pings for a run whose options are right. */
 const UNCONFIGURED: Transport = {
   capabilities: [OHTTP],
-  post: () => Promise.resolve({ result: UploadResultStatus.RecoverableFailure }),
+  post: () =>
+    Promise.resolve({ result: UploadResultStatus.RecoverableFailure, cause: "ohttp is not configured" }),
 };
 
 function isUsable(name: string, url: unknown): boolean {
   const isSecure = typeof url === "string" && SECURE_ENDPOINT.test(url.split("?")[0]!);
-  if (!isSecure) log("error", OHTTP, `${name} must be an https: URL, or http: on loopback.`);
+  if (!isSecure) report("invalid_config", OHTTP, `${name} must be an https: URL, or http: on loopback.`);
   return isSecure;
 }
 
-function connect({ platform }: Run, options: OhttpOptions): RelayTransport {
+function connect(host: PluginHost, options: OhttpOptions): RelayTransport {
   const usable = [isUsable("relayUrl", options?.relayUrl), isUsable("keyConfigUrl", options?.keyConfigUrl)];
   if (usable.includes(false)) return () => UNCONFIGURED;
-  const exchange = platform.exchange ?? fetchExchange(platform.setTimer);
+  const exchange = host.exchange ?? fetchExchange(host.setTimer);
   return connectRelay(options.relayUrl, options.keyConfigUrl, exchange);
 }
 
 /** `glean translate` refuses such a ping, but other generators do not. */
 function stripInfoSections(payload: PingPayload, pingName: string): void {
-  if (!payload.client_info || !context.pings.get(pingName)?.uploaderCapabilities?.includes(OHTTP)) return;
-  log("error", pingName, "An ohttp ping needs include_info_sections: false. The sections are left out.");
+  if (!payload.client_info || !definitionOf(pingName)?.uploaderCapabilities?.includes(OHTTP)) return;
+  report(
+    "invalid_config",
+    pingName,
+    "An ohttp ping needs include_info_sections: false. The sections are left out.",
+  );
   delete payload.client_info;
   delete payload.ping_info;
   delete (payload.metrics?.string as JsonObject | undefined)?.["glean.client.annotation.experimentation_id"];
@@ -54,12 +60,15 @@ function stripInfoSections(payload: PingPayload, pingName: string): void {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [ohttp({ relayUrl, keyConfigUrl })] });
  */
 export default function ohttp(options: OhttpOptions): Plugin {
-  return perRun(OHTTP, (run) => {
-    const transportFor = connect(run, options);
+  return definePlugin(OHTTP, (host) => {
+    const transportFor = connect(host, options);
+    const backlog = backlogOf(host);
     return {
       afterCollection: stripInfoSections,
-      uploaderFor: (_run, { needs, key }) =>
-        needs.includes(OHTTP) ? transportFor(() => exists(run, key)) : undefined,
+      beforeUpload(ping) {
+        if (!ping.needs.includes(OHTTP)) return undefined;
+        return transportFor(() => backlog.has(ping));
+      },
     };
   });
 }

@@ -1,12 +1,11 @@
 import { type Attributes, type Meter, metrics, type MetricOptions } from "@opentelemetry/api";
-import type { Plugin } from "../core/plugin.js";
-import { MAX_LIST_ITEMS } from "../core/storage/store.js";
-import { SDK_VERSION } from "../core/version.js";
+import type { Plugin } from "../core/seam/plugin.js";
+import { MAX_LIST_ITEMS, SDK_VERSION } from "../core/seam/toolkit.js";
 import mirror, { type MirroredRecording, type MirrorOptions, type MirrorSink } from "./mirror.js";
 
 export interface OpenTelemetryOptions extends MirrorOptions {
   /** Default: a meter of the global provider, whenever that is registered. */
-  meter?: Meter;
+  meter?: Meter | undefined;
 }
 
 /** OpenTelemetry spells units in UCUM. */

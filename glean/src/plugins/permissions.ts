@@ -1,6 +1,5 @@
-import { log } from "../core/ambient.js";
-import { guard } from "../core/guard.js";
-import type { Plugin } from "../core/plugin.js";
+import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { guard, report } from "../core/seam/toolkit.js";
 import {
   DATA_CATEGORIES,
   type PermissionAnswers,
@@ -37,7 +36,8 @@ function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
   const names: string[] = [...DATA_CATEGORIES, "persistent_storage", ...SOURCE_NAMES];
   const entries = Object.entries(changes).filter(([name, answer]) => {
     const isValid = names.includes(name) && typeof answer === "boolean";
-    if (!isValid) log("error", "permissions", `${name} must be a boolean, and one of: ${names.join(", ")}.`);
+    if (!isValid)
+      report("invalid_call", "permissions", `${name} must be a boolean, and one of: ${names.join(", ")}.`);
     return isValid;
   });
   return Object.fromEntries(entries);
@@ -46,11 +46,11 @@ function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
 /** A mistake here leaves requests undecided. It must never let the run start unasked. */
 function checkOptions(options: Partial<PermissionOptions> | undefined): PermissionOptions {
   const { delegate, categories, platformPermissions } = options ?? {};
-  if (!delegate) log("error", "permissions", "There is no delegate, so nothing is asked.");
+  if (!delegate) report("invalid_config", "permissions", "There is no delegate, so nothing is asked.");
   const areCategories =
     Array.isArray(categories) && categories.every((name) => DATA_CATEGORIES.includes(name));
   if (categories && !areCategories) {
-    log("error", "permissions", `categories must be a list of: ${DATA_CATEGORIES.join(", ")}.`);
+    report("invalid_config", "permissions", `categories must be a list of: ${DATA_CATEGORIES.join(", ")}.`);
   }
   return {
     delegate: delegate ?? {},
@@ -71,26 +71,21 @@ export default function permissions(options: PermissionOptions): PermissionsPlug
   /** Set while no run is going on. */
   let forNextRun: PermissionAnswers = {};
 
-  const plugin: PermissionsPlugin = {
-    name: "permissions",
+  function setUp(host: PluginHost): Hooks {
+    gate = new Gate(host, checkOptions(options));
+    host.onClose(() => (gate = undefined));
+    gate.answer(forNextRun);
+    forNextRun = {};
+    return gate.begin();
+  }
+
+  return {
+    ...definePlugin("permissions", setUp),
     getPermissions: () => guard(() => gate?.answers()) ?? { ...forNextRun },
     setPermissions(changes) {
       const checked = guard(() => checkAnswers(changes)) ?? {};
       if (gate) gate.answer(checked);
       else Object.assign(forNextRun, checked);
     },
-    setUp(run) {
-      gate = new Gate(run, checkOptions(options));
-      const hooks = gate.hooks();
-      const closed = (): void => {
-        hooks.closed?.(run);
-        gate = undefined;
-      };
-      Object.assign(plugin, hooks, { closed });
-      gate.answer(forNextRun);
-      forNextRun = {};
-      gate.begin();
-    },
   };
-  return plugin;
 }

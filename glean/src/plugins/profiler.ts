@@ -1,8 +1,6 @@
-import type { Slot } from "../core/metrics/slot.js";
-import { NANOS_PER_MS } from "../core/metrics/time-unit.js";
-import { truncate } from "../core/metrics/truncate.js";
-import type { Plugin } from "../core/plugin.js";
-import { observe } from "./common/observe.js";
+import { observe } from "../core/seam/calls.js";
+import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { NANOS_PER_MS, type Slot, truncate } from "../core/seam/toolkit.js";
 
 const MAX_VALUE_BYTES = 1_024;
 
@@ -40,18 +38,15 @@ function markRecording({ type, identifier, meta, path }: Slot, operation: string
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [profiler()] });
  */
 export default function profiler(): Plugin {
-  let stopObserving: (() => void) | undefined;
-  const start = (): void => {
-    stopObserving?.();
-    if (hasUserTiming()) stopObserving = observe(markRecording);
+  const listen = (): (() => void) | undefined => (hasUserTiming() ? observe(markRecording) : undefined);
+  const setUp = (host: PluginHost): Hooks | void => {
+    const stopListening = listen();
+    if (!stopListening) return;
+    host.onClose(stopListening);
+    return {
+      submitted: ({ name, id }, reason) =>
+        mark(`Glean ping ${name} submit`, { name, reason, documentId: id }),
+    };
   };
-  return {
-    name: "profiler",
-    setUp: start,
-    setUpChild: start,
-    submitted(_run, { name, id }, reason) {
-      if (hasUserTiming()) mark(`Glean ping ${name} submit`, { name, reason, documentId: id });
-    },
-    closed: () => stopObserving?.(),
-  };
+  return definePlugin("profiler", setUp, { setUpChild: listen });
 }

@@ -1,26 +1,24 @@
-import { log } from "../core/ambient.js";
-import { inOrder } from "../core/batching.js";
-import type { Plugin } from "../core/plugin.js";
-import type { Run } from "../core/run.js";
-import { perRun } from "./common/per-run.js";
+import { createRunSlot } from "../core/seam/calls.js";
+import { definePlugin, type Plugin } from "../core/seam/plugin.js";
+import { report } from "../core/seam/toolkit.js";
 import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { SessionKeeper } from "./sessions/keeper.js";
 import { resolveOptions, type SessionOptions } from "./sessions/options.js";
 
 export type { SessionMode, SessionOptions } from "./sessions/options.js";
 
-const keepers = /* @__PURE__ */ new WeakMap<Run, SessionKeeper>();
+const keepers = /* @__PURE__ */ createRunSlot<SessionKeeper>();
 
 /** In `manual` mode, starts a session. One that is open ends with the reason `replaced`. */
 export function sessionStart(): void {
-  inOrder((run) => keepers.get(run)?.startManually());
+  keepers.inOrder((keeper) => keeper.startManually());
 }
 
 /** In `manual` mode, ends the open session. */
 export function sessionEnd(reason?: string): void {
   const isUsable = reason === undefined || typeof reason === "string";
-  if (!isUsable) log("error", "sessions", "The reason must be a string.");
-  inOrder((run) => keepers.get(run)?.endManually(isUsable ? reason : undefined));
+  if (!isUsable) report("invalid_call", "sessions", "The reason must be a string.");
+  keepers.inOrder((keeper) => keeper.endManually(isUsable ? reason : undefined));
 }
 
 /**
@@ -29,25 +27,25 @@ export function sessionEnd(reason?: string): void {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [sessions({ sessionSampleRate: 0.1 })] });
  */
 export default function sessions(options?: SessionOptions): Plugin {
-  return perRun("sessions", (run) => {
-    const keeper = new SessionKeeper(run, resolveOptions(options));
-    keepers.set(run, keeper);
+  return definePlugin("sessions", (host) => {
+    const keeper = new SessionKeeper(host, resolveOptions(options));
+    keepers.fill(host, keeper);
     return {
       starting() {
-        stayInactiveAfterWakeUp(run);
-        keeper.takeStock(run.platform.resumed);
+        stayInactiveAfterWakeUp(host);
+        keeper.takeStock(host.isResumed());
       },
-      refresh: () => run.ready && keeper.takeStock(),
-      activityChanged(_run, active) {
-        rememberActivity(run, active);
+      refresh: () => host.isReady() && keeper.takeStock(),
+      activityChanged(active) {
+        rememberActivity(host, active);
         if (active) keeper.activate();
         else keeper.deactivate();
       },
       collectionChanged(enabled) {
         keeper.takeStock();
-        if (enabled && run.active) keeper.activate();
+        if (enabled && host.isActive()) keeper.activate();
       },
-      withholds: (_run, slot, recording) => !!slot.meta.inSession && !keeper.admits(recording),
+      admits: (recording) => !recording.slot.meta.inSession || keeper.admits(recording),
     };
   });
 }

@@ -277,8 +277,8 @@ describe.each(Object.entries(HOSTS))("%s", (_name, start) => {
     expect(logs).toEqual([
       expect.stringContaining("A child only records metrics"),
       ...["title", "tags", "busy", "span", "id"].map(refusedSet),
-      expect.stringContaining("only the parent can submit"),
-      expect.stringContaining("A child only records metrics"),
+      // Both later calls, folded.
+      expect.stringMatching(/A child only records metrics.*only the parent can submit/),
     ]);
     expect(metrics.tags.testGetValue()).toEqual(["before", "after"]);
     for (const name of ["title", "busy", "span", "id"]) expect(metrics[name].testGetValue()).toBeUndefined();

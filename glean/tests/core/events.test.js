@@ -138,7 +138,7 @@ describe("across restarts", () => {
 describe("the events ping", () => {
   test("is sent 9 s after its first event, and one that was not kept does not count", async () => {
     useFakeClock();
-    const app = startApp({ enabled: false, maxEvents: 500, plugins: [{ name: "timer", ...eventsTimer() }] });
+    const app = startApp({ enabled: false, maxEvents: 500, plugins: [{ name: "timer", ...eventsTimer }] });
     const click = make("events");
     click.record();
     await vi.advanceTimersByTimeAsync(4_000);

@@ -1,6 +1,5 @@
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
-import { context } from "../../src/core/context.js";
 import { testResetGlean } from "../../src/entry/testing.js";
 import { Uploader, UploadResult, UploadResultStatus } from "../../src/entry/uploader.js";
 import { types } from "../support/metric-types.js";
@@ -97,8 +96,10 @@ test.each([
 test("Retry-After is not cut short by another upload's failure", async () => {
   useFakeClock();
   const busy = { result: UploadResultStatus.Success, status: 429, retryAfter: "120" };
-  const app = startApp({ answer: answers(busy, 503) });
-  context.run.hurried = true;
+  const app = startApp({
+    answer: answers(busy, 503),
+    plugins: [{ name: "hurry", setUp: (host) => host.hurry(true) }],
+  });
   ping().submit();
   ping().submit();
   await vi.advanceTimersByTimeAsync(2 * MINUTE_MS - 100);

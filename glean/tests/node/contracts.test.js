@@ -28,6 +28,6 @@ describe("memory storage", () => {
 describe("Node's uploader", () => {
   testUploaderContract((url, body, headers) => {
     const platform = createNodePlatform("app", { dataPath: scratchFolder() });
-    return platform.uploader.post(url, createRequest({ platform }, { headers }, body, platform.uploader));
+    return platform.uploader.post(url, createRequest({ headers }, body, "Linux", platform.uploader.compress));
   });
 });

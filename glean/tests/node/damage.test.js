@@ -1,9 +1,10 @@
 import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { UploadResultStatus } from "../../src/core/upload/transport.js";
+import { UploadResultStatus } from "../../src/core/upload/result-status.js";
 import * as apps from "../support/node-app.js";
 import { startPingServer } from "../support/ping-server.js";
+import { expectReleasedStore } from "../support/released-store.js";
 import { scratchFolder } from "../support/scratch.js";
 import { Glean, newPing } from "../support/sdk.js";
 
@@ -206,6 +207,20 @@ describe("stored formats", () => {
         events: [{ extra: { id: "left" } }],
       },
     ]);
+  });
+
+  test("a folder that bb9bc66 wrote opens whole, with the user's answers", async () => {
+    const { server, config } = await setUp();
+    cpSync(new URL("fixtures/bb9bc66", import.meta.url), config.dataPath, { recursive: true });
+    await runApp(
+      `const consent = require("glean-telemetry/plugins/permissions").default({ delegate: {} });
+       start(true, { plugins: [consent] }); usage.submit(); await Glean.shutdown();`,
+      config,
+    );
+    expectReleasedStore(server, {
+      clientId: "fbd85cde-9a9d-49f0-b72a-a570a2e0755e",
+      pendingId: "de241a90-45c7-4366-9ac6-03b94742638d",
+    });
   });
 
   test("a newer format's folder is left untouched", async () => {

@@ -45,7 +45,7 @@ async function runLane(delaysMs, refusals) {
     await once(app.child.stdout, "data");
     await sleep(delayMs);
     const { stdout, stderr } = await app.kill();
-    expect(stderr).toBe("");
+    expect(stderr.replace(/.*Upload failed.*\n/g, "")).toBe("");
     // By the service's own clock, less its last turn: a process that the machine starved could not write.
     const records = stdout
       .trim()

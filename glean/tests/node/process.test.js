@@ -86,7 +86,7 @@ test("nothing of ours keeps the process running, and signals are left alone", as
     `const state = () => [process.getActiveResourcesInfo(), process.eventNames().filter((name) => /^SIG/.test(String(name)))];
      await new Promise(setImmediate);
      const before = state();
-     start(); count.add(); usage.submit(); tick.record();
+     start(true, { onProblem() {} }); count.add(); usage.submit(); tick.record();
      await Glean.flush();
      count.add(); tick.record();
      await sleep(50);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { SDK_VERSION } from "../../src/core/version.js";
+import { SDK_VERSION } from "../../src/core/base/version.js";
 import { startPingServer } from "../support/ping-server.js";
 import { startRegistry } from "../support/registry.js";
 import { root } from "../support/requirements.js";

@@ -7,7 +7,7 @@ import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
 import { describeInQml, startScript } from "./qml.js";
 
-const modules = import.meta.glob(["../../src/core/metrics/types/*.ts", "../../src/core/pings/ping-type.ts"], {
+const modules = import.meta.glob(["../../src/core/metrics/types/*.ts", "../../src/core/ping-type.ts"], {
   eager: true,
 });
 
@@ -90,7 +90,7 @@ describeInQml("in QML's engine", () => {
     );
     const [{ url }] = await server.waitFor(1);
     expect(server.requests.map((request) => request.url)).toEqual([url, url, url]);
-    expect(app.lines()).toEqual(["undefined"]);
+    expect(app.lines()).toEqual(["undefined", expect.stringMatching(/Upload failed.*503/)]);
   });
 
   test("a running instance keeps its data, which is stored unasked and adopted once its lease is over", async () => {

@@ -64,14 +64,15 @@ export function useSites(engine) {
 
   /** Serves `textAt(path)` under a strict policy, which lets pages connect to `collectorUrl`. */
   async function startOrigin(textAt, collectorUrl) {
-    const server = createServer(({ url }, response) => {
+    const server = createServer(async ({ url }, response) => {
       const path = url.split("?")[0];
+      const text = await textAt(path);
       const type = { js: "text/javascript", css: "text/css" }[path.split(".").pop()] ?? "text/html";
-      response.writeHead(textAt(path) ? 200 : 204, {
+      response.writeHead(text ? 200 : type === "text/html" ? 204 : 503, {
         "Content-Type": `${type}; charset=utf-8`,
         "Content-Security-Policy": `script-src 'self'; connect-src 'self' ${collectorUrl}`,
       });
-      response.end(textAt(path));
+      response.end(text);
     });
     servers.push(server);
     await once(server.listen(0, "127.0.0.1"), "listening");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import EventMetricType from "../../src/core/metrics/types/event.js";
 import StringMetricType from "../../src/core/metrics/types/string.js";
-import PingType from "../../src/core/pings/ping-type.js";
+import PingType from "../../src/core/ping-type.js";
 import { testResetGlean } from "../../src/entry/testing.js";
 import { wakeUps } from "../../src/platform/webext/wake-ups.js";
 
@@ -19,7 +19,10 @@ function pingsOver({ isStopped }) {
       pings.push([ping_info.reason ?? name, metrics?.string["app.mode"], events.map((event) => event.name)]),
   };
   const plugins = [
-    { name: "wake-ups", ...wakeUps({ runtime: {} }), ...(isStopped && { closed: undefined }) },
+    {
+      name: "wake-ups",
+      setUp: (host) => wakeUps({ runtime: {} }).setUp(isStopped ? { ...host, onClose() {} } : host),
+    },
     spy,
   ];
   testResetGlean("app", true, { maxEvents: 500, plugins });

@@ -1,16 +1,18 @@
-// The child's side: batches go to the parent instead of the dispatcher.
-import { log, monotonicMs } from "../ambient.js";
-import { cut } from "../batching.js";
-import { context } from "../context.js";
-import { guard } from "../guard.js";
-import type { Batch } from "../metrics/slot.js";
-import type { SetTimer } from "../platform.js";
-import type { Run } from "../run.js";
+// The child's side: it takes from the queue in place of an engine, and sends the batches to its parent.
+import { monotonicMs, type SetTimer } from "../base/clock.js";
+import { setStopped, setTaker, takeAll } from "../context/dispatcher.js";
+import { sendProblemsTo } from "../context/folding.js";
+import { guard } from "../context/guard.js";
+import { report } from "../context/problems.js";
+import type { Batch } from "../context/recordings.js";
+import { CUT_DELAY_MS, takeDroppedCalls } from "../context/taking.js";
+import { cut } from "../metrics/batching.js";
+import { runningEngine } from "../running.js";
 import type { ParentChannel } from "./channel.js";
 import { encodeBatch } from "./encode.js";
 import { isOurs, type MessageBody, seal } from "./message.js";
 import { type ChildCell, keepMirroredSamples } from "./mirroring.js";
-import { maySend, refuseOrderedCalls, refuseTask } from "./refusals.js";
+import { maySend, refuseSets, refuseTask } from "./refusals.js";
 
 const EVENTS_PER_MESSAGE = 500;
 
@@ -22,7 +24,7 @@ function tell(body: MessageBody): void {
     parent?.send(seal(body));
   } catch (error) {
     if (!sendingFailed)
-      log("warn", "child", `Recordings are lost while the parent cannot be reached: ${error}`);
+      report("child_failed", "child", `Recordings are lost while the parent cannot be reached: ${error}`);
     sendingFailed = true;
   }
 }
@@ -41,35 +43,22 @@ export function sendBatch(batch: Batch, begunAtMs: number): boolean {
   return true;
 }
 
-/** What was recorded before connecting waits in the dispatcher's queue, as tasks that apply a batch. */
-function sendEarlyRecordings(startedAtMs = 0): void {
-  const begunAtMs = Math.max(Math.floor(Date.now() - monotonicMs() + startedAtMs), 0);
-  let early: Batch = { cells: [], events: [] };
-  const apply = ({ cells, events }: Batch): void => {
-    early.cells.push(...cells);
-    early.events.push(...events);
-    if (early.events.length < EVENTS_PER_MESSAGE) return;
-    sendBatch(early, begunAtMs);
-    early = { cells: [], events: [] };
+/** Sends what waits in the queue, in as few messages as may be. A call other than a recording is refused. */
+function sendQueued(begunAtMs: number, refused: string): void {
+  let gathered: Batch = { cells: [], events: [] };
+  const send = (): void => {
+    guard(() => sendBatch(gathered, begunAtMs));
+    gathered = { cells: [], events: [] };
   };
-  // Any other task asks the run for something else, and is stopped there.
-  const run = new Proxy({ apply } as Run, {
-    get(target, key) {
-      if (key in target) return apply;
-      throw new TypeError();
-    },
-  });
-  cut();
-  for (const task of context.tasks.splice(0)) {
-    try {
-      task(run);
-    } catch {
-      refuseTask();
+  for (const entry of takeAll()) {
+    if (typeof entry === "function") refuseTask(refused);
+    else {
+      gathered.cells.push(...entry.cells);
+      gathered.events.push(...entry.events);
+      if (gathered.events.length >= EVENTS_PER_MESSAGE) send();
     }
   }
-  sendBatch(early, begunAtMs);
-  if (context.droppedCalls)
-    log("warn", "child", `${context.droppedCalls} calls before connecting were dropped.`);
+  send();
 }
 
 function inMicrotask(callback: () => void): () => void {
@@ -80,10 +69,14 @@ function inMicrotask(callback: () => void): () => void {
 
 /** Whether this context can still become a child. If not, the reason is logged. */
 export function mayBecomeChild(): boolean {
-  if (parent) log("warn", "child", "This context is connected to its parent already.");
-  else if (context.run) log("error", "child", "A context that has called initialize cannot be a child.");
-  return !parent && !context.run;
+  if (parent) report("invalid_call", "child", "This context is connected to its parent already.");
+  else if (runningEngine()) {
+    report("invalid_call", "child", "A context that has called initialize cannot be a child.");
+  }
+  return !parent && !runningEngine();
 }
+
+export const isChild = (): boolean => !!parent;
 
 export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
   channel.listen((message) => {
@@ -92,20 +85,28 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
     tell({ says: "flushed", ticket: message.ticket });
   });
   parent = channel;
+  sendProblemsTo();
   if (!channel.connectsOnDemand) tell({ says: "hello" });
-  sendEarlyRecordings(channel.startedAtMs);
-  refuseOrderedCalls();
+  cut();
+  let begunAtMs = Math.max(Math.floor(Date.now() - monotonicMs() + (channel.startedAtMs ?? 0)), 0);
+  sendQueued(begunAtMs, "A call before connecting");
+  const dropped = takeDroppedCalls();
+  if (dropped) report("recordings_dropped", "child", `${dropped} calls before connecting were dropped.`);
+  refuseSets();
   keepMirroredSamples();
 
-  let begunAtMs = 0;
-  context.eventsPerBatch = EVENTS_PER_MESSAGE;
-  context.divert = (batch) => void guard(() => sendBatch(batch, begunAtMs));
-  // The first recording of each batch, and only that, starts the flush timer.
-  context.setTimer = (flush, usualDelayMs) => {
-    begunAtMs = Date.now();
-    const delayMs = channel.flushDelayMs?.() ?? usualDelayMs;
-    return delayMs ? setTimer(flush, delayMs) : inMicrotask(flush);
-  };
+  setStopped(false);
+  setTaker({
+    // At once: a busy child may not get to a microtask for a long time.
+    wake: () => sendQueued(begunAtMs, "Another call"),
+    eventsPerBatch: () => EVENTS_PER_MESSAGE,
+    // Only the first recording of each batch gets here.
+    scheduleCut(cutNow) {
+      begunAtMs = Date.now();
+      const delayMs = channel.flushDelayMs?.() ?? CUT_DELAY_MS;
+      return delayMs ? setTimer(cutNow, delayMs) : inMicrotask(cutNow);
+    },
+  });
 }
 
 /** In a child: sends what was recorded now, rather than within 200 ms. */

@@ -1,11 +1,11 @@
 // Turns a child's message into a batch. What is malformed is left out, and costs nothing else.
-import { monotonicMs } from "../ambient.js";
-import { MAX_EVENT_TIME_MS } from "../metrics/limits.js";
-import type { Batch, Slot } from "../metrics/slot.js";
+import { monotonicMs } from "../base/clock.js";
+import type { Batch, Slot } from "../context/recordings.js";
+import { MAX_EVENT_TIME_MS } from "../metrics/extras.js";
 import { predatesGrant } from "./grants.js";
 import type { BatchMessage } from "./message.js";
 import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";
-import { extras, isListOf, isWhole, SECTIONS, wholeNumber } from "./shapes.js";
+import { extras, isListOf, isWhole, sectionOf, wholeNumber } from "./shapes.js";
 import { slotFor } from "./slots.js";
 
 /** What the parent keeps of one child's clock. */
@@ -49,7 +49,7 @@ export function decodeBatch(
   message.sentCells.forEach((sent) => {
     const [index, given, samples] = Array.isArray(sent) ? sent : [];
     const slot = slotAt(index, message.begunAtMs);
-    const value = slot && SECTIONS.get(slot.path[0])![1](given);
+    const value = slot && sectionOf(slot.path[0])!.check(given);
     if (value === undefined) return refuse(slot);
     if (predatesGrant(slot!, message.begunAtMs)) return;
     const cell: ChildCell = { slot: slot!, value, replaces: typeof value === "boolean" };

@@ -1,6 +1,6 @@
-import { monotonicMs } from "../ambient.js";
-import type { Json } from "../json.js";
-import type { Batch, Slot } from "../metrics/slot.js";
+import { monotonicMs } from "../base/clock.js";
+import type { Json } from "../base/json.js";
+import type { Batch, Slot } from "../context/recordings.js";
 import type { BatchMessage, SlotDescription } from "./message.js";
 import type { ChildCell } from "./mirroring.js";
 

@@ -1,5 +1,5 @@
 // A child does not know which categories of data are rejected, so a grant must not reach back into its batches.
-import type { Slot } from "../metrics/slot.js";
+import type { Slot } from "../context/recordings.js";
 
 /** By the wall clock: when each category that had been rejected was last granted. */
 const grantedAtMs = /* @__PURE__ */ new Map<string, number>();

@@ -1,6 +1,6 @@
 // What a child and its parent say to each other. All of it survives JSON, which some channels use.
-import type { Json } from "../json.js";
-import type { Extras } from "../storage/store.js";
+import type { Json } from "../base/json.js";
+import type { Extras } from "../context/recordings.js";
 
 export const PROTOCOL_VERSION = 1;
 

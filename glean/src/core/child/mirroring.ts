@@ -1,6 +1,7 @@
 // Mirrors run in the parent, which alone knows the user's choice. They need more of a child than is stored.
-import { cut } from "../batching.js";
-import { type Batch, type Cell, type MetricMeta, Slot } from "../metrics/slot.js";
+import type { Batch, Cell, MetricMeta } from "../context/recordings.js";
+import { cut } from "../metrics/batching.js";
+import { MetricSlot } from "../metrics/slot.js";
 
 export const MAX_SAMPLES_PER_BATCH = 10_000;
 
@@ -19,9 +20,9 @@ export const childBatchListeners = /* @__PURE__ */ new Set<(batch: Batch) => voi
 
 /** In a child. An observer would do, but would slow down the metrics without a mirror too. */
 export function keepMirroredSamples(): void {
-  const { open } = Slot.prototype;
+  const { open } = MetricSlot.prototype;
   let count = 0;
-  Slot.prototype.open = function <Value>(operation: string, argument: unknown, initial: () => Value) {
+  MetricSlot.prototype.open = function <Value>(operation: string, argument: unknown, initial: () => Value) {
     const isSample = this.meta?.telemetryMirror && this.type.endsWith("_distribution");
     if (isSample && ++count % MAX_SAMPLES_PER_BATCH === 0) cut();
     const cell: ChildCell = open.call(this, operation, argument, initial);

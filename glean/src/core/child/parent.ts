@@ -1,14 +1,15 @@
 // The parent's side: a child's batch joins the queue like one of its own.
-import { log } from "../ambient.js";
-import { inOrder } from "../batching.js";
-import { context } from "../context.js";
-import { guard } from "../guard.js";
-import type { SetTimer } from "../platform.js";
-import type { Hooks } from "../plugin.js";
-import type { Run } from "../run.js";
-import { FLUSH_TIME_LIMIT_MS } from "../shutdown.js";
+import type { SetTimer } from "../base/clock.js";
+import { guard } from "../context/guard.js";
+import { report } from "../context/problems.js";
+import { isQueued } from "../context/taking.js";
+import { FLUSH_TIME_LIMIT_MS } from "../engine/ending.js";
+import type { Engine } from "../engine/engine.js";
+import type { Hooks } from "../engine/hooks.js";
+import { passesScreening } from "../metrics/batching.js";
+import { runningEngine, withEngine } from "../running.js";
 import type { Channel } from "./channel.js";
-import { sendBatch } from "./child.js";
+import { isChild, sendBatch } from "./child.js";
 import { decodeBatch, isBatchMessage, type Timeline } from "./decode.js";
 import { type BatchMessage, isOurs, type Message, PROTOCOL_VERSION, seal } from "./message.js";
 import { childBatchListeners } from "./mirroring.js";
@@ -47,27 +48,26 @@ const consentWatcher: Hooks = {
   },
 };
 
-function watchConsent(run: Run): void {
-  if (!run.plugins.includes(consentWatcher)) run.plugins.push(consentWatcher);
-}
+const watchConsent = (engine: Engine): void => engine.hooks.add(consentWatcher);
 
 function warn(child: Child, problem: string): void {
-  if (!child.warned) log("warn", "child", `A child sent ${problem}, which was ignored.`);
+  if (!child.warned) report("child_failed", "child", `A child sent ${problem}, which was ignored.`);
   child.warned = true;
 }
 
 function takeBatch(child: Child, message: BatchMessage): void {
   // Setting the clock back must not make everything look older than the opt-in.
   if (Date.now() < optedInAtMs) optedInAtMs = 0;
-  const { batch, malformed } = decodeBatch(message, child, optedInAtMs);
+  const { batch: received, malformed } = decodeBatch(message, child, optedInAtMs);
   if (malformed) warn(child, "a malformed recording");
   // A child may have children of its own.
-  if (sendBatch(batch, message.begunAtMs)) return;
+  if (sendBatch(received, message.begunAtMs)) return;
+  const batch = { ...received, events: received.events.filter(passesScreening) };
   childBatchListeners.forEach((listener) => guard(() => listener(batch)));
-  inOrder(
-    (run) => {
-      watchConsent(run);
-      run.apply(batch);
+  withEngine(
+    (engine) => {
+      watchConsent(engine);
+      engine.intake.apply(batch);
     },
     batch.cells.length + batch.events.length || 1,
   );
@@ -84,8 +84,9 @@ function receive(child: Child, message: Message): void {
 
 /** Readies the parent for children, who may connect much later. */
 export function expectChildren(): void {
-  if (context.run) watchConsent(context.run);
-  else if (!context.divert && !context.tasks.includes(watchConsent)) inOrder(watchConsent, 0);
+  const engine = runningEngine();
+  if (engine) watchConsent(engine);
+  else if (!isChild() && !isQueued(watchConsent)) withEngine(watchConsent, 0);
 }
 
 /** Starts merging what arrives on `channel`. Returns what to call when the child is gone. */
@@ -107,7 +108,7 @@ export function flushChildren(setTimer: SetTimer): Promise<void> {
         resolve();
       };
       const giveUp = (): void => {
-        log("warn", "child", "A child did not answer in time. Has it called connectToParent?");
+        report("child_failed", "child", "A child did not answer in time. Has it called connectToParent?");
         finish();
       };
       const cancelLimit = setTimer(giveUp, FLUSH_TIME_LIMIT_MS, true);

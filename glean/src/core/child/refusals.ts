@@ -1,7 +1,7 @@
 // What a child may not do. The order between contexts is unknown, so nothing may depend on it.
-import { log } from "../ambient.js";
-import { context } from "../context.js";
-import { type Cell, Slot } from "../metrics/slot.js";
+import { report } from "../context/problems.js";
+import type { Cell, Slot } from "../context/recordings.js";
+import { MetricSlot } from "../metrics/slot.js";
 
 /** Identifiers of metrics. Each is logged once. */
 const refused = /* @__PURE__ */ new Set<string>();
@@ -9,7 +9,7 @@ const refused = /* @__PURE__ */ new Set<string>();
 function maySet(slot: Slot): boolean {
   if (slot.type === "boolean" && slot.meta?.permitNonCommutativeOperationsOverIpc) return true;
   if (!refused.has(slot.identifier)) {
-    log("error", slot.identifier, "Only the parent can set this metric. The call was ignored.");
+    report("invalid_call", slot.identifier, "Only the parent can set this metric. The call was ignored.");
   }
   refused.add(slot.identifier);
   return false;
@@ -20,18 +20,19 @@ export function maySend({ slot, replaces }: Cell): boolean {
   return replaces ? maySet(slot) : slot.type !== "error" || !refused.has(slot.identifier);
 }
 
-export function refuseTask(): number {
-  log("error", "child", "A child only records metrics. Another call was ignored.");
-  return 0;
+export function refuseTask(call: string): void {
+  report(
+    "invalid_call",
+    "child",
+    `A child only records metrics, and only the parent can submit. ${call} was ignored.`,
+  );
 }
 
 /** Done from here rather than by a check in core, which every site would ship and every call would pay for. */
-export function refuseOrderedCalls(): void {
-  const { set } = Slot.prototype;
+export function refuseSets(): void {
+  const { set } = MetricSlot.prototype;
   // At the call, because `set` would wipe out what `add` has put in the same string list's cell.
-  Slot.prototype.set = function (value, operation) {
+  MetricSlot.prototype.set = function (value, operation) {
     if (maySet(this)) set.call(this, value, operation);
   };
-  // No run will ever take tasks off this queue.
-  context.tasks = Object.assign([], { push: refuseTask });
 }

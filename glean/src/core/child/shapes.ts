@@ -1,13 +1,10 @@
 // Checks of what a child sent. Each returns a copy that is safe to store, or nothing.
-import { isObject, type Json } from "../json.js";
-import {
-  MAX_BUCKETS,
-  MAX_EXTRA_KEY_LENGTH,
-  MAX_EXTRA_VALUE_BYTES,
-  MAX_ITEM_BYTES,
-} from "../metrics/limits.js";
-import { fitsBytes } from "../metrics/truncate.js";
-import { type Extras, MAX_INTEGER, MAX_LIST_ITEMS } from "../storage/store.js";
+import { isObject, type Json } from "../base/json.js";
+import { fitsBytes } from "../base/text.js";
+import type { Extras } from "../context/recordings.js";
+import { rowOfType, type ValueKind } from "../metric-types.js";
+import { MAX_EXTRA_KEY_LENGTH, MAX_EXTRA_VALUE_BYTES } from "../metrics/extras.js";
+import { MAX_BUCKETS, MAX_INTEGER, MAX_ITEM_BYTES, MAX_LIST_ITEMS } from "../metrics/limits.js";
 
 type Check = (value: unknown) => Json | undefined;
 
@@ -47,24 +44,24 @@ const isItem = (item: unknown): item is string => typeof item === "string" && fi
 
 const stringList: Check = (value) => (isListOf(value, MAX_LIST_ITEMS, isItem) ? value.slice() : undefined);
 
-/** The sections of a ping that a child may write to: how many labels each has, and what its values are. */
-export const SECTIONS = /* @__PURE__ */ new Map<unknown, [labels: number, check: Check]>([
-  ["boolean", [0, flag]],
-  ["counter", [0, wholeNumber]],
-  ["custom_distribution", [0, distribution]],
-  ["dual_labeled_counter", [2, wholeNumber]],
-  ["event", [0, () => undefined]],
-  ["labeled_boolean", [1, flag]],
-  ["labeled_counter", [1, wholeNumber]],
-  ["labeled_custom_distribution", [1, distribution]],
-  ["labeled_memory_distribution", [1, distribution]],
-  ["labeled_rate", [1, rate]],
-  ["labeled_timing_distribution", [1, distribution]],
-  ["memory_distribution", [0, distribution]],
-  ["rate", [0, rate]],
-  ["string_list", [0, stringList]],
-  ["timing_distribution", [0, distribution]],
-]);
+/** The kinds of value that do not depend on the order between contexts, and so may come from a child. */
+const CHECKS: Partial<Record<ValueKind, Check>> = {
+  flag,
+  count: wholeNumber,
+  rate,
+  distribution,
+  list: stringList,
+  // Events have a list of their own.
+  event: () => undefined,
+};
+
+/** For a section of a ping that a child may write to: how many labels it has, and what its values are. */
+export function sectionOf(name: unknown): { labels: number; check: Check } | undefined {
+  // The YAML has no such type, but the labeled class takes any other.
+  const row = name === "labeled_rate" ? { value: "rate" as const, labels: 1 } : rowOfType(name as string);
+  const check = row && CHECKS[row.value];
+  return check && { labels: row.labels, check };
+}
 
 export function extras(value: unknown): Extras | undefined {
   if (!isObject(value)) return undefined;

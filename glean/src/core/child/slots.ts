@@ -1,21 +1,22 @@
 // Rebuilds a child's slots in the parent, so that its recordings meet the rules that the parent's own do.
-import { isObject } from "../json.js";
+import { isObject } from "../base/json.js";
+import { PING_NAME_PATTERN } from "../context/ping-options.js";
+import { ignoresOptOut } from "../context/pings.js";
+import type { MetricMeta, Slot } from "../context/recordings.js";
 import { isValidLabel, storeDynamic } from "../metrics/labels.js";
-import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
-import { type MetricMeta, Slot } from "../metrics/slot.js";
+import { IDENTIFIER_PATTERN, MetricSlot } from "../metrics/slot.js";
 import DualLabeledCounterMetricType from "../metrics/types/dual_labeled_counter.js";
 import StringListMetricType from "../metrics/types/string_list.js";
-import { ignoresOptOut, PING_NAME_PATTERN } from "../pings/options.js";
 import type { SlotDescription } from "./message.js";
 import type { ChildMeta } from "./mirroring.js";
-import { isListOf, SECTIONS } from "./shapes.js";
+import { isListOf, sectionOf } from "./shapes.js";
 
 /** Slots are kept so that each logs an error once only. Past this they are forgotten and made anew. */
 const MAX_KEPT_SLOTS = 4_096;
 const MAX_PINGS = 100;
 const MAX_SENSITIVITIES = 10;
 
-const kept = /* @__PURE__ */ new Map<string, Slot>();
+const kept = /* @__PURE__ */ new Map<string, MetricSlot>();
 
 const matches =
   (pattern: RegExp) =>
@@ -31,7 +32,7 @@ function isDescription(value: unknown): value is SlotDescription {
   if (!isObject(value)) return false;
   const { category, name, metricType, sendInPings, dataSensitivity, place, dynamicLabels } =
     value as Partial<SlotDescription>;
-  const labels = SECTIONS.get(place?.[0])?.[0];
+  const labels = sectionOf(place?.[0])?.labels;
   return (
     labels !== undefined &&
     isListOf(place, labels + 2, isLabel) &&
@@ -48,7 +49,7 @@ function isDescription(value: unknown): value is SlotDescription {
   );
 }
 
-function remember(identity: unknown[], create: () => Slot): Slot {
+function remember(identity: unknown[], create: () => MetricSlot): MetricSlot {
   const key = JSON.stringify(identity);
   const slot = kept.get(key) ?? create();
   if (!kept.has(key) && kept.size >= MAX_KEPT_SLOTS) kept.clear();
@@ -56,7 +57,7 @@ function remember(identity: unknown[], create: () => Slot): Slot {
   return slot;
 }
 
-function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean[]): Slot {
+function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean[]): MetricSlot {
   const [section, , key, category] = place as [string, string, string, string];
   if (section === "string_list") return new StringListMetricType(meta).slot;
   if (section === "dual_labeled_counter") {
@@ -66,7 +67,7 @@ function build(meta: MetricMeta, type: string, place: string[], dynamic: boolean
     Object.assign(metric, { slot: remember([meta], () => metric.slot) });
     return metric.get(key, category).slot;
   }
-  const slot = new Slot(type, meta);
+  const slot = new MetricSlot(type, meta);
   slot.path = place.slice();
   if (dynamic[0]) slot.store = storeDynamic;
   return slot;

@@ -1,21 +1,20 @@
-import { inOrder } from "../batching.js";
-import { guard } from "../guard.js";
-import { isText } from "../metrics/checks.js";
-import { truncateFor } from "../metrics/truncate.js";
+import { guard } from "../context/guard.js";
+import { isText, truncateFor } from "../metrics/checks.js";
+import { withEngine } from "../running.js";
 import { annotate, annotationSlot, testAnnotation } from "./annotations.js";
 
 /** How the user came to the application. */
 export interface Attribution {
-  source?: string;
-  medium?: string;
-  campaign?: string;
-  term?: string;
-  content?: string;
+  source?: string | undefined;
+  medium?: string | undefined;
+  campaign?: string | undefined;
+  term?: string | undefined;
+  content?: string | undefined;
 }
 
 /** Which build of the application the user has. */
 export interface Distribution {
-  name?: string;
+  name?: string | undefined;
 }
 
 const FIELDS = {
@@ -27,7 +26,7 @@ const MAX_FIELD_BYTES = 255;
 type Section = keyof typeof FIELDS;
 
 function setField(section: Section, field: string, value: string | null): void {
-  inOrder((run) => annotate(run, "user", ["client_info", section, field], value));
+  withEngine((engine) => annotate(engine, "user", ["client_info", section, field], value));
 }
 
 function update(section: Section, given: object): void {

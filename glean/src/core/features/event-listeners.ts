@@ -1,5 +1,5 @@
-import { context } from "../context.js";
-import { guard } from "../guard.js";
+import { guardHook } from "../context/guard.js";
+import { setEventListener } from "../metrics/observers.js";
 
 export interface EventListener {
   /** Called within each `record`, even one that stores nothing, with the event's `category.name`. */
@@ -13,14 +13,14 @@ function notify(identifier: string): void {
   // A listener that records an event itself would otherwise never return.
   if (notifying) return;
   notifying = true;
-  listeners.forEach((listener) => guard(() => listener.onEventRecorded(identifier)));
+  listeners.forEach((listener) => guardHook("listeners", () => listener.onEventRecorded(identifier)));
   notifying = false;
 }
 
 /** A listener replaces the one that has the same tag. */
 export function registerEventListener(tag: string, listener: EventListener): void {
   listeners.set(tag, listener);
-  context.onEvent = notify;
+  setEventListener(notify);
 }
 
 export function unregisterEventListener(tag: string): void {

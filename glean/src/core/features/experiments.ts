@@ -1,15 +1,12 @@
-import { inOrder } from "../batching.js";
-import { context } from "../context.js";
-import { guard } from "../guard.js";
-import type { JsonObject } from "../json.js";
-import { isText } from "../metrics/checks.js";
-import { truncate, truncateFor } from "../metrics/truncate.js";
-import { readValues, storeError } from "../metrics/values.js";
-import { ANNOTATIONS } from "../pings/options.js";
+import type { JsonObject } from "../base/json.js";
+import { truncate } from "../base/text.js";
+import { guard } from "../context/guard.js";
+import type { Engine } from "../engine/engine.js";
+import { isText, truncateFor } from "../metrics/checks.js";
+import { testerIfAny } from "../metrics/test-mode.js";
 import type { Bookkeeping } from "../pings/payload.js";
-import type { Run } from "../run.js";
-import { purge } from "../storage/journal.js";
-import type { StoreRecord } from "../storage/store.js";
+import { runningEngine, withEngine } from "../running.js";
+import { ANNOTATIONS, type StoreRecord } from "../storage/store.js";
 import { annotate, annotationSlot, testAnnotation } from "./annotations.js";
 
 export interface ExperimentData {
@@ -25,9 +22,10 @@ const MAX_EXPERIMENTATION_ID_BYTES = 255;
 const experimentErrors = /* @__PURE__ */ annotationSlot("experiments");
 const idErrors = /* @__PURE__ */ annotationSlot("client.annotation.experimentation_id");
 
-function activeExperiments(run: Run): JsonObject {
+function activeExperiments({ stores }: Engine): JsonObject {
   return (
-    (readValues(run, ANNOTATIONS)[ANNOTATIONS] as Bookkeeping | undefined)?.experiments ?? Object.create(null)
+    (stores.readValues(ANNOTATIONS)[ANNOTATIONS] as Bookkeeping | undefined)?.experiments ??
+    Object.create(null)
   );
 }
 
@@ -58,11 +56,14 @@ export function setExperimentActive(id: string, branch: string, extra?: Record<s
     branch: truncateFor(experimentErrors, branch, MAX_TEXT_BYTES),
     extra: extra ? guard(() => copyExtra(extra)) : undefined,
   };
-  inOrder((run) => {
-    const experiments = activeExperiments(run);
+  withEngine((engine) => {
+    const experiments = activeExperiments(engine);
     if (experiments[key] || Object.keys(experiments).length < MAX_ACTIVE_EXPERIMENTS) {
-      annotate(run, "application", ["experiments", key], data);
-    } else storeError(run, experimentErrors, "invalid_overflow", "too many experiments are active");
+      annotate(engine, "application", ["experiments", key], data);
+    } else
+      engine.intake.count({
+        slot: experimentErrors.errorSlot("invalid_overflow", "too many experiments are active"),
+      });
   });
 }
 
@@ -70,8 +71,8 @@ export function setExperimentInactive(id: string): void {
   if (!isText(experimentErrors, id)) return;
   const key = truncate(id, MAX_TEXT_BYTES);
   // Deleted rather than set to null, or a mark would stay for every id there has been.
-  inOrder((run) => {
-    if (activeExperiments(run)[key]) purge(run, (record) => !isExperiment(record, key));
+  withEngine((engine) => {
+    if (activeExperiments(engine)[key]) engine.stores.purge((record) => !isExperiment(record, key));
   });
 }
 
@@ -87,12 +88,12 @@ export function testIsExperimentActive(id: string): boolean {
 export function setExperimentationId(id: string): void {
   if (!isText(idErrors, id)) return;
   const kept = truncateFor(idErrors, id, MAX_EXPERIMENTATION_ID_BYTES);
-  inOrder((run) => annotate(run, "application", ["experimentationId"], kept));
+  withEngine((engine) => annotate(engine, "application", ["experimentationId"], kept));
 }
 
 export function testGetExperimentationId(): string | undefined {
   return (
     testAnnotation("experimentationId") ??
-    (context.tester ? context.run?.settings.experimentationId : undefined)
+    (testerIfAny() ? runningEngine()?.settings.experimentationId : undefined)
   );
 }

@@ -1,35 +1,34 @@
-import { setActive } from "../activity.js";
-import { log } from "../ambient.js";
-import { inOrder } from "../batching.js";
-import { context } from "../context.js";
-import { EVENTS_PING } from "../pings/options.js";
-import { requestSubmission } from "../pings/submit.js";
+import { debugHeaders, logsPings } from "../context/debug.js";
+import { EVENTS_PING, knownPings } from "../context/pings.js";
+import { report } from "../context/problems.js";
+import { withEngine } from "../running.js";
+import { requestSubmission } from "../submission.js";
 
 /** For hosts whose activity the SDK cannot see. A process counts as active from start to end. */
 export function handleClientActive(): void {
-  inOrder((run) => setActive(run, true));
+  withEngine((engine) => engine.activity.set(true));
 }
 
 /** Submits the `events` ping, and tells the `lifecycle` and `sessions` plugins. */
 export function handleClientInactive(): void {
-  inOrder((run) => setActive(run, false));
+  withEngine((engine) => engine.activity.set(false));
 }
 
 /** Submits `events`, or a ping whose module has been loaded. */
 export function submitPingByName(name: string, reason?: string): void {
-  const ping = name === EVENTS_PING.name ? EVENTS_PING : context.pings.get(name);
+  const ping = name === EVENTS_PING.name ? EVENTS_PING : knownPings().get(name);
   if (ping) requestSubmission(ping, reason);
-  else log("error", "pings", "No such ping has been loaded:", name);
+  else report("invalid_call", "pings", "No such ping has been loaded:", name);
 }
 
 export function getRegisteredPingNames(): string[] {
-  return Array.from(context.pings.keys());
+  return Array.from(knownPings().keys());
 }
 
 export function getDebugViewTag(): string | undefined {
-  return context.debugHeaders["X-Debug-ID"];
+  return debugHeaders()["X-Debug-ID"];
 }
 
 export function getLogPings(): boolean {
-  return !!context.logPings;
+  return !!logsPings();
 }

@@ -1,12 +1,17 @@
 // The named exports of every platform's entry. What an application does not import shakes out.
-export { saveNow as persistPingLifetimeData } from "../batching.js";
-export type { Configuration, RateLimit } from "../config.js";
+export type { UploadStatus } from "../context/context.js";
+export type { Problem, ProblemCode } from "../context/problems.js";
+export type { Configuration } from "../engine/config.js";
+export type { Plugin, PluginEvent, UploadReport } from "../engine/plugin.js";
 export type { GleanApi } from "../glean-api.js";
+export { saveNow as persistPingLifetimeData } from "../metrics/batching.js";
 export type { PingPayload } from "../pings/payload.js";
-export type { Plugin } from "../plugin.js";
-export { type PingRequest, UploadResultStatus } from "../upload/transport.js";
+export { UploadResultStatus } from "../upload/result-status.js";
+export type { RateLimit } from "../upload/schedule.js";
+export type { PingRequest } from "../upload/transport.js";
 export * from "./attribution.js";
 export * from "./event-listeners.js";
 export * from "./experiments.js";
 export * from "./general.js";
 export * from "./server-knobs.js";
+export * from "./upload-status.js";

@@ -1,12 +1,10 @@
-import { log } from "../ambient.js";
-import { inOrder } from "../batching.js";
-import { context, type Knobs } from "../context.js";
-import { isObject } from "../json.js";
-import { IDENTIFIER_PATTERN } from "../metrics/limits.js";
-import { submitEventsIfDue } from "../pings/events-ping.js";
-import { PING_NAME_PATTERN } from "../pings/options.js";
-import type { Run } from "../run.js";
-import { sizeBatches } from "../startup.js";
+import { isObject } from "../base/json.js";
+import { PING_NAME_PATTERN } from "../context/ping-options.js";
+import { report } from "../context/problems.js";
+import type { Engine } from "../engine/engine.js";
+import { IDENTIFIER_PATTERN } from "../metrics/slot.js";
+import type { Knobs } from "../pings/switches.js";
+import { withEngine } from "../running.js";
 
 type Switches = Record<string, boolean>;
 
@@ -45,28 +43,22 @@ function mergeSwitches(
   return Object.keys(merged).length ? merged : undefined;
 }
 
-function apply(run: Run, config: KnobsConfig): void {
+function apply({ settings, switches, eventsPing }: Engine, config: KnobsConfig): void {
   const rate = config.session_sample_rate;
-  context.knobs = {
-    metrics_enabled: mergeSwitches(
-      context.knobs?.metrics_enabled,
-      config.metrics_enabled,
-      IDENTIFIER_PATTERN,
-    ),
-    pings_enabled: mergeSwitches(context.knobs?.pings_enabled, config.pings_enabled, PING_NAME_PATTERN),
+  const old = switches.knobs();
+  switches.setKnobs({
+    metrics_enabled: mergeSwitches(old?.metrics_enabled, config.metrics_enabled, IDENTIFIER_PATTERN),
+    pings_enabled: mergeSwitches(old?.pings_enabled, config.pings_enabled, PING_NAME_PATTERN),
     event_threshold: config.event_threshold ?? undefined,
     session_sample_rate: rate == null ? undefined : Math.min(Math.max(rate, 0), 1),
-  };
-  const { settings } = run;
-  run.knobSettings = {
-    ...settings,
+  });
+  eventsPing.setRules({
     maxEvents: config.event_threshold ?? settings.maxEvents,
     // Not among the knobs that pings echo: the schema does not allow it there.
     eventsPingAccelerationFactor:
       config.events_ping_acceleration_factor ?? settings.eventsPingAccelerationFactor,
-  };
-  sizeBatches(run);
-  submitEventsIfDue(run);
+  });
+  eventsPing.submitIfDue();
 }
 
 /**
@@ -78,8 +70,8 @@ export function applyServerKnobsConfig(json: string): void {
   if (json === "") return;
   try {
     const config = parse(json);
-    inOrder((run) => apply(run, config));
+    withEngine((engine) => apply(engine, config));
   } catch (error) {
-    log("error", "knobs", "The configuration was not applied:", error);
+    report("invalid_call", "knobs", "The configuration was not applied:", error);
   }
 }

@@ -1,5 +1,4 @@
-import { MAX_INTEGER } from "../storage/store.js";
-import { MAX_BUCKETS } from "./limits.js";
+import { MAX_BUCKETS, MAX_INTEGER } from "./limits.js";
 
 export interface Buckets {
   readonly count: number;

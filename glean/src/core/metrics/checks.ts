@@ -1,5 +1,6 @@
 // Checks of a recording call's argument. Each counts the error itself.
-import type { Slot } from "./slot.js";
+import { truncate } from "../base/text.js";
+import type { Slot } from "../context/recordings.js";
 
 export function isWholeNumber(slot: Slot, value: unknown): value is number {
   if (!Number.isInteger(value)) slot.reject("invalid_type", "expected a whole number");
@@ -41,4 +42,11 @@ export function copyList<Item>(
   }
   slot.reject("invalid_type", `expected a list of ${type}s`);
   return undefined;
+}
+
+/** Truncates `text`, and counts an error against the metric if that cut anything. */
+export function truncateFor(slot: Slot, text: string, maxBytes: number): string {
+  const kept = truncate(text, maxBytes);
+  if (kept !== text) slot.reject("invalid_overflow", `text was cut to ${maxBytes} bytes`);
+  return kept;
 }

@@ -1,8 +1,8 @@
-import type { Json } from "../json.js";
-import { MAX_INTEGER } from "../storage/store.js";
+import type { Json } from "../base/json.js";
+import type { MetricMeta } from "../context/recordings.js";
 import type { Buckets } from "./buckets.js";
+import { MAX_INTEGER } from "./limits.js";
 import { Metric } from "./metric.js";
-import type { MetricMeta } from "./slot.js";
 
 export interface DistributionData {
   sum: number;

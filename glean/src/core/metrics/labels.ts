@@ -1,9 +1,6 @@
-import type { Run } from "../run.js";
-import { MAX_LABEL_BYTES } from "./limits.js";
-import type { Cell, Slot } from "./slot.js";
-import { ownRecord, storeCell } from "./values.js";
-import { PATH_SEPARATOR } from "../storage/store.js";
-import { fitsBytes } from "./truncate.js";
+import { fitsBytes } from "../base/text.js";
+import type { Cell, Shelf, Slot } from "../context/recordings.js";
+import { MAX_LABEL_BYTES, PATH_SEPARATOR } from "./limits.js";
 
 export const OTHER_LABEL = "__other__";
 const MAX_DYNAMIC_LABELS = 16;
@@ -20,20 +17,20 @@ export function isValidLabel(label: string): boolean {
  * Whether the dynamic label at `slot.path[position]` is stored already or can still be. Places are
  * counted over all the metric's pings, so collecting them frees places.
  */
-export function hasPlaceFor(run: Run, slot: Slot, position: number): boolean {
-  const { lifetime, path, pings } = slot;
-  if (pings.some((ping) => ownRecord(run, lifetime, ping, path))) return true;
+export function hasPlaceFor(shelf: Shelf, slot: Slot, position: number): boolean {
+  const { path, pings } = slot;
+  if (pings.some((ping) => shelf.get(slot, ping) !== undefined)) return true;
   const taken = new Set<string | undefined>();
   for (const ping of pings) {
-    run.journals[lifetime].store.pings.get(ping)?.values.forEach(([, , stored]) => {
+    for (const stored of shelf.paths(slot, ping)) {
       if (stored[1] === path[1] && stored[position] !== OTHER_LABEL) taken.add(stored[position]);
-    });
+    }
   }
   return taken.size < MAX_DYNAMIC_LABELS || taken.has(path[position]) || path[position] === OTHER_LABEL;
 }
 
 /** Stores the cell of a label that no list declares. */
-export function storeDynamic(run: Run, cell: Cell): void {
+export function storeDynamic(cell: Cell, shelf: Shelf): void {
   const { path } = cell.slot;
-  storeCell(run, cell, hasPlaceFor(run, cell.slot, 2) ? path : [path[0]!, path[1]!, OTHER_LABEL]);
+  shelf.put(cell, hasPlaceFor(shelf, cell.slot, 2) ? path : [path[0]!, path[1]!, OTHER_LABEL]);
 }

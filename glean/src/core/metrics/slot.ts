@@ -1,55 +1,11 @@
-import { explained, type Hint, log } from "../ambient.js";
-import { cut, scheduleFlush } from "../batching.js";
-import { context } from "../context.js";
-import type { Json, JsonObject } from "../json.js";
-import type { Run } from "../run.js";
-import type { Extras } from "../storage/store.js";
-import type { ErrorType } from "./error-type.js";
-import { IDENTIFIER_PATTERN } from "./limits.js";
+import type { Json } from "../base/json.js";
+import { context } from "../context/context.js";
+import { report } from "../context/problems.js";
+import type { Cell, ErrorName, Lifetime, MetricMeta, Slot } from "../context/recordings.js";
+import { addCell } from "./batching.js";
 
-export type Lifetime = "ping" | "application" | "user";
-
-export type ErrorName = `${ErrorType}`;
-
-/** A metric as `glean translate` writes it down. */
-export interface MetricMeta {
-  readonly category: string;
-  readonly name: string;
-  readonly sendInPings: readonly string[];
-  /** `ping`, `application` or `user`. */
-  readonly lifetime: string;
-  readonly disabled: boolean;
-  readonly inSession?: boolean;
-  readonly dataSensitivity?: readonly string[];
-  readonly telemetryMirror?: string;
-  readonly permitNonCommutativeOperationsOverIpc?: boolean;
-}
-
-/** What was recorded into one slot since the last cut. */
-export interface Cell<Value = unknown> {
-  readonly slot: Slot;
-  value: Value;
-  /** It takes the stored value's place rather than adding to it. */
-  replaces?: boolean;
-}
-
-export interface RecordedEvent {
-  readonly slot: Slot;
-  readonly monotonicMs: number;
-  readonly wallMs: number;
-  readonly extra?: Extras;
-  /** A time that the application gave, in place of `monotonicMs`. */
-  readonly sinceStartMs?: number;
-  session?: JsonObject;
-}
-
-export interface Batch {
-  readonly cells: Cell[];
-  readonly events: RecordedEvent[];
-}
-
-/** Reached only by a flood of distinct labels. */
-const MAX_CELLS_PER_BATCH = 10_000;
+/** One identifier that the schema refuses would make the pipeline discard each ping that holds it. */
+export const IDENTIFIER_PATTERN = /^[a-z_][a-z\d_.]{1,110}$/;
 
 /** Where a ping counts the errors of one kind and one metric. */
 export function errorPath(error: string, identifier: string): string[] {
@@ -59,32 +15,25 @@ export function errorPath(error: string, identifier: string): string[] {
 const zero = (): number => 0;
 
 /**
- * Where one metric, or one label of it, records. A recording call only changes the slot's cell; whether
- * the metric and its pings are enabled is decided later, once for the whole cell.
+ * A recording call only changes the slot's cell. Whether the metric and its pings are enabled is decided
+ * later, once for the whole cell.
  */
-export class Slot {
-  /** `category.name`, as the YAML spells it. For an error count, that of the metric at fault. */
+export class MetricSlot implements Slot {
   readonly identifier: string;
-  /** Empty if the definition is unusable, so that nothing is stored. */
   pings: readonly string[];
   lifetime: Lifetime;
-  /** The place in a ping's `metrics`: the section, the identifier, and any labels. */
   path: string[];
+  unit?: string;
+  labelLists?: Slot["labelLists"];
+  store?: Slot["store"];
   /** Turns a cell's working value into the one that is stored. */
   seal?: (value: never) => Json;
-  /** Stores a cell, for types whose rules depend on what is stored already. */
-  store?: (run: Run, cell: Cell<never>) => void;
-  /** Of a dual-labeled counter: the list of each side that has one. A child tells its parent which do. */
-  labelLists?: (Set<string> | undefined)[];
-  /** The unit that the YAML gives, for observers. */
-  unit?: string;
   /** Shared by all labels of a metric. */
-  errorSlots: Partial<Record<ErrorName, Slot>> = {};
+  errorSlots: Partial<Record<ErrorName, MetricSlot>> = {};
   /** Absent from each cut until the next call. */
-  cell: Cell | undefined = undefined;
+  private cell: Cell | undefined = undefined;
 
   constructor(
-    /** The metric's type as the YAML spells it, without `labeled_`. */
     readonly type: string,
     readonly meta: MetricMeta,
     section = type,
@@ -92,7 +41,7 @@ export class Slot {
     const { category, name, sendInPings, lifetime } = meta ?? {};
     this.identifier = category ? `${category}.${name}` : name;
     const isUsable = name && IDENTIFIER_PATTERN.test(this.identifier) && Array.isArray(sendInPings);
-    if (!isUsable) log("error", "metrics", "Invalid definition:", meta);
+    if (!isUsable) report("invalid_call", "metrics", "Invalid definition:", this.identifier);
     this.pings = isUsable ? sendInPings : [];
     this.lifetime = lifetime === "user" || lifetime === "application" ? lifetime : "ping";
     this.path = [section, this.identifier];
@@ -114,27 +63,31 @@ export class Slot {
     cell.replaces = true;
   }
 
-  /** Counts a Glean error against the metric. Only the first of each kind is logged. */
-  reject(error: ErrorName, hint: Hint): void {
-    this.errorSlot(error, hint).add("", 1);
+  closeCell(): void {
+    if (this.seal) this.cell!.value = this.seal(this.cell!.value as never);
+    this.cell = undefined;
   }
 
-  errorSlot(error: ErrorName, hint: Hint): Slot {
+  reject(error: ErrorName, why: string): void {
+    this.errorSlot(error, why).add("", 1);
+  }
+
+  errorSlot(error: ErrorName, why: string): MetricSlot {
     const slots = this.errorSlots;
     if (!slots[error]) {
-      const slot = (slots[error] = new Slot("error", this.meta));
+      const slot = (slots[error] = new MetricSlot("error", this.meta));
       if (this.pings.length && !this.pings.includes("metrics")) slot.pings = [...this.pings, "metrics"];
       slot.lifetime = "ping";
       slot.path = errorPath(error, this.identifier);
-      if (!this.meta?.disabled) log("warn", this.identifier, explained(error, hint));
+      if (!this.meta?.disabled) report("invalid_recording", this.identifier, `${error}: ${why}.`);
     }
     return slots[error];
   }
 
   private createCell(initial: () => unknown): Cell {
-    if (context.cells.length >= MAX_CELLS_PER_BATCH) cut();
-    context.cells.push((this.cell = { slot: this, value: initial(), replaces: false }));
-    scheduleFlush();
-    return this.cell;
+    const cell = { slot: this, value: initial(), replaces: false };
+    addCell(cell);
+    this.cell = cell;
+    return cell;
   }
 }

@@ -1,46 +1,79 @@
 // When the built-in `events` ping is sent.
-import type { Run } from "../run.js";
+import { EVENTS_PING, EVENTS_PING_NAME } from "../context/pings.js";
 import type { PingData } from "../storage/store.js";
-import { isCongested } from "../upload/scheduler.js";
-import { EVENTS_PING, EVENTS_PING_NAME } from "./options.js";
-import { submitPing } from "./submit.js";
+import type { Stores } from "../storage/stores.js";
+import type { Submitter } from "./submit.js";
 
-/** With an acceleration factor, a run's nth `events` ping goes out at n² / factor² of the threshold. */
-export function eventThreshold(run: Run): number {
-  const { maxEvents, eventsPingAccelerationFactor: factor = 1 } = run.knobSettings ?? run.settings;
-  const nth = run.eventsPings + 1;
-  return nth < factor ? Math.floor(maxEvents / factor ** 2) * nth ** 2 : maxEvents;
+export interface EventsRules {
+  maxEvents: number;
+  eventsPingAccelerationFactor?: number | undefined;
 }
 
-/** Nothing unless the `events` ping holds an event. */
-export function gatheredEvents(run: Run): PingData | undefined {
-  const data = run.journals.ping.store.pings.get(EVENTS_PING_NAME);
-  return data?.eventCount ? data : undefined;
+export interface EventsPingOptions {
+  rules: EventsRules;
+  /** At this size the events become a ping even while uploads cannot keep up. */
+  maxChars: number;
+  isCongested(): boolean;
 }
 
-const isFull = (run: Run, data: PingData): boolean => data.eventChars >= run.platform.limits.eventsPingChars;
+export interface EventsPing {
+  /** Nothing unless the ping holds an event. */
+  gathered(): Readonly<PingData> | undefined;
+  /** With an acceleration factor, a run's nth ping goes out at n² / factor² of `maxEvents`. */
+  threshold(): number;
+  setRules(rules: EventsRules): void;
+  /**
+   * Submits the events that have gathered. While uploads cannot keep up they gather on instead, up to the
+   * size of one ping: a ping for each few would overflow the outbox.
+   */
+  submit(reason?: string): void;
+  submitIfDue(): void;
+  /** Submits the events if any is from another run than the one that began at `startMs`. */
+  submitEarlier(startMs: number): void;
+}
 
-/**
- * Submits the events that have gathered. While uploads cannot keep up they gather on instead, up to the
- * size of one ping: a ping for each few would overflow the outbox.
- */
-export function submitEvents(run: Run, reason?: string): void {
-  const data = gatheredEvents(run);
-  if (data && (isFull(run, data) || !isCongested(run))) {
-    run.eventsPings++;
-    submitPing(run, EVENTS_PING, reason);
+export function createEventsPing(
+  stores: Stores,
+  submitter: Submitter,
+  options: EventsPingOptions,
+): EventsPing {
+  let { rules } = options;
+  /** The one at start-up aside. */
+  let submitted = 0;
+
+  const isFull = (data: PingData): boolean => data.eventChars >= options.maxChars;
+
+  function gathered(): PingData | undefined {
+    const data = stores.held("ping").get(EVENTS_PING_NAME);
+    return data?.eventCount ? data : undefined;
   }
-}
 
-export function submitEventsIfDue(run: Run): void {
-  const data = gatheredEvents(run);
-  if (data && (isFull(run, data) || data.eventCount >= eventThreshold(run)))
-    submitEvents(run, "max_capacity");
-}
-
-/** Submits the events if any is from another run. */
-export function submitEarlierEvents(run: Run): void {
-  if (gatheredEvents(run)?.events.some((record) => record[2] !== run.startMs)) {
-    submitPing(run, EVENTS_PING, "startup");
+  function threshold(): number {
+    const { maxEvents, eventsPingAccelerationFactor: factor = 1 } = rules;
+    const nth = submitted + 1;
+    return nth < factor ? Math.floor(maxEvents / factor ** 2) * nth ** 2 : maxEvents;
   }
+
+  function submit(reason?: string): void {
+    const data = gathered();
+    if (data && (isFull(data) || !options.isCongested())) {
+      submitted++;
+      submitter.submit(EVENTS_PING, reason);
+    }
+  }
+
+  return {
+    gathered,
+    threshold,
+    setRules: (given) => void (rules = given),
+    submit,
+    submitIfDue() {
+      const data = gathered();
+      if (data && (isFull(data) || data.eventCount >= threshold())) submit("max_capacity");
+    },
+    submitEarlier(startMs) {
+      if (gathered()?.events.some((record) => record[2] !== startMs))
+        submitter.submit(EVENTS_PING, "startup");
+    },
+  };
 }

@@ -1,10 +1,9 @@
-import { context } from "../context.js";
-import type { Json, JsonObject } from "../json.js";
-import { formatDatetime } from "../metrics/time-unit.js";
-import { setAtPath } from "../metrics/values.js";
-import type { Run } from "../run.js";
-import { SDK_VERSION } from "../version.js";
-import type { PingOptions } from "./options.js";
+import { type JsonObject, setAtPath } from "../base/json.js";
+import { formatDatetime } from "../base/time-unit.js";
+import { SDK_VERSION } from "../base/version.js";
+import type { Client } from "../client/client.js";
+import type { PingOptions } from "../context/ping-options.js";
+import type { Switches } from "./switches.js";
 
 export interface PayloadEvent {
   timestamp: number;
@@ -26,7 +25,7 @@ export interface PingPayload {
 /** What is stored beside a ping's metrics: its own bookkeeping, and the annotations of all pings. */
 export interface Bookkeeping {
   seq: number;
-  startMs?: number;
+  startMs: number;
   app?: JsonObject;
   client_info?: JsonObject;
   experiments?: JsonObject;
@@ -41,57 +40,81 @@ export interface PingContent {
   endMs: number;
 }
 
+/** What the configuration says of the application. */
+export interface ApplicationInfo {
+  channel?: string | undefined;
+  appBuild?: string | undefined;
+  appDisplayVersion?: string | undefined;
+  buildDate?: Date | undefined;
+  locale?: string | undefined;
+  experimentationId?: string | undefined;
+}
+
+/** In the spelling of `client_info`. */
+export interface HostInfo {
+  os: string;
+  os_version: string;
+  architecture: string;
+  locale: string;
+}
+
+export type Assemble = (ping: PingOptions, content: PingContent) => PingPayload;
+
 const UNKNOWN = "Unknown";
 
 /** Stored too, so that what start-up sends for the last run carries that run's version. */
-export function describeApplication({ settings }: Run): JsonObject {
+export function describeApplication(application: ApplicationInfo): JsonObject {
   return {
-    app_build: settings.appBuild ?? UNKNOWN,
-    app_display_version: settings.appDisplayVersion ?? UNKNOWN,
-    app_channel: settings.channel,
-    build_date: settings.buildDate && formatDatetime(settings.buildDate, "second"),
+    app_build: application.appBuild ?? UNKNOWN,
+    app_display_version: application.appDisplayVersion ?? UNKNOWN,
+    app_channel: application.channel,
+    build_date: application.buildDate && formatDatetime(application.buildDate, "second"),
   };
 }
 
-export function buildPayload(run: Run, ping: PingOptions, content: PingContent): PingPayload {
-  const { metrics, events, bookkeeping } = content;
-  const { settings, platform } = run;
-  const payload: PingPayload = {};
-
-  if (ping.includeInfoSections !== false) {
-    const unit = ping.preciseTimestamps === false ? "minute" : "millisecond";
-    // A ping that outlives opt-outs never carries the id: it would link the old id to the next one.
-    const hasId = ping.includeClientId && ping.followsCollectionEnabled !== false;
-    const experimentationId = bookkeeping.experimentationId ?? settings.experimentationId;
-    if (hasId && experimentationId) {
-      setAtPath(metrics, ["string", "glean.client.annotation.experimentation_id"], experimentationId);
+export function createAssembler(
+  application: ApplicationInfo,
+  host: HostInfo,
+  client: Client,
+  switches: Switches,
+): Assemble {
+  return (ping, { metrics, events, bookkeeping, reason, endMs }) => {
+    const payload: PingPayload = {};
+    if (ping.includeInfoSections !== false) {
+      const unit = ping.preciseTimestamps === false ? "minute" : "millisecond";
+      // A ping that outlives opt-outs never carries the id: it would link the old id to the next one.
+      const hasId = ping.includeClientId && ping.followsCollectionEnabled !== false;
+      const experimentationId = bookkeeping.experimentationId ?? application.experimentationId;
+      if (hasId && experimentationId) {
+        setAtPath(metrics, ["string", "glean.client.annotation.experimentation_id"], experimentationId);
+      }
+      payload.ping_info = {
+        seq: bookkeeping.seq,
+        start_time: formatDatetime(new Date(bookkeeping.startMs), unit),
+        end_time: formatDatetime(new Date(endMs), unit),
+        reason,
+        experiments: bookkeeping.experiments,
+        server_knobs_config: switches.knobs() as JsonObject | undefined,
+      };
+      payload.client_info = {
+        telemetry_sdk_build: SDK_VERSION,
+        client_id: hasId ? client.id() : undefined,
+        first_run_date: client.firstRunDate(),
+        ...host,
+        locale: application.locale ?? host.locale,
+        ...(bookkeeping.app ?? describeApplication(application)),
+        ...bookkeeping.client_info,
+      };
     }
-    payload.ping_info = {
-      seq: bookkeeping.seq,
-      start_time: formatDatetime(new Date(bookkeeping.startMs ?? run.startMs), unit),
-      end_time: formatDatetime(new Date(content.endMs), unit),
-      reason: content.reason,
-      experiments: bookkeeping.experiments,
-      server_knobs_config: context.knobs as Json | undefined,
-    };
-    payload.client_info = {
-      telemetry_sdk_build: SDK_VERSION,
-      client_id: hasId ? run.clientId : undefined,
-      first_run_date: run.firstRunDate,
-      ...platform.info,
-      locale: settings.locale ?? platform.info.locale,
-      ...(bookkeeping.app ?? describeApplication(run)),
-      ...bookkeeping.client_info,
-    };
-  }
-  if (ping.uploaderCapabilities?.length) {
-    setAtPath(
-      metrics,
-      ["string_list", "glean.ping.uploader_capabilities"],
-      ping.uploaderCapabilities.slice(),
-    );
-  }
-  if (Object.keys(metrics).length) payload.metrics = metrics;
-  if (events.length) payload.events = events;
-  return payload;
+    if (ping.uploaderCapabilities?.length) {
+      setAtPath(
+        metrics,
+        ["string_list", "glean.ping.uploader_capabilities"],
+        ping.uploaderCapabilities.slice(),
+      );
+    }
+    if (Object.keys(metrics).length) payload.metrics = metrics;
+    if (events.length) payload.events = events;
+    return payload;
+  };
 }

@@ -1,18 +1,31 @@
-import { log, logInvalid } from "../ambient.js";
-import { inOrder } from "../batching.js";
-import { context } from "../context.js";
-import type { JsonObject } from "../json.js";
-import { orderEvents } from "../metrics/event-order.js";
-import { readValues, storeValue } from "../metrics/values.js";
-import { askPlugins } from "../plugin.js";
-import type { Run } from "../run.js";
-import { addRecord, persist } from "../storage/journal.js";
-import type { PendingPing } from "../storage/store.js";
-import { adoptOrphans } from "../storage/writers.js";
-import { discard, enforceQuota, storeBody } from "../upload/outbox.js";
-import { startUploads } from "../upload/scheduler.js";
-import { ANNOTATIONS, EVENTS_PING, isPingEnabled, type PingOptions } from "./options.js";
-import { type Bookkeeping, buildPayload, type PayloadEvent } from "./payload.js";
+// Turns what is stored for a ping into bodies in the outbox.
+import type { JsonObject } from "../base/json.js";
+import { logsPings } from "../context/debug.js";
+import type { PingOptions } from "../context/ping-options.js";
+import { EVENTS_PING, knownPings } from "../context/pings.js";
+import { print, report } from "../context/problems.js";
+import { ANNOTATIONS, type PendingPing } from "../storage/store.js";
+import type { Stores } from "../storage/stores.js";
+import type { Outbox } from "../upload/outbox.js";
+import type { Assemble, Bookkeeping, PayloadEvent, PingPayload } from "./payload.js";
+import type { Timeline } from "./timeline.js";
+
+export interface SubmitterOptions {
+  assemble: Assemble;
+  isEnabled(pingName: string): boolean;
+  /** The body to store for `payload`, or nothing to drop it. */
+  serialize(payload: PingPayload, pingName: string): string | undefined;
+  /** The ping's entry can still be changed: it is written next. */
+  onStored(ping: PendingPing, reason?: string): void;
+  onSubmitted(): void;
+}
+
+export interface Submitter {
+  /** Moves the ping's data into the outbox, whether or not the ping is enabled. */
+  collect(ping: PingOptions, reason?: string): void;
+  /** Collects the ping if it is enabled, and then those that follow it. `calledMs` is when that was asked for. */
+  submit(ping: PingOptions, reason?: string, calledMs?: number): void;
+}
 
 const MAX_REASON_LENGTH = 30;
 
@@ -20,65 +33,66 @@ function declaredReason(ping: PingOptions, reason?: string): string | undefined 
   return ping.reasonCodes?.includes(reason!) && reason!.length <= MAX_REASON_LENGTH ? reason : undefined;
 }
 
-/** Moves the ping's data into the outbox, whether or not the ping is enabled. */
-export function collectPing(run: Run, ping: PingOptions, reason?: string): void {
-  const { name } = ping;
-  const { [ANNOTATIONS]: stored, ...metrics } = readValues(run, name);
-  const bookkeeping: Bookkeeping = { seq: 0, ...(stored as Partial<Bookkeeping>) };
-  const groups = orderEvents(run, name, metrics, bookkeeping.startMs);
-  if (!ping.sendIfEmpty && !groups.length && (ping === EVENTS_PING || !Object.keys(metrics).length)) return;
+export function createSubmitter(
+  stores: Stores,
+  timeline: Timeline,
+  outbox: Outbox,
+  options: SubmitterOptions,
+): Submitter {
+  function collect(ping: PingOptions, reason?: string, calledMs?: number): void {
+    const { name } = ping;
+    const { [ANNOTATIONS]: stored = {}, ...metrics } = stores.readValues(name);
+    const bookkeeping = { seq: 0, startMs: timeline.startMs(), ...(stored as JsonObject) } as Bookkeeping;
+    const groups = timeline.order(name, metrics, (stored as Partial<Bookkeeping>).startMs);
+    const isEmpty = !groups.length && (ping === EVENTS_PING || !Object.keys(metrics).length);
+    if (isEmpty && !ping.sendIfEmpty) return;
 
-  const endMs = Date.now();
-  const pending: PendingPing[] = [];
-  const assemble = (events: PayloadEvent[], values: JsonObject): void => {
-    const payload = buildPayload(run, ping, { metrics: values, events, bookkeeping, reason, endMs });
-    askPlugins(run, (plugin) => plugin.afterCollection?.(payload, name));
-    const body = JSON.stringify(payload);
-    const entry = storeBody(run, ping, body);
-    if (entry) {
-      if (context.logPings) log("info", "pings", name, JSON.stringify(payload, null, 2));
-      askPlugins(run, (plugin) => plugin.submitted?.(run, entry, reason));
-      pending.push(entry);
-      bookkeeping.seq++;
-      bookkeeping.startMs = endMs;
-    } else if (events.length > 1) {
-      // Too large for the server, but events can be shared out over several pings.
-      const later = events.splice(events.length >> 1);
-      const shift = later[0]!.timestamp;
-      for (const event of later) event.timestamp -= shift;
-      assemble(events, values);
-      assemble(later, {});
-    } else discard(run, name, "oversized", body.length);
-  };
-  assemble(groups.shift() ?? [], metrics);
-  for (const events of groups) assemble(events, {});
+    // A call that waited keeps its time, unless the ping's period began only after it.
+    const endMs = calledMs! >= bookkeeping.startMs ? calledMs! : Date.now();
+    const pending: PendingPing[] = [];
+    const store = (events: PayloadEvent[], values: JsonObject): void => {
+      const payload = options.assemble(ping, { metrics: values, events, bookkeeping, reason, endMs });
+      const body = options.serialize(payload, name);
+      if (!body) return;
+      const entry = outbox.storeBody(ping, body);
+      if (entry) {
+        if (logsPings()) print("info", "(Glean.pings)", name, JSON.stringify(JSON.parse(body), null, 2));
+        options.onStored(entry, reason);
+        pending.push(entry);
+        bookkeeping.seq++;
+        bookkeeping.startMs = endMs;
+      } else if (events.length > 1) {
+        // Too large for the server, but events can be shared out over several pings.
+        const later = events.splice(events.length >> 1);
+        const shift = later[0]!.timestamp;
+        for (const event of later) event.timestamp -= shift;
+        store(events, values);
+        store(later, {});
+      } else outbox.discard(name, "oversized", body.length);
+    };
+    store(groups.shift() ?? [], metrics);
+    for (const events of groups) store(events, {});
 
-  storeValue(run, "user", name, [ANNOTATIONS, "seq"], pending.length);
-  storeValue(run, "user", name, [ANNOTATIONS, "startMs"], endMs, true);
-  addRecord(run.journals.ping, ["p", name, pending, true]);
-  // Before any upload: after a crash, the same data must not go out again under another document id.
-  persist(run);
-  enforceQuota(run);
-}
-
-/** Collects the ping if it is enabled, then those that follow it, and starts uploading. */
-export function submitPing(run: Run, ping: PingOptions, reason?: string, done = new Set<string>()): void {
-  done.add(ping.name);
-  if (isPingEnabled(run, ping.name)) {
-    collectPing(run, ping, declaredReason(ping, reason));
-    startUploads(run);
+    stores.setValue("user", name, [ANNOTATIONS, "seq"], pending.length);
+    stores.setValue("user", name, [ANNOTATIONS, "startMs"], endMs, true);
+    outbox.commit(name, pending);
   }
-  context.pings.forEach((other, name) => {
-    const follows = ping.schedulesPings?.includes(name) || other.pingSchedule?.includes(ping.name);
-    if (follows && !done.has(name)) submitPing(run, other, reason, done);
-  });
-}
 
-/** An application's call to submit. The ping gets what was recorded before this call, and nothing later. */
-export function requestSubmission(ping: PingOptions, reason?: string): void {
-  if (context.divert) return logInvalid(ping.name, "submit call", "only the parent can submit pings");
-  if (reason != null && !declaredReason(ping, reason)) log("warn", ping.name, "Invalid reason:", reason);
-  // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
-  inOrder(adoptOrphans);
-  inOrder((run) => submitPing(run, ping, reason));
+  function submit(ping: PingOptions, reason?: string, calledMs?: number, done = new Set<string>()): void {
+    // A ping that follows another need not know that one's reasons.
+    if (!done.size && reason != null && !declaredReason(ping, reason)) {
+      report("invalid_call", ping.name, "Invalid reason:", reason);
+    }
+    done.add(ping.name);
+    if (options.isEnabled(ping.name)) {
+      collect(ping, declaredReason(ping, reason), calledMs);
+      options.onSubmitted();
+    }
+    knownPings().forEach((other, name) => {
+      const follows = ping.schedulesPings?.includes(name) || other.pingSchedule?.includes(ping.name);
+      if (follows && !done.has(name)) submit(other, reason, calledMs, done);
+    });
+  }
+
+  return { collect, submit };
 }

@@ -1,45 +1,91 @@
 // The run's storage, without its exceptions.
-import { log } from "../ambient.js";
-import type { Run } from "../run.js";
+import { report } from "../context/problems.js";
+import { decodeLines, encodeLine } from "./lines.js";
+import type { Storage } from "./storage.js";
 
-/** The result of `access`, or `null` if it threw. Only the first failure of a run is logged. */
-export function attempt<Result>(run: Run, access: () => Result): Result | null {
-  try {
-    return access();
-  } catch (error) {
-    if (!run.storageFailed) log("warn", "storage", `Data is kept in memory while storage fails: ${error}`);
-    run.storageFailed = true;
-    return null;
+export interface Access {
+  /** The storage in use. Call it through `attempt`. */
+  storage(): Storage;
+  use(storage: Storage): void;
+  /** The result of `work`, or `null` if it threw. Only the first failure of a run is reported. */
+  attempt<Result>(work: () => Result): Result | null;
+  hasFailed(): boolean;
+  keys(): string[];
+  /** In doubt, a key exists: taking it for gone would throw data away. */
+  exists(key: string): boolean;
+  /** `undefined` if there is no such key, and `null` if storage failed to say. */
+  read(key: string): string | undefined | null;
+  /** Stores `text`, or else holds it in memory for `read`. Returns whether it was stored. */
+  keep(key: string, text: string, onlyIfAbsent?: boolean): boolean;
+  remove(key: string): void;
+  /** Lets go of the texts that storage refused, and returns them. */
+  takeUnstored(): [key: string, text: string][];
+}
+
+export function createAccess(storage: Storage): Access {
+  const unstored = new Map<string, string>();
+  let failed = false;
+
+  function attempt<Result>(work: () => Result): Result | null {
+    try {
+      return work();
+    } catch (error) {
+      if (!failed)
+        report("storage_failed", "storage", `Data is kept in memory while storage fails: ${error}`);
+      failed = true;
+      return null;
+    }
   }
+
+  return {
+    storage: () => storage,
+    use: (other) => void (storage = other),
+    attempt,
+    hasFailed: () => failed,
+    keys: () => attempt(() => storage.keys()) ?? [],
+    exists: (key) => unstored.has(key) || attempt(() => storage.has(key)) !== false,
+    read: (key) => unstored.get(key) ?? attempt(() => storage.get(key)),
+    keep(key, text, onlyIfAbsent) {
+      const stored =
+        attempt(() =>
+          onlyIfAbsent && storage.create ? storage.create(key, text) : storage.set(key, text),
+        ) !== null;
+      if (stored) unstored.delete(key);
+      else unstored.set(key, text);
+      return stored;
+    },
+    remove(key) {
+      unstored.delete(key);
+      attempt(() => storage.remove(key));
+    },
+    takeUnstored() {
+      const entries = [...unstored];
+      unstored.clear();
+      return entries;
+    },
+  };
 }
 
-/** `undefined` if there is no such key, and `null` if storage failed to say. */
-export function read(run: Run, key: string): string | undefined | null {
-  return run.unstored.get(key) ?? attempt(run, () => run.storage.get(key));
+/** One value under a key of its own, which all writers share. */
+export interface SharedValue<Value> {
+  /** `undefined` if there is none or it is damaged, and `null` if storage failed to say. */
+  get(): Value | undefined | null;
+  /** Returns whether storage took it. Otherwise it is kept in memory. */
+  set(value: Value, onlyIfAbsent?: boolean): boolean;
+  remove(): void;
 }
 
-/** Stores `text`, or else holds it in memory for `read`. Returns whether it was stored. */
-export function keep(run: Run, key: string, text: string, onlyIfAbsent?: boolean): boolean {
-  const { storage } = run;
-  const stored =
-    attempt(run, () =>
-      onlyIfAbsent && storage.create ? storage.create(key, text) : storage.set(key, text),
-    ) !== null;
-  if (stored) run.unstored.delete(key);
-  else run.unstored.set(key, text);
-  return stored;
-}
-
-export function remove(run: Run, key: string): void {
-  run.unstored.delete(key);
-  attempt(run, () => run.storage.remove(key));
-}
-
-/** In doubt, a key exists: taking it for gone would throw data away. */
-export function exists(run: Run, key: string): boolean {
-  return run.unstored.has(key) || attempt(run, () => run.storage.has(key)) !== false;
-}
-
-export function listKeys(run: Run): string[] {
-  return attempt(run, () => run.storage.keys()) ?? [];
+export function sharedValue<Value>(access: Access, key: string): SharedValue<Value> {
+  return {
+    get() {
+      const text = access.read(key);
+      if (text == null) return text;
+      const [value] = decodeLines<Value>(text);
+      // Or it would be in the way of `onlyIfAbsent`.
+      if (!value) access.remove(key);
+      return value;
+    },
+    set: (value, onlyIfAbsent) => access.keep(key, encodeLine(value), onlyIfAbsent),
+    remove: () => access.remove(key),
+  };
 }

@@ -1,25 +1,30 @@
-// Keeps this writer's stores in storage, by writing what changed.
-import { monotonicMs } from "../ambient.js";
-import type { Lifetime } from "../metrics/slot.js";
-import type { Run } from "../run.js";
-import { attempt, remove } from "./access.js";
+// This writer's store of one lifetime, kept in storage by writing what changed.
+import { monotonicMs } from "../base/clock.js";
+import type { Lifetime } from "../context/recordings.js";
+import type { Access } from "./access.js";
 import { encodeLine } from "./lines.js";
-import { liveSegments, nextSegmentKey } from "./segments.js";
+import type { Replaced, Segment, Segments } from "./segments.js";
 import { applyRecord, createStore, recordsOf, type Store, type StoreRecord } from "./store.js";
+
+export type Keeps = (record: StoreRecord) => boolean;
 
 export interface Journal {
   readonly lifetime: Lifetime;
-  store: Store;
-  /** In `store`, but not yet in storage. */
-  unwritten: StoreRecord[];
-  lastKey?: string;
-  writtenChars: number;
-  /** An estimate of how much of that a rewrite would save. */
-  wastedChars: number;
-  /** Storage holds something that `store` no longer does, and that must not come back. */
-  outdated?: boolean;
-  /** Set while storage lacks records because a write failed. */
-  retryAtMs?: number;
+  store(): Store;
+  /** How long the journal is in storage. */
+  chars(): number;
+  add(record: StoreRecord): void;
+  /** Writes what has changed. `lastChance` does not wait out the pause after a failed write. */
+  persist(lastChance?: boolean): void;
+  /** Drops each record that `keeps` does not want, and has the next write replace all that is in storage. */
+  purge(keeps: Keeps): void;
+  /** Makes `records`, which another writer's `segments` come to, this writer's own. */
+  adopt(records: StoreRecord[], segments: Segment[]): void;
+  /**
+   * A writer can be taken for gone and come back, as a page does from the back/forward cache. What was
+   * adopted meanwhile is no longer this writer's to send.
+   */
+  noticeAdoption(): void;
 }
 
 /** A journal is rewritten when its waste exceeds its worth by this much, so rewriting costs O(1) a record. */
@@ -28,93 +33,115 @@ const MAX_EXCESS_WASTE_CHARS = 16_384;
 const SEGMENT_COST_CHARS = 256;
 const WRITE_RETRY_MS = 5_000;
 
-export function createJournal(lifetime: Lifetime): Journal {
-  return { lifetime, store: createStore(), unwritten: [], writtenChars: 0, wastedChars: 0 };
-}
+export function createJournal(lifetime: Lifetime, access: Access, segments: Segments): Journal {
+  let store = createStore();
+  /** In `store`, but not yet in storage. */
+  let unwritten: StoreRecord[] = [];
+  let lastKey: string | undefined;
+  let writtenChars = 0;
+  /** An estimate of how much of that a rewrite would save. */
+  let wastedChars = 0;
+  /** Storage holds something that `store` no longer does, and that must not come back. */
+  let outdated = false;
+  /** Other than 0 while storage lacks records because a write failed. */
+  let retryAtMs = 0;
 
-export function addRecord(journal: Journal, record: StoreRecord): void {
-  const ping = record[1];
-  if (record[0] === "p" && record[3]) {
-    // What the ping took along is in its body now, and need not be written as well.
-    journal.unwritten = journal.unwritten.filter((other) => other[1] !== ping || other[0] === "p");
-    journal.wastedChars += journal.store.pings.get(ping)?.eventChars ?? 0;
-  }
-  applyRecord(journal.store, record);
-  journal.unwritten.push(record);
-}
-
-/** Returns whether storage took the records. `replaces` is a writer and a segment number. */
-export function writeRecords(
-  run: Run,
-  journal: Journal,
-  records: StoreRecord[],
-  replaces?: [string, number],
-): boolean {
-  const { storage } = run;
-  let text = "";
-  for (const record of records) {
-    const line = encodeLine(record);
-    if (!replaces && record[0] !== "e") journal.wastedChars += line.length;
-    text += line;
-  }
-  journal.writtenChars += text.length;
-  const result = attempt(run, () => {
-    if (storage.append && journal.lastKey && !replaces) return storage.append(journal.lastKey, text);
-    const key = nextSegmentKey(run, journal.lifetime, replaces);
-    storage.set(key, text);
-    journal.lastKey = key;
-    journal.writtenChars += SEGMENT_COST_CHARS;
-    journal.wastedChars += SEGMENT_COST_CHARS;
-  });
-  return result !== null;
-}
-
-function rewrite(run: Run, journal: Journal): void {
-  const { writer } = run.storage;
-  const records = recordsOf(journal.store);
-  const write = (): boolean => {
-    journal.writtenChars = journal.wastedChars = 0;
-    return writeRecords(run, journal, records, [writer, run.segmentsWritten]);
-  };
-  let written = write();
-  const segments = liveSegments(run, journal.lifetime);
-  if (!written && journal.outdated) {
-    // The old segments must go in any case, and that may make room.
-    for (const segment of segments) if (segment.writer === writer) remove(run, segment.storedAs);
-    journal.lastKey = undefined;
-    written = write();
-  }
-  journal.outdated = false;
-  journal.retryAtMs = written ? undefined : monotonicMs() + WRITE_RETRY_MS;
-}
-
-/** Writes what has changed. `lastChance` does not wait out the pause after a failed write. */
-export function persist(run: Run, lastChance?: boolean): void {
-  // The user lifetime comes first: a crash in between then skips a sequence number rather than repeat one.
-  for (const journal of Object.values(run.journals)) {
-    const records = journal.unwritten.splice(0);
-    const mayAppend = !journal.outdated && !journal.retryAtMs;
-    if (records.length && !(mayAppend && writeRecords(run, journal, records))) {
-      journal.retryAtMs ??= -1;
-      journal.outdated ||= records.some((record) => record[0] === "p");
-    }
-    const isDue = journal.retryAtMs
-      ? lastChance || monotonicMs() >= journal.retryAtMs
-      : 2 * journal.wastedChars > journal.writtenChars + MAX_EXCESS_WASTE_CHARS;
-    if (isDue || journal.outdated) rewrite(run, journal);
-  }
-}
-
-/** Deletes, from memory and storage, each value, event and pending ping that `keeps` does not want. */
-export function purge(run: Run, keeps: (record: StoreRecord) => boolean): void {
-  for (const journal of Object.values(run.journals)) {
-    const records = recordsOf(journal.store);
-    journal.store = createStore();
-    journal.outdated = true;
+  /** Returns whether storage took the records. */
+  function write(records: StoreRecord[], replaces?: Replaced): boolean {
+    const storage = access.storage();
+    let text = "";
     for (const record of records) {
-      if (keeps(record)) applyRecord(journal.store, record);
-      else if (record[0] === "p") remove(run, record[2][0]!.key);
+      const line = encodeLine(record);
+      if (!replaces && record[0] !== "e") wastedChars += line.length;
+      text += line;
     }
+    writtenChars += text.length;
+    const result = access.attempt(() => {
+      if (storage.append && lastKey && !replaces) return storage.append(lastKey, text);
+      const key = segments.nextKey(lifetime, replaces);
+      storage.set(key, text);
+      lastKey = key;
+      writtenChars += SEGMENT_COST_CHARS;
+      wastedChars += SEGMENT_COST_CHARS;
+    });
+    return result !== null;
   }
-  persist(run);
+
+  function rewrite(): void {
+    const { writer } = access.storage();
+    const records = recordsOf(store);
+    const writeAll = (): boolean => {
+      writtenChars = wastedChars = 0;
+      return write(records, [writer]);
+    };
+    let written = writeAll();
+    const live = segments.list(lifetime);
+    if (!written && outdated) {
+      // The old segments must go in any case, and that may make room.
+      for (const segment of live) if (segment.writer === writer) access.remove(segment.key);
+      lastKey = undefined;
+      written = writeAll();
+    }
+    outdated = false;
+    retryAtMs = written ? 0 : monotonicMs() + WRITE_RETRY_MS;
+  }
+
+  return {
+    lifetime,
+    store: () => store,
+    chars: () => writtenChars,
+
+    add(record) {
+      const ping = record[1];
+      if (record[0] === "p" && record[3]) {
+        // What the ping took along is in its body now, and need not be written as well.
+        unwritten = unwritten.filter((other) => other[1] !== ping || other[0] === "p");
+        wastedChars += store.pings.get(ping)?.eventChars ?? 0;
+      }
+      applyRecord(store, record);
+      unwritten.push(record);
+    },
+
+    persist(lastChance) {
+      const records = unwritten.splice(0);
+      if (records.length && (outdated || retryAtMs || !write(records))) {
+        retryAtMs ||= -1;
+        outdated ||= records.some((record) => record[0] === "p");
+      }
+      const isDue = retryAtMs
+        ? lastChance || monotonicMs() >= retryAtMs
+        : 2 * wastedChars > writtenChars + MAX_EXCESS_WASTE_CHARS;
+      if (isDue || outdated) rewrite();
+    },
+
+    purge(keeps) {
+      const records = recordsOf(store);
+      store = createStore();
+      outdated = true;
+      for (const record of records) {
+        if (keeps(record)) applyRecord(store, record);
+        else if (record[0] === "p") access.remove(record[2][0]!.key);
+      }
+    },
+
+    adopt(records, theirs) {
+      const last = theirs[theirs.length - 1]!;
+      if (records.length && !write(records, [last.writer, last.serial])) {
+        // With no room for both copies, the old one can go first. Not so if storage takes no writes at all.
+        if (access.attempt(() => access.storage().set(last.key, access.read(last.key)!)) === null) return;
+        outdated = true;
+      }
+      for (const record of records) applyRecord(store, record);
+      for (const segment of theirs) access.remove(segment.key);
+    },
+
+    noticeAdoption() {
+      if (!lastKey || access.exists(lastKey)) return;
+      lastKey = undefined;
+      if (lifetime === "application") return void (outdated = true);
+      store = createStore();
+      unwritten = [];
+      writtenChars = wastedChars = 0;
+    },
+  };
 }

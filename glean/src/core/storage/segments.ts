@@ -1,51 +1,64 @@
 // A journal is stored as segments, under `<lifetime>.<writer>.<number>.<epoch>`. A key that goes on with
 // `.<writer>.<number>` replaces that writer's segments up to that number. Compaction and adoption thereby
 // take effect in one write, however the deletions after it are interrupted.
-import type { Lifetime } from "../metrics/slot.js";
-import { survivesOptOut } from "../pings/options.js";
-import type { Run } from "../run.js";
-import { sortBy } from "../sort-by.js";
-import { listKeys, read, remove } from "./access.js";
+import { sortBy } from "../base/sort-by.js";
+import type { Lifetime } from "../context/recordings.js";
+import type { Access } from "./access.js";
 import { decodeLines } from "./lines.js";
-import type { StoreRecord } from "./store.js";
+import { type StoreRecord, survivesOptOut } from "./store.js";
 
 export interface Segment {
-  storedAs: string;
+  key: string;
   writer: string;
   serial: number;
   epoch: number;
 }
 
-export function nextSegmentKey(run: Run, lifetime: Lifetime, replaces: (string | number)[] = []): string {
-  return [lifetime, run.storage.writer, ++run.segmentsWritten, run.epoch, ...replaces].join(".");
+/** A writer, and the last of its segments that is meant. Without a number: all that this writer has written. */
+export type Replaced = [writer: string, serial?: number];
+
+export interface Segments {
+  nextKey(lifetime: Lifetime, replaces?: Replaced): string;
+  /** Every writer's segments that still count, oldest first. Those that were replaced are deleted. */
+  list(lifetime: Lifetime): Segment[];
+  /** Their intact records, less what an opt-out has voided. Nothing if one cannot be read. */
+  read(segments: Segment[]): StoreRecord[] | undefined;
 }
 
-/** Every writer's segments that still count, oldest first. Those that were replaced are deleted. */
-export function liveSegments(run: Run, lifetime: Lifetime): Segment[] {
-  const segments: Segment[] = [];
-  const replacedUpTo = new Map<string | undefined, number>();
-  for (const key of listKeys(run)) {
-    const [kind, writer, serial, epoch, replaced, upTo = 0] = key.split(".");
-    if (kind === lifetime && writer) {
-      segments.push({ storedAs: key, writer, serial: +serial! || 0, epoch: +epoch! });
-      replacedUpTo.set(replaced, Math.max(+upTo, replacedUpTo.get(replaced) ?? 0));
-    }
-  }
-  sortBy(segments, (segment) => segment.serial);
-  return segments.filter(
-    (segment) => segment.serial > (replacedUpTo.get(segment.writer) ?? 0) || remove(run, segment.storedAs),
-  );
-}
+export function createSegments(access: Access, currentEpoch: () => number): Segments {
+  let written = 0;
+  return {
+    nextKey(lifetime, replaces) {
+      const tail = replaces ? [replaces[0], replaces[1] ?? written] : [];
+      return [lifetime, access.storage().writer, ++written, currentEpoch(), ...tail].join(".");
+    },
 
-/** The intact records of `segments`, less what an opt-out has voided. Nothing if one cannot be read. */
-export function readSegments(run: Run, segments: Segment[]): StoreRecord[] | undefined {
-  const records: StoreRecord[] = [];
-  for (const segment of segments) {
-    const text = read(run, segment.storedAs);
-    if (text == null) return undefined;
-    for (const record of decodeLines<StoreRecord>(text)) {
-      if (segment.epoch >= run.epoch || survivesOptOut(record)) records.push(record);
-    }
-  }
-  return records;
+    list(lifetime) {
+      const segments: Segment[] = [];
+      const replacedUpTo = new Map<string | undefined, number>();
+      for (const key of access.keys()) {
+        const [kind, writer, serial, epoch, replaced, upTo = 0] = key.split(".");
+        if (kind === lifetime && writer) {
+          segments.push({ key, writer, serial: +serial! || 0, epoch: +epoch! });
+          replacedUpTo.set(replaced, Math.max(+upTo, replacedUpTo.get(replaced) ?? 0));
+        }
+      }
+      sortBy(segments, (segment) => segment.serial);
+      return segments.filter(
+        (segment) => segment.serial > (replacedUpTo.get(segment.writer) ?? 0) || access.remove(segment.key),
+      );
+    },
+
+    read(segments) {
+      const records: StoreRecord[] = [];
+      for (const segment of segments) {
+        const text = access.read(segment.key);
+        if (text == null) return undefined;
+        for (const record of decodeLines<StoreRecord>(text)) {
+          if (segment.epoch >= currentEpoch() || survivesOptOut(record)) records.push(record);
+        }
+      }
+      return records;
+    },
+  };
 }

@@ -1,4 +1,4 @@
-import { randomUuid } from "../ambient.js";
+import { randomUuid } from "../base/ids.js";
 
 /** Part of every folder name and key prefix, so that a release never touches another format's data. */
 export const FORMAT_VERSION = 1;
@@ -24,9 +24,15 @@ export interface Storage {
   remove(key: string): void;
   /**
    * Calls `adopt` if `writer` is gone for good, while no other writer can. Tasks wait for a returned
-   * promise, so return one only when it is likely to end in `adopt`, and not if the writer `leftNothing`.
+   * promise, so return one only at start-up or when it is likely to end in `adopt`, and not if the writer
+   * `leftNothing`.
    */
-  claim(writer: string, adopt: () => void, leftNothing?: () => boolean): void | Promise<unknown>;
+  claim(
+    writer: string,
+    adopt: () => void,
+    leftNothing?: () => boolean,
+    isStartUp?: boolean,
+  ): void | Promise<unknown>;
   /** Where writes are asynchronous: resolves once those made so far are done. */
   written?(): Promise<unknown>;
   /** This writer is done, and others may adopt its data. */

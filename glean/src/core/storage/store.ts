@@ -1,8 +1,12 @@
 // What a writer holds of one lifetime. Journals are lists of the records below, and `applyRecord` is the
 // one merge: for new recordings, for replay, and for what is adopted from another writer.
-import type { Json, JsonObject } from "../json.js";
+import type { Json, JsonObject } from "../base/json.js";
+import { ignoresOptOut } from "../context/pings.js";
+import type { Extras } from "../context/recordings.js";
+import { MAX_INTEGER, MAX_LIST_ITEMS, PATH_SEPARATOR } from "../metrics/limits.js";
 
-export type Extras = Record<string, string | number | boolean>;
+/** Stands for a ping name on values that go into the info sections of every ping. */
+export const ANNOTATIONS = "#";
 
 export interface PendingPing {
   /** The document id. */
@@ -55,13 +59,8 @@ export interface Store {
   outbox: Map<string, PendingPing>;
 }
 
-export const MAX_INTEGER = Number.MAX_SAFE_INTEGER;
-export const MAX_LIST_ITEMS = 100;
 const EVENT_FRAME_CHARS = 90;
 const EXTRA_FRAME_CHARS = 6;
-
-/** No label can hold this character. */
-export const PATH_SEPARATOR = "\x1e";
 
 export function createStore(): Store {
   return { pings: new Map(), outbox: new Map() };
@@ -112,4 +111,9 @@ export function recordsOf(store: Store): StoreRecord[] {
     for (const record of events) records.push(record);
   });
   return records;
+}
+
+export function survivesOptOut(record: StoreRecord): boolean {
+  if (record[0] === "p") return record[2].every((pending) => pending.survivesOptOut);
+  return record[1] === ANNOTATIONS || ignoresOptOut(record[1]);
 }

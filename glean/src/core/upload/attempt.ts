@@ -1,54 +1,81 @@
-import { context } from "../context.js";
-import { guard } from "../guard.js";
-import { askPlugins } from "../plugin.js";
-import type { Run } from "../run.js";
-import { read } from "../storage/access.js";
+// One attempt to upload one ping.
+import type { SetTimer } from "../base/clock.js";
+import { isPromise } from "../context/guard.js";
+import { switchOf } from "../context/pings.js";
+import type { Access } from "../storage/access.js";
 import { checksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import { createRequest } from "./request.js";
-import { type UploadAnswer, UploadResultStatus } from "./transport.js";
+import {
+  INCAPABLE,
+  RECOVERABLE_FAILURE,
+  type Transport,
+  UNRECOVERABLE_FAILURE,
+  type UploadAnswer,
+} from "./transport.js";
+
+/** What an attempt must wait for, or the uploader that it must use. */
+export type Preparation = PromiseLike<unknown> | Transport;
+
+export interface AttemptOptions {
+  /** An upload's URL, up to the ping's name. */
+  baseUrl: string;
+  /** The application's uploader, in place of the platform's. */
+  httpClient?: Transport;
+  platform: { uploader: Transport; setTimer: SetTimer; info: { os: string } };
+  prepare(ping: PendingPing): Preparation[];
+  isClosed(): boolean;
+}
+
+/** Resolves to nothing if the ping turned out to be gone, or has been turned off. */
+export type Attempt = (ping: PendingPing) => Promise<UploadAnswer | undefined>;
 
 /** Uploaders have a shorter limit of their own. This one is for a custom uploader that never answers. */
 const MAX_ATTEMPT_MS = 60_000;
 
-/** Nothing if the ping turned out to be gone, or has been turned off. */
-function send(run: Run, ping: PendingPing): UploadAnswer | Promise<UploadAnswer> | undefined {
-  const body = read(run, ping.key);
-  if (body === null || run.closed) return { result: UploadResultStatus.RecoverableFailure };
-  if (body === undefined || context.pingSwitches.get(ping.name) === false) return undefined;
+const tryLater = (cause: unknown): UploadAnswer => ({ result: RECOVERABLE_FAILURE, cause });
+const giveUp = (cause: unknown): UploadAnswer => ({ result: UNRECOVERABLE_FAILURE, cause });
 
-  const { httpClient, serverEndpoint = "" } = run.settings;
-  const [uploader = httpClient ?? run.platform.uploader] = askPlugins(run, (plugin) =>
-    plugin.uploaderFor?.(run, ping),
-  );
-  if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
-    return { result: UploadResultStatus.Incapable };
-  }
-  const url = `${serverEndpoint.replace(/\/+$/, "")}/submit/${run.applicationId}/${ping.name}/1/${ping.id}`;
-  const post = (): Promise<UploadAnswer> =>
-    Promise.resolve(uploader.post(url, createRequest(run, ping, body, uploader))).then(
-      ({ result, status, retryAfter }) => ({ result, status, retryAfter }),
+/** The request starts before the attempt returns, unless there is something to wait for. */
+export function createAttempt(access: Access, options: AttemptOptions): Attempt {
+  const { platform } = options;
+
+  function send(ping: PendingPing, uploader: Transport): UploadAnswer | Promise<UploadAnswer> | undefined {
+    const body = access.read(ping.key);
+    if (body === null || options.isClosed()) return tryLater("storage cannot be read");
+    if (body === undefined || switchOf(ping.name) === false) return undefined;
+    if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
+      return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
+    }
+    if (checksum(body) !== ping.checksum) return giveUp("it was damaged in storage");
+    const request = createRequest(
+      ping,
+      body,
+      platform.info.os,
+      platform.uploader.compress ?? uploader.compress,
     );
-  return (
-    (checksum(body) === ping.checksum && guard(post)) || { result: UploadResultStatus.UnrecoverableFailure }
-  );
-}
+    try {
+      return Promise.resolve(uploader.post(`${options.baseUrl}/${ping.name}/1/${ping.id}`, request)).then(
+        ({ result, status, retryAfter, cause }) => ({ result, status, retryAfter, cause }),
+      );
+    } catch (error) {
+      return giveUp(error);
+    }
+  }
 
-/** Tries once to upload `ping`. The request starts before this returns, unless a plugin has work to do. */
-export function attemptUpload(run: Run, ping: PendingPing): Promise<UploadAnswer | undefined> {
-  return new Promise((resolve) => {
-    const fail = (error?: { name?: string }): void =>
-      resolve({
-        result:
-          error?.name === "PingBodyOverflow"
-            ? UploadResultStatus.UnrecoverableFailure
-            : UploadResultStatus.RecoverableFailure,
-      });
-    const cancelLimit = run.platform.setTimer(fail, MAX_ATTEMPT_MS);
-    const preparations = askPlugins(run, (plugin) => plugin.beforeUpload?.(run, ping));
-    const answer = preparations.length
-      ? Promise.all(preparations).then(() => send(run, ping))
-      : send(run, ping);
-    void Promise.resolve(answer).then(resolve, fail).then(cancelLimit);
-  });
+  return (ping) =>
+    new Promise((resolve) => {
+      const fail = (error: unknown = "no answer in time"): void =>
+        resolve(((error as Error | null)?.name === "PingBodyOverflow" ? giveUp : tryLater)(error));
+      const cancelLimit = platform.setTimer(fail, MAX_ATTEMPT_MS);
+      const preparations = options.prepare(ping);
+      const uploader =
+        (preparations.find((one) => !isPromise(one)) as Transport | undefined) ??
+        options.httpClient ??
+        platform.uploader;
+      const answer = preparations.some(isPromise)
+        ? Promise.all(preparations).then(() => send(ping, uploader))
+        : send(ping, uploader);
+      void Promise.resolve(answer).then(resolve, fail).then(cancelLimit);
+    });
 }

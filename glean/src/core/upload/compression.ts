@@ -1,6 +1,6 @@
 // For the platforms and uploaders that have gzip. A page's own uploader has none.
-import { guard } from "../guard.js";
-import { fitsBytes } from "../metrics/truncate.js";
+import { fitsBytes } from "../base/text.js";
+import { guard } from "../context/guard.js";
 import { MAX_BODY_BYTES } from "./request.js";
 import type { PingRequest } from "./transport.js";
 

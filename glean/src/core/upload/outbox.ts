@@ -1,95 +1,125 @@
 // Pings that wait for the server's answer. The journal lists them; each body has a key of its own, and a
 // ping whose body is gone is done.
-import { log, randomUuid } from "../ambient.js";
-import { context } from "../context.js";
-import { io } from "../generated/gleanError.js";
-import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
-import { countOwn } from "../metrics/values.js";
-import { DELETION_REQUEST_PING_NAME, ignoresOptOut, type PingOptions } from "../pings/options.js";
-import { askPlugins } from "../plugin.js";
-import type { Run } from "../run.js";
-import { sortBy } from "../sort-by.js";
-import { keep, listKeys, remove } from "../storage/access.js";
+import { randomUuid } from "../base/ids.js";
+import { sortBy } from "../base/sort-by.js";
+import { debugHeaders } from "../context/debug.js";
+import type { PingOptions } from "../context/ping-options.js";
+import { ignoresOptOut, isDeletionRequest } from "../context/pings.js";
+import { report } from "../context/problems.js";
+import type { Access } from "../storage/access.js";
 import { checksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
-import { otherWriters } from "../storage/writers.js";
+import type { Stores } from "../storage/stores.js";
 import { MAX_BODY_BYTES } from "./request.js";
 
-/** Bodies that an opt-out deletes. The others are under `body-kept.`. */
-export const BODY_PREFIX = "body.";
+export type DiscardCause = "count_quota" | "size_quota" | "oversized";
 
-export function isDeletionRequest(ping: { name: string }): boolean {
-  return ping.name === DELETION_REQUEST_PING_NAME;
+export interface OutboxOptions {
+  maxPings: number;
+  maxBytes: number;
+  /** What a body counts for. More than `MAX_BODY_BYTES` if the server would refuse it. */
+  bodyBytes(body: string): number;
+  /** A body could be kept in memory only. */
+  onUnstored(): void;
+  onDiscard(cause: DiscardCause, bytes: number): void;
 }
 
-export function pendingPings(run: Run): PendingPing[] {
-  return [...run.journals.ping.store.outbox.values()];
+export interface Outbox {
+  pings(): PendingPing[];
+  size(): number;
+  /** Stores `body` and returns its entry, or nothing if the server would refuse its size. */
+  storeBody(
+    ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
+    body: string,
+    id?: string,
+  ): PendingPing | undefined;
+  /** Says in one record that the ping's values and events have become `entries`. */
+  commit(name: string, entries: PendingPing[]): void;
+  remove(ping: PendingPing): void;
+  /** Tells of a ping that is dropped unsent. */
+  discard(name: string, cause: DiscardCause, bytes: number): void;
+  /** Drops the oldest pings until the rest fit. Deletion requests and the newest ping always stay. */
+  enforceQuota(): void;
+  /** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
+  removeStrays(): void;
+  /** Deletes every writer's pings, except those that outlast an opt-out. */
+  removeOptedOut(): void;
+  /** For a plugin that makes bodies larger after they are stored. */
+  limitBodies(fits: (body: string) => boolean): void;
 }
 
-/** Stores `body` and returns its entry for the journal, or nothing if the server would refuse its size. */
-export function storeBody(
-  run: Run,
-  { name, uploaderCapabilities }: Pick<PingOptions, "name" | "uploaderCapabilities">,
-  body: string,
-  id = randomUuid(),
-): PendingPing | undefined {
-  const bytes = run.platform.bodyBytes(body);
-  if (bytes > MAX_BODY_BYTES || run.fitsPlugins?.(body) === false) return undefined;
+/** Bodies that an opt-out deletes. */
+const BODY_PREFIX = "body.";
+export const KEPT_BODY_PREFIX = "body-kept.";
 
-  const survivesOptOut = name === DELETION_REQUEST_PING_NAME || ignoresOptOut(name);
-  const key = `${survivesOptOut ? "body-kept." : BODY_PREFIX}${run.storage.writer}.${id}`;
-  if (!keep(run, key, body)) countOwn(run, io);
-  return {
-    id,
-    name,
-    key,
-    checksum: checksum(body),
-    bytes,
-    createdMs: Date.now(),
-    headers: { ...context.debugHeaders },
-    needs: [...(uploaderCapabilities ?? [])],
-    survivesOptOut,
+export function createOutbox(access: Access, stores: Stores, options: OutboxOptions): Outbox {
+  let fits: ((body: string) => boolean) | undefined;
+  const pings = (): PendingPing[] => [...stores.pending().values()];
+  const remove = stores.removePending;
+
+  const discard: Outbox["discard"] = (name, cause, bytes) => {
+    report("ping_dropped", name, `Ping dropped: ${cause}.`);
+    options.onDiscard(cause, bytes);
   };
-}
 
-export function removePing(run: Run, ping: PendingPing): void {
-  run.journals.ping.store.outbox.delete(ping.id);
-  remove(run, ping.key);
-}
-
-export function discard(
-  run: Run,
-  name: string,
-  cause: "count_quota" | "size_quota" | "oversized",
-  bytes: number,
-): void {
-  log("warn", name, "Ping dropped:", cause);
-  askPlugins(run, (plugin) => plugin.discarded?.(run, cause, bytes));
-}
-
-/** Drops the oldest pings until the rest fit. Deletion requests and the newest ping always stay. */
-export function enforceQuota(run: Run): void {
-  const { maxPendingPingsCount, maxPendingPingsDirectorySize } = run.settings;
-  const maxBytes = Math.min(maxPendingPingsDirectorySize, run.platform.limits.outboxBytes);
-  const pings = pendingPings(run).filter((ping) => !isDeletionRequest(ping));
-  let bytes = pings.reduce((total, ping) => total + ping.bytes, 0);
-  sortBy(pings, (ping) => ping.createdMs);
-  while (pings.length > 1 && (pings.length > maxPendingPingsCount || bytes > maxBytes)) {
-    const cause = bytes > maxBytes ? "size_quota" : "count_quota";
-    const oldest = pings.shift()!;
-    bytes -= oldest.bytes;
-    removePing(run, oldest);
-    countOwn(run, deletedPingsAfterQuotaHit);
-    discard(run, oldest.name, cause, oldest.bytes);
+  function enforceQuota(): void {
+    const { maxPings, maxBytes } = options;
+    const list = pings().filter((ping) => !isDeletionRequest(ping));
+    let bytes = list.reduce((total, ping) => total + ping.bytes, 0);
+    sortBy(list, (ping) => ping.createdMs);
+    while (list.length > 1 && (list.length > maxPings || bytes > maxBytes)) {
+      const oldest = list.shift()!;
+      remove(oldest);
+      discard(oldest.name, bytes > maxBytes ? "size_quota" : "count_quota", oldest.bytes);
+      bytes -= oldest.bytes;
+    }
   }
-}
 
-/** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
-export function removeStrayBodies(run: Run): void {
-  const listed = new Set(pendingPings(run).map((ping) => ping.key));
-  // A writer that started after this one may have stored a body and nothing else so far.
-  const strays = listKeys(run).filter(
-    (key) => key.startsWith("body") && key.split(".")[1]! < run.storage.writer && !listed.has(key),
-  );
-  if (strays.length && !otherWriters(run).length) for (const key of strays) remove(run, key);
+  return {
+    pings,
+    size: () => stores.pending().size,
+    storeBody({ name, uploaderCapabilities }, body, id = randomUuid()) {
+      const bytes = options.bodyBytes(body);
+      if (bytes > MAX_BODY_BYTES || fits?.(body) === false) return undefined;
+
+      const survivesOptOut = isDeletionRequest({ name }) || ignoresOptOut(name);
+      const key = `${survivesOptOut ? KEPT_BODY_PREFIX : BODY_PREFIX}${access.storage().writer}.${id}`;
+      if (!access.keep(key, body)) options.onUnstored();
+      return {
+        id,
+        name,
+        key,
+        checksum: checksum(body),
+        bytes,
+        createdMs: Date.now(),
+        headers: { ...debugHeaders() },
+        needs: [...(uploaderCapabilities ?? [])],
+        survivesOptOut,
+      };
+    },
+    commit(name, entries) {
+      stores.add(["p", name, entries, true]);
+      // Before any upload: after a crash, the same data must not go out again under another document id.
+      stores.persist();
+      enforceQuota();
+    },
+    remove,
+    discard,
+    enforceQuota,
+    removeStrays() {
+      const listed = new Set(pings().map((ping) => ping.key));
+      // A writer that started after this one may have stored a body and nothing else so far.
+      const strays = access
+        .keys()
+        .filter(
+          (key) => key.startsWith("body") && key.split(".")[1]! < access.storage().writer && !listed.has(key),
+        );
+      if (strays.length && !stores.otherWriters().length) strays.forEach(access.remove);
+    },
+    removeOptedOut() {
+      for (const ping of pings()) if (!ping.survivesOptOut) remove(ping);
+      for (const key of access.keys()) if (key.startsWith(BODY_PREFIX)) access.remove(key);
+    },
+    limitBodies: (check) => void (fits = check),
+  };
 }

@@ -1,16 +1,15 @@
-import { type UploadAnswer, UploadResultStatus } from "./transport.js";
+import { INCAPABLE, UNRECOVERABLE_FAILURE, type UploadAnswer } from "./transport.js";
 
-export function isDelivered({ status = 0 }: UploadAnswer): boolean {
-  return status >= 200 && status < 300;
-}
+/** `refused` means that another attempt would end the same way, so the ping is dropped. */
+export type UploadOutcome = "delivered" | "retry" | "refused";
 
-/** Another attempt would end the same way. */
-export function isRefused({ result, status = 0 }: UploadAnswer): boolean {
-  return (
-    result === UploadResultStatus.UnrecoverableFailure ||
-    result === UploadResultStatus.Incapable ||
-    (status >= 400 && status < 500 && status !== 408 && status !== 429)
-  );
+export function outcomeOf({ result, status = 0 }: UploadAnswer): UploadOutcome {
+  if (status >= 200 && status < 300) return "delivered";
+  const isRefused =
+    result === UNRECOVERABLE_FAILURE ||
+    result === INCAPABLE ||
+    (status >= 400 && status < 500 && status !== 408 && status !== 429);
+  return isRefused ? "refused" : "retry";
 }
 
 /** `Retry-After` is whole seconds or a date. Anything else is 0. */

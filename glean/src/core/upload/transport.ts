@@ -1,3 +1,5 @@
+import type { UploadResultStatus } from "./result-status.js";
+
 /** One attempt's request, as an uploader is given it. */
 export interface PingRequest<Body extends string | Uint8Array = string | Uint8Array> {
   /** The document id. */
@@ -13,25 +15,20 @@ export interface PingRequest<Body extends string | Uint8Array = string | Uint8Ar
   asCompressedPayload(): PingRequest;
 }
 
-export enum UploadResultStatus {
-  /** No answer came. The ping is tried again. */
-  RecoverableFailure = 0,
-  /** The ping can never be sent, and is dropped. */
-  UnrecoverableFailure = 1,
-  /** An HTTP answer came, whatever its status. */
-  Success = 2,
-  /** The uploader lacks a capability that the ping needs. The ping is dropped. */
-  Incapable = 3,
-  /** The uploader is shutting down. The ping is kept. */
-  Done = 4,
-}
+// The SDK's own code uses these, so that the enum is shipped only to those who import it.
+export const RECOVERABLE_FAILURE: UploadResultStatus = 0;
+export const UNRECOVERABLE_FAILURE: UploadResultStatus = 1;
+export const ANSWERED: UploadResultStatus = 2;
+export const INCAPABLE: UploadResultStatus = 3;
 
 export interface UploadAnswer {
   readonly result: UploadResultStatus;
   /** The HTTP status. */
-  readonly status?: number;
+  readonly status?: number | undefined;
   /** The `Retry-After` header. */
-  readonly retryAfter?: string | null;
+  readonly retryAfter?: string | null | undefined;
+  /** @internal Why there is no status, for the problem that is reported. */
+  readonly cause?: unknown;
 }
 
 /** What sends pings: a platform's own uploader, or `config.httpClient`. */

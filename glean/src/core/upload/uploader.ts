@@ -1,6 +1,7 @@
 import { gzipSync, strToU8 } from "fflate";
 import { gzipRequest } from "./compression.js";
-import type { PingRequest, Transport, UploadAnswer, UploadResultStatus } from "./transport.js";
+import type { UploadResultStatus } from "./result-status.js";
+import type { PingRequest, Transport, UploadAnswer } from "./transport.js";
 
 export class UploadResult implements UploadAnswer {
   constructor(

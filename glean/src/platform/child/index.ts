@@ -1,12 +1,13 @@
 // Tells what the application has passed by its shape, so that one module serves every host.
 import type { ChildProcess } from "node:child_process";
 import type { MessagePort as ThreadPort, Worker as Thread } from "node:worker_threads";
-import { log } from "../../core/ambient.js";
 import type { Channel, ParentChannel } from "../../core/child/channel.js";
 import { becomeChild, mayBecomeChild } from "../../core/child/child.js";
 import { addChild, expectChildren, flushChildren } from "../../core/child/parent.js";
-import { guard } from "../../core/guard.js";
-import type { Plugin } from "../../core/plugin.js";
+import { guard } from "../../core/context/guard.js";
+import { report } from "../../core/context/problems.js";
+import type { Plugin } from "../../core/engine/plugin.js";
+import type { PluginTraits } from "../../core/seam/plugin.js";
 import { setTimer } from "../timer.js";
 import { addExtensionContexts, channelToBackground, type ExtensionRuntime } from "./extension.js";
 import { addChildProcess, channelToParentProcess } from "./processes.js";
@@ -22,7 +23,7 @@ export type Endpoint =
 
 export interface ChildOptions {
   /** Only `profiler` works in a child. The others belong in the parent's configuration. */
-  plugins?: Plugin[];
+  plugins?: Plugin[] | undefined;
 }
 
 /** Connecting twice would count everything twice. */
@@ -44,9 +45,9 @@ function channelTo(parent: unknown): ParentChannel | undefined {
   return isWorker ? channelToPage(parent as WorkerScope) : undefined;
 }
 
-function setUpInChild(plugin: Plugin): void {
+function setUpInChild(plugin: Plugin & PluginTraits): void {
   if (plugin.setUpChild) plugin.setUpChild();
-  else log("error", "child", `The plugin ${plugin.name} works only in the parent.`);
+  else report("invalid_call", "child", `The plugin ${plugin.name} works only in the parent.`);
 }
 
 /**
@@ -63,8 +64,8 @@ export function connectToParent(parent: Endpoint | null, options?: ChildOptions)
       becomeChild(channel, setTimer);
       return options?.plugins?.forEach(setUpInChild);
     }
-    log(
-      "error",
+    report(
+      "invalid_call",
       "child",
       "connectToParent needs a worker's self or parentPort, a forked process, or chrome.runtime.",
     );
@@ -77,7 +78,13 @@ function add(child: unknown): void {
   else if (has(child, "send") && has(child, "kill")) addChildProcess(child as ChildProcess);
   else if (has(child, "terminate") && has(child, "emit")) addThread(child as Thread);
   else if (has(child, "terminate")) addWebWorker(child as Worker);
-  else log("error", "child", "connectToChild needs a Worker, a forked process, or chrome.runtime.");
+  else
+    report(
+      "invalid_call",
+      "child",
+      "connectToChild needs a Worker, a forked process, or chrome.runtime, not",
+      child,
+    );
 }
 
 /**

@@ -1,6 +1,6 @@
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
-import { log } from "../../core/ambient.js";
+import { report } from "../../core/context/problems.js";
 import { FORMAT_VERSION } from "../../core/storage/storage.js";
 
 function home(): string {
@@ -22,7 +22,8 @@ function stateDirectory(): string {
 /** Absolute, so that a later change of the working directory does not move it. */
 export function storageFolder(applicationId: string, dataPath: unknown): string {
   const isGiven = typeof dataPath === "string" && dataPath !== "";
-  if (!isGiven && dataPath != null) log("error", "config", "dataPath must be the path of a folder.");
+  if (!isGiven && dataPath != null)
+    report("invalid_config", "config", "dataPath must be the path of a folder.");
   const base = isGiven ? dataPath : join(stateDirectory(), "glean-telemetry");
   return resolve(base, applicationId, `v${FORMAT_VERSION}`);
 }

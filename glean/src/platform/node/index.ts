@@ -1,6 +1,6 @@
 import { arch, release } from "node:os";
-import type { Configuration } from "../../core/config.js";
-import type { Platform } from "../../core/platform.js";
+import type { Configuration } from "../../core/engine/config.js";
+import type { Platform } from "../../core/engine/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
@@ -19,10 +19,11 @@ export interface NodeConfiguration extends Configuration {
    * The folder for stored data, which processes and applications may share.
    * Default: `glean-telemetry` in the operating system's state directory.
    */
-  dataPath?: string;
+  dataPath?: string | undefined;
 }
 
 export function createNodePlatform(applicationId: string, config: NodeConfiguration): Platform {
+  const storage = createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId());
   return {
     info: {
       os: osName(process.platform),
@@ -32,11 +33,11 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       locale: typeof Intl === "object" ? new Intl.PluralRules().resolvedOptions().locale : "und",
     },
     limits: ROOMY_LIMITS,
-    storage: createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId()),
+    storage,
     uploader: nodeUploader,
     exchange,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    plugins: [processHooks, heartbeat(LEASE_MS / 6), eventsTimer()],
+    extensions: [processHooks, heartbeat(storage, LEASE_MS / 6), eventsTimer],
   };
 }

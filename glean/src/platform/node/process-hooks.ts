@@ -1,14 +1,14 @@
 // Ties a run to its process. Signals are left alone: their handling is the application's.
-import { setActive } from "../../core/activity.js";
-import { monotonicMs } from "../../core/ambient.js";
-import { inOrder, saveNow } from "../../core/batching.js";
-import { context } from "../../core/context.js";
-import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
-import { guard } from "../../core/guard.js";
-import type { Hooks } from "../../core/plugin.js";
-import type { Run } from "../../core/run.js";
-import { close } from "../../core/shutdown.js";
-import { whenUploadsIdle } from "../../core/upload/scheduler.js";
+import { monotonicMs } from "../../core/base/clock.js";
+import {
+  debugHeaders,
+  logsPings,
+  setDebugViewTag,
+  setLogPings,
+  setSourceTags,
+} from "../../core/context/debug.js";
+import { guard } from "../../core/context/guard.js";
+import type { Extension, Host } from "../../core/engine/host.js";
 import { setTimer } from "../timer.js";
 
 /** How long in all a process that has nothing else to do waits for uploads. The rest stay stored. */
@@ -17,33 +17,29 @@ const EXIT_GRACE_MS = 1_000;
 /** What the application has set by a call stays. */
 function readDebugEnvironment(): void {
   const { GLEAN_LOG_PINGS, GLEAN_DEBUG_VIEW_TAG, GLEAN_SOURCE_TAGS } = process.env;
-  const { "X-Debug-ID": viewTag, "X-Source-Tags": sourceTags } = context.debugHeaders;
-  if (context.logPings === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
+  const { "X-Debug-ID": viewTag, "X-Source-Tags": sourceTags } = debugHeaders();
+  if (logsPings() === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
   if (!viewTag && GLEAN_DEBUG_VIEW_TAG) setDebugViewTag(GLEAN_DEBUG_VIEW_TAG);
   if (!sourceTags && GLEAN_SOURCE_TAGS) setSourceTags(GLEAN_SOURCE_TAGS.split(",").map((tag) => tag.trim()));
 }
 
-function saveAsInactive(): void {
-  inOrder((run) => setActive(run, false), 0);
-  saveNow();
-}
-
 /** Returns what removes the listeners again. */
-function listenForExit(run: Run): () => void {
+function listenForExit(host: Host): () => void {
+  let isOver = false;
   let graceLeftMs = EXIT_GRACE_MS;
   const beforeExit = (): void => {
-    saveAsInactive();
+    host.suspend();
     if (graceLeftMs <= 0) return;
     const startMs = monotonicMs();
     const stopWaiting = setTimer(() => (graceLeftMs = 0), graceLeftMs, true);
-    whenUploadsIdle(run, () => {
+    host.whenUploadsIdle(() => {
       stopWaiting();
       graceLeftMs -= monotonicMs() - startMs;
     });
   };
   const exit = (): void => {
-    saveAsInactive();
-    guard(() => close(run));
+    host.suspend();
+    guard(host.close);
   };
   // The application's own `exit` listeners may still record, so ours moves behind them. Only once for
   // each: a second copy of the SDK moves too, and the two would overtake each other for ever.
@@ -51,15 +47,18 @@ function listenForExit(run: Run): () => void {
   const newListener = (event: string | symbol, listener: object): void => {
     if (event !== "exit" || overtaken.has(listener)) return;
     overtaken.add(listener);
-    queueMicrotask(() => run.closed || process.off("exit", exit).on("exit", exit));
+    queueMicrotask(() => isOver || process.off("exit", exit).on("exit", exit));
   };
   process.on("beforeExit", beforeExit).on("exit", exit).on("newListener", newListener);
-  return () => process.off("beforeExit", beforeExit).off("exit", exit).off("newListener", newListener);
+  return () => {
+    isOver = true;
+    process.off("beforeExit", beforeExit).off("exit", exit).off("newListener", newListener);
+  };
 }
 
-export const processHooks: Hooks = {
-  setUp(run) {
+export const processHooks: Extension = {
+  setUp(host) {
     readDebugEnvironment();
-    run.cleanUps.push(listenForExit(run));
+    host.onClose(listenForExit(host));
   },
 };

@@ -1,13 +1,14 @@
 import * as http from "node:http";
 import * as https from "node:https";
-import type { Exchange } from "../../core/platform.js";
+import type { Exchange } from "../../core/engine/platform.js";
 import { gzipRequest } from "../../core/upload/compression.js";
 import {
+  ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type PingRequest,
+  RECOVERABLE_FAILURE,
   type Transport,
   type UploadAnswer,
-  UploadResultStatus,
 } from "../../core/upload/transport.js";
 import { setTimer } from "../timer.js";
 import { gzip } from "./gzip.js";
@@ -41,10 +42,12 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
   return new Promise((resolve) => {
     const answered = (response: http.IncomingMessage): void => {
       const retryAfter = response.headers["retry-after"];
-      resolve({ result: UploadResultStatus.Success, status: response.statusCode, retryAfter });
+      resolve({ result: ANSWERED, status: response.statusCode, retryAfter });
       response.on("error", () => {}).resume();
     };
-    send(url, headers, payload, answered, () => resolve({ result: UploadResultStatus.RecoverableFailure }));
+    send(url, headers, payload, answered, (error) =>
+      resolve({ result: RECOVERABLE_FAILURE, cause: error && `${error}` }),
+    );
   });
 }
 

@@ -1,6 +1,6 @@
-import { log } from "../../core/ambient.js";
-import type { Configuration } from "../../core/config.js";
-import type { Platform } from "../../core/platform.js";
+import { report } from "../../core/context/problems.js";
+import type { Configuration } from "../../core/engine/config.js";
+import type { Platform } from "../../core/engine/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { FORMAT_VERSION, newWriterId, type Storage } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
@@ -8,9 +8,9 @@ import { eventsTimer } from "../events-timer.js";
 import { heartbeat } from "../heartbeat.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
+import { useRandomSource } from "./crypto.js";
 import { createDatabase } from "./database.js";
 import { qt } from "./engine.js";
-import { useRandomSource } from "./crypto.js";
 import { applicationLifecycle, isHidden } from "./lifecycle.js";
 import { createSqlStorage, LEASE_MS } from "./storage.js";
 import { setTimer } from "./timer.js";
@@ -33,7 +33,11 @@ function createStorage(applicationId: string): Storage {
     useRandomSource((bytes) => database.query(`SELECT hex(randomblob(${bytes})) AS answer`)[0]!);
     return createSqlStorage(database, writer);
   } catch {
-    log("warn", "storage", "Data is kept in memory only: the QML module QtQuick.LocalStorage is missing.");
+    report(
+      "storage_failed",
+      "storage",
+      "Data is kept in memory only: the QML module QtQuick.LocalStorage is missing.",
+    );
     return createMemoryStorage(writer);
   }
 }
@@ -41,11 +45,12 @@ function createStorage(applicationId: string): Storage {
 function hostFact(config: QtConfiguration, name: "osVersion" | "architecture"): string {
   const value = config[name] ?? "Unknown";
   if (typeof value === "string") return value;
-  log("error", "config", `${name} must be a string.`);
+  report("invalid_config", "config", `${name} must be a string.`);
   return "Unknown";
 }
 
 export function createQtPlatform(applicationId: string, config: QtConfiguration): Platform {
+  const storage = createStorage(applicationId);
   const { name: locale } = qt().locale();
   return {
     info: {
@@ -55,11 +60,11 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
       locale: locale === "C" ? "und" : locale.replace(/_/g, "-"),
     },
     limits: { ...ROOMY_LIMITS, eventsPingChars: EVENTS_PING_CHARS },
-    storage: createStorage(applicationId),
+    storage,
     uploader: qtUploader,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    plugins: [applicationLifecycle, heartbeat(LEASE_MS / 3), eventsTimer()],
+    extensions: [applicationLifecycle, heartbeat(storage, LEASE_MS / 3), eventsTimer],
     startsInactive: isHidden(),
   };
 }

@@ -1,9 +1,6 @@
 // Ties a run to its Qt application.
-import { setActive } from "../../core/activity.js";
-import { inOrder, saveNow } from "../../core/batching.js";
-import { guard } from "../../core/guard.js";
-import type { Hooks } from "../../core/plugin.js";
-import { close } from "../../core/shutdown.js";
+import { guard } from "../../core/context/guard.js";
+import type { Extension } from "../../core/engine/host.js";
 import { qt } from "./engine.js";
 
 /** `Qt.ApplicationHidden`. Below it is suspended; above it the application can be seen, focused or not. */
@@ -14,23 +11,18 @@ export function isHidden(): boolean {
   return state !== undefined && state <= HIDDEN;
 }
 
-function saveAs(active: boolean): void {
-  inOrder((run) => setActive(run, active), 0);
-  saveNow();
-}
-
-export const applicationLifecycle: Hooks = {
-  setUp(run) {
+export const applicationLifecycle: Extension = {
+  setUp(host) {
     const { aboutToQuit, stateChanged } = qt().application;
     // A phone may end a suspended application without another word.
-    const followState = (): void => saveAs(!isHidden());
+    const followState = (): void => (isHidden() ? host.suspend() : host.activate());
     const quit = (): void => {
-      saveAs(false);
-      guard(() => close(run));
+      host.suspend();
+      guard(host.close);
     };
     aboutToQuit.connect(quit);
     stateChanged?.connect(followState);
-    run.cleanUps.push(() => {
+    host.onClose(() => {
       aboutToQuit.disconnect(quit);
       stateChanged?.disconnect(followState);
     });

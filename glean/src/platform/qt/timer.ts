@@ -1,5 +1,5 @@
 // QML has no `setTimeout`. Its build puts this module in the place of ../timer.ts.
-import type { SetTimer } from "../../core/platform.js";
+import type { SetTimer } from "../../core/base/clock.js";
 import { createQmlObject, type Signal } from "./engine.js";
 
 const MAX_INTERVAL_MS = 2 ** 31 - 1;

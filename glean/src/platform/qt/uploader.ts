@@ -1,11 +1,12 @@
 import { gzipSync, strToU8 } from "fflate";
 import { gzipRequest } from "../../core/upload/compression.js";
 import {
+  ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type PingRequest,
+  RECOVERABLE_FAILURE,
   type Transport,
   type UploadAnswer,
-  UploadResultStatus,
 } from "../../core/upload/transport.js";
 import { setTimer } from "./timer.js";
 
@@ -13,7 +14,7 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
   const { headers, payload } = request.asCompressedPayload();
   return new Promise((resolve) => {
     const outgoing = new XMLHttpRequest();
-    let answer: UploadAnswer = { result: UploadResultStatus.RecoverableFailure };
+    let answer: UploadAnswer = { result: RECOVERABLE_FAILURE };
     // Qt's requests have no `timeout`.
     const cancelTimeout = setTimer(() => {
       resolve(answer);
@@ -23,7 +24,7 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
       // Read as soon as it is there: Qt ends some answers, such as 409 and 410, by resetting it to 0.
       if (outgoing.readyState >= XMLHttpRequest.HEADERS_RECEIVED && outgoing.status) {
         const retryAfter = outgoing.getResponseHeader("Retry-After");
-        answer = { result: UploadResultStatus.Success, status: outgoing.status, retryAfter };
+        answer = { result: ANSWERED, status: outgoing.status, retryAfter };
       }
       if (outgoing.readyState !== XMLHttpRequest.DONE) return;
       cancelTimeout();

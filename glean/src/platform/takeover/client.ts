@@ -1,19 +1,15 @@
-// Takes over a client of Glean.js. Its data is stored as the journals of a writer that has closed, under
-// fixed keys: doing so twice, in two tabs or after a crash, changes nothing, and one tab then adopts them.
-import { CLIENT_KEY, createClientId, readClient } from "../../core/client.js";
-import type { Run } from "../../core/run.js";
-import { attempt, exists, keep } from "../../core/storage/access.js";
-import { encodeLine } from "../../core/storage/lines.js";
-import { PATH_SEPARATOR, recordsOf } from "../../core/storage/store.js";
-import { isDeletionRequest } from "../../core/upload/outbox.js";
+// Reads what Glean.js left of a client, for the engine to take over.
+import { isDeletionRequest } from "../../core/context/pings.js";
+import type { Host } from "../../core/engine/host.js";
+import type { StoreRecord } from "../../core/storage/store.js";
 import {
-  addEvents,
-  addPendingPings,
+  eventRecords,
   EXECUTION_COUNTER,
+  pendingPings,
   type StoredEvent,
   type StoredPing,
-  storeOfMetrics,
   unlessDamaged,
+  valueRecords,
 } from "./records.js";
 import { insist } from "./values.js";
 
@@ -21,7 +17,6 @@ import { insist } from "./values.js";
 const CLIENT_INFO = "glean_client_info";
 /** What Glean.js stores in place of the id of a client that has opted out. */
 const OPTED_OUT_ID = "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0";
-const WRITER = "0";
 
 // An application may use the keys `events` and `pings` for itself. They count as Glean.js's by what they hold.
 const isEventStore = (entry: StoredEvent[]): boolean =>
@@ -32,51 +27,55 @@ const isPingStore = ({ path, payload }: StoredPing): boolean =>
 /** What is under one of Glean.js's keys, which is then deleted. Nothing if it is damaged. */
 type Take = (key: string) => unknown;
 
-/** `load` gives what a key holds, as an object. */
-export function takeOverClient(
-  run: Run,
-  load: (key: string) => unknown,
-  remove: (key: string) => void,
-  keepSession?: (clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take) => void,
-): void {
-  // A storage that a plugin has put in place may not last.
-  if (run.storage !== run.platform.storage || exists(run, CLIENT_KEY)) return;
+export interface GleanJsStorage {
+  /** What a key holds, as an object. */
+  load(key: string): unknown;
+  remove(keys: string[]): void;
+  /** Is called once the client is ours. */
+  keepSession?(clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take): void;
+}
+
+/** Events past `maxEventChars` are dropped and counted. */
+export function takeOverClient(host: Host, maxEventChars: number, storage: GleanJsStorage): void {
   const takenKeys: string[] = [];
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
     unlessDamaged(() => {
-      const stored = load(key) as Record<string, never>;
+      const stored = storage.load(key) as Record<string, never>;
       if (isGleanEntry)
         insist(key, Object.values(stored).flat().length && Object.values(stored).every(isGleanEntry));
       takenKeys.push(key);
       return stored;
     });
 
-  const user = storeOfMetrics(take("userLifetimeMetrics"));
-  const identity = user.pings.get(CLIENT_INFO);
-  const clientInfo = <Value>(...path: string[]): Value | undefined =>
-    identity?.values.get(path.join(PATH_SEPARATOR))?.[3] as Value | undefined;
-  const clientId = clientInfo<string>("uuid", "client_id");
-  if (!clientId) return;
-  const hasOptedOut = clientId === OPTED_OUT_ID;
+  host.takeOver(() => {
+    const user = valueRecords(take("userLifetimeMetrics"));
+    const clientInfo = <Value>(...path: string[]): Value | undefined =>
+      user.find((record) => record[1] === CLIENT_INFO && `${record[2]}` === `${path}`)?.[3] as
+        Value | undefined;
+    const id = clientInfo<string>("uuid", "client_id");
+    if (!id) return undefined;
+    const hasOptedOut = id === OPTED_OUT_ID;
+    const kept = (records: StoreRecord[]): StoreRecord[] =>
+      records.filter((record) => !hasOptedOut && record[1] !== CLIENT_INFO);
 
-  const application = storeOfMetrics(take("appLifetimeMetrics"));
-  const ping = storeOfMetrics(take("pingLifetimeMetrics"));
-  addEvents(ping, take("events", isEventStore), run.platform.limits.storedEventsChars);
-  addPendingPings(run, ping, take("pings", isPingStore));
-  for (const [lifetime, store] of Object.entries({ user, application, ping })) {
-    const kept = recordsOf(store).filter(([kind, name]) =>
-      hasOptedOut ? kind === "p" && isDeletionRequest({ name }) : name !== CLIENT_INFO,
-    );
-    keep(run, `${lifetime}.${WRITER}.1.0`, kept.map(encodeLine).join(""));
-  }
-  keep(run, `writer.${WRITER}`, "closed");
-
-  if (!hasOptedOut) createClientId(run, clientId);
-  keepSession?.(clientInfo, take);
-  run.firstRunDate = clientInfo("datetime", "first_run_date");
-  // This writes the client's record, and with it the takeover is done for good.
-  readClient(run);
-  for (const key of takenKeys) attempt(run, () => remove(key));
-  // If Glean.js had filled the storage, there is room now.
-  run.unstored.forEach((text, key) => keep(run, key, text));
+    return {
+      id: hasOptedOut ? undefined : id,
+      firstRunDate: clientInfo("datetime", "first_run_date"),
+      records: {
+        user: kept(user),
+        application: kept(valueRecords(take("appLifetimeMetrics"))),
+        ping: kept([
+          ...valueRecords(take("pingLifetimeMetrics")),
+          ...eventRecords(take("events", isEventStore), maxEventChars),
+        ]),
+      },
+      pings: pendingPings(take("pings", isPingStore), host.applicationId).filter(
+        (ping) => !hasOptedOut || isDeletionRequest(ping),
+      ),
+      forget() {
+        storage.keepSession?.(clientInfo, take);
+        storage.remove(takenKeys);
+      },
+    };
+  });
 }

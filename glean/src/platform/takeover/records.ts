@@ -1,17 +1,15 @@
-// Reads Glean.js's stores into ours. An entry that is damaged costs only itself.
-import { IDENTIFIER_PATTERN, MAX_EXTRA_KEY_LENGTH, MAX_LABEL_BYTES } from "../../core/metrics/limits.js";
-import { errorPath } from "../../core/metrics/slot.js";
-import { ANNOTATIONS } from "../../core/pings/options.js";
-import type { Run } from "../../core/run.js";
+// Reads Glean.js's stores as our records. An entry that is damaged costs only itself.
+import type { Extras } from "../../core/context/recordings.js";
+import type { FormerClient } from "../../core/engine/host.js";
+import { MAX_EXTRA_KEY_LENGTH } from "../../core/metrics/extras.js";
+import { MAX_LABEL_BYTES } from "../../core/metrics/limits.js";
+import { errorPath, IDENTIFIER_PATTERN } from "../../core/metrics/slot.js";
 import {
-  applyRecord,
-  createStore,
+  ANNOTATIONS,
   type EventRecord,
-  type Extras,
-  type Store,
+  type StoreRecord,
   type ValueRecord,
 } from "../../core/storage/store.js";
-import { storeBody } from "../../core/upload/outbox.js";
 import { asCount, asText, convert, insist } from "./values.js";
 
 export interface StoredEvent {
@@ -61,18 +59,19 @@ function valueRecord(ping: string, type: string, key: string, stored: never): Va
 }
 
 /** `tree` holds values by ping, type and identifier. */
-export function storeOfMetrics(tree: unknown): Store {
-  const store = createStore();
+export function valueRecords(tree: unknown): ValueRecord[] {
+  const records: ValueRecord[] = [];
   eachEntry(tree, (types, ping) =>
     eachEntry(types, (values, type) =>
-      eachEntry<never>(values, (stored, key) => applyRecord(store, valueRecord(ping, type, key, stored))),
+      eachEntry<never>(values, (stored, key) => records.push(valueRecord(ping, type, key, stored))),
     ),
   );
-  return store;
+  return records;
 }
 
 /** Glean.js set no limit on events. Those past `maxChars` are dropped, and counted as ours would be. */
-export function addEvents(store: Store, tree: unknown, maxChars: number): void {
+export function eventRecords(tree: unknown, maxChars: number): StoreRecord[] {
+  const records: StoreRecord[] = [];
   eachEntry(tree, (events, ping) => {
     const loadStarts: Record<number, number> = {};
     eachEntry<StoredEvent>(events, ({ category, name, timestamp, extra: stored }) => {
@@ -86,24 +85,24 @@ export function addEvents(store: Store, tree: unknown, maxChars: number): void {
       const startMs = (loadStarts[+load!] ??= ownStartMs);
       const record: EventRecord = ["e", ping, startMs, timestamp, wallMs, category, name, extra];
       const fits = (maxChars -= JSON.stringify(record).length) >= 0;
-      applyRecord(
-        store,
-        fits ? record : ["v", ping, errorPath("invalid_overflow", asLabel(identifier)), 1, 0],
-      );
+      records.push(fits ? record : ["v", ping, errorPath("invalid_overflow", asLabel(identifier)), 1, 0]);
     });
   });
+  return records;
 }
 
-/** Stores the bodies of this application's pending pings, under the document ids that they have. */
-export function addPendingPings(run: Run, store: Store, tree: unknown): void {
-  eachEntry<StoredPing>(tree, ({ path, payload, headers }) => {
-    const [, applicationId, name, id] = /^\/submit\/([\w-]+)\/([\w-]+)\/1\/([\da-f-]{36})$/.exec(path)!;
-    if (applicationId !== run.applicationId) return;
+/** This application's pending pings, under the document ids that they have. */
+export function pendingPings(tree: unknown, applicationId: string): FormerClient["pings"] {
+  const pings: FormerClient["pings"] = [];
+  eachEntry<StoredPing>(tree, ({ path, payload, headers: stored }) => {
+    const [, application, name, id] = /^\/submit\/([\w-]+)\/([\w-]+)\/1\/([\da-f-]{36})$/.exec(path)!;
+    if (application !== applicationId) return;
     asCount(payload.ping_info.seq);
-    const pending = storeBody(run, { name: name! }, JSON.stringify(payload), id)!;
-    eachEntry<string>(headers, (tags, header) => {
-      pending.headers[asText(header, /^X-(Debug-ID|Source-Tags)$/)] = asText(tags, /^[\w,-]+$/);
+    const headers: Record<string, string> = {};
+    eachEntry<string>(stored, (tags, header) => {
+      headers[asText(header, /^X-(Debug-ID|Source-Tags)$/)] = asText(tags, /^[\w,-]+$/);
     });
-    store.outbox.set(pending.id, pending);
+    pings.push({ name: name!, id: id!, body: JSON.stringify(payload), headers });
   });
+  return pings;
 }

@@ -1,6 +1,7 @@
 // Glean.js's stored values, in the form that pings have. Storage is anyone's to write, so each function
 // here throws for a value that Glean.js cannot have written.
-import type { Json } from "../../core/json.js";
+import type { Json } from "../../core/base/json.js";
+import { formatDatetime, NANOS_PER_MS, nanosPer } from "../../core/base/time-unit.js";
 import {
   type Buckets,
   customBuckets,
@@ -9,7 +10,6 @@ import {
   TIMING_BASE,
 } from "../../core/metrics/buckets.js";
 import { MAX_TEXT_BYTES, URL_PATTERN, UUID_PATTERN } from "../../core/metrics/limits.js";
-import { formatDatetime, NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
 
 interface StoredDatetime {
   date: string;

@@ -1,8 +1,8 @@
-import type { Platform } from "../../core/platform.js";
+import type { Platform } from "../../core/engine/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
-import { UploadResultStatus } from "../../core/upload/transport.js";
+import { ANSWERED } from "../../core/upload/transport.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { setTimer } from "../timer.js";
 
@@ -15,10 +15,10 @@ export function createTestPlatform(items: Map<string, string>): Platform {
     // As in Glean.js 5. No timer submits events behind a test's back.
     limits: { ...ROOMY_LIMITS, maxEvents: 1 },
     storage: createMemoryStorage(newWriterId(), items),
-    uploader: { post: () => Promise.resolve({ result: UploadResultStatus.Success, status: 200 }) },
+    uploader: { post: () => Promise.resolve({ result: ANSWERED, status: 200 }) },
     setTimer,
     bodyBytes: plainSize,
     optionKinds: { serverEndpoint: "string" },
-    plugins: [],
+    extensions: [],
   };
 }

@@ -1,13 +1,13 @@
 // What the test methods of metrics and pings do in test mode.
-import { log } from "../../core/ambient.js";
-import { saveNow } from "../../core/batching.js";
-import { context } from "../../core/context.js";
-import type { Json, JsonObject } from "../../core/json.js";
+import type { Json, JsonObject } from "../../core/base/json.js";
+import { report } from "../../core/context/problems.js";
+import type { Slot } from "../../core/context/recordings.js";
+import { saveNow } from "../../core/metrics/batching.js";
 import type { DistributionData } from "../../core/metrics/distribution.js";
-import { errorPath, type Slot } from "../../core/metrics/slot.js";
+import { errorPath } from "../../core/metrics/slot.js";
+import type { Submittable, Tester } from "../../core/metrics/test-mode.js";
 import type { TestEvent } from "../../core/metrics/types/event.js";
-import { readValues } from "../../core/metrics/values.js";
-import type { Submittable, Tester } from "../../core/test-mode.js";
+import { runningEngine } from "../../core/running.js";
 
 const waitingChecks = /* @__PURE__ */ new WeakMap<Submittable, (reason?: string) => void>();
 
@@ -15,7 +15,7 @@ function storedAt(ping: string | undefined, path: string[]): unknown {
   saveNow();
   const value = path.reduce<Json | undefined>(
     (node, key) => (node as JsonObject | undefined)?.[key],
-    context.run && readValues(context.run, ping!),
+    runningEngine()?.stores.readValues(ping!),
   );
   return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
 }
@@ -23,7 +23,7 @@ function storedAt(ping: string | undefined, path: string[]): unknown {
 /** This metric's events, or nothing if the ping holds none of any metric. */
 function eventsOf({ meta: { category, name } }: Slot, ping: string | undefined): TestEvent[] | undefined {
   saveNow();
-  const data = context.run?.journals.ping.store.pings.get(ping!);
+  const data = runningEngine()?.stores.held("ping").get(ping!);
   if (!data?.eventCount) return undefined;
   return data.events
     .filter((record) => record[5] === category && record[6] === name)
@@ -67,7 +67,8 @@ export const storeTester: Tester = {
 
   checkNextSubmit: (ping, check) =>
     new Promise((resolve) => {
-      if (waitingChecks.has(ping)) return resolve(log("error", ping.name, "A check is already waiting."));
+      if (waitingChecks.has(ping))
+        return resolve(report("invalid_call", ping.name, "A check is already waiting."));
       waitingChecks.set(ping, (reason) => {
         const checked = new Promise<void>((done) => done(check(reason)));
         const submit = (): void => {

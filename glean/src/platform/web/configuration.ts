@@ -1,21 +1,21 @@
-import { type Configuration, type OptionKinds, SECURE_ENDPOINT } from "../../core/config.js";
-import type { PageDetails } from "../../core/platform.js";
-import type { Run } from "../../core/run.js";
+import { type Configuration, type OptionKinds, SECURE_ENDPOINT } from "../../core/engine/config.js";
+import type { Host } from "../../core/engine/host.js";
+import type { PageDetails } from "../../core/engine/platform.js";
 
-export type PageRule = (page: Required<PageDetails>) => PageDetails;
+export type PageRule = (page: Record<keyof PageDetails, string>) => PageDetails;
 
 export interface WebConfiguration extends Configuration {
   /** Records `glean.page_load` at `initialize`, and at each return from the back/forward cache. */
-  enableAutoPageLoadEvents?: boolean;
+  enableAutoPageLoadEvents?: boolean | undefined;
   /** Records `glean.element_click` for elements with `data-glean-id`, `-type` or `-label`. */
-  enableAutoElementClickEvents?: boolean;
+  enableAutoElementClickEvents?: boolean | undefined;
   /** The idle time that ends a session. Default: 30. */
-  sessionLengthInMinutesOverride?: number;
+  sessionLengthInMinutesOverride?: number | undefined;
   /**
    * Is given a page's full URL, referrer and title, and returns what automatic events record of them.
    * Default: URLs lose their credentials, fragment and query, except `utm_*`.
    */
-  describePage?: PageRule;
+  describePage?: PageRule | undefined;
 }
 
 const RELATIVE_ENDPOINT = /^\/(?![/\\])[^?#\s]*$/;
@@ -29,4 +29,4 @@ export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = {
   sessionLengthInMinutesOverride: "number",
 };
 
-export const webSettings = (run: Run): WebConfiguration => run.settings;
+export const webSettings = (host: Pick<Host, "settings">): WebConfiguration => host.settings;

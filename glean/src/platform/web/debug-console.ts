@@ -1,10 +1,13 @@
 // `window.Glean`, for the browser's console. Its settings last as long as the tab.
-import { log } from "../../core/ambient.js";
-import { context } from "../../core/context.js";
-import { setDebugViewTag, setLogPings, setSourceTags } from "../../core/debug.js";
-import type { Hooks } from "../../core/plugin.js";
-import type { Run } from "../../core/run.js";
-import { attempt } from "../../core/storage/access.js";
+import {
+  debugHeaders,
+  logsPings,
+  setDebugViewTag,
+  setLogPings,
+  setSourceTags,
+} from "../../core/context/debug.js";
+import { print } from "../../core/context/problems.js";
+import type { Extension, Host } from "../../core/engine/host.js";
 import { readSession } from "./sessions.js";
 
 export interface DebugConsole {
@@ -29,31 +32,35 @@ const SETTERS = {
   "Glean.SourceTags": (text: string) => setSourceTags(text.split(",")),
 };
 
-function createConsole(run: Run): DebugConsole {
+function createConsole(host: Host): DebugConsole {
   const setterFor = (key: keyof typeof SETTERS, inForce: () => unknown) => (value: unknown) => {
     SETTERS[key](`${value}`);
-    attempt(run, () => sessionStorage.setItem(key, `${inForce() ?? ""}`));
+    host.withStorage(() => sessionStorage.setItem(key, `${inForce() ?? ""}`));
   };
   return {
-    setLogPings: setterFor("Glean.LogPings", () => context.logPings),
-    setDebugViewTag: setterFor("Glean.DebugTag", () => context.debugHeaders["X-Debug-ID"]),
-    setSourceTags: setterFor("Glean.SourceTags", () => context.debugHeaders["X-Source-Tags"]),
+    setLogPings: setterFor("Glean.LogPings", logsPings),
+    setDebugViewTag: setterFor("Glean.DebugTag", () => debugHeaders()["X-Debug-ID"]),
+    setSourceTags: setterFor("Glean.SourceTags", () => debugHeaders()["X-Source-Tags"]),
     debugSession() {
-      const viewTag = context.debugHeaders["X-Debug-ID"];
-      const session = run.open && readSession(run);
+      const viewTag = debugHeaders()["X-Debug-ID"];
+      const session = host.withStorage(() => readSession(host));
       if (viewTag && session)
         open(`https://debug-ping-preview.firebaseapp.com/stream/${viewTag}#${session[0]}`);
-      else log("info", "debug", "Call setDebugViewTag first.");
+      else print("info", "(Glean.debug) Call setDebugViewTag first.");
     },
   };
 }
 
-export const debugConsole: Hooks = {
-  setUp: (run) => void (window.Glean = createConsole(run)),
-  opened(run) {
-    for (const [key, set] of Object.entries(SETTERS)) {
-      const text = attempt(run, () => sessionStorage.getItem(key));
-      if (text) set(text);
-    }
+export const debugConsole: Extension = {
+  setUp(host) {
+    window.Glean = createConsole(host);
+    return {
+      opened() {
+        for (const [key, set] of Object.entries(SETTERS)) {
+          const text = host.withStorage(() => sessionStorage.getItem(key));
+          if (text) set(text);
+        }
+      },
+    };
   },
 };

@@ -1,9 +1,10 @@
 // Names nothing that only a window has, so that it serves workers and extensions too.
 import {
+  ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type PingRequest,
+  RECOVERABLE_FAILURE,
   type UploadAnswer,
-  UploadResultStatus,
 } from "../../core/upload/transport.js";
 import { setTimer } from "../timer.js";
 
@@ -13,7 +14,7 @@ const MAX_KEEPALIVE_BYTES = 49_152;
 let keepaliveBytes = 0;
 
 /** Any header costs a preflight, which a closing page has no time for. Only these are worth one. */
-export function debugHeaders(request: PingRequest): [string, string][] {
+export function taggedHeaders(request: PingRequest): [string, string][] {
   return Object.entries(request.headers).filter(([name]) => /^X-(Debug|Source)/.test(name));
 }
 
@@ -29,7 +30,7 @@ export function postByFetch(url: string, request: PingRequest): Promise<UploadAn
     const response = await fetch(url, {
       method: "POST",
       body,
-      headers: debugHeaders(request),
+      headers: taggedHeaders(request),
       keepalive,
       credentials: "omit",
       // A redirect turns a POST into a GET, whose 200 would pass for a delivery.
@@ -41,13 +42,17 @@ export function postByFetch(url: string, request: PingRequest): Promise<UploadAn
     // The browser counts a request against the allowance until its answer has been read.
     await response.text();
     const retryAfter = response.headers.get("Retry-After");
-    return { result: UploadResultStatus.Success, status: response.status, retryAfter };
+    return { result: ANSWERED, status: response.status, retryAfter };
   };
 
   keepaliveBytes += reservedBytes;
   // When other scripts have used up the allowance, the refusal looks like any network error.
   return (outlivesPage ? send(true).catch(() => send(false)) : send(false))
-    .catch(() => ({ result: UploadResultStatus.RecoverableFailure }))
+    .catch((error) => ({
+      result: RECOVERABLE_FAILURE,
+      // A browser does not say which.
+      cause: `${error} (the network, a certificate, a redirect or CORS)`,
+    }))
     .finally(() => {
       keepaliveBytes -= reservedBytes;
       cancelTimeout();

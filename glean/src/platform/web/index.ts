@@ -1,4 +1,4 @@
-import type { Platform } from "../../core/platform.js";
+import type { Platform } from "../../core/engine/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
 import { setTimer } from "../timer.js";
@@ -38,10 +38,10 @@ export function createWebPlatform(applicationId: string, config: WebConfiguratio
     setTimer,
     bodyBytes: plainSize,
     optionKinds: WEB_OPTION_KINDS,
-    plugins: [
+    extensions: [
       pageLifecycle(storage),
-      { opened: takeOverGleanJs },
-      sessions(),
+      takeOverGleanJs,
+      sessions,
       debugConsole,
       config.enableAutoPageLoadEvents === true ? autoPageLoads : {},
       config.enableAutoElementClickEvents === true ? autoClicks : {},

@@ -1,13 +1,17 @@
 // `glean.page_load` and `glean.element_click`.
-import { context } from "../../core/context.js";
+import { guardHook } from "../../core/context/guard.js";
+import type { Extension } from "../../core/engine/host.js";
+import type { Page, PageDetails } from "../../core/engine/platform.js";
 import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
-import { guard } from "../../core/guard.js";
-import type { Page, PageDetails } from "../../core/platform.js";
-import type { Hooks } from "../../core/plugin.js";
+import { runningEngine } from "../../core/running.js";
 import { type PageRule, webSettings } from "./configuration.js";
 import { listen } from "./listen.js";
 
-export type ClickDetails = PageDetails & { id?: string; type?: string; label?: string };
+export type ClickDetails = PageDetails & {
+  id?: string | undefined;
+  type?: string | undefined;
+  label?: string | undefined;
+};
 
 const MARKED = "[data-glean-id],[data-glean-type],[data-glean-label]";
 
@@ -27,12 +31,29 @@ const trimUrls: PageRule = ({ url, referrer, title }) => ({
   title,
 });
 
+let earlierPage: PageDetails | undefined;
+
+/** Makes `call` as if the browser still showed `shown`. */
+export function onPage(shown: PageDetails, call: () => void): void {
+  earlierPage = shown;
+  call();
+  earlierPage = undefined;
+}
+
 function describePage(raw?: PageDetails): PageDetails {
-  const rule = (context.run && webSettings(context.run).describePage) ?? trimUrls;
+  const engine = runningEngine();
+  const rule = (engine && webSettings(engine).describePage) ?? trimUrls;
   // A rule that fails must not let through what it was there to hide.
   return (
-    guard(() => rule({ url: location.href, referrer: document.referrer, title: document.title, ...raw })) ??
-    {}
+    guardHook("describePage", () =>
+      rule({
+        url: location.href,
+        referrer: document.referrer,
+        title: document.title,
+        ...earlierPage,
+        ...raw,
+      }),
+    ) ?? {}
   );
 }
 
@@ -55,15 +76,15 @@ export function recordClick(event: Event, describe: () => PageDetails): void {
   elementClick.record({ ...describe(), id: marked("id"), type: marked("type"), label: marked("label") });
 }
 
-export const autoPageLoads: Hooks = {
+export const autoPageLoads: Extension = {
   source: "page_views",
-  setUp(run) {
+  setUp(host) {
     recordLoad();
-    listen(run, "pageshow", ({ persisted }) => persisted && recordLoad());
+    listen(host, "pageshow", ({ persisted }) => persisted && recordLoad());
   },
 };
 
-export const autoClicks: Hooks = {
+export const autoClicks: Extension = {
   source: "clicks",
-  setUp: (run) => listen(run, "click", (event) => recordClick(event, describePage)),
+  setUp: (host) => listen(host, "click", (event) => recordClick(event, describePage)),
 };

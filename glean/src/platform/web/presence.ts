@@ -1,6 +1,5 @@
 // Which tabs are alive. A tab holds a Web Lock in its writer's name, and leaves a mark under that name
 // in localStorage when it lets go: a bare time while it may yet stay, and anything else once it is gone.
-import { context } from "../../core/context.js";
 import type { Storage } from "../../core/storage/storage.js";
 import { setTimer } from "../timer.js";
 
@@ -102,7 +101,7 @@ export function createPresence(prefix: string, writer: string): Presence {
       sessionStorage.setItem(prefix, writer);
     },
 
-    claim(other, adopt, leftNothing) {
+    claim(other, adopt, leftNothing, isStartUp) {
       if (!stay || contested.has(other) || !(locks || isClosed(other))) return;
       // Should storage or the locks fail, the data stays for the next claim.
       const claiming = (locks ? claimByLock : claimByMark)(other, adopt, stay).catch(() => {});
@@ -110,7 +109,7 @@ export function createPresence(prefix: string, writer: string): Presence {
         // The usual return visit: its first ping need not wait the milliseconds that a lock takes.
         contested.add(other);
         void claiming.then(() => contested.delete(other));
-      } else if (isClosed(other) || !context.run?.ready) return claiming;
+      } else if (isClosed(other) || isStartUp) return claiming;
     },
   };
 }

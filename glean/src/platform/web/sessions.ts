@@ -1,13 +1,9 @@
 // Glean.js's sessions: `session_id` and `session_count` in `client_info`, shared by all tabs.
-import { randomUuid } from "../../core/ambient.js";
-import { isCollecting } from "../../core/client.js";
-import type { Hooks } from "../../core/plugin.js";
-import type { Run } from "../../core/run.js";
-import { keep, read, remove } from "../../core/storage/access.js";
-import { decodeLines, encodeLine } from "../../core/storage/lines.js";
+import { randomUuid } from "../../core/base/ids.js";
+import type { Extension, Host } from "../../core/engine/host.js";
+import type { SharedValue } from "../../core/storage/access.js";
 import { webSettings } from "./configuration.js";
 
-export const SESSION_KEY = "session";
 const DEFAULT_IDLE_MINUTES = 30;
 const MS_PER_MINUTE = 60_000;
 /** Recording is activity, but need not be noted more often than this. */
@@ -15,42 +11,42 @@ const ACTIVITY_RESOLUTION_MS = 1_000;
 
 type Session = [id: string, count: number, activeMs: number, epoch: number];
 
-export function storeSession(run: Run, session: Session): void {
-  keep(run, SESSION_KEY, encodeLine(session));
-}
+export const storedSession = (host: Host): SharedValue<Session> => host.store("session");
 
 /** Nothing if the session is from before an opt-out. */
-export function readSession(run: Run): Session | undefined {
-  return decodeLines<Session>(read(run, SESSION_KEY) ?? "").find((session) => session[3] === run.epoch);
+export function readSession(host: Host): Session | undefined {
+  const session = storedSession(host).get();
+  return session?.[3] === host.epoch() ? session : undefined;
 }
 
-export function sessions(): Hooks {
-  let run: Run;
-  let notedMs = 0;
+export const sessions: Extension = {
+  setUp(host) {
+    const stored = storedSession(host);
+    let notedMs = 0;
 
-  function noteActivity(): void {
-    notedMs = Date.now();
-    if (!isCollecting(run)) return;
-    const [id, count = 0, activeMs = 0] = readSession(run) ?? [];
-    const idleMinutes = webSettings(run).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
-    const goesOn = id && notedMs - activeMs <= idleMinutes * MS_PER_MINUTE;
-    storeSession(run, [goesOn ? id : randomUuid(), goesOn ? count : count + 1, notedMs, run.epoch]);
-  }
+    function noteActivity(): void {
+      notedMs = Date.now();
+      if (!host.isCollecting()) return;
+      const [id, count = 0, activeMs = 0] = readSession(host) ?? [];
+      const idleMinutes = webSettings(host).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
+      const goesOn = id && notedMs - activeMs <= idleMinutes * MS_PER_MINUTE;
+      stored.set([goesOn ? id : randomUuid(), goesOn ? count : count + 1, notedMs, host.epoch()]);
+    }
 
-  const followCollection = (): void => (isCollecting(run) ? noteActivity() : remove(run, SESSION_KEY));
+    const followCollection = (): void => (host.isCollecting() ? noteActivity() : stored.remove());
 
-  return {
-    setUp: (current) => void (run = current),
-    starting: followCollection,
-    collectionChanged: followCollection,
-    withholds() {
-      if (Math.abs(Date.now() - notedMs) > ACTIVITY_RESOLUTION_MS) noteActivity();
-    },
-    afterCollection({ client_info: info }) {
-      noteActivity();
-      const [id, count] = readSession(run) ?? [];
-      // A session id would link a ping without the client id to those with it.
-      if (info) Object.assign(info, { session_id: info.client_id && id, session_count: count });
-    },
-  };
-}
+    return {
+      starting: followCollection,
+      collectionChanged: followCollection,
+      admits() {
+        if (Math.abs(Date.now() - notedMs) > ACTIVITY_RESOLUTION_MS) noteActivity();
+      },
+      afterCollection({ client_info: info }) {
+        noteActivity();
+        const [id, count] = readSession(host) ?? [];
+        // A session id would link a ping without the client id to those with it.
+        if (info) Object.assign(info, { session_id: info.client_id && id, session_count: count });
+      },
+    };
+  },
+};

@@ -1,18 +1,21 @@
-import type { Run } from "../../core/run.js";
+import type { Extension } from "../../core/engine/host.js";
 import { takeOverClient } from "../takeover/client.js";
-import { storeSession } from "./sessions.js";
+import { storedSession } from "./sessions.js";
+import { MAX_STORED_CHARS } from "./storage.js";
 
 /** Takes over a client of Glean.js 5, with its session. */
-export function takeOverGleanJs(run: Run): void {
-  takeOverClient(
-    run,
-    (key) => JSON.parse(localStorage.getItem(key)!),
-    (key) => localStorage.removeItem(key),
-    (clientInfo, take) => {
-      const sessionId = clientInfo<string>("uuid", "session_id");
-      const activeMs = Number(take("glean_session_last_active")) || 0;
-      if (sessionId && run.clientId)
-        storeSession(run, [sessionId, clientInfo("counter", "session_count") ?? 1, activeMs, 0]);
-    },
-  );
-}
+export const takeOverGleanJs: Extension = {
+  setUp: (host) => ({
+    opened: () =>
+      takeOverClient(host, MAX_STORED_CHARS / 2, {
+        load: (key) => JSON.parse(localStorage.getItem(key)!),
+        remove: (keys) => keys.forEach((key) => localStorage.removeItem(key)),
+        keepSession(clientInfo, take) {
+          const sessionId = clientInfo<string>("uuid", "session_id");
+          const activeMs = Number(take("glean_session_last_active")) || 0;
+          if (sessionId && host.isCollecting())
+            storedSession(host).set([sessionId, clientInfo("counter", "session_count") ?? 1, activeMs, 0]);
+        },
+      }),
+  }),
+};

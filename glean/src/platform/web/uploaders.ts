@@ -1,5 +1,10 @@
-import { type PingRequest, type UploadAnswer, UploadResultStatus } from "../../core/upload/transport.js";
-import { debugHeaders, postByFetch } from "./fetch-uploader.js";
+import {
+  ANSWERED,
+  type PingRequest,
+  RECOVERABLE_FAILURE,
+  type UploadAnswer,
+} from "../../core/upload/transport.js";
+import { postByFetch, taggedHeaders } from "./fetch-uploader.js";
 
 export interface BrowserUploader {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
@@ -9,18 +14,17 @@ export interface BrowserUploader {
 /** A beacon shows no answer, so one that is queued has to pass for delivered, unless that is unlikely. */
 function queueBeacon(url: string, request: PingRequest): UploadAnswer | undefined {
   const isQueued = navigator.onLine && navigator.sendBeacon?.(url, request.payload as string);
-  return isQueued ? { result: UploadResultStatus.Success, status: 200 } : undefined;
+  return isQueued ? { result: ANSWERED, status: 200 } : undefined;
 }
 
 /** Sends by `navigator.sendBeacon` alone: with cookies, without debug tags, and blind to the server's answer. */
 export const BrowserSendBeaconUploader: BrowserUploader = {
-  post: async (url, request) =>
-    queueBeacon(url, request) ?? { result: UploadResultStatus.RecoverableFailure },
+  post: async (url, request) => queueBeacon(url, request) ?? { result: RECOVERABLE_FAILURE },
   supportsCustomHeaders: () => false,
 };
 
 export async function postFromPage(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const needsBeacon = !("keepalive" in Request.prototype) && !debugHeaders(request).length;
+  const needsBeacon = !("keepalive" in Request.prototype) && !taggedHeaders(request).length;
   return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
 }
 

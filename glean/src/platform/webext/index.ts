@@ -1,6 +1,6 @@
-import { log } from "../../core/ambient.js";
-import type { Platform, PlatformLimits } from "../../core/platform.js";
-import type { Hooks } from "../../core/plugin.js";
+import { report } from "../../core/context/problems.js";
+import type { Extension, Host } from "../../core/engine/host.js";
+import type { Platform, PlatformLimits } from "../../core/engine/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
@@ -31,31 +31,37 @@ function obstacle(api: ExtensionApi | undefined): string | undefined {
 }
 
 /** Until it is loaded, and for good if it cannot be, `platform.storage` is memory. */
-function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationId: string): Hooks {
+function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationId: string): Extension {
   const inMemory = platform.storage;
   const storage = createExtensionStorage(areas, applicationId, inMemory.writer);
   const ownership = waitForOwnership(keyPrefix(applicationId));
-  let takeOver: Hooks["opened"];
+  let takeOver: ((host: Host) => void) | undefined;
   const load = async (): Promise<void> => {
     await storage.load();
-    takeOver = await prepareTakeover(areas.local, storage);
+    takeOver = await prepareTakeover(areas.local, storage, platform.limits.storedEventsChars);
     // The same object, because the run and its plugins hold it already.
     Object.assign(inMemory, storage);
   };
   const loaded = ownership.then(load).catch((error) => {
-    log("warn", "storage", `Data is kept in memory only, as storage cannot be read: ${error}`);
+    report("storage_failed", "storage", `Data is kept in memory only, as storage cannot be read: ${error}`);
   });
   platform.ready = Promise.all([platform.ready, loaded]);
   return {
-    opened: (run) => takeOver?.(run),
-    closed: () => void ownership.then((release) => storage.written().then(release)),
+    setUp(host) {
+      host.onClose(() => void ownership.then((release) => storage.written().then(release)));
+      return {
+        opened: () => takeOver?.(host),
+        // Were the worker stopped in between, the same data would go out again under another document id.
+        beforeUpload: () => host.withStorage(() => platform.storage.written?.()) ?? undefined,
+      };
+    },
   };
 }
 
 export function createExtensionPlatform(applicationId: string): Platform | undefined {
   const api = extensionApi();
   const reason = obstacle(api);
-  if (!api || reason) return void log("warn", "webext", `Glean does not start here: ${reason}.`);
+  if (!api || reason) return void report("not_running", "webext", `Glean does not start here: ${reason}.`);
 
   const info = {
     os: "Unknown",
@@ -63,7 +69,7 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     architecture: "Unknown",
     locale: navigator.language || "und",
   };
-  const plugins = [wakeUps(api), eventsTimer()];
+  const extensions = [wakeUps(api), eventsTimer];
   const platform: Platform = {
     info,
     limits: { ...ROOMY_LIMITS, ...STORAGE_LIMITS },
@@ -71,14 +77,18 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     uploader: { post: postByFetch },
     setTimer,
     bodyBytes: plainSize,
-    plugins,
+    extensions,
     ready: api.runtime.getPlatformInfo().then(
       ({ os, arch }) => Object.assign(info, { os: osName(os), architecture: arch }),
       () => info,
     ),
   };
-  if (api.storage) plugins.push(useBrowserStorage(platform, api.storage, applicationId));
+  if (api.storage) extensions.push(useBrowserStorage(platform, api.storage, applicationId));
   else
-    log("warn", "storage", 'Data is kept in memory only: add "storage" to the permissions in manifest.json.');
+    report(
+      "storage_failed",
+      "storage",
+      'Data is kept in memory only: add "storage" to the permissions in manifest.json.',
+    );
   return platform;
 }

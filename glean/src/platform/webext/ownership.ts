@@ -1,4 +1,4 @@
-import { log } from "../../core/ambient.js";
+import { report } from "../../core/context/problems.js";
 import { setTimer } from "../timer.js";
 
 /** A worker that was just stopped may take a moment to let go. */
@@ -10,8 +10,8 @@ const WARN_AFTER_MS = 3_000;
  */
 export function waitForOwnership(name: string): Promise<() => void> {
   const cancelWarning = setTimer(() => {
-    log(
-      "warn",
+    report(
+      "not_running",
       "webext",
       "Waiting for another context that has called initialize. Use connectToParent in all but one.",
     );

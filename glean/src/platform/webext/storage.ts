@@ -1,7 +1,7 @@
 // The browser's storage is asynchronous and core's is not, so all of it is mirrored in memory and written
 // behind. The changes of one task go in one `set`, which the browser applies whole or not at all.
-import { log } from "../../core/ambient.js";
-import { CLIENT_KEY } from "../../core/client.js";
+import { CLIENT_KEY } from "../../core/client/client.js";
+import { report } from "../../core/context/problems.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { FORMAT_VERSION, type Storage } from "../../core/storage/storage.js";
 import type { StorageArea, StorageAreas } from "./api.js";
@@ -64,7 +64,8 @@ export function createExtensionStorage(
       await remove(removals);
       return true;
     } catch (error) {
-      if (!hasWarned) log("warn", "storage", `Data is kept in memory while storage fails: ${error}`);
+      if (!hasWarned)
+        report("storage_failed", "storage", `Data is kept in memory while storage fails: ${error}`);
       hasWarned = true;
       for (const [key] of changes) if (items.has(key) || stored.has(key)) changed.add(key);
       return false;

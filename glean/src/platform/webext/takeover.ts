@@ -1,6 +1,6 @@
 // Takes over a client of Glean.js 2, whose stores are objects in `storage.local`.
-import { CLIENT_KEY } from "../../core/client.js";
-import type { Plugin } from "../../core/plugin.js";
+import { CLIENT_KEY } from "../../core/client/client.js";
+import type { Host } from "../../core/engine/host.js";
 import { takeOverClient } from "../takeover/client.js";
 import { type StoredEvent, unlessDamaged } from "../takeover/records.js";
 import type { StorageArea } from "./api.js";
@@ -24,22 +24,19 @@ function addWallTimes(events: StoredEvent[]): void {
 export async function prepareTakeover(
   area: StorageArea,
   storage: ExtensionStorage,
-): Promise<Plugin["opened"]> {
+  maxEventChars: number,
+): Promise<((host: Host) => void) | undefined> {
   if (storage.has(CLIENT_KEY)) return undefined;
   const stores = await area.get(KEYS);
   for (const events of Object.values(stores.events ?? {})) if (Array.isArray(events)) addWallTimes(events);
-  return (run) => {
-    const taken: string[] = [];
-    takeOverClient(
-      run,
-      (key) => stores[key],
-      (key) => taken.push(key),
-    );
-    if (!taken.length) return;
-    // The old data goes once the new is safe. If that fails, it is only left behind.
-    storage
-      .written()
-      .then((isSafe) => (isSafe ? area.remove(taken) : undefined))
-      .catch(() => {});
-  };
+  return (host) =>
+    takeOverClient(host, maxEventChars, {
+      load: (key) => stores[key],
+      // The old data goes once the new is safe. If that fails, it is only left behind.
+      remove: (keys) =>
+        void storage
+          .written()
+          .then((isSafe) => (isSafe ? area.remove(keys) : undefined))
+          .catch(() => {}),
+    });
 }

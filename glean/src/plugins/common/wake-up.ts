@@ -1,19 +1,16 @@
 // An extension's background is woken for the browser's reasons, which do not make the client active.
-import { isCollecting } from "../../core/client.js";
-import { ownRecord, storeValue } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
+import { type Notes, notesOf } from "../../core/seam/notes.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
 
-const STORE = "#wake-up";
-const INACTIVE = ["inactive"];
+const notes = (host: PluginHost): Notes => notesOf(host, "#wake-up", "application");
 
-const wasInactive = (run: Run): boolean => !!ownRecord(run, "application", STORE, INACTIVE)?.[3];
+const wasInactive = (host: PluginHost): boolean => !!notes(host).own("inactive");
 
-export function rememberActivity(run: Run, active: boolean): void {
-  if (isCollecting(run) && wasInactive(run) === active)
-    storeValue(run, "application", STORE, INACTIVE, !active, true);
+export function rememberActivity(host: PluginHost, active: boolean): void {
+  if (host.isCollecting() && wasInactive(host) === active) notes(host).set("inactive", !active);
 }
 
 /** For the `starting` hook. */
-export function stayInactiveAfterWakeUp(run: Run): void {
-  if (run.platform.resumed && wasInactive(run)) run.platform.startsInactive = true;
+export function stayInactiveAfterWakeUp(host: PluginHost): void {
+  if (host.isResumed() && wasInactive(host)) host.startInactive();
 }

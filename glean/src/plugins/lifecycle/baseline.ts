@@ -1,17 +1,12 @@
 // The `baseline` ping, and the flag by which the next run tells that this one did not end in order.
-import { monotonicMs } from "../../core/ambient.js";
-import { recordNow } from "../../core/batching.js";
-import { isCollecting } from "../../core/client.js";
 import { duration } from "../../core/generated/gleanBaseline.js";
-import { NANOS_PER_MS } from "../../core/metrics/time-unit.js";
-import { ownRecord, storeValue } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
+import { notesOf } from "../../core/seam/notes.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
+import { monotonicMs, NANOS_PER_MS } from "../../core/seam/toolkit.js";
 
-// Stored with the application lifetime, which start-up takes over only from writers that are gone.
-const STORE = "#activity";
 /** A count, so that one writer's orderly exit does not hide another's crash when both are merged. */
-const ACTIVE_WRITERS = ["writers"];
-const ACTIVE_SINCE_MS = ["since"];
+const ACTIVE_WRITERS = "writers";
+const ACTIVE_SINCE_MS = "since";
 
 export interface Activity {
   reportDirtyExit(): void;
@@ -21,20 +16,22 @@ export interface Activity {
   end(): void;
 }
 
-export function trackActivity(run: Run, submit: (reason: string) => void): Activity {
+export function trackActivity(host: PluginHost, submit: (reason: string) => void): Activity {
+  // Start-up takes over the application lifetime only from writers that are gone.
+  const notes = notesOf(host, "#activity", "application");
   let sinceMonotonicMs = 0;
 
-  const stored = (path: string[]): number => (ownRecord(run, "application", STORE, path)?.[3] as number) ?? 0;
+  const stored = (key: string): number => (notes.own(key) as number) ?? 0;
 
   function setFlag(active: boolean): void {
     const change = Number(active) - stored(ACTIVE_WRITERS);
-    if (change && isCollecting(run)) storeValue(run, "application", STORE, ACTIVE_WRITERS, change);
+    if (change && host.isCollecting()) notes.add(ACTIVE_WRITERS, change);
   }
 
   function mark(): void {
     sinceMonotonicMs = monotonicMs();
     setFlag(true);
-    if (isCollecting(run)) storeValue(run, "application", STORE, ACTIVE_SINCE_MS, Date.now(), true);
+    if (host.isCollecting()) notes.set(ACTIVE_SINCE_MS, Date.now());
   }
 
   return {
@@ -52,7 +49,7 @@ export function trackActivity(run: Run, submit: (reason: string) => void): Activ
       submit("active");
     },
     end() {
-      recordNow(run, () => duration.setRawNanos((monotonicMs() - sinceMonotonicMs) * NANOS_PER_MS));
+      host.recordNow(() => duration.setRawNanos((monotonicMs() - sinceMonotonicMs) * NANOS_PER_MS));
       setFlag(false);
       submit("inactive");
     },

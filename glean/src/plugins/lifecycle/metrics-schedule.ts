@@ -1,16 +1,10 @@
 // When the daily `metrics` ping is sent.
-import { cut } from "../../core/batching.js";
-import { dispatchFor } from "../../core/dispatcher.js";
-import { readValues, storeValue } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
-import { adoptOrphans } from "../../core/storage/writers.js";
+import { notesOf } from "../../core/seam/notes.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
 
 const DUE_HOUR = 4;
 /** Timers stand still while a device sleeps, so the wall clock is looked at this often. */
 const CLOCK_CHECK_MS = 600_000;
-
-/** Of the user lifetime, so that all tabs and processes go by the same record. */
-const STORE = "#schedule";
 
 interface StoredSchedule {
   app_build?: string;
@@ -30,7 +24,9 @@ export interface Schedule {
   stop(): void;
 }
 
-export function scheduleMetricsPing(run: Run, submit: (reason: string) => void): Schedule {
+export function scheduleMetricsPing(host: PluginHost, submit: (reason: string) => void): Schedule {
+  // All tabs and processes go by the same record.
+  const notes = notesOf(host, "#schedule", "user");
   let cancelTimer: (() => void) | undefined;
 
   function stop(): void {
@@ -39,7 +35,7 @@ export function scheduleMetricsPing(run: Run, submit: (reason: string) => void):
   }
 
   function submitAndReschedule(reason: string): void {
-    storeValue(run, "user", STORE, ["submitted_at"], Date.now(), true);
+    notes.set("submitted_at", Date.now());
     submit(reason);
     submitAt(dueTimeMs(1), "reschedule");
   }
@@ -50,17 +46,16 @@ export function scheduleMetricsPing(run: Run, submit: (reason: string) => void):
     const check = (): void => {
       // A clock that was set back must not put the ping off for more than a day.
       if (Date.now() < dueMs) return submitAt(Math.min(dueMs, dueTimeMs(1)), reason);
-      cut();
-      dispatchFor(run, adoptOrphans);
-      dispatchFor(run, () => cancelTimer === cancel && submitAndReschedule(reason));
+      host.queue(host.adoptOrphans);
+      host.queue(() => cancelTimer === cancel && submitAndReschedule(reason));
     };
-    const cancel = (cancelTimer = run.platform.setTimer(check, Math.min(dueMs - Date.now(), CLOCK_CHECK_MS)));
+    const cancel = (cancelTimer = host.setTimer(check, Math.min(dueMs - Date.now(), CLOCK_CHECK_MS)));
   }
 
   function start(): void {
-    const last: StoredSchedule = readValues(run, STORE);
-    const build = run.settings.appBuild ?? "";
-    if (last.app_build !== build) storeValue(run, "user", STORE, ["app_build"], build, true);
+    const last: StoredSchedule = notes.all();
+    const build = host.settings.appBuild ?? "";
+    if (last.app_build !== build) notes.set("app_build", build);
 
     if ((last.app_build ?? build) !== build) submitAndReschedule("upgrade");
     else if (last.submitted_at && isToday(last.submitted_at)) submitAt(dueTimeMs(1), "tomorrow");

@@ -1,21 +1,20 @@
 // What the SDK records about itself for the `metrics` and `health` pings.
-import { monotonicMs } from "../../core/ambient.js";
-import { recordNow } from "../../core/batching.js";
-import { context } from "../../core/context.js";
-import { dispatchFor } from "../../core/dispatcher.js";
 import * as database from "../../core/generated/gleanDatabase.js";
 import { initCount } from "../../core/generated/gleanHealth.js";
 import * as upload from "../../core/generated/gleanUpload.js";
 import { pingsSubmitted, shutdownWait } from "../../core/generated/gleanValidation.js";
-import type { Run } from "../../core/run.js";
-import { persist } from "../../core/storage/journal.js";
-import type { PendingPing } from "../../core/storage/store.js";
-import { isDeletionRequest, pendingPings } from "../../core/upload/outbox.js";
-import { isDelivered } from "../../core/upload/outcome.js";
-import { type UploadAnswer, UploadResultStatus } from "../../core/upload/transport.js";
+import { backlogOf } from "../../core/seam/backlog.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
+import {
+  type DiscardCause,
+  isDeletionRequest,
+  monotonicMs,
+  outcomeOf,
+  type UploadAnswer,
+  UploadResultStatus,
+} from "../../core/seam/toolkit.js";
 
 const BYTES_PER_KILOBYTE = 1_024;
-const PROBE_KEY = "probe";
 
 const BUILT_IN_PINGS = ["baseline", "deletion-request", "events", "health", "metrics"] as const;
 type BuiltInPing = (typeof BUILT_IN_PINGS)[number];
@@ -28,7 +27,7 @@ export interface Monitor {
   /** Counts the noted pings. Not done at once, since a ping that is being collected is cleared next. */
   countSubmitted(): void;
   recordUpload(answer: UploadAnswer, durationMs: number): void;
-  recordDiscard(cause: "count_quota" | "size_quota" | "oversized", bytes: number): void;
+  recordDiscard(cause: DiscardCause, bytes: number): void;
   noticeShutdown(): void;
   recordShutdownWait(): void;
 }
@@ -44,74 +43,60 @@ function countFailure({ result, status }: UploadAnswer): void {
   else failures.status_code_unknown.add();
 }
 
-/** The error's code or name. Its message could hold a path, and so the user's name. */
-function storageErrorKind({ storage }: Run): string {
-  try {
-    storage.set(PROBE_KEY, "");
-    storage.remove(PROBE_KEY);
-    return "transient";
-  } catch (error) {
-    const { code, name } = error as { code?: unknown; name?: unknown };
-    return String(typeof code === "string" ? code : name);
-  }
-}
-
-export function monitorSdk(run: Run): Monitor {
+export function monitorSdk(host: PluginHost): Monitor {
+  const backlog = backlogOf(host);
   const uncounted: BuiltInPing[] = [];
   let found = { pings: 0, pingBytes: 0, journalChars: 0 };
   let shutdownSinceMs: number | undefined;
 
   function countSubmitted(): void {
-    recordNow(run, () => uncounted.splice(0).forEach((name) => pingsSubmitted[name].add()));
+    host.recordNow(() => uncounted.splice(0).forEach((name) => pingsSubmitted[name].add()));
   }
 
   return {
     surveyStorage() {
-      // The time alone cannot tell: the last run may have ended within this millisecond, or by another clock.
-      const isEarlier = (ping: PendingPing): boolean =>
-        ping.createdMs < run.startMs || !ping.key.includes(run.storage.writer);
-      const left = pendingPings(run).filter((ping) => !isDeletionRequest(ping) && isEarlier(ping));
+      const left = backlog
+        .pings()
+        .filter((ping) => !isDeletionRequest(ping) && backlog.isFromEarlierRun(ping));
       found = {
         pings: left.length,
         pingBytes: left.reduce((total, ping) => total + ping.bytes, 0),
-        journalChars: Object.values(run.journals).reduce(
-          (total, { writtenChars }) => total + writtenChars,
-          0,
-        ),
+        journalChars: backlog.journalChars(),
       };
     },
     recordStart: () =>
-      recordNow(run, () => {
+      host.recordNow(() => {
         initCount.add();
         upload.pendingPings.add(found.pings);
         upload.pendingPingsDirectorySize.accumulate(found.pingBytes / BYTES_PER_KILOBYTE);
         database.size.accumulate(found.journalChars);
-        if (run.storageFailed) database.loadError.set(storageErrorKind(run));
+        const fault = backlog.storageFault();
+        if (fault) database.loadError.set(fault);
       }),
     noteSubmitted(pingName) {
       const name = BUILT_IN_PINGS.find((builtIn) => builtIn === pingName);
-      if (name && uncounted.push(name) === 1) dispatchFor(run, countSubmitted);
+      if (name && uncounted.push(name) === 1) host.queue(countSubmitted);
     },
     countSubmitted,
     recordUpload: (answer, durationMs) =>
-      recordNow(run, () => {
-        const delivered = isDelivered(answer);
+      host.recordNow(() => {
+        const delivered = outcomeOf(answer) === "delivered";
         (delivered ? upload.sendSuccess : upload.sendFailure).accumulateSingleSample(durationMs);
         if (!delivered) countFailure(answer);
       }),
     recordDiscard: (cause, bytes) =>
-      recordNow(run, () => {
+      host.recordNow(() => {
         if (cause === "oversized") upload.discardedExceedingPingsSize.accumulate(bytes / BYTES_PER_KILOBYTE);
         else upload.pendingPingsDeleted[cause].add();
       }),
     noticeShutdown() {
-      if (context.stopped) shutdownSinceMs ??= monotonicMs();
+      if (host.isStopping()) shutdownSinceMs ??= monotonicMs();
     },
     recordShutdownWait() {
       const sinceMs = shutdownSinceMs;
       if (sinceMs === undefined) return;
-      recordNow(run, () => shutdownWait.accumulateSingleSample(monotonicMs() - sinceMs));
-      persist(run, true);
+      host.recordNow(() => shutdownWait.accumulateSingleSample(monotonicMs() - sinceMs));
+      backlog.persist();
     },
   };
 }

@@ -1,6 +1,4 @@
-import type { Json } from "../../core/json.js";
-import type { Slot } from "../../core/metrics/slot.js";
-import { NANOS_PER_MS, nanosPer } from "../../core/metrics/time-unit.js";
+import { type Json, NANOS_PER_MS, nanosPer, type Slot } from "../../core/seam/toolkit.js";
 
 export type MirroredValue = Json;
 

@@ -1,6 +1,5 @@
 import { concat } from "hpke";
-import type { Exchange, SetTimer } from "../../core/platform.js";
-import { DEFAULT_UPLOAD_TIMEOUT_MS } from "../../core/upload/transport.js";
+import { DEFAULT_UPLOAD_TIMEOUT_MS, type Exchange, type SetTimer } from "../../core/seam/toolkit.js";
 
 /** For hosts whose platform brings no `exchange` of its own. */
 export function fetchExchange(setTimer: SetTimer): Exchange {

@@ -1,11 +1,10 @@
-import { log } from "../../core/ambient.js";
-import type { Exchange } from "../../core/platform.js";
 import {
+  type Exchange,
   type PingRequest,
   type Transport,
   type UploadAnswer,
   UploadResultStatus,
-} from "../../core/upload/transport.js";
+} from "../../core/seam/toolkit.js";
 import { type BinaryResponse, decodeMessage, encodeRequest } from "./binary-http.js";
 import { chooseSealer, type Sealer } from "./encapsulation.js";
 import { parseKeyConfigs } from "./key-config.js";
@@ -49,7 +48,6 @@ async function encodePing(url: string, request: PingRequest): Promise<Uint8Array
 /** Whatever goes wrong on the way keeps the ping for later. Only a refusal by the relay or server drops it. */
 export function connectRelay(relayUrl: string, keyConfigUrl: string, exchange: Exchange): RelayTransport {
   let knownKey: Promise<Sealer> | undefined;
-  let hasWarned = false;
 
   async function fetchKey(): Promise<Sealer> {
     const [status, body] = await exchange(
@@ -91,9 +89,7 @@ export function connectRelay(relayUrl: string, keyConfigUrl: string, exchange: E
         return answer;
       } catch (error) {
         knownKey = undefined;
-        if (!hasWarned) log("warn", OHTTP, "A ping is kept for later:", error);
-        hasWarned = true;
-        return TRY_LATER;
+        return { ...TRY_LATER, cause: error };
       }
     },
   });

@@ -1,25 +1,20 @@
 // Whether the server can know this client. Only a client that was made under this plugin is sure not to be known.
-import { isCollecting } from "../../core/client.js";
-import { ownRecord, readValues, storeValue } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
-import { listKeys } from "../../core/storage/access.js";
+import { type Notes, notesOf } from "../../core/seam/notes.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
 
-/** Of the user lifetime, so it is shared by all writers and deleted with the client id. */
-const STORE = "#client";
+/** Of the user lifetime, so they are shared by all writers and deleted with the client id. */
+const notes = (host: PluginHost): Notes => notesOf(host, "#client", "user");
 
-function note(run: Run, fact: "is_new" | "has_uploaded"): void {
-  if (isCollecting(run) && !ownRecord(run, "user", STORE, [fact]))
-    storeValue(run, "user", STORE, [fact], true, true);
+function note(host: PluginHost, fact: "is_new" | "has_uploaded"): void {
+  if (host.isCollecting() && !notes(host).own(fact)) notes(host).set(fact, true);
 }
 
-export const hasStoredClientId = (run: Run): boolean => listKeys(run).some((key) => key.startsWith("id-"));
-
-export const noteNewClient = (run: Run): void => note(run, "is_new");
+export const noteNewClient = (host: PluginHost): void => note(host, "is_new");
 
 /** Before the attempt: a ping whose answer is lost has still arrived. */
-export const noteUpload = (run: Run): void => note(run, "has_uploaded");
+export const noteUpload = (host: PluginHost): void => note(host, "has_uploaded");
 
-export function mayBeKnownToServer(run: Run): boolean {
-  const { is_new, has_uploaded } = readValues(run, STORE);
+export function mayBeKnownToServer(host: PluginHost): boolean {
+  const { is_new, has_uploaded } = notes(host).all();
   return !is_new || !!has_uploaded;
 }

@@ -1,14 +1,14 @@
 // What the user has answered, and what follows from it.
-import { categoriesOf } from "../../core/child/grants.js";
-import type { Slot } from "../../core/metrics/slot.js";
-import type { Run } from "../../core/run.js";
-import { attempt } from "../../core/storage/access.js";
-import { decodeLines, encodeLine } from "../../core/storage/lines.js";
-import { DATA_CATEGORIES, type Permission, type PermissionAnswers, SOURCE_NAMES } from "./delegate.js";
+import { categoriesOf, type ConsentControls } from "../../core/seam/consent.js";
+import type { Slot } from "../../core/seam/toolkit.js";
+import {
+  DATA_CATEGORIES,
+  type Permission,
+  type PermissionAnswers,
+  SOURCE_NAMES,
+  type SourceName,
+} from "./delegate.js";
 import { SOURCES } from "./sources.js";
-
-/** In the host's storage whatever the answers are, or the user would be asked again. It holds no identifier. */
-export const CONSENT_KEY = "consent";
 
 type StoredConsent = [answers: PermissionAnswers, withdrawnAtMs: number];
 
@@ -22,18 +22,18 @@ export class Consent {
 
   /** @param asksForSources Otherwise a source counts as granted until it is rejected. */
   constructor(
-    private readonly run: Run,
+    private readonly controls: ConsentControls,
+    private readonly sources: SourceName[],
     private readonly asksForSources: boolean,
   ) {}
 
   /** Takes in what another tab or process has stored. Returns whether there was anything new. */
   load(): boolean {
-    const text = attempt(this.run, () => this.run.platform.storage.get(CONSENT_KEY));
-    if (!text || text === this.storedText) return false;
-    this.storedText = text;
-    const [stored] = decodeLines<StoredConsent>(text);
-    if (stored) [this.answers, this.withdrawnAtMs] = stored;
-    return !!stored;
+    const stored = this.controls.readAnswers<StoredConsent>();
+    if (!stored || JSON.stringify(stored) === this.storedText) return false;
+    this.storedText = JSON.stringify(stored);
+    [this.answers, this.withdrawnAtMs] = stored;
+    return true;
   }
 
   change(changes: PermissionAnswers): void {
@@ -44,9 +44,8 @@ export class Consent {
     const wasCollected = (permission: Permission): boolean => before[permission] ?? !this.storedText;
     if (this.rejected().some(wasCollected)) this.withdrawnAtMs = Date.now();
 
-    const text = encodeLine([this.answers, this.withdrawnAtMs] satisfies StoredConsent);
-    if (attempt(this.run, () => this.run.platform.storage.set(CONSENT_KEY, text)) !== null)
-      this.storedText = text;
+    const stored: StoredConsent = [this.answers, this.withdrawnAtMs];
+    if (this.controls.writeAnswers(stored)) this.storedText = JSON.stringify(stored);
   }
 
   /** The categories and sources that were rejected. */
@@ -58,9 +57,7 @@ export class Consent {
   neededFor(slot: Slot): Permission[] {
     const { identifier } = slot;
     const needed = categoriesOf(slot).slice() as Permission[];
-    const source = this.run.plugins
-      .map((plugin) => plugin.source)
-      .find((name) => name && SOURCES[name].identifiers.includes(identifier));
+    const source = this.sources.find((name) => SOURCES[name].identifiers.includes(identifier));
     return source ? [...needed, SOURCES[source].category, source] : needed;
   }
 

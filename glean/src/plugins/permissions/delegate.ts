@@ -63,9 +63,9 @@ export interface PermissionOptions {
    * The categories to ask about at the start, beside those of the configured sources. Any other is asked
    * about when a metric first needs it. Default: `technical`.
    */
-  categories?: readonly DataCategory[];
+  categories?: readonly DataCategory[] | undefined;
   /** What the platform request asks for. Default: Firefox's `technicalAndInteraction`. */
-  platformPermissions?: readonly string[];
+  platformPermissions?: readonly string[] | undefined;
 }
 
 export const DATA_CATEGORIES: readonly DataCategory[] = [

@@ -1,104 +1,95 @@
 // Makes an open run do what the answers say. All of it runs in dispatcher tasks.
-import { cut } from "../../core/batching.js";
-import { noteGrant } from "../../core/child/grants.js";
-import { isCollecting } from "../../core/client.js";
-import { optOut, setCollection } from "../../core/collection.js";
-import { dispatchFor } from "../../core/dispatcher.js";
-import type { Cell, RecordedEvent } from "../../core/metrics/slot.js";
-import type { PingPayload } from "../../core/pings/payload.js";
-import { askPlugins } from "../../core/plugin.js";
-import type { Run } from "../../core/run.js";
-import type { PendingPing } from "../../core/storage/store.js";
-import { adoptOrphans } from "../../core/storage/writers.js";
-import { isDeletionRequest, pendingPings } from "../../core/upload/outbox.js";
-import { hasStoredClientId, mayBeKnownToServer, noteNewClient, noteUpload } from "./client-history.js";
+import { backlogOf } from "../../core/seam/backlog.js";
+import type { ConsentControls } from "../../core/seam/consent.js";
+import type { PluginHost, WaitingPing } from "../../core/seam/plugin.js";
+import { isDeletionRequest, type PingPayload, type Recording } from "../../core/seam/toolkit.js";
+import { mayBeKnownToServer, noteNewClient, noteUpload } from "./client-history.js";
 import type { Consent } from "./consent.js";
 import type { Permission } from "./delegate.js";
-import { followStorageAnswer } from "./storage-choice.js";
 import { WaitingRoom } from "./waiting-room.js";
-import { deleteStored, noteNeeds, redactPayload, redactPending, withdrawnMetrics } from "./withdrawal.js";
+import { noteNeeds, redactPayload, redactPending, withdrawnMetrics } from "./withdrawal.js";
 
 export class Enforcer {
   readonly waiting = new WaitingRoom();
   /** Pending pings that hold nothing withdrawn, by the present answers. */
-  private clean = new WeakSet<PendingPing>();
+  private clean = new WeakSet<WaitingPing>();
   /** Rejections that have become grants, for as long as calls made under them are still queued. */
   private overturned = new Set<Permission[]>();
+  private allowed = false;
   private hadClientId = false;
   private seenClient?: { id?: string; epoch: number };
 
   /** @param whenUndecided Is told what a recording waits for. */
   constructor(
-    private readonly run: Run,
+    private readonly host: PluginHost,
+    private readonly controls: ConsentControls,
     private readonly consent: Consent,
     private readonly whenUndecided: (needed: Permission[]) => void,
   ) {}
 
   /** After the platform has taken over an earlier SDK's client, and before core would make a new one. */
   beforeLoading(): void {
-    this.hadClientId = hasStoredClientId(this.run);
-    this.run.lacksConsent = !this.consent.allowsCollection();
+    this.hadClientId = this.controls.hasStoredClient();
+    this.followConsent();
   }
 
   start(): void {
-    if (!this.hadClientId) noteNewClient(this.run);
+    if (!this.hadClientId) noteNewClient(this.host);
     this.noticeReplacedClient();
     this.followAnswers();
   }
 
   /** Core makes a new id when it finds the storage emptied, as it is after another writer's withdrawal. */
   noticeReplacedClient(): void {
-    const { run, seenClient } = this;
-    if (seenClient?.id && seenClient.id !== run.clientId && seenClient.epoch === run.epoch)
-      noteNewClient(run);
-    this.seenClient = { id: run.clientId, epoch: run.epoch };
+    const { host, seenClient } = this;
+    const client = { id: this.controls.clientId(), epoch: host.epoch() };
+    if (seenClient?.id && seenClient.id !== client.id && seenClient.epoch === client.epoch)
+      noteNewClient(host);
+    this.seenClient = client;
   }
 
   followAnswers(): void {
-    const { run, consent } = this;
-    const lackedConsent = run.lacksConsent;
-    run.lacksConsent = !consent.allowsCollection();
-    if (run.lacksConsent) this.forgetClient();
+    const { host, controls, consent } = this;
+    const wasAllowed = this.allowed;
+    this.followConsent();
+    if (!this.allowed && controls.clientId()) controls.optOut(mayBeKnownToServer(host));
     this.followStorageAnswer();
-    if (lackedConsent && !run.lacksConsent && run.wanted && !run.clientId) {
+    if (!wasAllowed && this.allowed && controls.isWanted() && !controls.clientId()) {
       // What plugins record as collection starts comes after the grant, though ahead of the queue.
       const { overturned } = this;
       this.overturned = new Set();
-      setCollection(run, true);
+      controls.optIn();
       this.overturned = overturned;
-      noteNewClient(run);
+      noteNewClient(host);
     }
     this.clean = new WeakSet();
     if (consent.rejected().length) {
-      // A journal's text still holds what has since gone into pings.
-      for (const journal of Object.values(run.journals)) journal.outdated = true;
       this.deleteWithdrawn();
       // Again once the data of closed tabs has been claimed.
-      adoptOrphans(run);
-      dispatchFor(run, () => this.deleteWithdrawn());
+      host.adoptOrphans();
+      host.queue(() => this.deleteWithdrawn());
     }
-    this.waiting.replay(run);
+    this.waiting.replay(controls);
   }
 
   followStorageAnswer(): void {
-    followStorageAnswer(this.run, this.consent.answers.persistent_storage);
+    this.controls.setPersistent(!!this.consent.answers.persistent_storage);
   }
 
   /** Keeps a grant from reaching back to what was recorded while `permissions` were rejected. */
   dropQueued(permissions: Permission[]): void {
     this.overturned.add(permissions);
-    permissions.forEach(noteGrant);
-    cut();
-    dispatchFor(this.run, () => this.overturned.delete(permissions));
+    permissions.forEach(this.controls.noteGrant);
+    this.host.queue(() => this.overturned.delete(permissions));
   }
 
-  admits(recording: Cell | RecordedEvent): boolean {
-    const { run, consent } = this;
+  admits(recording: Recording): boolean {
+    const { host, controls, consent } = this;
     const needed = consent.neededFor(recording.slot);
     for (const rejected of this.overturned) if (needed.some((name) => rejected.includes(name))) return false;
     const verdict = consent.verdictOn(needed);
-    if (verdict) noteNeeds(run, recording.slot, needed);
-    else if (verdict === undefined && run.wanted) {
+    if (verdict) noteNeeds(host, controls, recording.slot, needed);
+    else if (verdict === undefined && controls.isWanted()) {
       this.waiting.add(recording);
       this.whenUndecided(needed);
     }
@@ -107,38 +98,35 @@ export class Enforcer {
 
   /** Data adopted from a writer that never saw the withdrawal is caught here, and in `checkUpload`. */
   checkPayload(payload: PingPayload, pingName: string): void {
-    const isWithdrawn = !isDeletionRequest({ name: pingName }) && withdrawnMetrics(this.run, this.consent);
+    const isWithdrawn = !isDeletionRequest({ name: pingName }) && withdrawnMetrics(this.host, this.consent);
     if (isWithdrawn) redactPayload(payload, isWithdrawn);
   }
 
-  noteClean(ping: PendingPing): void {
+  noteClean(ping: WaitingPing): void {
     this.clean.add(ping);
   }
 
-  checkUpload(ping: PendingPing): void {
+  checkUpload(ping: WaitingPing): void {
     this.redact([ping]);
-    noteUpload(this.run);
+    noteUpload(this.host);
   }
 
-  private forgetClient(): void {
-    const { run } = this;
-    if (!run.clientId) return;
-    const wasCollecting = isCollecting(run);
-    optOut(run, mayBeKnownToServer(run) ? "set_upload_enabled" : undefined);
-    if (wasCollecting) askPlugins(run, (plugin) => plugin.collectionChanged?.(false));
+  private followConsent(): void {
+    this.allowed = this.consent.allowsCollection();
+    this.controls.setAllowed(this.allowed);
   }
 
   private deleteWithdrawn(): void {
-    const isWithdrawn = withdrawnMetrics(this.run, this.consent);
-    if (isWithdrawn) deleteStored(this.run, isWithdrawn);
-    this.redact(pendingPings(this.run));
+    const isWithdrawn = withdrawnMetrics(this.host, this.consent);
+    if (isWithdrawn) this.controls.deleteMetrics(isWithdrawn);
+    this.redact(backlogOf(this.host).pings());
   }
 
-  private redact(pings: PendingPing[]): void {
+  private redact(pings: WaitingPing[]): void {
     const unchecked = pings.filter((ping) => !this.clean.has(ping));
-    const isWithdrawn = unchecked.length && withdrawnMetrics(this.run, this.consent);
+    const isWithdrawn = unchecked.length && withdrawnMetrics(this.host, this.consent);
     for (const ping of unchecked) {
-      if (isWithdrawn) redactPending(this.run, ping, this.consent, isWithdrawn);
+      if (isWithdrawn) redactPending(backlogOf(this.host), ping, this.consent, isWithdrawn);
       this.clean.add(ping);
     }
   }

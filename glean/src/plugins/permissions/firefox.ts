@@ -1,5 +1,5 @@
 // Firefox's built-in consent for extensions: the `data_collection` permissions.
-import { log } from "../../core/ambient.js";
+import { report } from "../../core/seam/toolkit.js";
 import { type ContentPermission, DEFAULT_PLATFORM_PERMISSIONS, type PermissionDelegate } from "./delegate.js";
 
 interface Grants {
@@ -61,7 +61,7 @@ export async function requestDataCollection(permissions = DEFAULT_PLATFORM_PERMI
   try {
     return (await permissionsApi()?.request({ data_collection: permissions.slice() })) ?? false;
   } catch (error) {
-    log("error", "permissions", "The browser refused to ask:", error);
+    report("invalid_call", "permissions", "The browser refused to ask:", error);
     return false;
   }
 }

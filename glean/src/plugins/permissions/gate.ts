@@ -1,10 +1,8 @@
 // One run's consent: it collects the answers, keeps the run closed until they allow a start, and then hands
 // each change to the enforcer.
-import { saveNow } from "../../core/batching.js";
-import { dispatchFor } from "../../core/dispatcher.js";
-import { guard } from "../../core/guard.js";
-import type { Hooks } from "../../core/plugin.js";
-import type { Run } from "../../core/run.js";
+import { type ConsentControls, consentControlsOf } from "../../core/seam/consent.js";
+import type { Hooks, PluginHost } from "../../core/seam/plugin.js";
+import { guard } from "../../core/seam/toolkit.js";
 import { Consent } from "./consent.js";
 import {
   DATA_CATEGORIES,
@@ -15,12 +13,12 @@ import {
 import { Enforcer } from "./enforcer.js";
 import { watchOtherWriters } from "./other-writers.js";
 import { callDelegate, Requests } from "./requests.js";
-import { hasPersistentData, useMemory } from "./storage-choice.js";
 
 /** Keeps the application's code out of the dispatcher's tasks. */
 const afterTasks = (work: () => void): void => void Promise.resolve().then(() => guard(work));
 
 export class Gate {
+  private readonly controls: ConsentControls;
   private readonly consent: Consent;
   private readonly requests: Requests;
   private readonly enforcer: Enforcer;
@@ -32,26 +30,41 @@ export class Gate {
   private release?: () => void;
   private needsEnforcing = false;
   private wasWanted: boolean;
-  private stopWatching?: () => void;
 
   constructor(
-    private readonly run: Run,
+    private readonly host: PluginHost,
     private readonly options: PermissionOptions,
   ) {
-    this.wasWanted = run.wanted;
-    this.consent = new Consent(run, !!options.delegate.onSourcePermissionRequest);
-    this.requests = new Requests(run, options, this.consent, (changes) => this.answer(changes));
-    this.enforcer = new Enforcer(run, this.consent, (needed) => {
+    const controls = (this.controls = consentControlsOf(host));
+    this.wasWanted = controls.isWanted();
+    this.consent = new Consent(controls, host.sources, !!options.delegate.onSourcePermissionRequest);
+    this.requests = new Requests(host, options, this.consent, (changes) => this.answer(changes));
+    this.enforcer = new Enforcer(host, controls, this.consent, (needed) => {
       if (this.requests.require(needed)) afterTasks(() => this.requests.askMissing());
     });
   }
 
-  begin(): void {
+  begin(): Hooks {
+    const { host, controls, consent, enforcer } = this;
+    controls.restrict((slot) => !!consent.verdictOn(consent.neededFor(slot)));
     // At once, so that an extension's background adds its listeners at the top level.
     this.requests.askPlatform((granted) => this.answerForPlatform(granted));
-    const { platform } = this.run;
     // `flush` sits out the platform's own wait: the answers may turn out to be stored.
-    platform.ready = platform.ready?.then(() => this.loadAndWait()) ?? this.loadAndWait();
+    controls.delayStart(() => this.loadAndWait());
+    return {
+      opened: () => enforcer.beforeLoading(),
+      starting: () => {
+        this.needsEnforcing = false;
+        enforcer.start();
+      },
+      refresh: () => host.isReady() && this.refresh(),
+      admits: (recording) => enforcer.admits(recording),
+      afterCollection: (payload, pingName) => enforcer.checkPayload(payload, pingName),
+      submitted: (ping) => enforcer.noteClean(ping),
+      beforeUpload: (ping) => enforcer.checkUpload(ping),
+      uploaded: () => enforcer.followStorageAnswer(),
+      collectionChanged: (enabled) => enabled || enforcer.waiting.clear(),
+    };
   }
 
   answers(): PermissionAnswers {
@@ -60,57 +73,37 @@ export class Gate {
   }
 
   answer(changes: PermissionAnswers): void {
-    if (this.run.closed) return;
+    if (this.host.isClosed()) return;
     if (this.early) return void Object.assign(this.early, changes);
     guard(() => {
       // A withdrawal just before must have its effect, even if this undoes it.
-      if (this.needsEnforcing && Object.values(changes).includes(true)) saveNow();
+      if (this.needsEnforcing && Object.values(changes).includes(true)) this.host.save();
       this.consent.change(changes);
       this.announce();
     });
   }
 
-  hooks(): Hooks {
-    const { run, consent, enforcer } = this;
-    return {
-      opened: () => enforcer.beforeLoading(),
-      starting: () => {
-        this.needsEnforcing = false;
-        enforcer.start();
-      },
-      refresh: () => run.ready && this.refresh(),
-      withholds: (_run, _slot, recording) => !enforcer.admits(recording),
-      forbids: (slot) => !consent.verdictOn(consent.neededFor(slot)),
-      afterCollection: (payload, pingName) => enforcer.checkPayload(payload, pingName),
-      submitted: (_run, ping) => enforcer.noteClean(ping),
-      beforeUpload: (_run, ping) => enforcer.checkUpload(ping),
-      uploaded: () => enforcer.followStorageAnswer(),
-      collectionChanged: (enabled) => enabled || enforcer.waiting.clear(),
-      closed: () => this.stopWatching?.(),
-    };
-  }
-
   private loadAndWait(): Promise<void> | undefined {
     guard(() => this.load());
     if (this.isReleased) return undefined;
-    this.run.heldByPlugin = true;
+    this.controls.setAwaitsUser(true);
     return new Promise((resolve) => (this.release = resolve));
   }
 
   private load(): void {
     const { early = {} } = this;
-    if (this.run.closed) return;
+    if (this.host.isClosed()) return;
     this.hadAnswers = this.consent.load();
     this.early = undefined;
-    this.stopWatching = watchOtherWriters(this.run, () => guard(() => this.lookForChanges()));
+    this.host.onClose(watchOtherWriters(this.host, () => guard(() => this.lookForChanges())));
     if (Object.keys(early).length) this.answer(early);
     else this.advance();
   }
 
   private answerForPlatform(granted: boolean): void {
-    if (this.run.closed || this.consent.platformAnswer === granted) return;
+    if (this.host.isClosed() || this.consent.platformAnswer === granted) return;
     guard(() => {
-      if (this.needsEnforcing && granted) saveNow();
+      if (this.needsEnforcing && granted) this.host.save();
       this.consent.platformAnswer = granted;
       if (!this.early) this.advance();
     });
@@ -128,12 +121,12 @@ export class Gate {
   }
 
   private advance(): void {
-    const { run, requests } = this;
+    const { host, requests } = this;
     this.needsEnforcing = true;
     this.noticeOverturned();
-    if (run.draining) afterTasks(() => requests.askMissing());
+    if (host.isInTask()) afterTasks(() => requests.askMissing());
     else requests.askMissing();
-    if (this.isReleased) dispatchFor(run, () => run.ready && this.enforce());
+    if (this.isReleased) host.queue(() => host.isReady() && this.enforce());
     else if (this.mayOpen()) this.open();
   }
 
@@ -146,14 +139,14 @@ export class Gate {
   }
 
   private refresh(): void {
-    const { run, enforcer } = this;
+    const { controls, enforcer } = this;
     enforcer.noticeReplacedClient();
     this.lookForChanges();
-    if (run.wantedLatest !== this.wasWanted) {
-      this.wasWanted = run.wantedLatest;
+    if (controls.isWantedLatest() !== this.wasWanted) {
+      this.wasWanted = controls.isWantedLatest();
       afterTasks(() => this.requests.askMissing());
     }
-    if (!run.wanted || !run.wantedLatest) enforcer.waiting.clear();
+    if (!controls.isWanted() || !controls.isWantedLatest()) enforcer.waiting.clear();
     this.enforce();
     enforcer.followStorageAnswer();
   }
@@ -167,21 +160,22 @@ export class Gate {
   /** A run that may not collect opens too, since it may owe the server a deletion request. */
   private mayOpen(): boolean {
     const { answers, platformAnswer } = this.consent;
-    if (!this.run.wanted || platformAnswer === false || this.consent.allowsCollection()) return true;
+    if (!this.controls.isWanted() || platformAnswer === false || this.consent.allowsCollection()) return true;
     if (DATA_CATEGORIES.some((category) => answers[category])) return false;
     const isRejected = Array.from(this.requests.categories, (category) => answers[category] === false);
     return this.hadAnswers ? isRejected.includes(true) : !isRejected.includes(false);
   }
 
   private open(): void {
-    const { run, consent } = this;
+    const { controls, consent } = this;
     // A first refusal looks into the host's storage once: an earlier SDK may have left a client there.
     const isFirstRefusal =
       !this.hadAnswers && consent.platformAnswer !== false && !consent.allowsCollection();
-    if (!consent.answers.persistent_storage && !isFirstRefusal && !hasPersistentData(run)) useMemory(run);
+    if (!consent.answers.persistent_storage && !isFirstRefusal && !controls.hasPersistentData())
+      controls.startInMemory();
     this.isReleased = true;
     // Now rather than when the promise settles, or a `flush` right after the answer would not wait.
-    run.heldByPlugin = false;
+    controls.setAwaitsUser(false);
     this.release?.();
   }
 }

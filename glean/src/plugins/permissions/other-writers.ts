@@ -1,5 +1,5 @@
-import type { Run } from "../../core/run.js";
-import { CONSENT_KEY } from "./consent.js";
+import { CONSENT_KEY } from "../../core/seam/consent.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
 
 /** By then the tab that was given the answer has stored the client id too, and this one makes no second. */
 const SETTLE_MS = 300;
@@ -9,18 +9,18 @@ const POLL_MS = 1_000;
  * Calls `check` when an answer may have been given elsewhere. A run also looks before each of its tasks, but
  * one that waits for consent has none. Returns what ends it.
  */
-export function watchOtherWriters(run: Run, check: () => void): () => void {
+export function watchOtherWriters(host: PluginHost, check: () => void): () => void {
   let cancelTimer: (() => void) | undefined;
 
   function checkAfter(delayMs: number): void {
     cancelTimer?.();
-    cancelTimer = run.platform.setTimer(() => {
+    cancelTimer = host.setTimer(() => {
       check();
-      if (!run.platform.page && !run.open) checkAfter(POLL_MS);
+      if (!host.page && !host.isOpen()) checkAfter(POLL_MS);
     }, delayMs);
   }
 
-  if (!run.platform.page) {
+  if (!host.page) {
     checkAfter(POLL_MS);
     return () => cancelTimer?.();
   }

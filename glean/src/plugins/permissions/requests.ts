@@ -1,6 +1,7 @@
 // Putting the questions to the application's delegate, each at most once in a run.
-import { log } from "../../core/ambient.js";
-import type { Run } from "../../core/run.js";
+import { consentControlsOf } from "../../core/seam/consent.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
+import { report } from "../../core/seam/toolkit.js";
 import type { Consent } from "./consent.js";
 import {
   type ContentPermission,
@@ -19,19 +20,19 @@ import { SOURCES } from "./sources.js";
 /** Runs the application's code, which may throw or reject. */
 export function callDelegate(call: () => unknown): void {
   new Promise((resolve) => resolve(call())).catch((error: unknown) =>
-    log("error", "permissions", "The delegate failed:", error),
+    report("plugin_failed", "permissions", "The delegate failed:", error),
   );
 }
 
-function describeAsker({ applicationId }: Run): PermissionRequest {
-  const host = globalThis as {
+function describeAsker({ applicationId }: PluginHost): PermissionRequest {
+  const scope = globalThis as {
     location?: { origin: string };
     navigator?: { globalPrivacyControl?: unknown };
   };
-  const origin = host.location?.origin;
+  const origin = scope.location?.origin;
   return {
     origin: origin && origin !== "null" ? origin : applicationId,
-    globalPrivacyControl: host.navigator?.globalPrivacyControl === true,
+    globalPrivacyControl: scope.navigator?.globalPrivacyControl === true,
   };
 }
 
@@ -47,12 +48,12 @@ export class Requests {
   private readonly asked = new Set<Permission>();
 
   constructor(
-    private readonly run: Run,
+    private readonly host: PluginHost,
     private readonly options: PermissionOptions,
     private readonly consent: Consent,
     private readonly answer: (changes: PermissionAnswers) => void,
   ) {
-    for (const { source } of run.plugins) if (source) this.sources.set(source, SOURCES[source].category);
+    for (const source of host.sources) this.sources.set(source, SOURCES[source].category);
     const given = options.categories?.length ? options.categories : (["technical"] as const);
     this.categories = new Set([...given, ...this.sources.values()]);
   }
@@ -60,7 +61,7 @@ export class Requests {
   askPlatform(answer: (granted: boolean) => void): void {
     const { delegate, platformPermissions = DEFAULT_PLATFORM_PERMISSIONS } = this.options;
     if (!delegate.onPlatformPermissionRequest) return answer(true);
-    const request = { ...describeAsker(this.run), permissions: platformPermissions.slice() };
+    const request = { ...describeAsker(this.host), permissions: platformPermissions.slice() };
     callDelegate(() => delegate.onPlatformPermissionRequest!(request, callbackFor(answer)));
   }
 
@@ -73,7 +74,7 @@ export class Requests {
 
   /** Asks whatever is undecided and can be asked by now. */
   askMissing(): void {
-    if (!this.consent.platformAnswer || !this.run.wantedLatest) return;
+    if (!this.consent.platformAnswer || !consentControlsOf(this.host).isWantedLatest()) return;
     for (const type of [...this.categories, "persistent_storage" as const]) this.askContent(type);
     this.offerSources();
   }
@@ -86,7 +87,7 @@ export class Requests {
     if (!this.isOpen(type)) return;
     this.asked.add(type);
     const callback = callbackFor((granted) => this.answer({ [type]: granted }));
-    const request = { ...describeAsker(this.run), type };
+    const request = { ...describeAsker(this.host), type };
     callDelegate(() => this.options.delegate.onContentPermissionRequest?.(request, callback));
   }
 
@@ -99,10 +100,11 @@ export class Requests {
     for (const name of offered) this.asked.add(name);
 
     const grant = (chosen: readonly SourceName[] = offered): void => {
-      if (!Array.isArray(chosen)) return log("error", "permissions", "grant needs a list of source names.");
+      if (!Array.isArray(chosen))
+        return report("invalid_call", "permissions", "grant needs a list of source names.");
       this.answer(Object.fromEntries(offered.map((name) => [name, chosen.includes(name)])));
     };
-    const request = { ...describeAsker(this.run), sources };
+    const request = { ...describeAsker(this.host), sources };
     callDelegate(() =>
       this.options.delegate.onSourcePermissionRequest?.(request, { grant, reject: () => grant([]) }),
     );

@@ -1,15 +1,10 @@
 // Recordings whose category is undecided, while others are being collected already.
-import { log } from "../../core/ambient.js";
-import { preinitTasksOverflow } from "../../core/generated/gleanError.js";
-import type { Cell, RecordedEvent, Slot } from "../../core/metrics/slot.js";
-import { countOwn } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
+import type { ConsentControls } from "../../core/seam/consent.js";
+import { type Cell, type RecordedEvent, type Recording, report, type Slot } from "../../core/seam/toolkit.js";
 
 /** Past either limit, later recordings are dropped and counted. */
 export const MAX_WAITING_RECORDINGS = 10_000;
 const MAX_WAITING_CHARS = 4_194_304;
-
-type Recording = Cell | RecordedEvent;
 
 const isCell = (recording: Recording): recording is Cell => recording.slot.type !== "event";
 
@@ -40,15 +35,17 @@ export class WaitingRoom {
   }
 
   /** Records all again. What is still undecided comes back here, and what was rejected is dropped. */
-  replay(run: Run): void {
+  replay(controls: ConsentControls): void {
     const { recordings, dropped } = this;
     this.clear();
-    run.apply({
-      cells: recordings.filter(isCell),
-      events: recordings.filter((recording): recording is RecordedEvent => !isCell(recording)),
-    });
+    const cells = recordings.filter(isCell);
+    const events = recordings.filter((recording): recording is RecordedEvent => !isCell(recording));
+    controls.replay({ cells, events }, dropped);
     if (!dropped) return;
-    log("warn", "permissions", `${dropped} recordings were dropped while they waited for an answer.`);
-    countOwn(run, preinitTasksOverflow, dropped);
+    report(
+      "recordings_dropped",
+      "permissions",
+      `${dropped} recordings were dropped while they waited for an answer.`,
+    );
   }
 }

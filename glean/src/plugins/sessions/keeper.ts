@@ -1,13 +1,7 @@
-import { randomUuid } from "../../core/ambient.js";
-import { recordNow } from "../../core/batching.js";
-import { isCollecting } from "../../core/client.js";
-import { context } from "../../core/context.js";
-import { dispatchFor } from "../../core/dispatcher.js";
 import { sessionEnd, sessionsSeen, sessionStart } from "../../core/generated/glean.js";
-import { formatDatetime } from "../../core/metrics/time-unit.js";
-import type { Cell, RecordedEvent } from "../../core/metrics/slot.js";
-import type { Run } from "../../core/run.js";
-import type { SessionOptions } from "./options.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
+import { formatDatetime, randomUuid, type RecordedEvent, type Recording } from "../../core/seam/toolkit.js";
+import type { SessionSettings } from "./options.js";
 import { dropSessions, heldSessions, holdSession, nextSessionNumber, type StoredSession } from "./stored.js";
 
 /** By the id's first 8 bytes, so that the server can work it out too. */
@@ -21,12 +15,12 @@ export class SessionKeeper {
   private current?: StoredSession;
   private currentIsSampledIn = false;
   /** The session, or none, of each recording that lacked consent. A grant brings it here again. */
-  private readonly withheld = new WeakMap<Cell | RecordedEvent, StoredSession | undefined>();
+  private readonly withheld = new WeakMap<Recording, StoredSession | undefined>();
   private saveQueued = false;
 
   constructor(
-    private readonly run: Run,
-    private readonly options: Required<SessionOptions>,
+    private readonly host: PluginHost,
+    private readonly options: SessionSettings,
   ) {}
 
   /**
@@ -34,7 +28,7 @@ export class SessionKeeper {
    * writer, and those of dead writers may have arrived. After a wake-up, an open one simply goes on.
    */
   takeStock(wokeUp?: boolean): void {
-    const held = heldSessions(this.run);
+    const held = heldSessions(this.host);
     const found = held.filter((session) => session.session_id !== this.current?.session_id);
     if (found.length === held.length) this.current = undefined;
     const newest = found[found.length - 1];
@@ -42,7 +36,7 @@ export class SessionKeeper {
 
     const mayGoOn = newest.paused_at ? this.options.sessionMode === "auto" : wokeUp;
     if (mayGoOn && !this.current) this.setCurrent({ ...found.pop()! });
-    dropSessions(this.run);
+    dropSessions(this.host);
     this.save();
     for (const session of found) this.recordEnd(session, this.reasonForLeftover(session));
   }
@@ -75,12 +69,12 @@ export class SessionKeeper {
   }
 
   /** Whether a recording of an `in_session` metric is kept. An event also gets its place in the session. */
-  admits(recording: Cell | RecordedEvent): boolean {
+  admits(recording: Recording): boolean {
     const { current, withheld } = this;
     const active = current?.paused_at ? undefined : current;
     const session = withheld.has(recording) ? withheld.get(recording) : active;
     // Not numbered yet: a gap in the numbers would tell how many events the user did not allow.
-    if (this.run.plugins.some((plugin) => plugin.forbids?.(recording.slot))) {
+    if (!this.host.isAllowed(recording.slot)) {
       withheld.set(recording, session);
       return true;
     }
@@ -102,19 +96,19 @@ export class SessionKeeper {
   }
 
   private start(): void {
-    const { run } = this;
-    if (!isCollecting(run)) return;
+    const { host } = this;
+    if (!host.isCollecting()) return;
     const session: StoredSession = {
       session_id: randomUuid(),
-      session_seq: nextSessionNumber(run),
+      session_seq: nextSessionNumber(host),
       event_seq: 0,
-      session_sample_rate: context.knobs?.session_sample_rate ?? this.options.sessionSampleRate,
+      session_sample_rate: host.knobs()?.session_sample_rate ?? this.options.sessionSampleRate,
       session_start_time: formatDatetime(new Date(), "millisecond"),
     };
     this.setCurrent(session);
     this.save();
     const { session_id, session_seq, session_start_time } = session;
-    recordNow(run, () => {
+    host.recordNow(() => {
       sessionsSeen.add();
       sessionStart.record({ session_id, session_seq, session_start_time, sampled_in: isSampledIn(session) });
     });
@@ -126,12 +120,12 @@ export class SessionKeeper {
     const { current } = this;
     if (!current) return;
     this.current = undefined;
-    dropSessions(this.run);
+    dropSessions(this.host);
     this.recordEnd(current, reason);
   }
 
   private recordEnd({ session_id, session_seq }: StoredSession, reason?: string): void {
-    recordNow(this.run, () => sessionEnd.record({ session_id, session_seq, reason }));
+    this.host.recordNow(() => sessionEnd.record({ session_id, session_seq, reason }));
   }
 
   private reasonForLeftover(session: StoredSession): string {
@@ -151,14 +145,14 @@ export class SessionKeeper {
   }
 
   private save(): void {
-    if (this.current) holdSession(this.run, this.current);
+    if (this.current) holdSession(this.host, this.current);
   }
 
   /** Once for a whole batch of events. */
   private saveSoon(): void {
     if (this.saveQueued) return;
     this.saveQueued = true;
-    dispatchFor(this.run, () => {
+    this.host.queue(() => {
       this.saveQueued = false;
       this.save();
     });

@@ -1,4 +1,4 @@
-import { log } from "../../core/ambient.js";
+import { report } from "../../core/seam/toolkit.js";
 
 /**
  * - `auto`: a session starts when the client becomes active, and ends after a long time of inactivity.
@@ -7,22 +7,24 @@ import { log } from "../../core/ambient.js";
  */
 export type SessionMode = "auto" | "lifecycle" | "manual";
 
-/** An option of the wrong kind is logged by name and left at its default. */
+/** An option of the wrong kind is reported by name and left at its default. */
 export interface SessionOptions {
   /** Default: `auto`. */
-  sessionMode?: SessionMode;
+  sessionMode?: SessionMode | undefined;
   /** The share of sessions that record, from 0 to 1. Default: 1. Server Knobs can override it. */
-  sessionSampleRate?: number;
+  sessionSampleRate?: number | undefined;
   /** In `auto` mode, how long a session may be paused. Default: 30 minutes. 0 means without limit. */
-  sessionInactivityTimeoutMs?: number;
+  sessionInactivityTimeoutMs?: number | undefined;
 }
+
+export type SessionSettings = { [Name in keyof SessionOptions]-?: NonNullable<SessionOptions[Name]> };
 
 const MODES = ["auto", "lifecycle", "manual"];
 const DEFAULT_TIMEOUT_MS = 1_800_000;
 
 const isAmount = (value: unknown): boolean => typeof value === "number" && value >= 0;
 
-export function resolveOptions(given: SessionOptions | undefined): Required<SessionOptions> {
+export function resolveOptions(given: SessionOptions | undefined): SessionSettings {
   function take<Name extends keyof SessionOptions>(
     name: Name,
     expected: string,
@@ -30,7 +32,7 @@ export function resolveOptions(given: SessionOptions | undefined): Required<Sess
   ): SessionOptions[Name] | undefined {
     const value = given?.[name];
     if (value == null || isValid(value)) return value;
-    log("error", "sessions", `${name} must be ${expected}.`);
+    report("invalid_config", "sessions", `${name} must be ${expected}.`);
     return undefined;
   }
   const isMode = (value: unknown): boolean => MODES.includes(value as string);

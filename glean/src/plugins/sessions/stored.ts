@@ -1,10 +1,10 @@
 // A session is stored with the ping lifetime. It then belongs to one tab or process, passes to exactly one
 // other when that is gone, and is deleted by an opt-out.
-import { readValues, storeValue } from "../../core/metrics/values.js";
-import type { Run } from "../../core/run.js";
-import { addRecord } from "../../core/storage/journal.js";
+import { type Notes, notesOf } from "../../core/seam/notes.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
 
-const STORE = "#sessions";
+const notes = (host: PluginHost, lifetime: "ping" | "user" = "ping"): Notes =>
+  notesOf(host, "#sessions", lifetime);
 
 /** An event's `session` field, as the next event of the session will have it. */
 export type SessionField = {
@@ -21,23 +21,20 @@ export type StoredSession = SessionField & {
 };
 
 /** This writer's session and those it has adopted, oldest first. */
-export function heldSessions(run: Run): StoredSession[] {
-  const records = run.journals.ping.store.pings.get(STORE)?.values.values() ?? [];
-  return Array.from(records, (record) => record[3] as StoredSession).sort(
-    (one, other) => one.session_seq - other.session_seq,
-  );
+export function heldSessions(host: PluginHost): StoredSession[] {
+  return (notes(host).owned() as StoredSession[]).sort((one, other) => one.session_seq - other.session_seq);
 }
 
-export function holdSession(run: Run, session: StoredSession): void {
-  storeValue(run, "ping", STORE, [session.session_id], { ...session }, true);
+export function holdSession(host: PluginHost, session: StoredSession): void {
+  notes(host).set(session.session_id, { ...session });
 }
 
-export function dropSessions(run: Run): void {
-  addRecord(run.journals.ping, ["p", STORE, [], true]);
+export function dropSessions(host: PluginHost): void {
+  notes(host).clear();
 }
 
 /** Counted over all tabs and processes, from 1. */
-export function nextSessionNumber(run: Run): number {
-  storeValue(run, "user", STORE, ["session_count"], 1);
-  return readValues(run, STORE).session_count as number;
+export function nextSessionNumber(host: PluginHost): number {
+  notes(host, "user").add("session_count", 1);
+  return notes(host, "user").all().session_count as number;
 }

@@ -3,6 +3,7 @@ import { describeInBrowser } from "../../support/browsers.js";
 import { useSites } from "../site.js";
 import { testAutomaticEvents } from "./automatic-events.js";
 import { testContracts } from "./contracts.js";
+import { testDeferred } from "./deferred.js";
 import { testDelivery } from "./delivery.js";
 import { testDropIn } from "./drop-in.js";
 import { testHostileStorage } from "./hostile-storage.js";
@@ -18,6 +19,7 @@ const SUITES = {
   page: testPage,
   "automatic events": testAutomaticEvents,
   takeover: testTakeover,
+  deferred: testDeferred,
   "drop-in": testDropIn,
 };
 

@@ -1,5 +1,5 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
 
 /** A flag. */
 export default class BooleanMetricType extends Metric<boolean> {

@@ -1,6 +1,6 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { isWholeNumber } from "../checks.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
 
 /** A count that only goes up. It stops at 2^53 - 1. */
 export default class CounterMetricType extends Metric<number> {

@@ -1,7 +1,7 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { customBuckets } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
 import { Distribution } from "../distribution.js";
-import type { MetricMeta } from "../slot.js";
 
 /** A histogram with the buckets that the YAML gives. The last one takes all that is larger. */
 export default class CustomDistributionMetricType extends Distribution {

@@ -1,7 +1,7 @@
-import { tester } from "../../test-mode.js";
+import { formatDatetime, timeUnitOr } from "../../base/time-unit.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { formatDatetime, timeUnitOr } from "../time-unit.js";
+import { tester } from "../test-mode.js";
 
 /** Not `instanceof`, which refuses a `Date` from another realm. */
 function timeOf(date: unknown): number | undefined {
@@ -31,6 +31,7 @@ export default class DatetimeMetricType extends Metric<Date> {
 
   /** In tests: the value as a ping has it, such as `2024-03-01T15:50+05:30`. */
   testGetValueAsString(ping?: string): string | undefined {
-    return tester()?.storedAt(ping ?? this.slot.pings[0], this.slot.path) as string | undefined;
+    return tester("testGetValueAsString")?.storedAt(ping ?? this.slot.pings[0], this.slot.path) as
+      string | undefined;
   }
 }

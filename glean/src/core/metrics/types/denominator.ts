@@ -1,16 +1,17 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { isWholeNumber } from "../checks.js";
+import { isMetricEnabled } from "../enabled.js";
 import { Metric } from "../metric.js";
 import { addToRate } from "../rate-parts.js";
-import { type MetricMeta, Slot } from "../slot.js";
-import { isMetricEnabled } from "../values.js";
+import { MetricSlot } from "../slot.js";
 
 /** A counter that is also the denominator of one or more rates. */
 export default class DenominatorMetricType extends Metric<number> {
-  private readonly rates: Slot[];
+  private readonly rates: MetricSlot[];
 
   constructor(meta: MetricMeta, numerators: readonly MetricMeta[] = []) {
     super("denominator", meta, "counter");
-    this.rates = numerators.map((numerator) => new Slot("numerator", numerator, "rate"));
+    this.rates = numerators.map((numerator) => new MetricSlot("numerator", numerator, "rate"));
   }
 
   /** `amount` is a whole number, 1 or more. */

@@ -1,5 +1,4 @@
-import type { Run } from "../../run.js";
-import { PATH_SEPARATOR } from "../../storage/store.js";
+import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { isText } from "../checks.js";
 import {
   hasPlaceFor,
@@ -8,9 +7,8 @@ import {
   MAX_CACHED_LABELS,
   OTHER_LABEL,
 } from "../labels.js";
+import { PATH_SEPARATOR } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { Cell, MetricMeta } from "../slot.js";
-import { storeCell, storeError } from "../values.js";
 import CounterMetricType from "./counter.js";
 
 /** Where the key is in a slot's path. The category follows it. */
@@ -42,7 +40,7 @@ export default class DualLabeledCounterMetricType<
       counter.slot.path = [...this.slot.path, ...labels];
       counter.slot.labelLists = this.lists;
       counter.slot.errorSlots = this.slot.errorSlots;
-      counter.slot.store = (run, cell) => this.store(run, cell);
+      counter.slot.store = (cell, shelf) => this.store(cell, shelf);
       if (this.counters.size < MAX_CACHED_LABELS) this.counters.set(cacheKey, counter);
     }
     return counter;
@@ -63,13 +61,16 @@ export default class DualLabeledCounterMetricType<
     });
   }
 
-  private store(run: Run, cell: Cell): void {
+  private store(cell: Cell, shelf: Shelf): void {
     const path = cell.slot.path.map((label, position) => {
       const isDynamic = position >= KEY_POSITION && !this.lists[position - KEY_POSITION];
-      if (!isDynamic || hasPlaceFor(run, cell.slot, position)) return label;
-      storeError(run, this.slot, "invalid_label", "a side has no place left for a new label");
+      if (!isDynamic || hasPlaceFor(shelf, cell.slot, position)) return label;
+      shelf.put({
+        slot: this.slot.errorSlot("invalid_label", "a side has no place left for a new label"),
+        value: 1,
+      });
       return OTHER_LABEL;
     });
-    storeCell(run, cell, path);
+    shelf.put(cell, path);
   }
 }

@@ -1,4 +1,4 @@
-import { tester } from "../../test-mode.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import {
   INVALID_LABEL_MESSAGE,
   isValidLabel,
@@ -7,7 +7,7 @@ import {
   storeDynamic,
 } from "../labels.js";
 import type { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
+import { tester } from "../test-mode.js";
 
 type TestValue<Inner> = Inner extends { testGetValue(): infer Value } ? NonNullable<Value> : never;
 
@@ -72,7 +72,8 @@ function createLabeled(
   };
   const parent: LabeledParent<never> = {
     getIdentifier: () => identifier,
-    testGetValue: (ping) => tester()?.labeledValues(slot, ping) as Record<string, never> | undefined,
+    testGetValue: (ping) =>
+      tester("testGetValue")?.labeledValues(slot, ping) as Record<string, never> | undefined,
     testGetNumRecordedErrors: (errorType, ping) => other.testGetNumRecordedErrors(errorType, ping),
   };
   const labeled: object = Object.create(new Proxy({}, { get: lookUp }));

@@ -1,7 +1,7 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { logarithmicBuckets, MEMORY_BASE } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
 import { Distribution } from "../distribution.js";
-import type { MetricMeta } from "../slot.js";
 
 const MAX_SAMPLE_BYTES = 2 ** 40;
 const UNITS = ["byte", "kilobyte", "megabyte", "gigabyte"];

@@ -1,5 +1,5 @@
+import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
 import { addToRate, type Rate } from "../rate-parts.js";
 
 /** A rate whose denominator is the counter that its `denominator_metric` names. */

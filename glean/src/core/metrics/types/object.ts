@@ -1,7 +1,7 @@
-import type { Json, JsonObject } from "../../json.js";
+import type { Json, JsonObject } from "../../base/json.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import { isText } from "../checks.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
 
 /** A node of the YAML's `structure`. */
 export interface Structure {

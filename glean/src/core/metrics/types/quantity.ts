@@ -1,7 +1,7 @@
-import { MAX_INTEGER } from "../../storage/store.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import { isWholeNumber } from "../checks.js";
+import { MAX_INTEGER } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
 
 /** A whole number, 0 or more, that is set rather than added to. */
 export default class QuantityMetricType extends Metric<number> {

@@ -1,7 +1,6 @@
-import { isText } from "../checks.js";
+import type { MetricMeta } from "../../context/recordings.js";
+import { isText, truncateFor } from "../checks.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { truncateFor } from "../truncate.js";
 
 const MAX_STRING_BYTES = 255;
 

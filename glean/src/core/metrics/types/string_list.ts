@@ -1,26 +1,21 @@
-import type { Run } from "../../run.js";
-import { MAX_LIST_ITEMS } from "../../storage/store.js";
-import { copyList, isText } from "../checks.js";
-import { MAX_ITEM_BYTES } from "../limits.js";
+import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
+import { copyList, isText, truncateFor } from "../checks.js";
+import { MAX_ITEM_BYTES, MAX_LIST_ITEMS } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { Cell, MetricMeta } from "../slot.js";
-import { truncateFor } from "../truncate.js";
-import { enabledPings, ownRecord, storeCell } from "../values.js";
 
 const LIST_FULL = `the list is full at ${MAX_LIST_ITEMS} items`;
 
 const emptyList = (): string[] => [];
 
 /** The merge cuts the list to length. This counts what that leaves out. */
-function storeList(run: Run, cell: Cell<string[]>): void {
+function storeList(cell: Cell<string[]>, shelf: Shelf): void {
   const { slot, value, replaces } = cell;
-  const storedLengths = enabledPings(run, slot).map(
-    (ping) => (ownRecord(run, slot.lifetime, ping, slot.path)?.[3] as string[] | undefined)?.length ?? 0,
-  );
+  const storedLengths = shelf
+    .enabledPings(slot)
+    .map((ping) => (shelf.get(slot, ping) as string[] | undefined)?.length ?? 0);
   const excess = Math.max(...storedLengths) + value.length - MAX_LIST_ITEMS;
-  if (!replaces && excess > 0)
-    storeCell(run, { slot: slot.errorSlot("invalid_value", LIST_FULL), value: excess });
-  storeCell(run, cell);
+  if (!replaces && excess > 0) shelf.put({ slot: slot.errorSlot("invalid_value", LIST_FULL), value: excess });
+  shelf.put(cell);
 }
 
 /** Up to 100 strings of up to 100 bytes each. */

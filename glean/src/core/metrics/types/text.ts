@@ -1,8 +1,7 @@
-import { isText } from "../checks.js";
+import type { MetricMeta } from "../../context/recordings.js";
+import { isText, truncateFor } from "../checks.js";
 import { MAX_TEXT_BYTES } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { truncateFor } from "../truncate.js";
 
 /** A long string. One over 200 KiB is cut, and counted as an overflow. */
 export default class TextMetricType extends Metric<string> {

@@ -1,19 +1,20 @@
-import { monotonicMs } from "../../ambient.js";
-import { cut } from "../../batching.js";
-import type { JsonObject } from "../../json.js";
-import type { Run } from "../../run.js";
-import { MAX_INTEGER } from "../../storage/store.js";
+import { monotonicMs } from "../../base/clock.js";
+import type { JsonObject } from "../../base/json.js";
+import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
+import { cut } from "../batching.js";
 import { isSample } from "../checks.js";
+import { MAX_INTEGER } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { Cell, MetricMeta } from "../slot.js";
-import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../time-unit.js";
-import { enabledPings, ownRecord, storeError, storeValue } from "../values.js";
 
-function storeUnlessSet(run: Run, { slot, value }: Cell<JsonObject>): void {
-  const pings = enabledPings(run, slot);
-  const unset = pings.filter((ping) => !ownRecord(run, slot.lifetime, ping, slot.path));
-  if (unset.length < pings.length) storeError(run, slot, "invalid_state", "it has a value already");
-  for (const ping of unset) storeValue(run, slot.lifetime, ping, slot.path, value, true);
+function storeUnlessSet(cell: Cell, shelf: Shelf): void {
+  const { slot } = cell;
+  const pings = shelf.enabledPings(slot);
+  const unset = pings.filter((ping) => !shelf.get(slot, ping));
+  if (unset.length < pings.length) {
+    shelf.put({ slot: slot.errorSlot("invalid_state", "it has a value already"), value: 1 });
+  }
+  shelf.put(cell, slot.path, unset);
 }
 
 /** One duration, in the metric's `time_unit`. The first that is recorded stays until it is cleared. */

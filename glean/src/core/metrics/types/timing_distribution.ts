@@ -1,9 +1,9 @@
-import { monotonicMs } from "../../ambient.js";
+import { monotonicMs } from "../../base/clock.js";
+import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import { logarithmicBuckets, TIMING_BASE } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
 import { Distribution } from "../distribution.js";
-import type { MetricMeta } from "../slot.js";
-import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../time-unit.js";
 
 const MAX_SAMPLE_UNITS = 600_000_000_000;
 

@@ -1,9 +1,8 @@
-import { guard } from "../../guard.js";
-import { isText } from "../checks.js";
+import { guard } from "../../context/guard.js";
+import type { MetricMeta } from "../../context/recordings.js";
+import { isText, truncateFor } from "../checks.js";
 import { URL_PATTERN } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { truncateFor } from "../truncate.js";
 
 const MAX_URL_BYTES = 8_192;
 

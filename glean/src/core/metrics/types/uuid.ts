@@ -1,12 +1,10 @@
-import { randomUuid } from "../../ambient.js";
-import { context } from "../../context.js";
-import { guard } from "../../guard.js";
-import { ignoresOptOut } from "../../pings/options.js";
+import { randomUuid } from "../../base/ids.js";
+import { guard } from "../../context/guard.js";
+import type { MetricMeta } from "../../context/recordings.js";
 import { isText } from "../checks.js";
+import { isRecording } from "../enabled.js";
 import { UUID_PATTERN } from "../limits.js";
 import { Metric } from "../metric.js";
-import type { MetricMeta } from "../slot.js";
-import { isMetricEnabled } from "../values.js";
 
 /** A UUID of any version, as 8-4-4-4-12 hexadecimal digits. */
 export default class UuidMetricType extends Metric<string> {
@@ -24,9 +22,7 @@ export default class UuidMetricType extends Metric<string> {
 
   /** Sets a random UUID and returns it. Returns nothing if the metric is not recording. */
   generateAndSet(): string | undefined {
-    const { run } = context;
-    const isOff = run && !run.wantedLatest && !this.slot.pings.some(ignoresOptOut);
-    if (isOff || context.stopped || !isMetricEnabled(this.slot)) return undefined;
+    if (!isRecording(this.slot)) return undefined;
     const value = guard(randomUuid);
     if (value) this.slot.set(value, "generateAndSet");
     return value;

@@ -1,0 +1,56 @@
+// The debug options. They outlast a run.
+import { drain } from "./dispatcher.js";
+import { guard } from "./guard.js";
+import { report } from "./problems.js";
+
+export interface DebugHeaders {
+  "X-Debug-ID"?: string;
+  "X-Source-Tags"?: string;
+}
+
+const TAG = /^[a-z\d-]{1,20}$/i;
+const MAX_SOURCE_TAGS = 5;
+
+let headers: DebugHeaders = {};
+let logPings: boolean | undefined;
+
+const isTag = (tag: unknown): boolean => typeof tag === "string" && TAG.test(tag);
+
+export const debugHeaders = (): Readonly<DebugHeaders> => headers;
+
+/** `undefined` until it has been set. */
+export const logsPings = (): boolean | undefined => logPings;
+
+// Each setter first drains the queue: pings that were submitted before it keep the options of their time.
+function setHeader(name: keyof DebugHeaders, value: string | false | undefined, given: unknown): void {
+  drain();
+  if (value) headers[name] = value;
+  else
+    report(
+      "invalid_call",
+      "debug",
+      `Invalid ${name}: a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…":`,
+      given,
+    );
+}
+
+export function setLogPings(flag: boolean): void {
+  drain();
+  logPings = flag === true;
+}
+
+export function setDebugViewTag(tag: string): void {
+  setHeader("X-Debug-ID", isTag(tag) && tag, tag);
+}
+
+export function setSourceTags(tags: string[]): void {
+  const list = guard(() => Array.isArray(tags) && [...tags]) || [];
+  const isValid =
+    list.length <= MAX_SOURCE_TAGS && list.every((tag) => isTag(tag) && !tag.startsWith("glean"));
+  setHeader("X-Source-Tags", isValid && list.join(), tags);
+}
+
+export function resetDebugOptions(): void {
+  headers = {};
+  logPings = undefined;
+}

@@ -1,0 +1,21 @@
+import { monotonicMs } from "../base/clock.js";
+import { print, setProblemSink, toHandler } from "./problems.js";
+
+/** Within this time, a repeat is only counted. */
+const FOLD_MS = 600_000;
+const MAX_REMEMBERED_PROBLEMS = 1_000;
+
+/** From now on problems go to `onProblem`, or without one to the console, and repeats are folded. */
+export function sendProblemsTo(onProblem?: unknown): void {
+  const told = new Map<string, [atMs: number, repeats: number]>();
+  setProblemSink(({ code, message }, toConsole) => {
+    const last = told.get(message);
+    if (last && monotonicMs() - last[0] < FOLD_MS) return void last[1]++;
+    if (told.size >= MAX_REMEMBERED_PROBLEMS) told.clear();
+    told.set(message, [monotonicMs(), 0]);
+    if (last?.[1]) message += ` (${last[1]} more since the last report)`;
+    if (typeof onProblem === "function") toHandler(onProblem)({ code, message }, toConsole);
+    else if (last?.[1]) print("warn", message);
+    else toConsole();
+  });
+}

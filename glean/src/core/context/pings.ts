@@ -1,0 +1,37 @@
+// The pings that have been constructed, and those that are built in.
+import { context } from "./context.js";
+import type { PingOptions } from "./ping-options.js";
+
+export const EVENTS_PING_NAME = "events";
+export const DELETION_REQUEST_PING_NAME = "deletion-request";
+
+export const EVENTS_PING: PingOptions = {
+  name: EVENTS_PING_NAME,
+  includeClientId: true,
+  reasonCodes: ["startup", "inactive", "max_capacity"],
+};
+
+export const DELETION_REQUEST_PING: PingOptions = {
+  name: DELETION_REQUEST_PING_NAME,
+  includeClientId: true,
+  sendIfEmpty: true,
+};
+
+export const isDeletionRequest = (ping: { name: string }): boolean =>
+  ping.name === DELETION_REQUEST_PING_NAME;
+
+export const knownPings = (): ReadonlyMap<string, PingOptions> => context.pings;
+
+export const ignoresOptOut = (name: string): boolean =>
+  context.pings.get(name)?.followsCollectionEnabled === false;
+
+/** What `setEnabled` said of the ping, if anything. */
+export const switchOf = (name: string): boolean | undefined => context.pingSwitches.get(name);
+
+export function setSwitch(name: string, enabled: boolean): void {
+  context.pingSwitches.set(name, enabled);
+}
+
+export function resetSwitches(): void {
+  context.pingSwitches.clear();
+}

@@ -1,0 +1,64 @@
+// Whatever goes wrong is told here: to `config.onProblem`, or else to the console.
+
+declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
+
+/** A code keeps its meaning in later releases, which may add others. docs/problems.md explains each. */
+export type ProblemCode =
+  | "invalid_config"
+  | "invalid_call"
+  | "invalid_recording"
+  | "recordings_dropped"
+  | "ping_dropped"
+  | "upload_failed"
+  | "upload_refused"
+  | "storage_failed"
+  | "plugin_failed"
+  | "child_failed"
+  | "load_failed"
+  | "not_running"
+  | "internal_error";
+
+export interface Problem {
+  readonly code: ProblemCode;
+  /** For people. Its wording may change. */
+  readonly message: string;
+}
+
+export type ProblemHandler = (problem: Problem) => unknown;
+
+/** `toConsole` is for a problem that no handler takes. */
+export type ProblemSink = (problem: Problem, toConsole: () => void) => void;
+
+let sink: ProblemSink | undefined;
+
+export function setProblemSink(given?: ProblemSink): void {
+  sink = given;
+}
+
+/** A handler that throws or rejects leaves the problem to the console. */
+export function toHandler(onProblem: unknown): ProblemSink {
+  return (problem, toConsole) =>
+    void new Promise((done) => done((onProblem as ProblemHandler)(problem))).catch(toConsole);
+}
+
+export function print(level: "info" | "warn" | "error", ...parts: unknown[]): void {
+  try {
+    console[level](...parts);
+  } catch {
+    // A host that broke its console must not be broken further by us.
+  }
+}
+
+/** `subject` is a metric, a ping, a plugin or a part of the SDK. `cause` is what was thrown or given. */
+export function report(code: ProblemCode, subject: string, text: string, ...cause: unknown[]): void {
+  const line = `(Glean.${subject}) ${text}`;
+  // Faults in code are errors. The rest can happen to code that is right.
+  const toConsole = (): void =>
+    print(/call|config|plugin|internal/.test(code) ? "error" : "warn", line, ...cause);
+  try {
+    if (sink) return sink({ code, message: [line, ...cause].map(String).join(" ") }, toConsole);
+  } catch {
+    // The cause cannot be made text.
+  }
+  toConsole();
+}

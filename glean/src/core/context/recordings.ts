@@ -1,0 +1,89 @@
+// What recording calls leave for whoever takes from the queue.
+import type { Json, JsonObject } from "../base/json.js";
+
+export type Lifetime = "ping" | "application" | "user";
+
+export type Extras = Record<string, string | number | boolean>;
+
+export type ErrorName = `invalid_${"value" | "label" | "state" | "overflow" | "type"}`;
+
+/** A metric as `glean translate` writes it down. */
+export interface MetricMeta {
+  readonly category: string;
+  readonly name: string;
+  readonly sendInPings: readonly string[];
+  /** `ping`, `application` or `user`. */
+  readonly lifetime: string;
+  readonly disabled: boolean;
+  readonly inSession?: boolean | undefined;
+  readonly dataSensitivity?: readonly string[] | undefined;
+  readonly telemetryMirror?: string | undefined;
+  readonly permitNonCommutativeOperationsOverIpc?: boolean | undefined;
+}
+
+/** Where one metric, or one label of it, records. */
+export interface Slot {
+  /** The metric's type as the YAML spells it, without `labeled_`. */
+  readonly type: string;
+  readonly meta: MetricMeta;
+  /** `category.name`, as the YAML spells it. For an error count, that of the metric at fault. */
+  readonly identifier: string;
+  /** Empty if the definition is unusable, so that nothing is stored. */
+  readonly pings: readonly string[];
+  readonly lifetime: Lifetime;
+  /** The place in a ping's `metrics`: the section, the identifier, and any labels. */
+  readonly path: string[];
+  /** The unit that the YAML gives, for observers. */
+  readonly unit?: string;
+  /** Of a dual-labeled counter: the list of each side that has one. A child tells its parent which do. */
+  readonly labelLists?: (Set<string> | undefined)[];
+  /** Stores a cell, for types whose rules depend on what is stored already. */
+  readonly store?: (cell: Cell<never>, shelf: Shelf) => void;
+  /** Ends the open cell and gives it the value that is stored. The next call starts a new one. */
+  closeCell(): void;
+  /** Counts a Glean error against the metric. */
+  reject(error: ErrorName, why: string): void;
+  /** Where such errors are counted. Only the first of each kind is reported. */
+  errorSlot(error: ErrorName, why: string): Slot;
+}
+
+/** What was recorded into one slot since the last cut. */
+export interface Cell<Value = unknown> {
+  readonly slot: Slot;
+  value: Value;
+  /** It takes the stored value's place rather than adding to it. */
+  replaces?: boolean;
+}
+
+export interface RecordedEvent {
+  readonly slot: Slot;
+  monotonicMs: number;
+  wallMs: number;
+  extra?: Extras;
+  /** A time that the application gave, in place of `monotonicMs`. */
+  readonly sinceStartMs?: number;
+  session?: JsonObject;
+  /** The `beforeEvent` hooks have seen it. */
+  screened?: boolean;
+}
+
+export type Recording = Cell | RecordedEvent;
+
+export interface Batch {
+  readonly cells: Cell[];
+  readonly events: RecordedEvent[];
+}
+
+/** What a type's own rule may see of the stored values, and how it adds to them. */
+export interface Shelf {
+  enabledPings(slot: Slot): string[];
+  /** What this writer holds for the slot in `ping`. */
+  get(slot: Slot, ping: string): Json | undefined;
+  /** The places of all that this writer holds in `ping`, of the slot's lifetime. */
+  paths(slot: Slot, ping: string): string[][];
+  /** By default at the slot's own place, in its enabled pings. */
+  put(cell: Cell, path?: string[], pings?: string[]): void;
+}
+
+/** Hears each valid recording call, on the caller's stack. Times are nanoseconds and sizes are bytes. */
+export type Observer = (slot: Slot, operation: string, value: unknown) => void;

@@ -1,0 +1,109 @@
+import { type ProblemHandler, report } from "../context/problems.js";
+import type { RateLimit } from "../upload/schedule.js";
+import type { Transport } from "../upload/transport.js";
+import type { Plugin } from "./plugin.js";
+
+/** An option of the wrong kind is reported by name and left at its default. */
+export interface Configuration {
+  /**
+   * Where pings go: an `https:` URL, an `http:` one on loopback, or on the web a path such as `/t`.
+   * There is no default. Without it or `httpClient`, pings wait in the outbox.
+   */
+  serverEndpoint?: string | undefined;
+  /** Sends pings in place of the platform's own uploader. */
+  httpClient?: Transport | undefined;
+  channel?: string | undefined;
+  appBuild?: string | undefined;
+  appDisplayVersion?: string | undefined;
+  buildDate?: Date | undefined;
+  /** Replaces the host's language tag. */
+  locale?: string | undefined;
+  /** The `events` ping is sent once it holds this many. Default: 1 on the web, 500 elsewhere. */
+  maxEvents?: number | undefined;
+  /** Above 1, the first `events` pings of a run are sent with fewer events. */
+  eventsPingAccelerationFactor?: number | undefined;
+  /** Added to each ping that includes the client id. */
+  experimentationId?: string | undefined;
+  /** Default: 40 uploads in 60 seconds. */
+  rateLimit?: RateLimit | undefined;
+  /** Default: 500. Past it the oldest pings are dropped and counted. */
+  maxPendingPingsCount?: number | undefined;
+  /** In bytes. Default and ceiling: 50 MiB, or what the platform's storage allows. */
+  maxPendingPingsDirectorySize?: number | undefined;
+  /** `false` leaves `glean_timestamp` out of events. */
+  enableEventTimestamps?: boolean | undefined;
+  plugins?: Plugin[] | undefined;
+  /** Is told what goes wrong, in place of the console. Repeats are folded. */
+  onProblem?: ProblemHandler | undefined;
+}
+
+type Defaulted = "maxEvents" | "rateLimit" | "maxPendingPingsCount" | "maxPendingPingsDirectorySize";
+
+/** A configuration that has been checked. */
+export type Settings = Configuration & { [Name in Defaulted]: NonNullable<Configuration[Name]> };
+
+/** For each option, its `typeof` or a check. A number must also be 0 or more. */
+export type OptionKinds<Config> = {
+  [Name in keyof Config]:
+    "string" | "number" | "boolean" | "function" | ((value: NonNullable<Config[Name]>) => unknown);
+};
+
+export const SECURE_ENDPOINT =
+  /^(https:\/\/[\w.:[\]-]+|http:\/\/(([\w.-]+\.)?localhost|127(\.\d+){3}|\[::1\])(:\d+)?)(\/[^?#\s]*)?$/i;
+
+const KINDS: OptionKinds<Configuration> = {
+  channel: "string",
+  appBuild: "string",
+  appDisplayVersion: "string",
+  locale: "string",
+  experimentationId: "string",
+  maxEvents: "number",
+  eventsPingAccelerationFactor: "number",
+  maxPendingPingsCount: "number",
+  maxPendingPingsDirectorySize: "number",
+  enableEventTimestamps: "boolean",
+  onProblem: "function",
+  serverEndpoint: (url) => typeof url === "string" && SECURE_ENDPOINT.test(url),
+  httpClient: (client) => typeof client.post === "function",
+  buildDate: (date) => date.getTime?.() >= 0,
+  plugins: (list) => Array.isArray(list) && list.every((item) => item?.name),
+  rateLimit: (limit) => limit.secondsPerInterval > 0 && limit.pingsPerInterval > 0,
+};
+
+function expectationOf(name: string, kind: unknown): string {
+  if (typeof kind === "string") return kind === "number" ? "a number, 0 or more" : `a ${kind}`;
+  return {
+    serverEndpoint: "an https: URL, http: on loopback, or on the web a path",
+    httpClient: "an Uploader",
+    buildDate: "a Date",
+    plugins: "a list of plugins",
+    rateLimit: "a positive secondsPerInterval and pingsPerInterval",
+  }[name]!;
+}
+
+/** `ownKinds` are the platform's own options, and its checks that replace those above. */
+export function resolveSettings(
+  config: Configuration,
+  maxEvents: number,
+  ownKinds?: OptionKinds<Configuration>,
+): Settings {
+  const settings: Settings = {
+    maxEvents,
+    rateLimit: { secondsPerInterval: 60, pingsPerInterval: 40 },
+    maxPendingPingsCount: 500,
+    maxPendingPingsDirectorySize: Infinity,
+  };
+  for (const [name, kind] of Object.entries({ ...KINDS, ...ownKinds })) {
+    const value = config[name as keyof Configuration] as never;
+    if (value == null) continue;
+    if (
+      typeof kind === "function" ? kind(value) : typeof value === kind && (kind !== "number" || value >= 0)
+    ) {
+      settings[name as keyof Configuration] = value;
+    } else report("invalid_config", "config", `Invalid ${name}: it must be ${expectationOf(name, kind)}.`);
+  }
+  if (!settings.serverEndpoint && !settings.httpClient) {
+    report("invalid_config", "config", "No serverEndpoint: pings are kept but not sent.");
+  }
+  return settings;
+}

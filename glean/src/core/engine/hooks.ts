@@ -1,0 +1,52 @@
+// What platforms and built-in plugins are told and asked. All of it is called within tasks.
+import { guardHook } from "../context/guard.js";
+import type { Recording } from "../context/recordings.js";
+import type { PendingPing } from "../storage/store.js";
+import type { Preparation } from "../upload/attempt.js";
+import type { DiscardCause } from "../upload/outbox.js";
+import type { UploadAnswer } from "../upload/transport.js";
+import type { Plugin } from "./plugin.js";
+
+/** A ping in the outbox. */
+export type WaitingPing = Readonly<Pick<PendingPing, "id" | "name" | "bytes" | "createdMs" | "needs">>;
+
+/** The public hooks, and these. */
+export interface Hooks extends Partial<Plugin> {
+  /** Storage may be used, and the client's identity has not been read yet. */
+  opened?(): void;
+  /** Earlier runs' data is loaded, their application-lifetime values included. */
+  starting?(): void;
+  /** Before each group of tasks, and so before each upload: read what other writers changed. */
+  refresh?(): void;
+  activityChanged?(active: boolean): void;
+  /** `false` keeps a recording out of the store, and so does a throw. The hook may also add to an event. */
+  admits?(recording: Recording): boolean | void;
+  /** The ping has entered the outbox. */
+  submitted?(ping: WaitingPing, reason?: string): void;
+  /** The attempt uses a returned uploader. It waits for a promise, and fails for now if that is rejected. */
+  beforeUpload?(ping: WaitingPing): Preparation | void;
+  uploaded?(answer: UploadAnswer, durationMs: number): void;
+  /** A ping was dropped unsent. */
+  discarded?(cause: DiscardCause, bytes: number): void;
+}
+
+export interface HookList {
+  /** Adding the same object again changes nothing. */
+  add(hooks: Hooks): void;
+  /** Those that have the hook `name`, in order. */
+  having(name: keyof Hooks): Hooks[];
+  /** Calls `hook` with each. One that throws, or returns a promise that is rejected, is reported. */
+  tell(hook: (hooks: Hooks) => unknown): void;
+}
+
+/** Whom a problem with a hook is about. */
+export const subjectOf = (hooks: Hooks): string => hooks.name ?? "plugins";
+
+export function createHookList(): HookList {
+  const list: Hooks[] = [];
+  return {
+    add: (hooks) => void (list.includes(hooks) || list.push(hooks)),
+    having: (name) => list.filter((hooks) => hooks[name]),
+    tell: (hook) => list.forEach((hooks) => guardHook(subjectOf(hooks), () => hook(hooks))),
+  };
+}

@@ -1,0 +1,127 @@
+// Puts events of several runs, each timed by its own clock, on one timeline.
+import { monotonicMs } from "../base/clock.js";
+import { type JsonObject, setAtPath } from "../base/json.js";
+import { sortBy } from "../base/sort-by.js";
+import { EVENTS_PING_NAME } from "../context/pings.js";
+import type { RecordedEvent } from "../context/recordings.js";
+import { errorPath } from "../metrics/slot.js";
+import type { EventRecord } from "../storage/store.js";
+import type { Stores } from "../storage/stores.js";
+import type { PayloadEvent } from "./payload.js";
+
+export interface Timeline {
+  /** When the run began, by the wall clock. It also tells this run's events from other runs'. */
+  startMs(): number;
+  /** Makes the run one that began at `wallMs`, which was `agoMs` ago. By default as the wall clock has it. */
+  setStart(wallMs: number, agoMs?: number): void;
+  addEvent(ping: string, event: RecordedEvent): void;
+  /** Notes this run in each ping that holds events of earlier ones. */
+  markRestart(): void;
+  /**
+   * The ping's events, one list for each ping to send: the `events` ping never spans runs, and any other has
+   * `glean.restarted` between them. Runs that seem to start before the last ended are counted in `metrics`.
+   */
+  order(ping: string, metrics: JsonObject, pingStartMs?: number): PayloadEvent[][];
+}
+
+/** Runs without events that one ping tells of. A site may be loaded many times between submissions. */
+const MAX_RESTART_MARKS = 100;
+
+/** `isStamped` adds the wall-clock time to each event. */
+export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
+  let startMs = Date.now();
+  let startMonotonicMs = monotonicMs();
+
+  function toPayload(record: EventRecord, timestamp: number): PayloadEvent {
+    const [, , , , wallMs, category, name, extras, session] = record;
+    const extra: Record<string, string> = {};
+    for (const key in extras) extra[key] = `${extras[key]}`;
+    if (isStamped) extra.glean_timestamp = `${wallMs}`;
+    return {
+      timestamp,
+      category: category!,
+      name: name!,
+      extra: isStamped || extras ? extra : undefined,
+      session,
+    };
+  }
+
+  function order(ping: string, metrics: JsonObject, pingStartMs = Infinity): PayloadEvent[][] {
+    const runs = new Map<number, EventRecord[]>();
+    for (const record of stores.held("ping").get(ping)?.events ?? []) {
+      const records = runs.get(record[2]) ?? [];
+      runs.set(record[2], records);
+      if (record[6]) records.push(record);
+    }
+
+    const groups: PayloadEvent[][] = [];
+    let clockErrors = 0;
+    let events: PayloadEvent[] = [];
+    let originMs = 0;
+    let restarts: number[] = [];
+    runs.forEach((records, runStartMs) => {
+      restarts.push(runStartMs);
+      if (!records.length) return;
+      // Only children and `recordWithTime` record out of order.
+      if (records.some((record, index) => index && record[3]! < records[index - 1]![3]!)) {
+        sortBy(records, (record) => record[3]!);
+      }
+      let offset = -records[0]![3]!;
+      if (!groups.length || ping === EVENTS_PING_NAME) {
+        groups.push((events = []));
+        originMs = Math.min(pingStartMs, runStartMs);
+      } else {
+        let timestamp = 0;
+        for (const atMs of restarts) {
+          const previous = events[events.length - 1]!.timestamp;
+          if (atMs - originMs < previous) {
+            setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
+          }
+          timestamp = Math.max(atMs - originMs, previous + 1);
+          events.push(toPayload(["e", ping, atMs, 0, atMs, "glean", "restarted"], timestamp));
+        }
+        // Events from before `initialize` have negative times.
+        offset = timestamp + Math.max(offset, 0);
+      }
+      restarts = [];
+      for (const record of records) events.push(toPayload(record, record[3]! + offset));
+    });
+    return groups;
+  }
+
+  return {
+    startMs: () => startMs,
+    setStart(wallMs, agoMs = Date.now() - wallMs) {
+      startMs = wallMs;
+      startMonotonicMs = monotonicMs() - agoMs;
+    },
+    addEvent(ping, event) {
+      const { category, name } = event.slot.meta;
+      const sinceStartMs = event.sinceStartMs ?? Math.round(event.monotonicMs - startMonotonicMs);
+      const record: EventRecord = [
+        "e",
+        ping,
+        startMs,
+        sinceStartMs,
+        event.wallMs,
+        category || "",
+        name,
+        event.extra,
+      ];
+      if (event.session) record.push(event.session);
+      stores.add(record);
+    },
+    markRestart() {
+      const earlierRuns = new Set<number>();
+      const held = stores.held("ping");
+      held.forEach(({ events }) => events.forEach((record) => earlierRuns.add(record[2])));
+      while (earlierRuns.has(startMs)) startMs++;
+      held.forEach(({ events, eventCount }, ping) => {
+        if (eventCount && ping !== EVENTS_PING_NAME && events.length - eventCount < MAX_RESTART_MARKS) {
+          stores.add(["e", ping, startMs]);
+        }
+      });
+    },
+    order,
+  };
+}

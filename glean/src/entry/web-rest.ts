@@ -1,0 +1,13 @@
+// What `/web/deferred` loads later. It is no subpath of its own.
+import type { Moments } from "../core/deferred/loader.js";
+import { replayEarlyCalls } from "../core/deferred/replay.js";
+import type { PageDetails } from "../core/engine/platform.js";
+import { createGlean } from "../core/glean.js";
+import { createWebPlatform } from "../platform/web/index.js";
+import { onPage } from "../platform/web/page-events.js";
+
+export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
+
+export const glean = /* @__PURE__ */ createGlean(createWebPlatform);
+
+export const replay = (moments: Moments<PageDetails>): void => replayEarlyCalls(moments, onPage);

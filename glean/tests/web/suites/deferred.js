@@ -1,0 +1,91 @@
+/* global app */
+import { basename } from "node:path";
+import { build } from "esbuild";
+import { beforeAll, expect, test } from "vitest";
+import { eventsOf, eventually, fixture, idsOf } from "../site.js";
+
+export function testDeferred({ startSite }) {
+  let files;
+  beforeAll(async () => {
+    const options = { bundle: true, splitting: true, format: "esm", outdir: "out", write: false };
+    files = (await build({ entryPoints: [fixture("deferred-app.js")], ...options })).outputFiles;
+  });
+
+  /** The rest of the SDK is served once `release` is called. With `failsFirst`, it is broken until then. */
+  async function openDeferred({ failsFirst } = {}) {
+    const site = await startSite();
+    let release;
+    for (const { path, text } of files) {
+      const name = `/${basename(path)}`;
+      if (!name.startsWith("/web-rest")) site.serve(name, text);
+      else {
+        site.serve(name, failsFirst ? "" : new Promise((resolve) => (release = () => resolve(text))));
+        release ??= () => site.serve(name, text);
+      }
+    }
+    site.serve("/landing", `${site.pageRunning()}<script type="module" src="/deferred-app.js"></script>`);
+    return { ...site, tab: await site.open("/landing"), release };
+  }
+
+  test("calls made while the rest loads keep their order, their times and their page", async () => {
+    const { url, tab, collector, release } = await openDeferred();
+    const [fromMs, toMs] = await tab.evaluate(async () => {
+      const startMs = Date.now();
+      app.step.record({ id: "before" });
+      app.start({ enableAutoPageLoadEvents: true, httpClient: app.BrowserSendBeaconFallbackUploader });
+      app.setExperimentActive("layout", "wide");
+      app.clicks.add(2);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      app.step.record({ id: "after" });
+      app.usage.submit();
+      app.clicks.add(5);
+      app.usage.submit();
+      history.pushState(null, "", "/second");
+      app.GleanMetrics.pageLoad();
+      history.pushState(null, "", "/third");
+      const endMs = Date.now();
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      return [startMs, endMs];
+    });
+    expect(collector.requests).toEqual([]);
+    release();
+
+    const usage = (await collector.waitFor(2, "usage")).map(({ payload }) => payload);
+    const [first, second] = usage.sort((one, other) => one.ping_info.seq - other.ping_info.seq);
+    expect([first, second].map(({ metrics }) => metrics.counter["shop.clicks"])).toEqual([2, 5]);
+    expect(first.ping_info.experiments).toEqual({ layout: { branch: "wide" } });
+    expect(first.events.map(({ extra }) => extra.id)).toEqual(["before", "after"]);
+    expect(first.events[1].timestamp).toBeGreaterThanOrEqual(90);
+    const views = eventsOf(await collector.waitFor(2, "events"));
+    expect(views.map(({ extra }) => extra.url).sort()).toEqual([`${url}/landing`, `${url}/second`]);
+    const times = [...first.events, ...views].map(({ extra }) => Number(extra.glean_timestamp));
+    times.push(Date.parse(first.ping_info.start_time), Date.parse(first.ping_info.end_time));
+    expect(times.filter((ms) => !(ms >= fromMs && ms <= toMs))).toEqual([]);
+    expect(await tab.evaluate(() => app.problems)).toEqual([]);
+  });
+
+  test("what is recorded during an early opt-out is not sent, and flush waits for the rest", async () => {
+    const { tab, collector, release } = await openDeferred();
+    await tab.evaluate(() => {
+      app.start();
+      app.step.record({ id: "before" });
+      app.Glean.setCollectionEnabled(false);
+      app.step.record({ id: "during" });
+      app.Glean.setCollectionEnabled(true);
+      app.step.record({ id: "after" });
+      app.usage.submit();
+      app.flushed = app.Glean.flush();
+    });
+    release();
+    await tab.evaluate(() => app.flushed);
+    expect(idsOf(collector.accepted("usage"))).toEqual(["after"]);
+  });
+
+  test("a load that fails is a problem, and is tried again", async () => {
+    const { tab, collector, release } = await openDeferred({ failsFirst: true });
+    await tab.evaluate(() => (app.start(), app.step.record({ id: "kept" }), app.usage.submit()));
+    await eventually(async () => expect(await tab.evaluate(() => app.problems)).toContain("load_failed"));
+    release();
+    expect(idsOf(await collector.waitFor(1, "usage"))).toEqual(["kept"]);
+  });
+}
