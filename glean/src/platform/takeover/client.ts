@@ -31,7 +31,7 @@ export interface GleanJsStorage {
   /** What a key holds, as an object. */
   load(key: string): unknown;
   remove(keys: string[]): void;
-  /** Is called once the client is ours. */
+  /** Is called before the takeover is done, so that a crash cannot come in between. */
   keepSession?(clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take): void;
 }
 
@@ -57,6 +57,7 @@ export function takeOverClient(host: Host, maxEventChars: number, storage: Glean
     const hasOptedOut = id === OPTED_OUT_ID;
     const kept = (records: StoreRecord[]): StoreRecord[] =>
       records.filter((record) => !hasOptedOut && record[1] !== CLIENT_INFO);
+    storage.keepSession?.(hasOptedOut ? () => undefined : clientInfo, take);
 
     return {
       id: hasOptedOut ? undefined : id,
@@ -72,10 +73,7 @@ export function takeOverClient(host: Host, maxEventChars: number, storage: Glean
       pings: pendingPings(take("pings", isPingStore), host.applicationId).filter(
         (ping) => !hasOptedOut || isDeletionRequest(ping),
       ),
-      forget() {
-        storage.keepSession?.(clientInfo, take);
-        storage.remove(takenKeys);
-      },
+      forget: () => storage.remove(takenKeys),
     };
   });
 }

@@ -13,7 +13,7 @@ export const takeOverGleanJs: Extension = {
         keepSession(clientInfo, take) {
           const sessionId = clientInfo<string>("uuid", "session_id");
           const activeMs = Number(take("glean_session_last_active")) || 0;
-          if (sessionId && host.isCollecting())
+          if (sessionId)
             storedSession(host).set([sessionId, clientInfo("counter", "session_count") ?? 1, activeMs, 0]);
         },
       }),
