@@ -5,16 +5,15 @@ import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { connect } from "node:net";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
+import { CONNECTIONS, load } from "./support/load.js";
 
 const PINGS_PER_RUN = Number(process.argv[2] ?? 30_000);
 const ROUNDS = 5;
-const CONNECTIONS = 64;
 const MIN_THROUGHPUT_RATIO = 1 / 3;
 const MAX_MEMORY_GROWTH = 1.25;
 const MIB = 1024 * 1024;
@@ -71,37 +70,6 @@ async function start(args) {
     residentMiB: () => Number(execFileSync("ps", ["-o", "rss=", "-p", String(child.pid)])) / 1024,
     stop: () => (child.kill(), exited),
   };
-}
-
-/** Gives requests per second. It uses bare sockets, so that the client is not what is measured. */
-async function load(
-  { port },
-  body,
-  count,
-  { status = 200, ping = "metrics", connections = CONNECTIONS } = {},
-) {
-  const head = `POST /submit/shop/${ping}/1/`;
-  const rest = ` HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n`;
-  const template = Buffer.concat([Buffer.from(head + randomUUID() + rest), body]);
-  let left = count;
-
-  const sendInTurn = (resolve, reject) => {
-    const request = Buffer.from(template);
-    const socket = connect({ port, host: "127.0.0.1", noDelay: true });
-    const sendNext = () => {
-      if (left-- <= 0) return resolve(socket.destroy());
-      request.write(randomUUID(), head.length, "latin1");
-      socket.write(request);
-    };
-    socket.on("connect", sendNext).on("error", reject);
-    socket.on("data", (answer) => {
-      if (answer.toString("latin1", 9, 12) === String(status)) sendNext();
-      else reject(new Error(`Expected ${status}, got ${answer}`));
-    });
-  };
-  const startedAt = performance.now();
-  await Promise.all(times(connections, () => new Promise(sendInTurn)));
-  return count / ((performance.now() - startedAt) / 1000);
 }
 
 async function withCollector(work) {

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
-const BENCHMARKS = ["node", "browser", "size", "child", "soak", "command", "collector"];
+const BENCHMARKS = ["node", "browser", "size", "child", "soak", "command", "collector", "analysis"];
 
 const requested = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 if (!requested.every((name) => BENCHMARKS.includes(name))) {
