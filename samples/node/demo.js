@@ -1,4 +1,4 @@
-// `npm start`: compiles this sample's YAML, starts the collector and the service, and shows the ping.
+// `npm start`: compiles this sample's YAML, starts the collector and the service, shows the ping, and asks about it.
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -12,6 +12,7 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const glean = here("../../dist/cli/glean.cjs");
 const definitions = [here("metrics.yaml"), here("pings.yaml")];
 const scratch = mkdtempSync(join(tmpdir(), "glean-demo-"));
+const data = join(scratch, "pings");
 const children = [];
 
 /** Starts a script and shows its output. `printed(pattern)` resolves with the first match in it. */
@@ -51,15 +52,7 @@ execFileSync(
 );
 
 console.log("\n2. Starting the collector");
-const collector = start(glean, [
-  "serve",
-  ...definitions,
-  "--port",
-  "0",
-  "--data",
-  join(scratch, "pings"),
-  "--print",
-]);
+const collector = start(glean, ["serve", ...definitions, "--port", "0", "--data", data, "--print"]);
 const endpoint = await collector.printed(ADDRESS);
 
 console.log("\n3. Starting the service and using it");
@@ -83,11 +76,28 @@ console.log("\n4. Stopping the service, which submits its ping");
 service.disconnect();
 await Promise.all([once(service, "exit"), collector.printed(/"name": "followed"[^]*\n\}/)]);
 
-if (process.argv.includes("--open")) {
-  console.log(`\nThe viewer is at ${endpoint}/ until you press Ctrl+C.`);
-  process.once("SIGINT", () => process.exit());
-} else {
+const staysOpen = process.argv.includes("--open");
+if (!staysOpen) {
   collector.kill();
   await once(collector, "exit");
-  console.log("\nThe ping arrived. To keep the collector and its viewer open: npm start -- --open");
 }
+
+console.log("\n5. Asking what arrived: glean query service.responses metrics.yaml pings.yaml --by label");
+execFileSync(
+  process.execPath,
+  [glean, "query", "service.responses", ...definitions, "--by", "label", "--data", data],
+  {
+    stdio: "inherit",
+  },
+);
+
+if (staysOpen) {
+  console.log(
+    `\nUntil you press Ctrl+C, its charts are at ${await collector.printed(/(?<=Dashboards: ).*(?=\n)/)}`,
+  );
+  process.once("SIGINT", () => process.exit());
+} else {
+  console.log("\nTo keep the collector open and see this ping's charts: npm start -- --open");
+}
+console.log("For dashboards on six weeks of sample data, run glean serve --demo. In this clone:");
+console.log("  node dist/cli/glean.cjs serve --demo");

@@ -63,8 +63,9 @@ export async function startCollector({
   data = join(scratchFolder(), "data"),
   env,
   wrapper = [],
+  command: glean = gleanCommand,
 } = {}) {
-  const serve = [process.execPath, gleanCommand, "serve", "--port", "0", ...(data ? ["--data", data] : [])];
+  const serve = [process.execPath, glean, "serve", "--port", "0", ...(data ? ["--data", data] : [])];
   const [program, ...command] = [...wrapper, ...serve, ...args];
   const child = spawn(program, command, { env: { ...process.env, ...env } });
   const closed = once(child, "close");

@@ -99,7 +99,7 @@ test("pings state the package's version", () => {
   expect(SDK_VERSION).toBe(JSON.parse(readFileSync(join(root, "package.json"), "utf8")).version);
 });
 
-test("the demo behind npm start prints the ping that arrived, and exits with 0", async () => {
+test("the demo behind npm start prints the ping that arrived and an answer about it, and exits with 0", async () => {
   const output = await run(root, process.execPath, "samples/node/demo.js");
   const payload = JSON.parse(/^\{$[^]*^\}$/m.exec(output)[0]);
   expect(payload.metrics.labeled_counter["service.responses"]).toEqual({
@@ -109,4 +109,6 @@ test("the demo behind npm start prints the ping that arrived, and exits with 0",
   });
   expect(payload.events).toHaveLength(2);
   expect(Object.values(payload.metrics.timing_distribution["links.fingerprint_time"].values)).toEqual([1]);
+  expect(output).toMatch(/^label +total +clients\ncreated +1 +1\nnot_found +1 +1\nredirected +2 +1$/m);
+  expect(output).toContain("glean serve --demo");
 });

@@ -61,7 +61,8 @@ export interface Dataset {
   sql: Dialect;
   notes: string[];
   /**
-   * `id` and `client`, which can only be compared; `arrived` in epoch milliseconds, `day`, `seq`, `automation`,
+   * `id` and `client`, which can only be told apart; `turn`, which sorts pings by their arrival;
+   * `arrived` in epoch milliseconds, `day`, `seq`, `automation`,
    * `ping`, `reason`, `version`, `channel`, `os`, `locale`, and the maps `attribution` and `experiments`.
    */
   pings(scope: Range): string;
@@ -104,7 +105,7 @@ export function eventTimeSql(clock: string, beforeLast: string): string {
     THEN ${clock} ELSE arrived - (${beforeLast}) END`;
 }
 
-/** The columns of `pings`, which every value and event repeats. */
+/** The columns of `pings` apart from `turn`, which every value and event repeats. */
 export const CONTEXT = `id, client, arrived, day, seq, automation, ping, reason, version, channel, os, locale,
   attribution, experiments`;
 

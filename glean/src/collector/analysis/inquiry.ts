@@ -7,9 +7,6 @@ import { allOf, among, type Dataset, type Dialect } from "./engine.js";
 import { Mistake } from "./mistakes.js";
 import type { Question } from "./question.js";
 
-/** Sorts pings from first to latest. ClickHouse keeps arrivals to the second, so ties are common. */
-export const PING_ORDER = "arrived, seq, ping, id";
-
 export const CLIENTS = "count(DISTINCT client)";
 
 export const list = (...items: (string | string[])[]): string => items.flat().join(", ");

@@ -23,6 +23,9 @@ export const CLICKHOUSE_SQL: Dialect = {
 
 const { hasLabels, isKind } = typeTests(CLICKHOUSE_SQL);
 
+/** ClickHouse keeps arrivals to the second, so ties are common. */
+const TURN = "(arrived, seq, ping, id) AS turn";
+
 const pairs = (json: string, ...path: string[]): string =>
   `JSONExtractKeysAndValuesRaw(${[json, ...path.map(literal)].join(", ")})`;
 
@@ -41,7 +44,7 @@ export class Relations {
   }
 
   pings(scope: Scope): string {
-    return `SELECT ${CONTEXT} FROM (${this.documents(scope)})`;
+    return `SELECT ${CONTEXT}, ${TURN} FROM (${this.documents(scope)})`;
   }
 
   /** From the payload: the nested columns round large numbers, and join a dual metric's labels. */
@@ -56,7 +59,7 @@ export class Relations {
       `if(${isKind(...kinds)}, ${value}, ${otherwise})`;
     const buckets = when(["distribution"], pairs("leaf.2", "values"), "[]");
     return `
-      SELECT ${CONTEXT}, metric.1 AS name, type,
+      SELECT ${CONTEXT}, ${TURN}, metric.1 AS name, type,
         if(${hasLabels(2)}, first.1, NULL) AS key, multiIf(${hasLabels(2)}, leaf.1, ${hasLabels(1)}, first.1, NULL) AS label,
         multiIf(${isKind("count", "quantity")}, ${integer("leaf.2")}, ${isKind("timespan")}, ${integer("leaf.2", "value")},
           ${isKind("rate")}, ${integer("leaf.2", "numerator")}, ${isKind("distribution")}, ${integer("leaf.2", "sum")},
@@ -81,7 +84,7 @@ export class Relations {
     const clock =
       "if(match(extra['glean_timestamp'], '^[0-9]{1,15}$'), toInt64OrNull(extra['glean_timestamp']), NULL)";
     return `
-      SELECT ${CONTEXT}, name, position, mapFromArrays(extra_keys, extra_values) AS extra,
+      SELECT ${CONTEXT}, ${TURN}, name, position, mapFromArrays(extra_keys, extra_values) AS extra,
         ${eventTimeSql(clock, "last_offset - offset_ms")} AS happened
       FROM (SELECT *, arrayMax(event_offsets) AS last_offset FROM (${this.documents(scope, names && this.holdsAny("events", names))}))
       ARRAY JOIN event_names AS name, arrayEnumerate(event_names) AS position, event_offsets AS offset_ms,

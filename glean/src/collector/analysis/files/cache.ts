@@ -1,11 +1,11 @@
 // Brings one application's cache up to date with its files.
-import { createHash, randomUUID } from "node:crypto";
-import { accessSync, constants, existsSync, mkdirSync, renameSync, statSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { randomUUID } from "node:crypto";
+import { accessSync, constants, mkdirSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Layout } from "../../files/layout.js";
 import type { Progress } from "../engine.js";
-import { type DuckDb, DUCKDB_SQL, fileList } from "./duckdb.js";
+import type { DuckDb } from "./duckdb.js";
 import {
   CACHE_FORMAT,
   cacheFolder,
@@ -21,16 +21,22 @@ import {
   sourcesByDay,
   type Summary,
 } from "./entries.js";
-import { flatten, parquetOf } from "./flatten.js";
+import { flatten, parquetOf, RELATIONS } from "./flatten.js";
 import { copyReadably, hasByteOrderMark, isAboutLongLine } from "./readable.js";
+import { loadRepeats } from "./repeats.js";
 
 /** A draft that is older was left by a process that died. */
 const MAX_BUILD_MS = 3_600_000;
 
-const REPEATS_PREFIX = "repeats.";
-
-export interface CachedDay extends Summary {
+interface CachedDay extends Summary {
   path: string;
+}
+
+export interface Snapshot {
+  /** At least one. */
+  days: CachedDay[];
+  /** Whether the table `repeats` has any ids to leave out. */
+  hasRepeats: boolean;
 }
 
 export interface CacheOptions {
@@ -59,8 +65,8 @@ export class Cache {
     this.writable = this.isShared ? this.shared : join(scratch, "cache", application);
   }
 
-  /** Gives an entry for each day, and fills the table `repeats` with the ids of all but a document's first copy. */
-  async refresh(askedAt: number): Promise<CachedDay[]> {
+  /** Gives nothing if the application has no pings. */
+  async refresh(askedAt: number): Promise<Snapshot | undefined> {
     const listedAt = Date.now();
     const days = [...sourcesByDay(this.options.layout, this.application)].sort(([a], [b]) =>
       a < b ? -1 : 1,
@@ -91,9 +97,14 @@ export class Cache {
       progress.done++;
       progress.bytesLeft -= sizeOf(sources);
     }
-    if (cached.length) await this.loadRepeats(cached);
     if (stale.length) this.options.onProgress(progress);
-    return cached;
+    if (!cached.length) return undefined;
+    const repeats = await loadRepeats(
+      this.options.db,
+      cached.map(({ path }) => path),
+      this.writable,
+    );
+    return { days: cached, hasRepeats: repeats > 0 };
   }
 
   /** Removes the files that an error names, so that the next attempt builds them anew. Tells whether it named any. */
@@ -106,7 +117,7 @@ export class Cache {
   /** An entry begun after the question was asked will do too, or today's would never be current for long enough. */
   private isCurrent(entry: Entry, sources: Source[], askedAt: number): boolean {
     const { manifest, isDraft } = entry;
-    if (isDraft || !manifest?.summary) return false;
+    if (isDraft || !manifest?.summary || manifest.bytes !== bytesIn(entry.path)) return false;
     if (isDeepStrictEqual(manifest.sources, sources)) return true;
     return (
       manifest.begunAt > askedAt && manifest.begunAt <= Date.now() && !holdsRemovedLines(entry, this.sources)
@@ -135,7 +146,7 @@ export class Cache {
         sources.map(({ file }) => join(this.sources, file)),
         draft,
       );
-      writeFileSync(join(draft, MANIFEST), JSON.stringify({ ...manifest, summary }));
+      writeFileSync(join(draft, MANIFEST), JSON.stringify({ ...manifest, summary, bytes: bytesIn(draft) }));
       renameSync(draft, path);
       return { path, ...summary };
     } finally {
@@ -154,30 +165,11 @@ export class Cache {
     for (const [at, file] of files.entries()) await copyReadably(file, copies[at]!);
     return flatten(db, day, copies, draft).finally(() => copies.forEach(remove));
   }
+}
 
-  /** Repeats are kept apart from the days, so that a change to one day leaves all others as they are. */
-  private async loadRepeats(days: CachedDay[]): Promise<void> {
-    const { db } = this.options;
-    const digest = createHash("sha256")
-      .update(days.map(({ path }) => basename(path)).join())
-      .digest("hex");
-    const name = `${REPEATS_PREFIX}${digest.slice(0, 16)}.parquet`;
-    const saved = [this.shared, this.writable].map((folder) => join(folder, name)).find(existsSync);
-    if (saved)
-      return db.run(`CREATE OR REPLACE TEMP TABLE repeats AS FROM read_parquet(${fileList([saved])})`);
-
-    const pings = `read_parquet(${fileList(days.map(({ path }) => parquetOf(path, "pings")))})`;
-    // Hashes narrow the search at a fraction of the memory. The ids themselves decide.
-    await db.run(`CREATE OR REPLACE TEMP TABLE repeats AS
-      SELECT id FROM ${pings} WHERE hash(document_id) IN (SELECT hash(document_id) FROM ${pings} GROUP BY 1 HAVING count(*) > 1)
-      QUALIFY row_number() OVER (PARTITION BY document_id ORDER BY arrived, id) > 1`);
-    mkdirSync(this.writable, { recursive: true });
-    for (const old of namesIn(this.writable))
-      if (old.startsWith(REPEATS_PREFIX)) remove(join(this.writable, old));
-    const draft = join(this.writable, `${name}.${process.pid}`);
-    await db.run(`COPY repeats TO ${DUCKDB_SQL.text(draft)} (FORMAT parquet)`);
-    renameSync(draft, join(this.writable, name));
-  }
+function bytesIn(entry: string): number {
+  const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false })?.size ?? NaN;
+  return RELATIONS.reduce((sum, relation) => sum + sizeOf(parquetOf(entry, relation)), 0);
 }
 
 /** Files of another user, even of root, could be beyond the collector's power to delete. */

@@ -44,6 +44,8 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
   const instance = await api.DuckDBInstance.create(":memory:", {
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
+    // So that not even a user's INSTALL reaches the network.
+    custom_extension_repository: spillFolder,
     enable_external_file_cache: "false",
     memory_limit: `${Math.floor(limits.memoryBytes * SHARE_OF_MEMORY)}B`,
     temp_directory: spillFolder,

@@ -28,6 +28,8 @@ export interface Manifest {
   begunAt: number;
   sources: Source[];
   summary?: Summary;
+  /** Of its Parquet files, by which one that is lost or cut short is noticed. */
+  bytes?: number;
 }
 
 export interface Summary {
@@ -71,7 +73,7 @@ export function sourcesByDay(layout: Layout, application: string): Map<string, S
   return days;
 }
 
-export function sourceAt(folder: string, file: string): Source | undefined {
+function sourceAt(folder: string, file: string): Source | undefined {
   const stats = statSync(join(folder, file), { throwIfNoEntry: false });
   if (!stats?.isFile()) return undefined;
   const { ino, birthtimeMs, size, mtimeMs, ctimeMs } = stats;

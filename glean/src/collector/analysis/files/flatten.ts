@@ -1,10 +1,11 @@
 // Turns one day's NDJSON files into Parquet: a row for each ping, each value and each event.
 import { join } from "node:path";
-import { CONTEXT, eventTimeSql, typeTests, type VIEWS } from "../engine.js";
+import { CONTEXT, eventTimeSql, typeTests } from "../engine.js";
 import { type DuckDb, DUCKDB_SQL, fileList } from "./duckdb.js";
 import type { Summary } from "./entries.js";
 
-export type Relation = keyof typeof VIEWS;
+export const RELATIONS = ["pings", "metrics", "events"] as const;
+export type Relation = (typeof RELATIONS)[number];
 
 export const parquetOf = (entry: string, relation: Relation): string => join(entry, `${relation}.parquet`);
 
@@ -120,9 +121,11 @@ export async function flatten(db: DuckDb, day: string, files: string[], folder: 
   try {
     await db.run(`CREATE TEMP TABLE lines AS ${readLines(files)}`);
     await db.run(`CREATE OR REPLACE TEMP VIEW pings_of_day AS ${pingsOfLines(firstId)}`);
-    for (const [relation, query] of Object.entries(queries)) {
-      const file = text(parquetOf(folder, relation as Relation));
-      await db.run(`COPY (${query}) TO ${file} (FORMAT parquet, ROW_GROUP_SIZE ${ROWS_PER_GROUP})`);
+    for (const relation of RELATIONS) {
+      const file = text(parquetOf(folder, relation));
+      await db.run(
+        `COPY (${queries[relation]}) TO ${file} (FORMAT parquet, ROW_GROUP_SIZE ${ROWS_PER_GROUP})`,
+      );
     }
     const { rows } = await db.select(`
       SELECT json_object(

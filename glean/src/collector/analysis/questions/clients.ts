@@ -1,9 +1,9 @@
 import { keys, measures, type Table } from "../answer.js";
-import { CLIENTS, groupBy, type Inquiry, list, PING_ORDER } from "../inquiry.js";
+import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
 
 /** The id of each client's first stored ping, whatever the question's range and filters. */
 export function firstPings({ dataset, isCounted }: Inquiry): string {
-  return `SELECT argMin(id, (${PING_ORDER})) FROM (${dataset.pings({})})
+  return `SELECT argMin(id, turn) FROM (${dataset.pings({})})
     WHERE ${isCounted} AND client IS NOT NULL GROUP BY client`;
 }
 

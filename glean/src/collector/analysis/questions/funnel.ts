@@ -1,5 +1,5 @@
 import { keys, measures, ratio, sortRows, type Table } from "../answer.js";
-import { groupBy, type Inquiry, list, partitionBy, PING_ORDER } from "../inquiry.js";
+import { groupBy, type Inquiry, list, partitionBy } from "../inquiry.js";
 import { Mistake, unknownName } from "../mistakes.js";
 import { findSubject, knownNames } from "../subject.js";
 
@@ -16,11 +16,11 @@ export async function funnel(inquiry: Inquiry): Promise<Table> {
   const conditions = [];
   for (const name of names) conditions.push(await conditionFor(inquiry, name));
 
-  const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY happened, ${PING_ORDER}, position
+  const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY happened, turn, position
     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)`;
   let chains = inquiry.facts(
     dataset.events({ ...question, names }),
-    `client, name, happened, position, ${PING_ORDER}`,
+    "client, name, happened, position, turn",
     "client IS NOT NULL",
     conditions.join(" OR "),
   );

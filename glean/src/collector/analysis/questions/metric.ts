@@ -4,7 +4,7 @@ import { rowOfSection, sampleUnit } from "../../sections.js";
 import { NANOSECONDS_IN } from "../../units.js";
 import { keys, measures, ratio, type Table } from "../answer.js";
 import { LABEL_DIMENSIONS } from "../dimensions.js";
-import { CLIENTS, groupBy, type Inquiry, list, PING_ORDER } from "../inquiry.js";
+import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
 import type { Subject } from "../subject.js";
 import { compare } from "./compare.js";
 import { histogram, percentiles, type Samples } from "./samples.js";
@@ -42,8 +42,8 @@ function latestValue(inquiry: Inquiry, subject: Subject, columns: string, condit
   const { groups, question } = inquiry;
   // A ping's id implies all of its groups but these.
   const labels = groups.filter((_, at) => ["key", "label"].includes(question.by[at]!));
-  const latest = `SELECT ${list(`argMax(id, (${PING_ORDER}))`, labels)}
-    FROM (${everyValue(inquiry, subject, PING_ORDER, condition)}) ${groupBy([...groups, "client"])}`;
+  const latest = `SELECT ${list("argMax(id, turn)", labels)}
+    FROM (${everyValue(inquiry, subject, "id, turn", condition)}) ${groupBy([...groups, "client"])}`;
   return `SELECT * FROM (${everyValue(inquiry, subject, `id, ${columns}`, condition)})
     WHERE client IS NULL OR (${list("id", labels)}) IN (${latest})`;
 }
