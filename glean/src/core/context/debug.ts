@@ -22,7 +22,7 @@ export const debugHeaders = (): Readonly<DebugHeaders> => headers;
 export const logsPings = (): boolean | undefined => logPings;
 
 // Each setter first drains the queue: pings that were submitted before it keep the options of their time.
-function setHeader(name: keyof DebugHeaders, value: string | false | undefined, given: unknown): void {
+function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
   if (value) headers[name] = value;
   else
@@ -30,7 +30,7 @@ function setHeader(name: keyof DebugHeaders, value: string | false | undefined, 
       "invalid_call",
       "debug",
       `Invalid ${name}: a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…":`,
-      given,
+      ...given,
     );
 }
 
@@ -44,10 +44,11 @@ export function setDebugViewTag(tag: string): void {
 }
 
 export function setSourceTags(tags: string[]): void {
-  const list = guard(() => Array.isArray(tags) && [...tags]) || [];
+  // One more than may be is enough to tell that there are too many.
+  const list = guard(() => Array.isArray(tags) && [...tags.slice(0, MAX_SOURCE_TAGS + 1)]) || [];
   const isValid =
     list.length <= MAX_SOURCE_TAGS && list.every((tag) => isTag(tag) && !tag.startsWith("glean"));
-  setHeader("X-Source-Tags", isValid && list.join(), tags);
+  setHeader("X-Source-Tags", isValid && list.join(), ...(list.length ? list : [tags]));
 }
 
 export function resetDebugOptions(): void {

@@ -26,8 +26,8 @@ export interface Problem {
 
 export type ProblemHandler = (problem: Problem) => unknown;
 
-/** `toConsole` is for a problem that no handler takes. */
-export type ProblemSink = (problem: Problem, toConsole: () => void) => void;
+/** `parts` are a line and its causes. `toConsole` is for a problem that no handler takes. */
+export type ProblemSink = (code: ProblemCode, parts: unknown[], toConsole: () => void) => void;
 
 let sink: ProblemSink | undefined;
 
@@ -37,8 +37,10 @@ export function setProblemSink(given?: ProblemSink): void {
 
 /** A handler that throws or rejects leaves the problem to the console. */
 export function toHandler(onProblem: unknown): ProblemSink {
-  return (problem, toConsole) =>
-    void new Promise((done) => done((onProblem as ProblemHandler)(problem))).catch(toConsole);
+  return (code, parts, toConsole) =>
+    void new Promise((done) => done((onProblem as ProblemHandler)({ code, message: parts.join(" ") }))).catch(
+      toConsole,
+    );
 }
 
 export function print(level: "info" | "warn" | "error", ...parts: unknown[]): void {
@@ -56,7 +58,7 @@ export function report(code: ProblemCode, subject: string, text: string, ...caus
   const toConsole = (): void =>
     print(/call|config|plugin|internal/.test(code) ? "error" : "warn", line, ...cause);
   try {
-    if (sink) return sink({ code, message: [line, ...cause].map(String).join(" ") }, toConsole);
+    if (sink) return sink(code, [line, ...cause], toConsole);
   } catch {
     // The cause cannot be made text.
   }
