@@ -3,7 +3,17 @@ import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
-const BENCHMARKS = ["node", "browser", "size", "child", "soak", "command", "collector", "analysis"];
+const BENCHMARKS = [
+  "node",
+  "service",
+  "browser",
+  "size",
+  "child",
+  "soak",
+  "command",
+  "collector",
+  "analysis",
+];
 
 const requested = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 if (!requested.every((name) => BENCHMARKS.includes(name))) {

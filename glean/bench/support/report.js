@@ -22,3 +22,10 @@ export function compare(title, oursNanos, peer, peerNanos, timesFaster) {
 export function note(title, figures) {
   console.log(`     ${title.padEnd(44)} ${figures}`);
 }
+
+/** For a target that is a multiple of the peer's time. */
+export function atMost(title, oursNanos, peer, peerNanos, times) {
+  const ratio = oursNanos / peerNanos;
+  const figures = `${duration(oursNanos)}; ${peer} ${duration(peerNanos)}; ${rounded(ratio)} times its cost`;
+  verdict(title, figures, ratio <= times, `at most ${times}`);
+}

@@ -1,0 +1,44 @@
+// A server that tells its parent its CPU time on request. With telemetry, each request submits a ping of its own.
+import { once } from "node:events";
+import { createServer } from "node:http";
+
+const [contender, serverEndpoint, dataPath] = process.argv.slice(2);
+
+async function ours() {
+  const { default: Glean, withScope } = await import("glean-telemetry/node");
+  const load = async (path) => (await import(`glean-telemetry/private/${path}`)).default;
+  const metric = async (type, ...rest) =>
+    new (await load(`metrics/${type}`))(
+      { category: "bench", name: type, sendInPings: ["request"], lifetime: "ping", disabled: false },
+      ...rest,
+    );
+  const ping = new (await load("ping"))({ name: "request", includeClientId: true });
+  const [count, route, cached, size] = await Promise.all(
+    ["counter", "string", "boolean", "quantity"].map((type) => metric(type)),
+  );
+  const served = await metric("event", ["status"]);
+  Glean.initialize("bench", true, { serverEndpoint, dataPath });
+  const handle = (request, response) =>
+    withScope(() => {
+      count.add();
+      route.set(request.url);
+      cached.set(false);
+      size.set(2);
+      served.record({ status: 200 });
+      ping.submit();
+      response.end("ok");
+    });
+  return { handle, finish: Glean.flush };
+}
+
+const bare = () => ({ handle: (_request, response) => response.end("ok"), finish() {} });
+
+const { handle, finish } = await { ours, bare }[contender]();
+const server = createServer(handle).listen(0, "127.0.0.1");
+await once(server, "listening");
+process.on("message", async () => {
+  await finish();
+  const { user, system } = process.cpuUsage();
+  process.send((user + system) * 1000);
+});
+process.send(server.address().port);
