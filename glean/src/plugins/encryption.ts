@@ -11,13 +11,13 @@ import { fitsBytes, MAX_BODY_BYTES } from "../core/seam/toolkit.js";
 
 /** The recipient's public key as a JWK, on a curve that ECDH-ES allows: P-256, P-384, P-521 or X25519. */
 export interface PublicJwk {
-  kty?: string;
-  crv?: string;
-  x?: string;
-  y?: string;
-  kid?: string;
-  alg?: string;
-  use?: string;
+  kty?: string | undefined;
+  crv?: string | undefined;
+  x?: string | undefined;
+  y?: string | undefined;
+  kid?: string | undefined;
+  alg?: string | undefined;
+  use?: string | undefined;
 }
 
 const KEY_AGREEMENT = "ECDH-ES";

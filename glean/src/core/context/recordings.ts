@@ -36,9 +36,9 @@ export interface Slot {
   /** The unit that the YAML gives, for observers. */
   readonly unit?: string;
   /** Of a dual-labeled counter: the list of each side that has one. A child tells its parent which do. */
-  readonly labelLists?: (Set<string> | undefined)[];
+  readonly labelLists?: (Set<string> | undefined)[] | undefined;
   /** Stores a cell, for types whose rules depend on what is stored already. */
-  readonly store?: (cell: Cell<never>, shelf: Shelf) => void;
+  readonly store?: ((cell: Cell<never>, shelf: Shelf) => void) | undefined;
   /** Ends the open cell and gives it the value that is stored. The next call starts a new one. */
   closeCell(): void;
   /** Counts a Glean error against the metric. */

@@ -1,7 +1,7 @@
 import { fitsBytes } from "../base/text.js";
 import { SDK_VERSION } from "../base/version.js";
 import type { PendingPing } from "../storage/store.js";
-import type { PingRequest, Transport } from "./transport.js";
+import type { PingRequest } from "./transport.js";
 
 export const MAX_BODY_BYTES = 1_048_576;
 
@@ -14,7 +14,7 @@ export function createRequest(
   { id, headers }: Pick<PendingPing, "id" | "headers">,
   body: string,
   os: string,
-  compress: Transport["compress"],
+  compress: ((request: PingRequest) => PingRequest) | undefined,
 ): PingRequest {
   const request: PingRequest = {
     identifier: id,

@@ -35,7 +35,7 @@ export interface UploadAnswer {
 export interface Transport {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
   /** Compared with a ping's `uploader_capabilities`. */
-  readonly capabilities?: readonly string[];
+  readonly capabilities?: readonly string[] | undefined;
   /** @internal Serves `asCompressedPayload`. The platform's uploader is asked first. */
   compress?(request: PingRequest): PingRequest;
 }

@@ -17,7 +17,7 @@ import { addWebWorker, channelToPage, type WorkerScope } from "./web-workers.js"
 /** A worker or its scope, a process, an extension's `runtime`, or a channel of your own. */
 export type Endpoint =
   | { readonly postMessage: unknown }
-  | { readonly pid?: number; readonly send?: unknown }
+  | { readonly pid?: number | undefined; readonly send?: unknown }
   | { readonly onConnect: unknown }
   | Channel;
 

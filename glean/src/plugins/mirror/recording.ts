@@ -25,7 +25,7 @@ export type MirroredRecording = MirroredChange & {
   /** The label; or a dual-labeled counter's key and category; or `numerator` or `denominator`. */
   readonly labels: readonly string[];
   /** For a time or a size, the unit of `value` as the YAML spells it. */
-  readonly unit?: string;
+  readonly unit?: string | undefined;
 };
 
 const BYTES_PER_UNIT: Record<string, number> = {

@@ -5,10 +5,10 @@ import { Metric } from "../metric.js";
 
 /** A node of the YAML's `structure`. */
 export interface Structure {
-  readonly type?: string;
-  readonly properties?: Readonly<Record<string, Structure>>;
-  readonly items?: Structure;
-  readonly oneOf?: readonly Structure[];
+  readonly type?: string | undefined;
+  readonly properties?: Readonly<Record<string, Structure>> | undefined;
+  readonly items?: Structure | undefined;
+  readonly oneOf?: readonly Structure[] | undefined;
 }
 
 /** A copy of `value` without null and empty-list properties. Throws where it differs from `structure`. */
