@@ -11,6 +11,22 @@ const TARGET = "es2020";
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
 const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
 
+/** Loading fflate takes a fifth of a cold start, and Node has zlib. So dist/cjs requires it at its first use. */
+const fflateOnDemand = {
+  name: "fflate-on-demand",
+  resolveId: (id) => (id === "fflate" ? join(root, "bin/build/fflate-on-demand.js") : null),
+};
+
+/** Finding and opening a file costs Node more than parsing code that is not needed, so core is two files. */
+function chunkOf(id, { getModuleInfo }) {
+  if (getModuleInfo(id).isEntry) return undefined;
+  if (/core.(base|context|metrics).(?!types|buckets|distribution)|core.running/.test(id) && !/ids\.ts/.test(id)) {
+    return "recording";
+  }
+  const isEngine = /core.(client|engine|features|pings|storage|upload|glean\.ts|submission)|platform.[\w-]+\.ts/.test(id);
+  return isEngine ? "engine" : undefined;
+}
+
 export function wrapperFor({ fileName, exports }) {
   const named = exports.filter((name) => name !== "default");
   return [
@@ -47,7 +63,8 @@ export default async function buildSdk() {
   const chunks = await bundle({
     input: sdkInput(),
     target: TARGET,
-    external: packages.filter((name) => !ESM_ONLY.includes(name)),
+    external: packages.filter((name) => ![...ESM_ONLY, "fflate"].includes(name)),
+    plugins: [fflateOnDemand],
     output: {
       dir: join(root, "dist/cjs"),
       format: "cjs",
@@ -55,6 +72,7 @@ export default async function buildSdk() {
       esModule: true,
       dynamicImportInCjs: false,
       hoistTransitiveImports: false,
+      manualChunks: chunkOf,
       chunkFileNames: "chunks/[name].js",
     },
   });

@@ -96,7 +96,8 @@ export function createJournal(lifetime: Lifetime, access: Access, segments: Segm
       if (record[0] === "p" && record[3]) {
         // What the ping took along is in its body now, and need not be written as well.
         unwritten = unwritten.filter((other) => other[1] !== ping || other[0] === "p");
-        wastedChars += store.pings.get(ping)?.eventChars ?? 0;
+        // Its events cannot have wasted more than has been written.
+        wastedChars = Math.min(wastedChars + (store.pings.get(ping)?.eventChars ?? 0), writtenChars);
       }
       applyRecord(store, record);
       unwritten.push(record);

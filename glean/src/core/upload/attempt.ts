@@ -3,16 +3,10 @@ import type { SetTimer } from "../base/clock.js";
 import { isPromise } from "../context/guard.js";
 import { switchOf } from "../context/pings.js";
 import type { Access } from "../storage/access.js";
-import { checksum } from "../storage/lines.js";
+import { bodyChecksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import { createRequest } from "./request.js";
-import {
-  INCAPABLE,
-  RECOVERABLE_FAILURE,
-  type Transport,
-  UNRECOVERABLE_FAILURE,
-  type UploadAnswer,
-} from "./transport.js";
+import { INCAPABLE, RECOVERABLE_FAILURE, type Transport, UNRECOVERABLE_FAILURE, type UploadAnswer } from "./transport.js";
 
 /** What an attempt must wait for, or the uploader that it must use. */
 export type Preparation = PromiseLike<unknown> | Transport;
@@ -47,7 +41,7 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
     if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
-    if (checksum(body) !== ping.checksum) return giveUp("it was damaged in storage");
+    if (bodyChecksum(body) !== ping.checksum) return giveUp("it was damaged in storage");
     const request = createRequest(
       ping,
       body,

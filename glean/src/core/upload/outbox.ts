@@ -7,7 +7,7 @@ import type { PingOptions } from "../context/ping-options.js";
 import { ignoresOptOut, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import type { Access } from "../storage/access.js";
-import { checksum } from "../storage/lines.js";
+import { bodyChecksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Stores } from "../storage/stores.js";
 import { MAX_BODY_BYTES } from "./request.js";
@@ -89,7 +89,7 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
         id,
         name,
         key,
-        checksum: checksum(body),
+        checksum: bodyChecksum(body),
         bytes,
         createdMs: Date.now(),
         headers: { ...debugHeaders() },
