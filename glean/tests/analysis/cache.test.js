@@ -124,6 +124,18 @@ test("odd values that the collector lets through spoil nothing else", async () =
   ]);
 });
 
+test("a ping with a long name for its system, many experiments and many events costs no more than its size", async () => {
+  const events = Array.from({ length: 60_000 }, (_, timestamp) => ({ timestamp, category: "a", name: "b" }));
+  const large = line("2024-03-01", { events });
+  large.payload.client_info.os = "é".repeat(1_000_000);
+  large.payload.ping_info.experiments = Object.fromEntries(
+    events.slice(0, 2000).map((_, at) => [`e${at}`, { branch: "on" }]),
+  );
+  expect(await queryRows("a.b", "--data", storeWith(large), "--by", "os,experiment.e7")).toEqual([
+    { os: "é".repeat(100), "experiment.e7": "on", events: 60_000, clients: 1 },
+  ]);
+});
+
 test("several commands may ask at once while the collector writes", async () => {
   const collector = await startCollector({ data: storeWith(line("2024-03-01", items(1))) });
   let [acknowledged, isAsking] = [1, true];

@@ -236,8 +236,10 @@ describeInBrowser("chromium", "the dashboards", () => {
 
     const click = { timestamp: 0, category: "app", name: "clicked", extra: { button: "buy" } };
     await own.send(validPing({ ...items(7), events: [click] }));
-    await page.locator("::-p-text(Look again)").click();
-    await page.shows(".tiles", "Pings\n1");
+    await page.locator("::-p-text(Metrics)").click();
+    await page.locator("::-p-text(cart.items)").click();
+    await page.shows(".tiles", "Total\n7");
+    await page.waitForSelector(".chart rect");
     await goTo(page, { page: "metric", name: "app.clicked" });
     await page.select("[name=by]", "extra.button");
     await page.shows(".ranking", "buy");

@@ -1,5 +1,4 @@
-import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -70,30 +69,43 @@ test("a route takes no SQL, and refuses more than 20,000 rows", async () => {
   expect(await top.json()).toEqual([{ label: "label_20000", total: 20_001, clients: 1 }]);
 });
 
-test("pings are taken in while a question hangs, and its process is replaced if it dies", async () => {
-  const temporary = scratchFolder();
-  const collector = await startCollector({
-    data: storeWith(line("2024-03-01", items(1))),
-    env: { TMPDIR: temporary },
-  });
-  const { ask } = await routesOf(collector.output);
-  const pings = async () => (await (await ask("clients", { format: "json" })).json())[0]?.pings;
-  const workerId = () => Number(execFileSync("pgrep", ["-P", String(collector.pid)]));
-  expect(await pings()).toBe(1);
+function childOf(parent) {
+  const isChild = (id) => {
+    try {
+      return readFileSync(`/proc/${id}/status`, "utf8").includes(`\nPPid:\t${parent}\n`);
+    } catch {
+      return false;
+    }
+  };
+  return Number(readdirSync("/proc").find(isChild));
+}
 
-  const worker = workerId();
-  process.kill(worker, "SIGSTOP");
-  const hanging = ask("clients");
-  expect((await collector.send(validPing())).status).toBe(200);
-  process.kill(worker, "SIGKILL");
-  expect((await hanging).status).toBe(503);
-  expect(await pings()).toBe(2);
+test.runIf(process.platform === "linux")(
+  "pings are taken in while a question hangs, and its process is replaced if it dies",
+  async () => {
+    const temporary = scratchFolder();
+    const collector = await startCollector({
+      data: storeWith(line("2024-03-01", items(1))),
+      env: { TMPDIR: temporary },
+    });
+    const { ask } = await routesOf(collector.output);
+    const pings = async () => (await (await ask("clients", { format: "json" })).json())[0]?.pings;
+    expect(await pings()).toBe(1);
 
-  await collector.stop("SIGKILL");
-  await eventually(() =>
-    expect(readdirSync(temporary).filter((name) => name.startsWith("glean-query-"))).toEqual([]),
-  );
-});
+    const worker = childOf(collector.pid);
+    process.kill(worker, "SIGSTOP");
+    const hanging = ask("clients");
+    expect((await collector.send(validPing())).status).toBe(200);
+    process.kill(worker, "SIGKILL");
+    expect((await hanging).status).toBe(503);
+    expect(await pings()).toBe(2);
+
+    await collector.stop("SIGKILL");
+    await eventually(() =>
+      expect(readdirSync(temporary).filter((name) => name.startsWith("glean-query-"))).toEqual([]),
+    );
+  },
+);
 
 function questioner(store, limits) {
   const all = { rows: 100, memoryBytes: 1e9, seconds: 60, ...limits };

@@ -88,7 +88,12 @@ export function analysisContract(fill) {
   });
 
   test("a counter is counted from the first of its pings, unless the question says otherwise", async () => {
-    await check("cart.items", valuesOf(pings, "cart.items"), [[], ["day", "version"]], totals);
+    await check(
+      "cart.items",
+      valuesOf(pings, "cart.items"),
+      [[], ["day", "version"], ["attribution.source"]],
+      totals,
+    );
     expect(await notes("cart.items")).toContain('counted from the "visit" ping. It is also in: audit');
     const audited = valuesOf(pings, "cart.items", "audit");
     await check("cart.items", audited, [[]], totals, { ping: "audit" });

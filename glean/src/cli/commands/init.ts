@@ -56,8 +56,8 @@ function nextSteps(files: string[], packageName: string): string {
 2. Generate code (generated/app.${extension}, generated/pings.${extension}); add --watch while you edit:
      npx --no-install glean translate ${inputs} -f ${language} -o generated
    For JavaScript in a CommonJS package, add -s module_spec=commonjs.
-3. Start a collector that prints what arrives:
-     npx --no-install glean serve
+3. Start a collector, which prints what arrives and a link to its dashboards:
+     npx --no-install glean serve ${inputs}
 4. Record and submit:
      import Glean from "${packageName}/node"; // or /web, /webext
      import { starts } from "./generated/app.js";

@@ -42,6 +42,8 @@ export interface Engine {
 export interface Scope extends Range {
   /** Only these metrics or events. */
   names?: string[];
+  /** Without this, an engine may leave `attribution` and `experiments` out of metrics and events. */
+  needsMaps?: boolean;
 }
 
 /** A metric or an event, as one kind of ping has held it. */
@@ -105,9 +107,17 @@ export function eventTimeSql(clock: string, beforeLast: string): string {
     THEN ${clock} ELSE arrived - (${beforeLast}) END`;
 }
 
-/** The columns of `pings` apart from `turn`, which every value and event repeats. */
-export const CONTEXT = `id, client, arrived, day, seq, automation, ping, reason, version, channel, os, locale,
-  attribution, experiments`;
+/** The columns of `pings` that every value and event repeats, apart from `turn`. Each is short. */
+export const CONTEXT =
+  "id, client, arrived, day, seq, automation, ping, reason, version, channel, os, locale";
+export const MAPS = "attribution, experiments";
+
+/** Else one ping with a long `os` and many events could fill any disk. */
+const MAX_DIMENSION_CHARACTERS = 100;
+
+/** A text of `CONTEXT`, from the ping's own. `cut` is the engine's function for a text's first characters. */
+export const dimensionSql = (cut: string, text: string): string =>
+  `nullIf(${cut}(${text}, ${MAX_DIMENSION_CHARACTERS}), '')`;
 
 const IN_EVERY_VIEW = `document_id, application_id, client_id, ping, received_at, day, seq, automation,
   reason, version, channel, os, locale, attribution, experiments`;

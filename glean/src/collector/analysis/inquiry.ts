@@ -3,7 +3,7 @@ import type { Declarations } from "../declarations.js";
 import { DELETION_PINGS } from "../record.js";
 import { type Cell, type Column, keys, sortRows, type Table } from "./answer.js";
 import { isWithinPing, splitDimension, TIME_DIMENSIONS } from "./dimensions.js";
-import { allOf, among, type Dataset, type Dialect } from "./engine.js";
+import { allOf, among, type Dataset, type Dialect, type Scope } from "./engine.js";
 import { Mistake } from "./mistakes.js";
 import type { Question } from "./question.js";
 
@@ -41,6 +41,15 @@ export class Inquiry {
   /** All that the question names, in `--by` and `--where`. */
   get dimensions(): string[] {
     return [...new Set([...this.question.by, ...this.question.where.keys()])];
+  }
+
+  /** What the question needs of these metrics or events, or of all. */
+  scope(names?: string[]): Scope {
+    const { from, to } = this.question;
+    const needsMaps = this.dimensions.some((name) =>
+      ["attribution", "experiment"].includes(splitDimension(name)[0]),
+    );
+    return { from, to, names, needsMaps };
   }
 
   /** Refuses labels, extras and buckets, except these families of them. */
@@ -92,17 +101,15 @@ export class Inquiry {
 
   /**
    * Runs `sql`, whose rows hold the groups, then `columns`. They come sorted by all that is no measure or, with
-   * `--top`, by the first measure.
+   * `--top`, by the first `ranking` measures.
    */
-  async table(sql: string, columns: Column[]): Promise<Table> {
+  async table(sql: string, columns: Column[], ranking = 1): Promise<Table> {
     const { top } = this.question;
     const width = this.groups.length + columns.filter(({ isMeasure }) => !isMeasure).length;
     if (!top) return this.tableOf(sortRows(await this.rows(sql), width), columns);
+    const greatest = Array.from({ length: ranking }, (_, at) => `${width + at + 1} DESC`);
     const ties = Array.from({ length: width }, (_, at) => String(at + 1));
-    return this.tableOf(
-      await this.rows(`${sql} ORDER BY ${list(`${width + 1} DESC`, ties)} LIMIT ${top}`),
-      columns,
-    );
+    return this.tableOf(await this.rows(`${sql} ORDER BY ${list(greatest, ties)} LIMIT ${top}`), columns);
   }
 
   /** `rows` hold the groups, then `columns`. */

@@ -21,8 +21,8 @@ export interface Card {
   hidesNotes?: boolean;
 }
 
-/** `signal` aborts when the reader leaves the page. `known` spares a request that has been made. */
-export function card(plan: Card, signal: AbortSignal, known?: Report): HTMLElement {
+/** `signal` aborts when the reader leaves the page. */
+export function card(plan: Card, signal: AbortSignal): HTMLElement {
   const wording = scoped(plan.question);
   const body = element("div.body");
   const heading = element("header", element("h3", plan.title), plan.about && element("p.muted", plan.about));
@@ -32,7 +32,7 @@ export function card(plan: Card, signal: AbortSignal, known?: Report): HTMLEleme
     section.ariaBusy = "true";
     body.replaceChildren(loading());
     try {
-      const report = known ?? (await fetchReport(wording, signal));
+      const report = await fetchReport(wording, signal);
       if (report.rows.length) drawAtEachWidth(body, (width) => plan.draw(report, width), signal);
       else body.replaceChildren(nothingFound(plan.advice ?? "It appears here once a ping holds it."));
       const notes = plan.hidesNotes ? [] : report.notes;

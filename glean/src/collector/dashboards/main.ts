@@ -31,6 +31,8 @@ const PAGES = new Map<string, Page>(
 
 const main = byId("page");
 
+const chosenPage = (): string => [...PAGES.keys()].find((name) => name === chosen("page")) ?? "overview";
+
 function show(...content: Child[]): void {
   main.replaceChildren(element("div", ...content));
   main.ariaBusy = "false";
@@ -68,7 +70,10 @@ async function showPage(page: Page, visit: Visit): Promise<void> {
 }
 
 async function start(): Promise<void> {
-  showTabs("overview");
+  showTabs(chosenPage());
+  // Until there are pages to draw, choosing one looks again.
+  const reload = (): void => location.reload();
+  addEventListener("hashchange", reload);
   const { applications, metrics, isDemo } = await fetchAbout();
   byId("sample").hidden = !isDemo;
   if (!applications.length) return show(emptyStore());
@@ -81,14 +86,15 @@ async function start(): Promise<void> {
     leaving.abort();
     leaving = new AbortController();
     if (!chosen("app") && applications.length > 1) remember({ app: applications[0]! });
-    const page = PAGES.has(chosen("page") ?? "") ? chosen("page")! : "overview";
+    const page = chosenPage();
     const restoreFocus = noteFocus();
     showTabs(page);
-    showScope();
+    showScope(["overview", "metric", "experiments"].includes(page));
     restoreFocus();
     await showPage(PAGES.get(page)!, { declared, signal: leaving.signal });
     restoreFocus();
   }
+  removeEventListener("hashchange", reload);
   addEventListener("hashchange", draw);
   await draw();
 }

@@ -7,10 +7,11 @@ import { allChosen, chosen, go, timeStep } from "./place.js";
 
 const DAY_MS = 86_400_000;
 const PRESET_DAYS = [7, 30, 90, 365];
+const CUSTOM = "custom";
 const MAX_SUGGESTED_VALUES = 100;
 
 /** Gives the bar's content, and the function that makes it show the address. */
-export function createScopeBar(applications: string[]): [HTMLElement[], () => void] {
+export function createScopeBar(applications: string[]): [HTMLElement[], (hasTimeCharts: boolean) => void] {
   const [from, to] = [input("from", "date"), input("to", "date")];
   for (const field of [from, to]) {
     field.ariaLabel = field === from ? "First day" : "Last day";
@@ -19,9 +20,10 @@ export function createScopeBar(applications: string[]): [HTMLElement[], () => vo
   }
   const automation = input("automation", "checkbox");
   automation.addEventListener("change", () => go({ automation: automation.checked ? "true" : "" }));
+  const days = element("span.group", from, element("span.muted", "to"), to);
   const [first, rest] = [element("span.group"), element("span.group")];
 
-  function show(): void {
+  function show(hasTimeCharts: boolean): void {
     for (const field of [from, to]) {
       if (field.value !== (chosen(field.name) ?? "")) field.value = chosen(field.name) ?? "";
     }
@@ -31,29 +33,33 @@ export function createScopeBar(applications: string[]): [HTMLElement[], () => vo
     });
     first.replaceChildren(
       applications.length > 1 ? application : element("strong", applications[0]),
-      rangeMenu(),
+      rangeMenu(days),
     );
     const steps = TIME_DIMENSIONS.map((name): Choice => [name, `By ${name}`]);
     rest.replaceChildren(
-      Object.assign(menu("every", steps, timeStep()), { ariaLabel: "Time step" }),
+      Object.assign(menu("every", steps, timeStep()), { ariaLabel: "Time step", hidden: !hasTimeCharts }),
       ...allChosen("where").map(chip),
       filterAdder(),
     );
   }
   const tests = element("label.muted.last", automation, "Include automation");
-  return [[first, element("span.group.days", from, element("span.muted", "to"), to), rest, tests], show];
+  return [[first, days, rest, tests], show];
 }
 
-function rangeMenu(): HTMLElement {
-  const presets = PRESET_DAYS.map((days): [string, string] => [
-    new Date(Date.now() - (days - 1) * DAY_MS).toISOString().slice(0, 10),
-    `Last ${days} days`,
+/** Shows `days`, the fields for a first and a last day, only where no preset says the same. */
+function rangeMenu(days: HTMLElement): HTMLElement {
+  const presets = PRESET_DAYS.map((count): [string, string] => [
+    new Date(Date.now() - (count - 1) * DAY_MS).toISOString().slice(0, 10),
+    `Last ${count} days`,
   ]);
   const from = chosen("from") ?? "";
   const isPreset = !chosen("to") && (!from || presets.some(([day]) => day === from));
-  const select = menu("range", [["", "All days"], ...presets], isPreset ? from : "Custom range", (from) =>
-    go({ from, to: "" }),
-  );
+  days.hidden = isPreset && !days.contains(document.activeElement);
+  const choices: Choice[] = [["", "All days"], ...presets, [CUSTOM, "Custom range"]];
+  const select = menu("range", choices, days.hidden ? from : CUSTOM, (choice) => {
+    days.hidden = choice !== CUSTOM;
+    if (days.hidden) go({ from: choice, to: "" });
+  });
   return Object.assign(select, { ariaLabel: "Range, in UTC days" });
 }
 
@@ -84,7 +90,10 @@ function filterAdder(): HTMLElement {
 
 function filterForm(dimensions: string[], close: () => void): HTMLElement {
   const suggestions = Object.assign(element("datalist"), { id: "filter-values" });
-  const value = Object.assign(input("value", "text"), { autocomplete: "off", placeholder: "(none)" });
+  const value = Object.assign(input("value", "text"), {
+    autocomplete: "off",
+    placeholder: "A value, or empty for none",
+  });
   value.setAttribute("list", suggestions.id);
   const suggest = async (name: string): Promise<void> => {
     const rows = await fetchMenu({ what: "clients", by: [name], top: String(MAX_SUGGESTED_VALUES) }).catch(

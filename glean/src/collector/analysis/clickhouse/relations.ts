@@ -3,7 +3,17 @@ import type { ValueKind } from "../../../core/metric-types.js";
 import { literal } from "../../clickhouse/connection.js";
 import { MAX_METRIC_VALUES_PER_ROW } from "../../clickhouse/tables.js";
 import { sectionsWhere } from "../../sections.js";
-import { allOf, among, CONTEXT, type Dialect, eventTimeSql, type Scope, typeTests } from "../engine.js";
+import {
+  allOf,
+  among,
+  CONTEXT,
+  type Dialect,
+  dimensionSql,
+  eventTimeSql,
+  MAPS,
+  type Scope,
+  typeTests,
+} from "../engine.js";
 
 const DAY_SECONDS = 86_400;
 
@@ -44,7 +54,7 @@ export class Relations {
   }
 
   pings(scope: Scope): string {
-    return `SELECT ${CONTEXT}, ${TURN} FROM (${this.documents(scope)})`;
+    return `SELECT ${CONTEXT}, ${MAPS}, ${TURN} FROM (${this.documents(scope)})`;
   }
 
   /** From the payload: the nested columns round large numbers, and join a dual metric's labels. */
@@ -59,7 +69,7 @@ export class Relations {
       `if(${isKind(...kinds)}, ${value}, ${otherwise})`;
     const buckets = when(["distribution"], pairs("leaf.2", "values"), "[]");
     return `
-      SELECT ${CONTEXT}, ${TURN}, metric.1 AS name, type,
+      SELECT ${CONTEXT}, ${MAPS}, ${TURN}, metric.1 AS name, type,
         if(${hasLabels(2)}, first.1, NULL) AS key, multiIf(${hasLabels(2)}, leaf.1, ${hasLabels(1)}, first.1, NULL) AS label,
         multiIf(${isKind("count", "quantity")}, ${integer("leaf.2")}, ${isKind("timespan")}, ${integer("leaf.2", "value")},
           ${isKind("rate")}, ${integer("leaf.2", "numerator")}, ${isKind("distribution")}, ${integer("leaf.2", "sum")},
@@ -72,7 +82,7 @@ export class Relations {
         arrayMap(pair -> accurateCastOrNull(toInt256OrNull(pair.1), 'Int64'), ${buckets}) AS bucket_minimums,
         arrayMap(pair -> ${integer("pair.2")}, ${buckets}) AS bucket_counts
       FROM (
-        SELECT ${CONTEXT}, section.1 AS type, section.2 AS content FROM (${this.documents(scope, mayHold, condition)})
+        SELECT ${CONTEXT}, ${MAPS}, section.1 AS type, section.2 AS content FROM (${this.documents(scope, mayHold, condition)})
         ARRAY JOIN ${pairs("payload", "metrics")} AS section)
       ARRAY JOIN arrayFilter(pair -> ${wanted}, ${pairs("content")}) AS metric
       ARRAY JOIN ${descend("metric.2", 1)} AS first
@@ -84,7 +94,7 @@ export class Relations {
     const clock =
       "if(match(extra['glean_timestamp'], '^[0-9]{1,15}$'), toInt64OrNull(extra['glean_timestamp']), NULL)";
     return `
-      SELECT ${CONTEXT}, ${TURN}, name, position, mapFromArrays(extra_keys, extra_values) AS extra,
+      SELECT ${CONTEXT}, ${MAPS}, ${TURN}, name, position, mapFromArrays(extra_keys, extra_values) AS extra,
         ${eventTimeSql(clock, "last_offset - offset_ms")} AS happened
       FROM (SELECT *, arrayMax(event_offsets) AS last_offset FROM (${this.documents(scope, names && this.holdsAny("events", names))}))
       ARRAY JOIN event_names AS name, arrayEnumerate(event_names) AS position, event_offsets AS offset_ms,
@@ -124,8 +134,11 @@ export class Relations {
     return `
       SELECT document_id AS id, nullIf(client_id, '') AS client, toInt64(received_at) * 1000 AS arrived,
         toDate(received_at, 'UTC') AS day, seq, toBool(has(source_tags, 'automation')) AS automation, ping,
-        nullIf(stored.reason, '') AS reason, nullIf(app_display_version, '') AS version, nullIf(app_channel, '') AS channel,
-        nullIf(stored.os, '') AS os, nullIf(stored.locale, '') AS locale,
+        ${dimensionSql("leftUTF8", "stored.reason")} AS reason,
+        ${dimensionSql("leftUTF8", "app_display_version")} AS version,
+        ${dimensionSql("leftUTF8", "app_channel")} AS channel,
+        ${dimensionSql("leftUTF8", "stored.os")} AS os,
+        ${dimensionSql("leftUTF8", "stored.locale")} AS locale,
         ${mapOfPairs(pairs("payload", "client_info", "attribution"), "JSONExtractString(pair.2)")} AS attribution,
         ${mapOfPairs(pairs("payload", "ping_info", "experiments"), "JSONExtractString(pair.2, 'branch')")} AS experiments,
         payload, events.name AS event_names, events.timestamp AS event_offsets,

@@ -1,5 +1,5 @@
 // The three relations, read from the cache.
-import { allOf, among, type Dataset, type Scope, type Sighting, VIEWS } from "../engine.js";
+import { allOf, among, type Dataset, MAPS, type Scope, type Sighting, VIEWS } from "../engine.js";
 import { Mistake } from "../mistakes.js";
 import type { Snapshot } from "./cache.js";
 import { type DuckDb, DUCKDB_SQL, fileList } from "./duckdb.js";
@@ -11,17 +11,19 @@ const { text } = DUCKDB_SQL;
 const TURN = "(arrived << 20) + (id & 1048575)";
 
 export function datasetOf(db: DuckDb, application: string, { days, hasRepeats }: Snapshot): Dataset {
-  function relation(name: Relation, { from, to, names }: Scope): string {
+  function relation(name: Relation, { from, to, names, needsMaps }: Scope): string {
     const within = days.filter(
       ({ firstDay, lastDay }) => !(from && lastDay! < from) && !(to && firstDay! > to),
     );
-    const files = (within.length ? within : days.slice(0, 1)).map(({ path }) => parquetOf(path, name));
+    const read = (relation: Relation): string =>
+      `read_parquet(${fileList((within.length ? within : days.slice(0, 1)).map(({ path }) => parquetOf(path, relation)))})`;
+    const ofPing = `JOIN (SELECT id, ${MAPS}, document_id, client_id FROM ${read("pings")}) USING (id)`;
     const conditions = [
       from && `day >= ${text(from)}`,
       to && `day <= ${text(to)}`,
       names && among(DUCKDB_SQL, "name", names),
     ];
-    return `SELECT *, ${TURN} AS turn FROM read_parquet(${fileList(files)})
+    return `SELECT *, ${TURN} AS turn FROM ${read(name)} ${needsMaps && name !== "pings" ? ofPing : ""}
       ${hasRepeats ? "ANTI JOIN repeats USING (id)" : ""} WHERE ${allOf(conditions)}`;
   }
 
@@ -46,12 +48,11 @@ export function datasetOf(db: DuckDb, application: string, { days, hasRepeats }:
     },
     select: db.select,
     async selectFromViews(sql, { from, to }) {
-      const ids = `JOIN (SELECT id, document_id, client_id FROM (${relation("pings", { from, to })})) USING (id)`;
       for (const [name, columns] of Object.entries(VIEWS)) {
         await db.run(`CREATE OR REPLACE TEMP VIEW ${name} AS SELECT ${columns} FROM (
           SELECT *, ${text(application)} AS application_id, epoch_ms(arrived) AS received_at
             ${name === "events" ? ", epoch_ms(greatest(happened, 0)) AS time" : ""}
-          FROM (${relation(name as Relation, { from, to })}) ${name === "pings" ? "" : ids})`);
+          FROM (${relation(name as Relation, { from, to, needsMaps: true })}))`);
       }
       await db.run("SET TimeZone = 'UTC'");
       return db.select(sql).catch((error: Error) => {

@@ -1,6 +1,6 @@
 // Turns one day's NDJSON files into Parquet: a row for each ping, each value and each event.
 import { join } from "node:path";
-import { CONTEXT, eventTimeSql, typeTests } from "../engine.js";
+import { CONTEXT, dimensionSql, eventTimeSql, typeTests } from "../engine.js";
 import { type DuckDb, DUCKDB_SQL, fileList } from "./duckdb.js";
 import type { Summary } from "./entries.js";
 
@@ -44,10 +44,11 @@ const readLines = (files: string[]): string => `
   SELECT is_object AND arrived BETWEEN 0 AND ${MAX_ARRIVAL_MS} AND document_id <> '' AND ping <> '' AS is_ping,
     document_id, nullif(client_id, '') AS client_id, md5_number_lower(nullif(client_id, '')) AS client,
     arrived, ping, coalesce(list_contains(source_tags, 'automation'), false) AS automation,
-    coalesce(payload.ping_info.seq, 0) AS seq, nullif(payload.ping_info.reason, '') AS reason,
-    nullif(payload.client_info.app_display_version, '') AS version,
-    nullif(payload.client_info.app_channel, '') AS channel,
-    nullif(payload.client_info.os, '') AS os, nullif(payload.client_info.locale, '') AS locale,
+    coalesce(payload.ping_info.seq, 0) AS seq, ${dimensionSql("left", "payload.ping_info.reason")} AS reason,
+    ${dimensionSql("left", "payload.client_info.app_display_version")} AS version,
+    ${dimensionSql("left", "payload.client_info.app_channel")} AS channel,
+    ${dimensionSql("left", "payload.client_info.os")} AS os,
+    ${dimensionSql("left", "payload.client_info.locale")} AS locale,
     payload.client_info.attribution AS attribution, payload.ping_info.experiments AS enrolments,
     payload.metrics AS metrics, payload.events AS events
   FROM (
@@ -57,13 +58,14 @@ const readLines = (files: string[]): string => `
       FROM read_ndjson_objects(${fileList(files)}, ignore_errors = true)))`;
 
 /** `firstId` keeps ids apart from those of other days. */
-const pingsOfLines = (firstId: bigint): string => `
-  SELECT *, ${firstId} + rowid AS id, CAST(epoch_ms(arrived) AS DATE) AS day,
-    ${uniqueMap("list_transform(map_entries(enrolments), lambda one: {key: one.key, value: one.value.branch})")} AS experiments
-  FROM lines WHERE is_ping`;
+const pingsOfLines = (firstId: bigint): string =>
+  `SELECT *, ${firstId} + rowid AS id, CAST(epoch_ms(arrived) AS DATE) AS day FROM lines WHERE is_ping`;
 
-/** JSON may repeat a key, which a map may not. */
-const uniqueMap = (entries: string): string => `try(map_from_entries(${entries}))`;
+// `try`, since JSON may repeat a key, which a map may not.
+const PINGS = `
+  SELECT ${CONTEXT}, document_id, client_id, attribution,
+    try(map(map_keys(enrolments), list_transform(map_values(enrolments), lambda one: one.branch))) AS experiments
+  FROM pings_of_day`;
 
 const { hasLabels, isKind } = typeTests(DUCKDB_SQL);
 
@@ -104,19 +106,15 @@ const EVENTS = `
     ${eventTimeSql("clock", "last_offset - greatest(event.timestamp, 0)")} AS happened, event.extra AS extra
   FROM (
     SELECT *, TRY_CAST(regexp_extract(event.extra['glean_timestamp'], '^\\d+$') AS BIGINT) AS clock FROM (
-      SELECT ${CONTEXT}, unnest(events) AS event, generate_subscripts(events, 1) AS position,
-        greatest(list_max(list_transform(events, lambda one: one.timestamp)), 0) AS last_offset
-      FROM pings_of_day))
+      SELECT ${CONTEXT}, unnest(events) AS event, generate_subscripts(events, 1) AS position, last_offset FROM (
+        SELECT *, greatest(list_max(list_transform(events, lambda one: one.timestamp)), 0) AS last_offset
+        FROM pings_of_day)))
   WHERE event.name IS NOT NULL ORDER BY name`;
 
 /** Writes the three files into `folder`. */
 export async function flatten(db: DuckDb, day: string, files: string[], folder: string): Promise<Summary> {
   const firstId = BigInt(Date.parse(day) / 86_400_000) << 32n;
-  const queries = {
-    pings: `SELECT ${CONTEXT}, document_id, client_id FROM pings_of_day`,
-    metrics: VALUES,
-    events: EVENTS,
-  };
+  const queries = { pings: PINGS, metrics: VALUES, events: EVENTS };
   const written = (relation: Relation): string => `read_parquet(${fileList([parquetOf(folder, relation)])})`;
   try {
     await db.run(`CREATE TEMP TABLE lines AS ${readLines(files)}`);

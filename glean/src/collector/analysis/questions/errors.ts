@@ -13,9 +13,8 @@ const IS_ERROR = "type = 'labeled_counter'";
 export async function errors(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare");
-  const { dataset, question } = inquiry;
   const facts = inquiry.facts(
-    dataset.metrics({ ...question, names: COUNTERS }),
+    inquiry.dataset.metrics(inquiry.scope(COUNTERS)),
     `label AS metric, substring(name, ${ERROR_PREFIX.length + 1}) AS fault, value, client`,
     IS_ERROR,
     choosesPings(inquiry) ? inquiry.isAskedPing : await withoutCopies(inquiry),

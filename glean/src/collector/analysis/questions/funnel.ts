@@ -19,7 +19,7 @@ export async function funnel(inquiry: Inquiry): Promise<Table> {
   const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY happened, turn, position
     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)`;
   let chains = inquiry.facts(
-    dataset.events({ ...question, names }),
+    dataset.events(inquiry.scope(names)),
     "client, name, happened, position, turn",
     "client IS NOT NULL",
     conditions.join(" OR "),

@@ -18,8 +18,8 @@ export async function inventory(inquiry: Inquiry): Promise<Table> {
       FROM (${inquiry.facts(relation, `name, ${type} AS kind, id, client, day`, inquiry.isAskedPing)})
       GROUP BY name, kind`);
   const rows = [
-    ...(await seenIn(dataset.metrics(question), "type")),
-    ...(await seenIn(dataset.events(question), "'event'")),
+    ...(await seenIn(dataset.metrics(inquiry.scope()), "type")),
+    ...(await seenIn(dataset.events(inquiry.scope()), "'event'")),
   ];
 
   const identify = (name: Cell | undefined, type: Cell | undefined): string => `${type} ${name}`;
@@ -60,11 +60,11 @@ function standing(name: string, type: string, declarations?: Declarations): stri
 export function extras(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare");
-  const { dataset, question, sql } = inquiry;
+  const { dataset, sql } = inquiry;
   const columns = `name, ${sql.each(sql.keysOf("extra"))} AS extra_key`;
   const groups = [...inquiry.groups, "name", "extra_key"];
   return inquiry.table(
-    `SELECT ${list(groups, "count(*)")} FROM (${inquiry.facts(dataset.events(question), columns, inquiry.isAskedPing)})
+    `SELECT ${list(groups, "count(*)")} FROM (${inquiry.facts(dataset.events(inquiry.scope()), columns, inquiry.isAskedPing)})
     ${groupBy(groups)}`,
     [...keys("event", "extra"), ...measures(["events"])],
   );

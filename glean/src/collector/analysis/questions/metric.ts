@@ -33,7 +33,7 @@ export function metric(inquiry: Inquiry, subject: Subject): Promise<Table> {
 
 /** The metric's rows: their groups, `client`, then `columns`. */
 function everyValue(inquiry: Inquiry, subject: Subject, columns: string, condition?: string): string {
-  const relation = inquiry.dataset.metrics({ ...inquiry.question, names: [subject.name] });
+  const relation = inquiry.dataset.metrics(inquiry.scope([subject.name]));
   return inquiry.facts(relation, `client, ${columns}`, subject.condition, condition);
 }
 
@@ -74,8 +74,8 @@ async function counter(inquiry: Inquiry, subject: Subject): Promise<Table> {
 }
 
 async function event(inquiry: Inquiry, { name, condition }: Subject): Promise<Table> {
-  const { groups, dataset, question } = inquiry;
-  const facts = inquiry.facts(dataset.events({ ...question, names: [name] }), "client", condition);
+  const { groups, dataset } = inquiry;
+  const facts = inquiry.facts(dataset.events(inquiry.scope([name])), "client", condition);
   const table = await inquiry.table(
     `SELECT ${list(groups, "count(*)", CLIENTS)} FROM (${facts}) ${groupBy(groups)}`,
     measures(["events", "clients"]),
@@ -104,6 +104,7 @@ async function latestValues(inquiry: Inquiry, subject: Subject): Promise<Table> 
     `SELECT ${list(groups, CLIENTS, "count(DISTINCT CASE WHEN client IS NULL THEN id END)")}
     FROM (SELECT ${list(inquiry.groups, "id, client", shown)} FROM (${facts})) ${groupBy(groups)}`,
     [...keys("value"), ...measures(["clients", "anonymous_pings"])],
+    2,
   );
   if (kind === "flag") for (const row of rows) row[groups.length - 1] = row[groups.length - 1] === "true";
   // Without this column, a metric whose ping carries no client id would show nothing but zeros.

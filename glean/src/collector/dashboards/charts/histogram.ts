@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { formatCell } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
 import { rowsOf } from "../api.js";
-import { columnOf, figure, leadingSeries, measureAxis, OTHERS, roundStep, textOf } from "./plot.js";
+import { columnOf, figure, leadingSeries, measureAxis, OTHERS, roundStep, textOf, TIP } from "./plot.js";
 
 const MAX_BARS = 48;
 
@@ -52,7 +52,14 @@ export function histogram(
 
   const format = (value: number): string => formatCell(value, column);
   const tallest = Math.max(...[...totals.values()].map(({ samples }) => samples));
-  const domain = [edgesOf(least)[0], edgesOf(greatest)[1]];
+  const [[start, firstEnd], [, end]] = [edgesOf(least), edgesOf(greatest)];
+  // Room for a few bars on each side, or a first sample would be a block that fills the chart.
+  const domain =
+    totals.size > 2
+      ? [start, end]
+      : isLogarithmic
+        ? [start / 2, end * 2]
+        : [start - Math.min(Math.abs(start), 4 * (firstEnd - start)), end + 4 * (firstEnd - start)];
   const title = ({ from, samples }: Bar): string =>
     `From ${format(Math.floor(from))}\nsamples: ${formatCell(samples, {})}`;
   return figure(
@@ -66,7 +73,7 @@ export function histogram(
         domain,
         ticks: isLogarithmic
           ? roundAmounts(domain[0]!, domain[1]!, column.unit, width / 70)
-          : Math.min(width / 90, domain[1]! - domain[0]!),
+          : Math.min(width / 130, domain[1]! - domain[0]!),
         tickFormat: format,
       },
       y: measureAxis({ name: "samples" }, tallest, true),
@@ -80,10 +87,7 @@ export function histogram(
           insetRight: 1,
         }),
         Plot.ruleY([0], { stroke: "var(--line)" }),
-        Plot.tip(
-          [...totals.values()],
-          Plot.pointerX({ x1: "from", x2: "to", y: "samples", title, fontSize: 12 }),
-        ),
+        Plot.tip([...totals.values()], Plot.pointerX({ x1: "from", x2: "to", y: "samples", title, ...TIP })),
       ],
     },
     series,

@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { formatCell } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
 import { rowsOf } from "../api.js";
-import { columnOf, figure, leadingSeries, measureAxis, OTHERS, textOf } from "./plot.js";
+import { columnOf, figure, leadingSeries, measureAxis, OTHERS, textOf, TIP } from "./plot.js";
 
 /** A first day of data is a bar on a calendar, not a block that fills the chart. */
 const MIN_STEPS = 7;
@@ -80,7 +80,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
     const lone = series.filter((name) => filled.filter((point) => point.series === name).length === 1);
     const dotted = filled.filter((point) => times.length <= MAX_DOTTED_STEPS || lone.includes(point.series));
     marks.push(
-      Plot.lineY(filled, { ...place, stroke: "series", strokeWidth: 2, curve: "monotone-x" }),
+      Plot.lineY(filled, { ...place, z: "series", stroke: "series", strokeWidth: 2, curve: "monotone-x" }),
       Plot.dot(dotted, { ...place, fill: "series", r: 3 }),
     );
   }
@@ -111,7 +111,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
         ...marks,
         Plot.ruleY([0], { stroke: "var(--line)" }),
         Plot.ruleX(summaries, Plot.pointerX({ x, strokeOpacity: 0.3 })),
-        Plot.tip(summaries, Plot.pointerX({ x, y: "top", title: "text", fontSize: 12 })),
+        Plot.tip(summaries, Plot.pointerX({ x, y: "top", title: "text", ...TIP })),
       ],
     },
     series,

@@ -10,6 +10,8 @@ import { element } from "../../viewer/dom.js";
 const MAX_SERIES = 8;
 export const OTHERS = "(others)";
 
+export const TIP = { fontSize: 12, lineHeight: 1.35 };
+
 const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 
 export const columnOf = ({ columns }: Report, name: string): Column =>
@@ -57,7 +59,7 @@ export function figure(description: string, options: Plot.PlotOptions, series: s
     className: "chart",
     height: 230,
     marginTop: 14,
-    marginLeft: 52,
+    marginLeft: 56,
     marginRight: 18,
     ariaLabel: `${description}. The table below has the numbers.`,
     ...(series.length && { color: { type: "categorical", domain: series, range: colours } }),

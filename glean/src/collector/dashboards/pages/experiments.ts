@@ -116,7 +116,10 @@ function comparison(report: Report, width: number, dimension: string, baseline: 
         element(isClear ? "span.badge.clear" : "span.badge.plain", verdict),
       ),
       element("dd", textOf(report, "per_client", row.per_client)),
-      element("dd.detail.muted", `per client, of ${textOf(report, "enrolled", row.enrolled)}`),
+      element(
+        "dd.detail.muted",
+        `mean of ${textOf(report, "enrolled", row.enrolled)} ${row.enrolled === 1 ? "client" : "clients"}`,
+      ),
       change && element("dd.detail", change),
     );
   });

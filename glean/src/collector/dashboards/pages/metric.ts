@@ -22,34 +22,35 @@ const NO_SPLIT = "nothing";
 interface View {
   row: MetricTypeRow;
   split?: string;
-  /** The answer without any split. */
+  question: Wording;
+  /** Its answer, which tells what measures there are. */
   whole: Report;
-  /** The question by these dimensions, and then by the split. */
+  /** The same question by these dimensions, and then by the split. */
   by(...dimensions: string[]): Wording;
 }
 
 export const metric: Page = async ({ declared, signal }) => {
   const name = chosen("name") ?? "";
   const definition = declared.get(name);
-  const question = { what: name, ping: chosen("ping"), top: String(TOP_VALUES) };
-  const whole = await fetchReport(scoped(question), signal);
+  const question = { what: name, ping: chosen("ping") };
+  const whole = await fetchReport(scoped({ ...question, top: String(TOP_VALUES) }), signal);
   const row = rowOfSection(whole.type ?? "");
   const own = row.value === "event" ? await extrasOf(name, definition) : [...LABEL_DIMENSIONS[row.labels]];
   const choice = chosen("by") ?? (row.labels ? "label" : NO_SPLIT);
   const split = choice === NO_SPLIT ? undefined : choice;
   const by = (...dimensions: string[]): Wording => ({
-    what: name,
-    ping: question.ping,
+    ...question,
     by: [...dimensions, ...(split ? [split] : [])],
   });
 
-  const [first, ...others] = chartsFor({ row, split, whole, by });
-  const advice = `Check that the application records it, and submits the ping "${definition?.pings[0] ?? "that holds it"}".`;
+  const [first, ...others] = chartsFor({ row, split, question, whole, by });
   const pings = definition?.pings ?? [];
+  const ping = question.ping ?? pings[0];
+  const advice = `Check that the application records it, and submits ${ping ? `the ping "${ping}"` : "its ping"}.`;
   const controls = element(
     "div.controls",
     labeled("Split by", menu("by", [NO_SPLIT, ...own, ...(await pingDimensions())], choice)),
-    pings.length > 1 && labeled("From the ping", menu("ping", pings, question.ping ?? pings[0])),
+    pings.length > 1 && labeled("From the ping", menu("ping", pings, ping)),
   );
   return [
     link(addressOf({ page: "metrics" }), "← All metrics"),
@@ -61,7 +62,7 @@ export const metric: Page = async ({ declared, signal }) => {
       controls,
     ),
     grid(
-      card({ ...first!, question, advice }, signal, whole),
+      card({ ...first!, advice }, signal),
       ...(whole.rows.length ? others : []).map((plan) => card({ ...plan, hidesNotes: true }, signal)),
     ),
   ];
@@ -92,7 +93,6 @@ function facts(name: string, { type = "" }: Report, definition?: DeclaredMetric)
   );
 }
 
-/** The first is drawn from the whole. */
 function chartsFor(view: View): Card[] {
   const measure = view.whole.columns.find(({ isMeasure }) => isMeasure)!.name;
   if (measure === "clients") return valueCharts(view);
@@ -100,9 +100,9 @@ function chartsFor(view: View): Card[] {
   return measure === "numerator" ? rateCharts(view) : countCharts(view, measure);
 }
 
-const summary = ({ by }: View, labels: Record<string, string>): Card => ({
+const summary = ({ question }: View, labels: Record<string, string>): Card => ({
   title: "In this range",
-  question: by(),
+  question,
   draw: (report) => tiles(report, labels),
   isWide: true,
 });
@@ -161,18 +161,19 @@ function sampleCharts(view: View): Card[] {
   ];
 }
 
-function valueCharts({ whole, split, by }: View): Card[] {
+function valueCharts({ question, whole, split, by }: View): Card[] {
   // Where the ping carries no client id, pings are all that can be counted.
   const measure = whole.rows.length && whole.rows.every((row) => !row[1]) ? "anonymous_pings" : "clients";
   const about =
     measure === "clients" ? "Clients, each under its latest value." : "Pings, since they carry no client id.";
   const draw = (report: Report): Element => ranking(report, measure);
-  const cards: Card[] = [{ title: "Top values", about, question: by(), draw }];
+  const top = String(TOP_VALUES);
+  const cards: Card[] = [{ title: "Top values", about, question: { ...question, top }, draw }];
   if (split) {
     cards.push({
       title: `Top values by ${split}`,
       about,
-      question: { ...by(), top: String(TOP_VALUES) },
+      question: { ...by(), top },
       draw,
     });
   } else if (whole.rows.length < TOP_VALUES) {
