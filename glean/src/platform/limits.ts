@@ -9,5 +9,10 @@ export const ROOMY_LIMITS: PlatformLimits = {
   eventsPingChars: 4 * MEBI,
   storedEventsChars: 32 * MEBI,
   outboxBytes: 50 * MEBI,
-  parallelUploads: 1,
+  parallelUploads: 4,
 };
+
+export const SERVER_LIMITS: PlatformLimits = /* @__PURE__ */ Object.assign({}, ROOMY_LIMITS, {
+  parallelUploads: 8,
+  pingsPerMinute: 6_000,
+});

@@ -12,6 +12,8 @@ export interface Configuration {
   serverEndpoint?: string | undefined;
   /** Sends pings in place of the platform's own uploader. */
   httpClient?: Transport | undefined;
+  /** Added to each upload, for a collector that needs a token. They are never stored. */
+  headers?: Record<string, string> | undefined;
   channel?: string | undefined;
   appBuild?: string | undefined;
   appDisplayVersion?: string | undefined;
@@ -24,8 +26,10 @@ export interface Configuration {
   eventsPingAccelerationFactor?: number | undefined;
   /** Added to each ping that includes the client id. */
   experimentationId?: string | undefined;
-  /** Default: 40 uploads in 60 seconds. */
+  /** `flush` and `shutdown` pass only the default: 40 uploads a minute, on Node and `/edge` 6,000. */
   rateLimit?: RateLimit | undefined;
+  /** How long `flush` and `shutdown` wait for uploads. Default: 10,000. */
+  flushTimeoutMs?: number | undefined;
   /** Default: 500. Past it the oldest pings are dropped and counted. */
   maxPendingPingsCount?: number | undefined;
   /** In bytes. Default and ceiling: 50 MiB, or what the platform's storage allows. */
@@ -37,7 +41,7 @@ export interface Configuration {
   onProblem?: ProblemHandler | undefined;
 }
 
-type Defaulted = "maxEvents" | "rateLimit" | "maxPendingPingsCount" | "maxPendingPingsDirectorySize";
+type Defaulted = "maxEvents" | "maxPendingPingsCount" | "maxPendingPingsDirectorySize";
 
 /** A configuration that has been checked. */
 export type Settings = Configuration & { [Name in Defaulted]: NonNullable<Configuration[Name]> };
@@ -58,6 +62,7 @@ const KINDS: OptionKinds<Configuration> = {
   locale: "string",
   experimentationId: "string",
   maxEvents: "number",
+  flushTimeoutMs: "number",
   eventsPingAccelerationFactor: "number",
   maxPendingPingsCount: "number",
   maxPendingPingsDirectorySize: "number",
@@ -65,6 +70,13 @@ const KINDS: OptionKinds<Configuration> = {
   onProblem: "function",
   serverEndpoint: (url) => typeof url === "string" && SECURE_ENDPOINT.test(url),
   httpClient: (client) => typeof client.post === "function",
+  headers: (headers) =>
+    // A `Headers` or a `Map` would pass for empty.
+    !headers.entries &&
+    typeof headers === "object" &&
+    Object.entries(headers).every(
+      ([name, value]) => /^[\w-]+$/.test(name) && typeof value === "string" && /^[ -~]*$/.test(value),
+    ),
   buildDate: (date) => date.getTime?.() >= 0,
   plugins: (list) => Array.isArray(list) && list.every((item) => item?.name),
   rateLimit: (limit) => limit.secondsPerInterval > 0 && limit.pingsPerInterval > 0,
@@ -75,6 +87,7 @@ function expectationOf(name: string, kind: unknown): string {
   return {
     serverEndpoint: "an https: URL, http: on loopback, or on the web a path",
     httpClient: "an Uploader",
+    headers: "an object of header names and ASCII strings",
     buildDate: "a Date",
     plugins: "a list of plugins",
     rateLimit: "a positive secondsPerInterval and pingsPerInterval",
@@ -89,7 +102,6 @@ export function resolveSettings(
 ): Settings {
   const settings: Settings = {
     maxEvents,
-    rateLimit: { secondsPerInterval: 60, pingsPerInterval: 40 },
     maxPendingPingsCount: 500,
     maxPendingPingsDirectorySize: Infinity,
   };

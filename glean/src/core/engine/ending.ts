@@ -1,6 +1,8 @@
 // `flush`, `shutdown`, and the end of a run.
+import { afterActiveTime } from "../base/time-limit.js";
 import { setStopped, setTaker, takeAll } from "../context/dispatcher.js";
 import { guard } from "../context/guard.js";
+import { report } from "../context/problems.js";
 import { cut, inOrder } from "../metrics/batching.js";
 import type { Activity } from "./activity.js";
 import type { Leftovers } from "./leftovers.js";
@@ -24,44 +26,57 @@ export function createEnding(
   leftovers: Leftovers,
   activity: Activity,
 ): Ending {
-  const { platform, tasks, access, stores, uploads, eventsPing } = parts;
+  const { settings, platform, tasks, access, stores, outbox, uploads, eventsPing } = parts;
   const cleanUps: (() => void)[] = [];
   let stopping: Promise<void> | undefined;
 
+  /** Tells `done` whether anything that was there at the call still waits. */
+  function sendAll(done: (isLeft: boolean) => void): void {
+    const steps = [
+      eventsPing.submit,
+      // What failed before or during the first step gets a fresh attempt,
+      uploads.start,
+      // and the events that gathered behind it follow.
+      eventsPing.submit,
+    ];
+    const advance = (isLeft?: boolean): void => {
+      const step = !tasks.isClosed() && steps.shift();
+      if (step) {
+        step();
+        const pings = outbox.pings();
+        const heldBack = !!eventsPing.gathered();
+        return uploads.whenIdle(() => advance(heldBack || pings.some(outbox.has)));
+      }
+      if (!tasks.isClosed()) stores.persist(true);
+      const finish = (): void => done(!!isLeft);
+      Promise.resolve(access.storage().written?.()).then(finish, finish);
+    };
+    cut();
+    tasks.queue(leftovers.adopt);
+    tasks.queue(() => advance());
+  }
+
   // Closing drops the tasks that are still queued, so a flush during a shutdown could be left to its time limit.
-  const flush = (): Promise<void> =>
-    stopping ??
-    new Promise((resolve) => {
-      if (startup.awaitsUser()) return resolve();
-      const cancelLimit = platform.setTimer(resolve, FLUSH_TIME_LIMIT_MS, true);
-      const finish = (): void => {
-        cancelLimit();
-        resolve();
-      };
-      const steps = [
-        eventsPing.submit,
-        // What failed before or during the first step gets a fresh attempt,
-        uploads.start,
-        // and the events that gathered behind it follow.
-        eventsPing.submit,
-      ];
-      const advance = (): void => {
-        const step = !tasks.isClosed() && steps.shift();
-        if (step) {
-          step();
-          return uploads.whenIdle(advance);
-        }
-        if (!tasks.isClosed()) stores.persist(true);
-        Promise.resolve(access.storage().written?.()).then(finish, finish);
-      };
-      cut();
-      tasks.queue(leftovers.adopt);
-      tasks.queue(advance);
+  function flush(): Promise<void> {
+    if (stopping || startup.awaitsUser()) return stopping ?? Promise.resolve();
+    const stopPressing = uploads.press();
+    let cancelLimit: () => void;
+    return new Promise<boolean>((resolve) => {
+      const limitMs = settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
+      cancelLimit = afterActiveTime(platform.setTimer, () => resolve(true), limitMs, true);
+      sendAll(resolve);
+    }).then((isLeft) => {
+      cancelLimit();
+      stopPressing();
+      if (isLeft && !stopping)
+        report("left_waiting", "upload", "flush ended with pings unsent or unanswered.");
     });
+  }
 
   function close(): void {
     if (tasks.isClosed()) return;
     if (tasks.isReady()) stores.persist(true);
+    const waiting = outbox.size() + Number(!!eventsPing.gathered());
     tasks.close();
     cleanUps.forEach(guard);
     if (tasks.isOpen()) access.attempt(() => access.storage().close?.());
@@ -71,6 +86,7 @@ export function createEnding(
     const status = uploads.status();
     setTaker({ uploadStatus: () => ({ ...status }) });
     uploads.close();
+    if (waiting) report("left_waiting", "upload", `Ended with pings unsent or unanswered: ${waiting}.`);
   }
 
   return {

@@ -12,7 +12,6 @@ import { type Access, createAccess } from "../storage/access.js";
 import { createStores, type Stores } from "../storage/stores.js";
 import { createAttempt, type Preparation } from "../upload/attempt.js";
 import { createOutbox, type Outbox } from "../upload/outbox.js";
-import { outcomeOf } from "../upload/outcome.js";
 import { createSchedule, type Schedule } from "../upload/schedule.js";
 import type { Settings } from "./config.js";
 import { createHookList, type HookList } from "./hooks.js";
@@ -74,6 +73,7 @@ export function createParts(
 
   const attempt = createAttempt(access, {
     baseUrl: `${serverEndpoint.replace(/\/+$/, "")}/submit/${applicationId}`,
+    headers: settings.headers,
     httpClient,
     platform,
     prepare: (ping) =>
@@ -86,19 +86,15 @@ export function createParts(
 
   const uploads = createSchedule(outbox, {
     rateLimit: settings.rateLimit,
+    defaultPingsPerMinute: limits.pingsPerMinute,
     attempt: serverEndpoint || httpClient ? attempt : undefined,
     maxInFlight: () => (!tasks.isReady() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads),
     setTimer: platform.setTimer,
     queue: tasks.queue,
-    onAnswer({ name, id }, answer, durationMs) {
+    onAnswer({ name, id }, answer, outcome, durationMs) {
       hooks.tell((one) => one.uploaded?.(answer, durationMs));
       hooks.tell((one) =>
-        one.afterUpload?.({
-          pingName: name,
-          documentId: id,
-          status: answer.status,
-          outcome: outcomeOf(answer),
-        }),
+        one.afterUpload?.({ pingName: name, documentId: id, status: answer.status, outcome }),
       );
     },
     onIdle: submitDueEvents,

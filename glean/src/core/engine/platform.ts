@@ -23,6 +23,8 @@ export interface PlatformLimits {
   /** The default and the ceiling of `maxPendingPingsDirectorySize`. */
   outboxBytes: number;
   parallelUploads: number;
+  /** Replaces the 40 of the default rate limit. */
+  pingsPerMinute?: number;
 }
 
 /** What automatic events tell of a web page. */

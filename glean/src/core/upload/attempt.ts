@@ -1,12 +1,22 @@
 // One attempt to upload one ping.
 import type { SetTimer } from "../base/clock.js";
+import { afterActiveTime } from "../base/time-limit.js";
 import { isPromise } from "../context/guard.js";
 import { switchOf } from "../context/pings.js";
 import type { Access } from "../storage/access.js";
 import { bodyChecksum } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import { createRequest } from "./request.js";
-import { INCAPABLE, RECOVERABLE_FAILURE, type Transport, UNRECOVERABLE_FAILURE, type UploadAnswer } from "./transport.js";
+import {
+  type HostAbortSignal,
+  INCAPABLE,
+  RECOVERABLE_FAILURE,
+  type Transport,
+  UNRECOVERABLE_FAILURE,
+  type UploadAnswer,
+} from "./transport.js";
+
+declare const AbortController: (new () => { signal: HostAbortSignal; abort(): void }) | undefined;
 
 /** What an attempt must wait for, or the uploader that it must use. */
 export type Preparation = PromiseLike<unknown> | Transport;
@@ -14,6 +24,7 @@ export type Preparation = PromiseLike<unknown> | Transport;
 export interface AttemptOptions {
   /** An upload's URL, up to the ping's name. */
   baseUrl: string;
+  headers?: Record<string, string>;
   /** The application's uploader, in place of the platform's. */
   httpClient?: Transport;
   platform: { uploader: Transport; setTimer: SetTimer; info: { os: string } };
@@ -21,8 +32,11 @@ export interface AttemptOptions {
   isClosed(): boolean;
 }
 
-/** Resolves to nothing if the ping turned out to be gone, or has been turned off. */
-export type Attempt = (ping: PendingPing) => Promise<UploadAnswer | undefined>;
+/**
+ * Gives `onAnswer` nothing if the ping turned out to be gone, or has been turned off. It is called once, and
+ * never before the attempt returns. Returns what gives the attempt up.
+ */
+export type Attempt = (ping: PendingPing, onAnswer: (answer?: UploadAnswer) => void) => () => void;
 
 /** Uploaders have a shorter limit of their own. This one is for a custom uploader that never answers. */
 const MAX_ATTEMPT_MS = 60_000;
@@ -34,7 +48,11 @@ const giveUp = (cause: unknown): UploadAnswer => ({ result: UNRECOVERABLE_FAILUR
 export function createAttempt(access: Access, options: AttemptOptions): Attempt {
   const { platform } = options;
 
-  function send(ping: PendingPing, uploader: Transport): UploadAnswer | Promise<UploadAnswer> | undefined {
+  function send(
+    ping: PendingPing,
+    uploader: Transport,
+    signal?: HostAbortSignal,
+  ): UploadAnswer | Promise<UploadAnswer> | undefined {
     const body = access.read(ping.key);
     if (body === null || options.isClosed()) return tryLater("storage cannot be read");
     if (body === undefined || switchOf(ping.name) === false) return undefined;
@@ -42,12 +60,12 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
     if (bodyChecksum(body) !== ping.checksum) return giveUp("it was damaged in storage");
-    const request = createRequest(
-      ping,
-      body,
-      platform.info.os,
-      platform.uploader.compress ?? uploader.compress,
-    );
+    const request = createRequest(ping, body, {
+      os: platform.info.os,
+      headers: options.headers,
+      signal,
+      compress: platform.uploader.compress ?? uploader.compress,
+    });
     try {
       return Promise.resolve(uploader.post(`${options.baseUrl}/${ping.name}/1/${ping.id}`, request)).then(
         ({ result, status, retryAfter, cause }) => ({ result, status, retryAfter, cause }),
@@ -57,19 +75,35 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
     }
   }
 
-  return (ping) =>
-    new Promise((resolve) => {
-      const fail = (error: unknown = "no answer in time"): void =>
-        resolve(((error as Error | null)?.name === "PingBodyOverflow" ? giveUp : tryLater)(error));
-      const cancelLimit = platform.setTimer(fail, MAX_ATTEMPT_MS);
-      const preparations = options.prepare(ping);
-      const uploader =
-        (preparations.find((one) => !isPromise(one)) as Transport | undefined) ??
-        options.httpClient ??
-        platform.uploader;
-      const answer = preparations.some(isPromise)
-        ? Promise.all(preparations).then(() => send(ping, uploader))
-        : send(ping, uploader);
-      void Promise.resolve(answer).then(resolve, fail).then(cancelLimit);
-    });
+  function prepareAndSend(
+    ping: PendingPing,
+    signal?: HostAbortSignal,
+  ): ReturnType<typeof send> | Promise<UploadAnswer | undefined> {
+    const preparations = options.prepare(ping);
+    const uploader =
+      (preparations.find((one) => !isPromise(one)) as Transport | undefined) ??
+      options.httpClient ??
+      platform.uploader;
+    const sendNow = (): ReturnType<typeof send> => send(ping, uploader, signal);
+    return preparations.some(isPromise) ? Promise.all(preparations).then(sendNow) : sendNow();
+  }
+
+  return (ping, onAnswer) => {
+    const controller = typeof AbortController === "function" ? new AbortController() : undefined;
+    let abandon!: () => void;
+    const cancelLimit = afterActiveTime(platform.setTimer, () => abandon(), MAX_ATTEMPT_MS);
+    void new Promise<UploadAnswer | undefined>((resolve, reject) => {
+      abandon = () => {
+        reject("no answer in time");
+        controller?.abort();
+      };
+      Promise.resolve(prepareAndSend(ping, controller?.signal)).then(resolve, reject);
+    })
+      .catch((error) => ((error as Error | null)?.name === "PingBodyOverflow" ? giveUp : tryLater)(error))
+      .then((answer) => {
+        cancelLimit();
+        onAnswer(answer);
+      });
+    return abandon;
+  };
 }

@@ -14,6 +14,11 @@ import { MAX_BODY_BYTES } from "./request.js";
 
 export type DiscardCause = "count_quota" | "size_quota" | "oversized";
 
+export interface OutboxEntry extends PendingPing {
+  /** Absent until the first attempt. The higher, the later the ping was last tried, in this run or another. */
+  turn?: number;
+}
+
 export interface OutboxOptions {
   maxPings: number;
   maxBytes: number;
@@ -25,8 +30,9 @@ export interface OutboxOptions {
 }
 
 export interface Outbox {
-  pings(): PendingPing[];
+  pings(): OutboxEntry[];
   size(): number;
+  has(ping: PendingPing): boolean;
   /** Stores `body` and returns its entry, or nothing if the server would refuse its size. */
   storeBody(
     ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
@@ -35,6 +41,8 @@ export interface Outbox {
   ): PendingPing | undefined;
   /** Says in one record that the ping's values and events have become `entries`. */
   commit(name: string, entries: PendingPing[]): void;
+  /** Moves the ping behind all others as its attempt begins: the run may end before the answer. */
+  markTried(ping: OutboxEntry): void;
   remove(ping: PendingPing): void;
   /** Tells of a ping that is dropped unsent. */
   discard(name: string, cause: DiscardCause, bytes: number): void;
@@ -54,7 +62,7 @@ export const KEPT_BODY_PREFIX = "body-kept.";
 
 export function createOutbox(access: Access, stores: Stores, options: OutboxOptions): Outbox {
   let fits: ((body: string) => boolean) | undefined;
-  const pings = (): PendingPing[] => [...stores.pending().values()];
+  const pings = (): OutboxEntry[] => [...stores.pending().values()];
   const remove = stores.removePending;
 
   const discard: Outbox["discard"] = (name, cause, bytes) => {
@@ -78,6 +86,7 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
   return {
     pings,
     size: () => stores.pending().size,
+    has: (ping) => stores.pending().has(ping.id),
     storeBody({ name, uploaderCapabilities }, body, id = randomUuid()) {
       const bytes = options.bodyBytes(body);
       if (bytes > MAX_BODY_BYTES || fits?.(body) === false) return undefined;
@@ -102,6 +111,11 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
       // Before any upload: after a crash, the same data must not go out again under another document id.
       stores.persist();
       enforceQuota();
+    },
+    markTried(ping) {
+      ping.turn = 1 + pings().reduce((last, { turn = 0 }) => Math.max(last, turn), 0);
+      // Not worth the room that a journal would make for it in failing storage.
+      if (!access.hasFailed()) stores.add(["p", ping.name, [ping], false]);
     },
     remove,
     discard,

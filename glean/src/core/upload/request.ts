@@ -1,7 +1,7 @@
 import { fitsBytes } from "../base/text.js";
 import { SDK_VERSION } from "../base/version.js";
 import type { PendingPing } from "../storage/store.js";
-import type { PingRequest } from "./transport.js";
+import type { HostAbortSignal, PingRequest } from "./transport.js";
 
 export const MAX_BODY_BYTES = 1_048_576;
 
@@ -10,22 +10,31 @@ export function plainSize(body: string): number {
   return fitsBytes(body, MAX_BODY_BYTES) ? body.length : Infinity;
 }
 
+export interface RequestOptions {
+  os: string;
+  /** The application's own. */
+  headers?: Record<string, string>;
+  signal?: HostAbortSignal;
+  compress?(request: PingRequest): PingRequest;
+}
+
 export function createRequest(
-  { id, headers }: Pick<PendingPing, "id" | "headers">,
+  ping: Pick<PendingPing, "id" | "headers">,
   body: string,
-  os: string,
-  compress: ((request: PingRequest) => PingRequest) | undefined,
+  { os, headers, signal, compress }: RequestOptions,
 ): PingRequest {
   const request: PingRequest = {
-    identifier: id,
+    identifier: ping.id,
     headers: {
+      ...headers,
       "Content-Type": "application/json; charset=utf-8",
       Date: new Date().toUTCString(),
       "X-Telemetry-Agent": `Glean/${SDK_VERSION} (JS on ${os})`,
-      ...headers,
+      ...ping.headers,
     },
     payload: body,
     maxBodySize: MAX_BODY_BYTES,
+    signal,
     asCompressedPayload: () => compress?.(request) ?? request,
   };
   return request;

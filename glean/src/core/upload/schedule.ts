@@ -5,17 +5,17 @@ import { EVENTS_PING_NAME, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Attempt } from "./attempt.js";
-import type { Outbox } from "./outbox.js";
-import { outcomeOf, retryAfterMs } from "./outcome.js";
+import type { Outbox, OutboxEntry } from "./outbox.js";
+import { outcomeFor, retryAfterMs, type UploadOutcome } from "./outcome.js";
+import { createRateWindow, type RateLimit } from "./rate-limit.js";
 import type { UploadAnswer } from "./transport.js";
 
-export interface RateLimit {
-  secondsPerInterval: number;
-  pingsPerInterval: number;
-}
+export type { RateLimit };
 
 export interface ScheduleOptions {
-  rateLimit: RateLimit;
+  /** The application's own. */
+  rateLimit?: RateLimit;
+  defaultPingsPerMinute?: number;
   /** Absent where there is nowhere to send to. */
   attempt?: Attempt;
   /** How many uploads may be under way at once. While it is 0, the schedule stands still. */
@@ -23,7 +23,7 @@ export interface ScheduleOptions {
   setTimer: SetTimer;
   /** Answers and timers come back as tasks, so that another writer's opt-out is noticed before the next upload. */
   queue(task: () => void): void;
-  onAnswer(ping: PendingPing, answer: UploadAnswer, durationMs: number): void;
+  onAnswer(ping: PendingPing, answer: UploadAnswer, outcome: UploadOutcome, durationMs: number): void;
   /** No upload is under way, be it because all are done or because the rest must wait. */
   onIdle(): void;
 }
@@ -35,24 +35,33 @@ export interface Schedule {
   isFailing(): boolean;
   /** Whether a ping submitted now would have to wait for more than the uploads already under way. */
   isCongested(): boolean;
+  /** Calls `waiter` once no upload is under way, or the pings that are pending now are all done. */
   whenIdle(waiter: () => void): void;
+  /**
+   * This may be the last chance to send: the default rate limit is lifted, and a failure holds back no ping
+   * that was never tried. Returns what ends that.
+   */
+  press(): () => void;
   status(): UploadStatus;
-  /** Ends the timer, and every wait. */
+  /** Ends the timer, every upload and every wait. */
   close(): void;
 }
 
+const DEFAULT_PINGS_PER_MINUTE = 40;
 const FIRST_RETRY_DELAY_MS = 1_000;
 const MAX_RETRY_DELAY_MS = 300_000;
 const MAX_RETRY_AFTER_MS = 3_600_000;
 
 export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedule {
-  const { rateLimit, attempt, queue } = options;
-  /** Document ids. */
-  const inFlight = new Set<string>();
-  /** For each ping that failed, the number of its last attempt. */
-  const failedAt = new WeakMap<PendingPing, number>();
-  const idleWaiters: (() => void)[] = [];
-  let attempts = 0;
+  const { rateLimit, defaultPingsPerMinute = DEFAULT_PINGS_PER_MINUTE, attempt, queue } = options;
+  const rate = createRateWindow(
+    rateLimit ?? { secondsPerInterval: 60, pingsPerInterval: defaultPingsPerMinute },
+  );
+  /** By document id: what gives the attempt up. */
+  const inFlight = new Map<string, () => void>();
+  /** Each with the pings that it waits for. */
+  const waiters = new Map<() => void, PendingPing[]>();
+  let pressing = 0;
   let delivered = 0;
   /** Failures since the last answer that settled a ping. */
   let failures = 0;
@@ -62,29 +71,31 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
   let roundOver = false;
   /** What the server asked for with `Retry-After`. */
   let notBeforeMs = 0;
-  let windowEndMs = 0;
-  let windowAttempts = 0;
   let cancelTimer: (() => void) | undefined;
 
-  const attemptsLeft = (): number =>
-    rateLimit.pingsPerInterval - (monotonicMs() < windowEndMs ? windowAttempts : 0);
+  const attemptsLeft = (): number => (pressing && !rateLimit ? Infinity : rate.attemptsLeft());
 
-  const releaseWaiters = (): void => idleWaiters.splice(0).forEach((waiter) => waiter());
+  function releaseWaiters(): void {
+    for (const [waiter, pings] of [...waiters]) {
+      if ((!inFlight.size || !pings.some(outbox.has)) && waiters.delete(waiter)) waiter();
+    }
+  }
 
   function wakeAfter(delayMs: number): void {
     cancelTimer?.();
     cancelTimer = options.setTimer(() => queue(start), delayMs);
   }
 
-  /** Untried pings first, deletion requests ahead; then the one that failed longest ago. */
-  function nextPing(): PendingPing | undefined {
-    const rank = (ping: PendingPing): number => failedAt.get(ping) ?? (isDeletionRequest(ping) ? -1 : 0);
-    let next: PendingPing | undefined;
+  /** Untried pings first, deletion requests ahead; then the one that was tried longest ago. */
+  function nextPing(): OutboxEntry | undefined {
+    const rank = (ping: OutboxEntry): number => ping.turn ?? (isDeletionRequest(ping) ? -1 : 0);
+    let next: OutboxEntry | undefined;
     for (const ping of outbox.pings()) {
       if (!inFlight.has(ping.id) && (!next || rank(ping) < rank(next))) next = ping;
     }
-    // Retries go one at a time, so that an outage does not use up the rate limit.
-    return next && inFlight.size && failedAt.has(next) ? undefined : next;
+    // Retries go one at a time until the server takes a ping, so that an outage does not use up the rate limit.
+    const holdsRetries = roundOver || (inFlight.size && (failures || !delivered));
+    return next?.turn && holdsRetries ? undefined : next;
   }
 
   function backOff(ping: PendingPing, answer: UploadAnswer): void {
@@ -93,13 +104,12 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
     if (!roundOver) failures++;
     roundOver = true;
     eventsFailed ||= ping.name === EVENTS_PING_NAME;
-    failedAt.set(ping, ++attempts);
     notBeforeMs = Math.max(notBeforeMs, monotonicMs() + Math.min(retryAfterMs(answer), MAX_RETRY_AFTER_MS));
     wakeAfter(backoffMs * (0.5 + Math.random() / 2));
   }
 
   function conclude(ping: PendingPing, answer: UploadAnswer | undefined, startMs: number): void {
-    const outcome = answer && outcomeOf(answer);
+    const outcome = answer && outcomeFor(ping, answer);
     const cause = answer?.cause ?? (answer?.status ? `status ${answer.status}` : "no answer");
     inFlight.delete(ping.id);
     if (outcome === "retry") {
@@ -112,24 +122,23 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       if (outcome === "delivered") delivered++;
       else if (outcome) report("upload_refused", ping.name, "Ping refused and dropped:", cause);
     }
-    if (answer) options.onAnswer(ping, answer, monotonicMs() - startMs);
+    if (answer) options.onAnswer(ping, answer, outcome!, monotonicMs() - startMs);
     advance();
   }
 
   function begin(ping: PendingPing): void {
     const startMs = monotonicMs();
-    if (startMs >= windowEndMs) {
-      windowEndMs = startMs + rateLimit.secondsPerInterval * 1000;
-      windowAttempts = 0;
-    }
-    windowAttempts++;
-    inFlight.add(ping.id);
-    void attempt!(ping).then((answer) => queue(() => conclude(ping, answer, startMs)));
+    rate.count();
+    outbox.markTried(ping);
+    inFlight.set(
+      ping.id,
+      attempt!(ping, (answer) => queue(() => conclude(ping, answer, startMs))),
+    );
   }
 
   function advance(): void {
-    while (attempt && !roundOver && inFlight.size < options.maxInFlight()) {
-      const waitMs = Math.max(notBeforeMs, attemptsLeft() > 0 ? 0 : windowEndMs) - monotonicMs();
+    while (attempt && (!roundOver || pressing) && inFlight.size < options.maxInFlight()) {
+      const waitMs = Math.max(notBeforeMs, attemptsLeft() > 0 ? 0 : rate.endMs()) - monotonicMs();
       if (waitMs > 0) {
         // With an empty outbox too: events may be gathering for the end of the wait.
         wakeAfter(waitMs + 1);
@@ -140,7 +149,7 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       begin(ping);
     }
     if (!inFlight.size) options.onIdle();
-    if (!inFlight.size) releaseWaiters();
+    releaseWaiters();
   }
 
   function start(): void {
@@ -157,10 +166,16 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       if (pending && (eventsFailed || monotonicMs() < notBeforeMs || !attempt)) return true;
       return pending - inFlight.size >= attemptsLeft();
     },
-    whenIdle: (waiter) => void (inFlight.size ? idleWaiters.push(waiter) : waiter()),
+    whenIdle: (waiter) => void (inFlight.size ? waiters.set(waiter, outbox.pings()) : waiter()),
+    press() {
+      pressing++;
+      return () => void pressing--;
+    },
     status: () => ({ delivered, pending: outbox.size() }),
     close() {
       cancelTimer?.();
+      inFlight.forEach((abandon) => abandon());
+      inFlight.clear();
       releaseWaiters();
     },
   };

@@ -1,5 +1,10 @@
 import type { UploadResultStatus } from "./result-status.js";
 
+/** Core is compiled without any host's types. */
+export type HostAbortSignal = typeof globalThis extends { AbortSignal: { prototype: infer Signal } }
+  ? Signal
+  : never;
+
 /** One attempt's request, as an uploader is given it. */
 export interface PingRequest<Body extends string | Uint8Array = string | Uint8Array> {
   /** The document id. */
@@ -8,6 +13,8 @@ export interface PingRequest<Body extends string | Uint8Array = string | Uint8Ar
   /** JSON text, or after `asCompressedPayload` its gzip. */
   readonly payload: Body;
   readonly maxBodySize: number;
+  /** Fires when the SDK gives up the attempt or shuts down. Pass it to `fetch`. QML has none. */
+  readonly signal?: HostAbortSignal;
   /**
    * The same request gzipped, with `Content-Encoding` and `Content-Length`; unchanged if that fails.
    * @throws An error named `PingBodyOverflow` if the result is larger than `maxBodySize`.

@@ -1,4 +1,5 @@
 import { gzipSync, strToU8 } from "fflate";
+import { afterActiveTime } from "../../core/base/time-limit.js";
 import { gzipRequest } from "../../core/upload/compression.js";
 import {
   ANSWERED,
@@ -16,10 +17,11 @@ function post(url: string, request: PingRequest): Promise<UploadAnswer> {
     const outgoing = new XMLHttpRequest();
     let answer: UploadAnswer = { result: RECOVERABLE_FAILURE };
     // Qt's requests have no `timeout`.
-    const cancelTimeout = setTimer(() => {
+    const giveUp = (): void => {
       resolve(answer);
       outgoing.abort();
-    }, DEFAULT_UPLOAD_TIMEOUT_MS);
+    };
+    const cancelTimeout = afterActiveTime(setTimer, giveUp, DEFAULT_UPLOAD_TIMEOUT_MS);
     outgoing.onreadystatechange = () => {
       // Read as soon as it is there: Qt ends some answers, such as 409 and 410, by resetting it to 0.
       if (outgoing.readyState >= XMLHttpRequest.HEADERS_RECEIVED && outgoing.status) {
