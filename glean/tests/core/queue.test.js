@@ -158,7 +158,10 @@ describe("headers", () => {
     await app.settle();
     app.restart({ headers: { Authorization: "Bearer new" } });
     await app.settle();
-    expect(app.uploads.map(({ request }) => request.headers.Authorization)).toEqual(["Bearer old", "Bearer new"]);
+    expect(app.uploads.map(({ request }) => request.headers.Authorization)).toEqual([
+      "Bearer old",
+      "Bearer new",
+    ]);
   });
 
   test.each([

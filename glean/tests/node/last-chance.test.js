@@ -12,7 +12,11 @@ test("a tool that is killed before each answer gets every ping to the server", a
   const config = configFor(server);
   const seen = () => new Set(eventIds(server.requests, "step")).size;
   // More than go at once, so that the first run's pings could fill every later run.
-  for (const [count, expected] of [[12, 8], [1, 13], [1, 14]]) {
+  for (const [count, expected] of [
+    [12, 8],
+    [1, 13],
+    [1, 14],
+  ]) {
     const body = `start(); for (let n = 0; n < ${count}; n++) { step.record({ id: "${expected}-" + n }); usage.submit(); } await heard();`;
     const app = spawnApp(body, config);
     await expect.poll(seen, { timeout: 30_000 }).toBe(expected);
@@ -67,6 +71,6 @@ test("a process that exits with pings left says so, and its token is not among i
   expect((await runApp(body, config)).stdout.trim().split("\n")).toEqual(["upload_failed", "left_waiting"]);
   expect(server.requests[0].headers.authorization).toBe("Bearer very-secret-token");
   const stored = storedFiles(config.dataPath).map((file) => readFileSync(file, "utf8"));
-  expect(stored.join()).toContain("sample.count");
+  expect(stored.join()).toContain(server.requests[0].documentId);
   expect(stored.join()).not.toContain("very-secret-token");
 });
