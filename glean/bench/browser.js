@@ -98,11 +98,12 @@ async function interleaved(measure) {
   return contenders.map((contender) => medians(samples[contender]));
 }
 
-/** The medians of `count` passes after the JIT has warmed up, and the very first pass's time in the calls. */
+/** The medians of `count` passes after the JIT has warmed up, and the time in the calls of the passes before that. */
 async function warmedUp(count, pass) {
   const passes = [];
   while (passes.length < WARM_UP_PASSES + count) passes.push(await pass());
-  return { ...medians(passes.slice(WARM_UP_PASSES)), coldNanos: passes[0].callNanos };
+  const [first, ...next] = passes.slice(0, WARM_UP_PASSES + 1).map((one) => one.callNanos);
+  return { ...medians(passes.slice(WARM_UP_PASSES)), firstNanos: first, nextNanos: median(next) };
 }
 
 try {
@@ -113,11 +114,10 @@ try {
     }));
     const row = (title, key, count, target) =>
       compare(`${kind}, ${title}`, ours[key] / count, PEER, peer[key] / count, target);
-    row("call alone", "callNanos", calls, 500);
-    note(
-      "",
-      `before warming up: ${duration(ours.coldNanos / calls)}; ${PEER} ${duration(peer.coldNanos / calls)}`,
-    );
+    const isEvent = kind === "event";
+    row("call alone, first burst", "firstNanos", calls, isEvent ? 200 : undefined);
+    row("call alone, next three bursts", "nextNanos", calls, isEvent ? 500 : undefined);
+    row("call alone, warmed up", "callNanos", calls, 500);
     row(`${calls} calls until received`, "totalNanos", calls, 10);
     row("one call per task", "taskNanos", CALLS_TASK_BY_TASK, 3);
   }
@@ -163,7 +163,7 @@ try {
   });
   const fromImport = "return visit, from importing the SDK until its first ping is received";
   compare(fromImport, ours.withImportNanos, PEER, peer.withImportNanos, 1);
-  note("return visit, from initialize", `${duration(ours.totalNanos)}; ${PEER} ${duration(peer.totalNanos)}`);
+  compare("return visit, from initialize", ours.totalNanos, PEER, peer.totalNanos, 1);
   note("return visit, initialize alone", `${duration(ours.callNanos)}; ${PEER} ${duration(peer.callNanos)}`);
 } finally {
   await browser.close();

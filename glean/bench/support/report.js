@@ -16,7 +16,8 @@ export function verdict(title, figures, holds, target) {
 export function compare(title, oursNanos, peer, peerNanos, timesFaster) {
   const ratio = peerNanos / oursNanos;
   const figures = `${duration(oursNanos)}; ${peer} ${duration(peerNanos)}; ${rounded(ratio)} times as fast`;
-  verdict(title, figures, ratio >= timesFaster, timesFaster);
+  if (timesFaster) verdict(title, figures, ratio >= timesFaster, timesFaster);
+  else note(title, figures);
 }
 
 export function note(title, figures) {

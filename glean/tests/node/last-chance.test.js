@@ -22,6 +22,7 @@ test("a tool that is killed before each answer gets every ping to the server", a
     await expect.poll(seen, { timeout: 30_000 }).toBe(expected);
     await app.kill();
   }
+  expect(server.requests.length).toBeLessThanOrEqual(15);
 });
 
 test("a busy service delivers all its events at shutdown, past the default rate limit too", async () => {
