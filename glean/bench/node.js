@@ -3,7 +3,7 @@ import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { scratchFolder, startReceiver } from "./support/receiver.js";
-import { compare, duration, median, note } from "./support/report.js";
+import { atMost, compare, duration, median, note } from "./support/report.js";
 import { checkTotal } from "./support/workloads.js";
 
 const ROUNDS = Number(process.argv[2] ?? 5);
@@ -78,6 +78,19 @@ for (const [kind, [title, fastPeers, timesFaster]] of Object.entries(KINDS)) {
   compare(title, nanos("ours"), fastest, nanos(fastest), 1);
   note("", `${slower} ${duration(nanos(slower))}`);
 }
+
+const [withScope, promClient] = [[], []];
+for (let round = 0; round < ROUNDS; round++) {
+  withScope.push(await measure("ours, with withScope", "counter"));
+  promClient.push(await measure("prom-client", "counter"));
+}
+atMost(
+  "counter add, withScope imported and unused",
+  median(withScope),
+  "prom-client",
+  median(promClient),
+  0.6,
+);
 
 const memory = JSON.parse(
   execFileSync(process.execPath, ["--expose-gc", here("node/memory.js"), receiver.url, dataPath]),

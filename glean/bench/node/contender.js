@@ -99,6 +99,11 @@ async function openTelemetry() {
 
 const CONTENDERS = {
   ours: () => glean("glean-telemetry", { dataPath }),
+  async "ours, with withScope"() {
+    const { withScope } = await import("glean-telemetry/node");
+    if (!withScope) throw new Error("There is no withScope.");
+    return CONTENDERS.ours();
+  },
   "Glean.js 2": () => glean("gleanjs2"),
   "prom-client": promClient,
   OpenTelemetry: openTelemetry,

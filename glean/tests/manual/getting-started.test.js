@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { describeInQml } from "../qt/qml.js";
+import { describeInBrowser, launchBrowser } from "../support/browsers.js";
+import { root } from "../support/requirements.js";
+import { launchWithExtensions } from "../webext/extension.js";
+import { follow } from "./walkthrough.js";
+
+const HEADING = /^## Getting started\n/m;
+const filesIn = (folder, ending) =>
+  readdirSync(folder, { recursive: true }).flatMap((name) => (name.endsWith(ending) ? name : []));
+const read = (...path) => readFileSync(join(...path), "utf8");
+const stepsIn = (page) => read(root, page).split(HEADING)[1].split(/^## /m)[0];
+
+async function expectFirstPing(project) {
+  const data = join(project, "glean-data");
+  const stored = () =>
+    filesIn(data, ".ndjson")
+      .map((name) => read(data, name))
+      .join();
+  await expect.poll(stored, { timeout: 30_000 }).toContain('"app.starts":1');
+}
+
+test("no other page has steps that go untried", () => {
+  const pages = filesIn(join(root, "docs"), ".md").filter((page) => HEADING.test(read(root, "docs", page)));
+  expect(pages.sort()).toEqual(["extensions.md", "node.md", "qml.md", "web.md"]);
+});
+
+test("the README leads from an empty project to an answer", async () => {
+  const { project, printedBy } = await follow(stepsIn("README.md"));
+  await expectFirstPing(project);
+  expect(printedBy("glean query")).toMatch(/^\d{4}-\d\d-\d\d +1 +1$/m);
+});
+
+test("a Node program delivers its first ping", async () => {
+  await expectFirstPing((await follow(stepsIn("docs/node.md"))).project);
+});
+
+describeInBrowser("chromium", "getting started", () => {
+  test("a website delivers its first ping", async () => {
+    const { project, printedBy } = await follow(stepsIn("docs/web.md"));
+    const browser = await launchBrowser("chromium");
+    onTestFinished(() => browser.close());
+    await (await browser.newPage()).goto(/http:\S+/.exec(printedBy("vite"))[0]);
+    await expectFirstPing(project);
+  });
+
+  test("an extension delivers its first ping", async () => {
+    const { project } = await follow(stepsIn("docs/extensions.md"));
+    const browser = await launchWithExtensions("chromium");
+    onTestFinished(() => browser.close());
+    await browser.installExtension(join(project, "extension"));
+    await expectFirstPing(project);
+  });
+});
+
+describeInQml("getting started in QML", () => {
+  test("an application delivers its first ping", async () => {
+    await expectFirstPing((await follow(stepsIn("docs/qml.md"))).project);
+  });
+});

@@ -1,0 +1,103 @@
+// Follows the steps of a page as a reader would, in an empty project. Only two things differ from the page:
+// packages come from this checkout rather than a registry, and the collector has a free port.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { dirname, join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { expect, onTestFinished, vi } from "vitest";
+import { installPackedPackage } from "../hosts/support/package.js";
+import { root } from "../support/requirements.js";
+import { scratchFolder } from "../support/scratch.js";
+
+/** Commands that are left running, each with what it prints once it is ready. */
+const SERVERS = [
+  [/ glean serve\b/, /http:\/\/127\.0\.0\.1:\d+/],
+  [/ vite(?! build)\b/, /http:\/\/(localhost|127\.0\.0\.1):\d+\//],
+];
+
+async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+/** An `sh` block is a command a line. Any other is the file that the sentence before it names last. */
+function stepsOf(section) {
+  return [...section.matchAll(/([^]*?)^```(\w+)\n([^]*?)^```/gm)].flatMap(([, before, language, text]) => {
+    if (language === "sh") {
+      const lines = text.split("\n").map((line) => line.replace(/(^|\s+)#.*/, ""));
+      return lines.filter(Boolean).map((command) => ({ command }));
+    }
+    const file = /`([^`]+)`:\s*$/.exec(before)?.[1];
+    if (!file) throw new Error(`The page does not say where to save this:\n${text}`);
+    return { file, text };
+  });
+}
+
+/** Links the named packages and their commands from this checkout. Ours is there already. */
+function install(project, command) {
+  const names = command
+    .split(/\s+/)
+    .slice(2)
+    .filter((word) => !/^-|^git\+file:/.test(word));
+  for (const name of names.map((word) => word.replace(/(.)@.*/, "$1"))) {
+    const [from, to] = [root, project].map((folder) => join(folder, "node_modules", name));
+    const { bin = {} } = JSON.parse(readFileSync(join(from, "package.json"), "utf8"));
+    mkdirSync(dirname(to), { recursive: true });
+    if (!existsSync(to)) symlinkSync(from, to, "junction");
+    for (const [tool, path] of Object.entries(bin))
+      symlinkSync(join(from, path), join(project, "node_modules/.bin", tool));
+  }
+}
+
+function start(project, command) {
+  // What `npm test` exports would make the inner npm act on the checkout.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
+  const env = {
+    ...Object.fromEntries(inherited),
+    ...{ HOME: project, XDG_STATE_HOME: project, XDG_RUNTIME_DIR: project },
+    ...{ QT_QPA_PLATFORM: "offscreen", QT_QUICK_BACKEND: "software" },
+    ...{ npm_config_offline: "true", npm_config_update_notifier: "false" },
+  };
+  const child = spawn(command, { cwd: project, env, shell: true, detached: true });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
+  const ended = once(child, "close").then(([code]) => code);
+  onTestFinished(async () => {
+    // The whole group, as `npx` does not pass the signal on.
+    if (child.exitCode === null) process.kill(-child.pid, "SIGKILL");
+    await ended;
+  });
+  return { output: () => stripVTControlCharacters(output), ended };
+}
+
+/** Gives the project's folder, what each command has printed, and the pings that the collector has stored. */
+export async function follow(section) {
+  const project = scratchFolder();
+  const port = await freePort();
+  const started = [];
+  writeFileSync(join(project, "package.json"), "{}\n");
+  await installPackedPackage(project);
+
+  for (const { file, text, command } of stepsOf(section.replaceAll("127.0.0.1:8040", `127.0.0.1:${port}`))) {
+    if (file) {
+      mkdirSync(dirname(join(project, file)), { recursive: true });
+      writeFileSync(join(project, file), text);
+    } else if (command.startsWith("npm install ")) install(project, command);
+    else {
+      const [, ready] = SERVERS.find(([pattern]) => pattern.test(command)) ?? [];
+      const run = start(project, command.replace(" glean serve", `$& --port ${port}`));
+      started.push({ command, ...run });
+      if (ready) await vi.waitFor(() => expect(run.output()).toMatch(ready), { timeout: 30_000 });
+      else expect(await run.ended, `${command}\n${run.output()}`).toBe(0);
+    }
+  }
+  return {
+    project,
+    printedBy: (words) => started.findLast(({ command }) => command.includes(words)).output(),
+  };
+}
