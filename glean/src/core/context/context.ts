@@ -38,6 +38,16 @@ export interface Taker {
   postpone?(call: () => void): void;
 }
 
+/** What `withScope` adds, from its first call on. */
+export interface Scopes {
+  /** The scope that the caller is in, if that is still open. */
+  current(): object | undefined;
+  /** What to queue for a batch or a submission, so that it takes effect within its scope. */
+  bind(entry: Entry): Entry;
+  /** Runs `read` while the stores show the ping lifetime as the caller's scope has it. */
+  view<Result>(read: () => Result): Result;
+}
+
 export interface Context {
   taker?: Taker;
   /** From `shutdown` on, and during server rendering: calls are dropped. */
@@ -49,6 +59,7 @@ export interface Context {
   cancelCut?: () => void;
   observer?: Observer;
   onEvent?: (identifier: string) => void;
+  scopes?: Scopes;
 
   // dispatcher.ts and taking.ts: the ordered queue.
   queue: Entry[];

@@ -34,3 +34,8 @@ export function setTaker(taker: Taker | undefined): void {
 export function setStopped(stopped: boolean): void {
   context.stopped = stopped;
 }
+
+/** For an entry that is meant for pages and finds none: calls are dropped, unless a server's entry wants them. */
+export function stopForServerRendering(): void {
+  context.stopped ??= true;
+}

@@ -11,6 +11,7 @@ export type ProblemCode =
   | "ping_dropped"
   | "upload_failed"
   | "upload_refused"
+  | "left_waiting"
   | "storage_failed"
   | "plugin_failed"
   | "child_failed"
