@@ -7,7 +7,7 @@ import { takeDroppedCalls } from "../core/context/taking.js";
 import type { Configuration } from "../core/engine/config.js";
 import { initialize } from "../core/glean.js";
 import { saveNow } from "../core/metrics/batching.js";
-import { enterTestMode, tester } from "../core/metrics/test-mode.js";
+import { enterTestMode, tester, testerIfAny } from "../core/metrics/test-mode.js";
 import { runningEngine } from "../core/running.js";
 import { createTestPlatform } from "../platform/test/index.js";
 import { storeTester } from "../platform/test/tester.js";
@@ -24,7 +24,11 @@ export function testInitializeGlean(
   uploadEnabled = true,
   config?: TestConfiguration,
 ): void {
-  enterTestMode(storeTester);
+  enterTestMode({
+    ...storeTester,
+    // After a `shutdown`, the application's own configuration would store and send for real.
+    initialize: (_platform, _id, enabled) => testInitializeGlean(applicationId, enabled, config),
+  });
   const createPlatform = (id: string): ReturnType<typeof createTestPlatform> => {
     if (!stores.has(id)) stores.set(id, new Map());
     return createTestPlatform(stores.get(id)!);
@@ -38,10 +42,16 @@ export function testInitializeGlean(
   saveNow();
 }
 
-/** Forgets all state and debug options. With `clearStores` false, storage stays, as over a restart. */
+/**
+ * Forgets all state and debug options, and lets `Glean.initialize` start a real run again.
+ * With `clearStores` false, storage stays, as over a restart.
+ */
 export function testUninitializeGlean(clearStores = true): void {
   saveNow();
+  // What a test leaves unsent is no problem.
+  sendProblemsTo(() => {});
   runningEngine()?.ending.close();
+  if (testerIfAny()) enterTestMode(storeTester);
   setTaker(undefined);
   takeAll();
   takeDroppedCalls();

@@ -21,6 +21,8 @@ export interface Tester {
   checkNextSubmit(ping: Submittable, check: SubmitCheck): Promise<void>;
   /** Whether a check was waiting for this submission. It then submits once it has settled. */
   intercepts(ping: Submittable, reason?: string): boolean;
+  /** Takes the place of the application's `initialize` until `testUninitializeGlean`. */
+  readonly initialize?: (createPlatform: unknown, applicationId: string, uploadEnabled: boolean) => void;
 }
 
 let current: Tester | undefined;

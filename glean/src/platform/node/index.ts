@@ -5,7 +5,7 @@ import { newWriterId } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
 import { heartbeat } from "../heartbeat.js";
-import { ROOMY_LIMITS } from "../limits.js";
+import { SERVER_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
@@ -32,7 +32,7 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       // Every Intl class has the same default locale, and this one loads the least data.
       locale: typeof Intl === "object" ? new Intl.PluralRules().resolvedOptions().locale : "und",
     },
-    limits: ROOMY_LIMITS,
+    limits: SERVER_LIMITS,
     storage,
     uploader: nodeUploader,
     exchange,
