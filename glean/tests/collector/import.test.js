@@ -77,7 +77,6 @@ test("logs are read as they are saved: packed, from Windows, or wrapped by what 
     (line) => `Mar  1 10:00:00 web node[42]: ${line}`,
     (line) => JSON.stringify({ log: `${line}\n`, stream: "stdout" }),
     (line) => JSON.stringify({ jsonPayload: JSON.parse(line) }),
-    (line) => logLine().slice(0, 150) + line,
     (line) => `${"x".repeat(20 * 1024 * 1024)}\n${line}`,
   ];
   const payload = { metrics: { string: { "a.b": "naïve 😀" } } };
@@ -86,6 +85,26 @@ test("logs are read as they are saved: packed, from Windows, or wrapped by what 
 
   expect(await runImport([join(folder, "*.log"), "--data", data])).toMatchObject({ code: 0, stderr: "" });
   expect(recordsIn(data).map((record) => record.payload)).toEqual(forms.map(() => payload));
+});
+
+test("every entry of a line is stored or named: an export's list, and what follows a killed logger's last", async () => {
+  const data = scratchFolder();
+  const ids = Array.from({ length: 7 }, () => randomUUID());
+  const lines = ids.map((id) => logLine({ id }));
+  const { stdout, stderr } = await runImport(
+    ["--data", data],
+    [
+      `[${lines.slice(0, 2)}]`,
+      JSON.stringify({ events: lines.slice(2, 4).map((message) => ({ message })) }),
+      JSON.stringify(lines.slice(4, 6)),
+      logLine().slice(0, 150) + lines[6],
+    ],
+  );
+  expect(idsOf(recordsIn(data))).toEqual(ids.sort());
+  expect([stdout, stderr]).toEqual([
+    expect.stringContaining("Unusable lines: 1"),
+    expect.stringMatching(/^glean: stdin:4: An entry is cut off.*\n$/),
+  ]);
 });
 
 test("a bad line costs only itself, and is named without being quoted", async () => {
@@ -108,7 +127,7 @@ test("a bad line costs only itself, and is named without being quoted", async ()
     expect.stringMatching(/^Stored 1 ping .*kept apart: 1\n.*lines: 5\n$/s),
   ]);
   expect(stderr.trim().split("\n").sort()).toEqual([
-    "glean: stdin:1: The line is cut off, or not JSON.",
+    "glean: stdin:1: An entry is cut off, or is not JSON on one line, as jq -c writes it.",
     expect.stringContaining("stdin:2: A ping name is"),
     "glean: stdin:3: The line has no text in Fields.document_id.",
     "glean: stdin:4: Only the document_version 1 is known.",

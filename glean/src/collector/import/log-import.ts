@@ -36,10 +36,12 @@ export class LogImport {
       const found: [place: string, ping: LoggedPing][] = [];
       for (const line of lines) {
         const place = `${name}:${++lineNumber}`;
-        const ping = readLogLine(line);
-        if (typeof ping === "object") found.push([place, ping]);
-        else if (ping) this.note(place, { outcome: "unusable", reason: ping });
-        else if (line.trim()) this.count("other");
+        const pings = readLogLine(line);
+        if (!pings.length && line.trim()) this.count("other");
+        for (const ping of pings) {
+          if (typeof ping === "object") found.push([place, ping]);
+          else this.note(place, { outcome: "unusable", reason: ping });
+        }
       }
       while (found.length) {
         const batch = found.splice(0, MAX_PINGS_PER_BATCH);

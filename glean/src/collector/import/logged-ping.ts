@@ -1,4 +1,4 @@
-// Finds the ping in a line of a server's log.
+// Finds the pings in a line of a server's log.
 import { type PingPath, toPathId } from "../submission.js";
 
 const TYPE = "glean-server-event";
@@ -6,8 +6,8 @@ const TYPE = "glean-server-event";
 /** As a logger writes it, or escaped inside another line. It also tells a damaged line from one of another kind. */
 const MARK = /Type\\*"\s*:\s*\\*"glean-server-event/;
 
-/** Docker, journald and cloud log services each put a line into a record of their own. */
-const MAX_WRAPPINGS = 3;
+/** Docker, journald and cloud log services each put a line into a record of their own, and records into lists. */
+const MAX_WRAPPINGS = 5;
 const MAX_STARTS_TRIED = 4;
 
 /** Earlier than any logger: such a time is in another unit, or from a clock that was not set. */
@@ -23,12 +23,18 @@ export interface LoggedPing extends PingPath {
 
 type Fields = Record<string, unknown>;
 
-/** Gives nothing for a line of another kind, and the reason for one of ours that cannot be used. */
-export function readLogLine(line: string): LoggedPing | string | undefined {
-  if (!MARK.test(line)) return undefined;
-  const entry = findEntry(line, MAX_WRAPPINGS);
-  // The reason quotes nothing, because the line may hold an address.
-  if (!entry) return "The line is cut off, or not JSON.";
+/** It quotes nothing, because the line may hold an address. */
+const UNREADABLE = "An entry is cut off, or is not JSON on one line, as jq -c writes it.";
+
+/** For each entry of ours in the line, its ping or the reason why it cannot be used. An export may hold many. */
+export function readLogLine(line: string): (LoggedPing | string)[] {
+  const marks = line.split(MARK).length - 1;
+  if (!marks) return [];
+  const pings = findEntries(line, MAX_WRAPPINGS).map(readEntry);
+  return pings.length < marks ? [UNREADABLE, ...pings] : pings;
+}
+
+function readEntry(entry: Fields): LoggedPing | string {
   const fields = (entry.Fields ?? {}) as Fields;
   const lacking = ["document_namespace", "document_type", "document_id", "payload"].find(
     (name) => typeof fields[name] !== "string",
@@ -45,24 +51,19 @@ export function readLogLine(line: string): LoggedPing | string | undefined {
   };
 }
 
-function findEntry(value: unknown, wrappings: number): Fields | undefined {
+function findEntries(value: unknown, wrappings: number): Fields[] {
   if (typeof value === "string") value = MARK.test(value) && parseAfterPrefix(value);
-  if (!value || typeof value !== "object") return undefined;
-  if ((value as Fields).Type === TYPE) return value as Fields;
-  for (const inner of wrappings ? Object.values(value) : []) {
-    const entry = findEntry(inner, wrappings - 1);
-    if (entry) return entry;
-  }
-  return undefined;
+  if (!value || typeof value !== "object") return [];
+  if ((value as Fields).Type === TYPE) return [value as Fields];
+  return wrappings ? Object.values(value).flatMap((inner) => findEntries(inner, wrappings - 1)) : [];
 }
 
 /** A prefix is what syslog or a container runtime puts before a line, or what a killed logger left of its last. */
 function parseAfterPrefix(text: string): unknown {
-  const end = text.lastIndexOf("}") + 1;
   let attempts = 0;
-  for (const { index } of text.matchAll(/{\s*"/g)) {
+  for (const { index, 0: start } of text.matchAll(/{\s*"|\[(?=\s*[{"])/g)) {
     try {
-      return JSON.parse(text.slice(index, end));
+      return JSON.parse(text.slice(index, text.lastIndexOf(start === "[" ? "]" : "}") + 1));
     } catch {
       if (++attempts === MAX_STARTS_TRIED) break;
     }
