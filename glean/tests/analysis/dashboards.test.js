@@ -64,9 +64,9 @@ describeInBrowser("chromium", "the dashboards", () => {
           rows,
           command: texts(".command pre")[0],
           csv: panel.querySelector(".tools a").href,
-          figures: texts(".tiles dd:not(.detail), .ranking .value, .cohorts td").flatMap((text) =>
-            text.split(" · "),
-          ),
+          figures: texts(
+            ".tiles dd:not(.detail), .ranking .value, .cohorts td, .figure :first-child",
+          ).flatMap((text) => text.split(" · ")),
           marks: panel.querySelectorAll(
             '.chart :is([aria-label="rect"], [aria-label="line"], [aria-label="dot"]) > *',
           ).length,
@@ -93,6 +93,7 @@ describeInBrowser("chromium", "the dashboards", () => {
       { page: "metric", name: "cart.latency", every: "week" },
       ["In this range", "Percentiles by week", "Histogram"],
     ],
+    [{ page: "metric", name: "cart.viewed" }, ["In this range", "Events by day", "Events by extra.source"]],
     [{ page: "metric", name: "cart.options", by: "nothing" }, ["Top values", "Values by day"]],
     [
       { page: "funnels", steps: "cart.viewed,cart.paid", within: "30m", by: "locale" },
@@ -114,9 +115,9 @@ describeInBrowser("chromium", "the dashboards", () => {
         .map((line) => line.trim().split(/ {2,}/));
       expect(printed.length, title).toBeGreaterThan(1);
       expect(rows, title).toEqual(printed);
-      // A period in which nobody came back has no row.
-      expect([...printed.flat(), "0%"], title).toEqual(expect.arrayContaining(figures));
-      if (title !== "Dictionary") expect(figures.length + marks, title).toBeGreaterThan(0);
+      // A period in which nobody came back has no row, and a metric that was never seen no last day.
+      expect([...printed.flat(), "0%", "–"], title).toEqual(expect.arrayContaining(figures));
+      expect(figures.length + marks, title).toBeGreaterThan(0);
     }
     const [{ csv, command }] = cards;
     expect(await page.evaluate(async (href) => (await fetch(href)).text(), csv)).toBe(
@@ -215,6 +216,19 @@ describeInBrowser("chromium", "the dashboards", () => {
     await listsLinuxOnly();
     await page.goBack();
     await page.shows(".ranking", "Windows");
+  });
+
+  test("a chart spans the chosen range, so that days without pings show as such", async () => {
+    const page = await open({ app: "shop", from: "2024-02-01", to: "2024-03-31" });
+    const chart = await page.$eval(".chart", (svg) => ({
+      ticks: [...svg.querySelectorAll('[aria-label="x-axis tick label"] text')].map(
+        (tick) => tick.textContent,
+      ),
+      lineEnd: svg.querySelector('[aria-label="line"] path').getPointAtLength(1e9).y,
+      zero: svg.querySelector('[aria-label="rule"] line').y1.baseVal.value,
+    }));
+    expect([chart.ticks[0], chart.ticks.at(-1)]).toEqual(["Feb 1", expect.stringMatching(/^Mar /)]);
+    expect(chart.lineEnd).toBeCloseTo(chart.zero, 0);
   });
 
   test("where there is no answer, the page says what to do next", async () => {

@@ -2,11 +2,11 @@
 import { formatCell } from "../analysis/formats.js";
 import type { Wording } from "../analysis/question.js";
 import type { Report } from "../analysis/routes.js";
-import { button, copyButton, element, paged } from "../viewer/dom.js";
+import { button, element, paged } from "../viewer/dom.js";
 import { csvAddress, fetchReport } from "./api.js";
-import { link } from "./controls.js";
+import { commandBox, link } from "./controls.js";
 import { scoped } from "./place.js";
-import { failed, loading, nothingFound } from "./states.js";
+import { failed, loading, nothingFound, notice } from "./states.js";
 
 export interface Card {
   title: string;
@@ -16,6 +16,8 @@ export interface Card {
   draw(report: Report, width: number): Element;
   /** What to do if there is nothing to show. */
   advice?: string;
+  /** Where having nothing to show is good news: that news, whatever the range. */
+  allClear?: string;
   isWide?: boolean;
   /** For the second card about one subject, whose notes the first has shown. */
   hidesNotes?: boolean;
@@ -34,6 +36,7 @@ export function card(plan: Card, signal: AbortSignal): HTMLElement {
     try {
       const report = await fetchReport(wording, signal);
       if (report.rows.length) drawAtEachWidth(body, (width) => plan.draw(report, width), signal);
+      else if (plan.allClear) body.replaceChildren(notice("None", plan.allClear));
       else body.replaceChildren(nothingFound(plan.advice ?? "It appears here once a ping holds it."));
       const notes = plan.hidesNotes ? [] : report.notes;
       section.append(
@@ -52,7 +55,8 @@ export function card(plan: Card, signal: AbortSignal): HTMLElement {
 function drawAtEachWidth(body: HTMLElement, draw: (width: number) => Element, signal: AbortSignal): void {
   let drawnWidth = 0;
   const redraw = (): void => {
-    if (body.clientWidth === drawnWidth) return;
+    // A card that has left the page since the frame was asked for has no width.
+    if (!body.clientWidth || body.clientWidth === drawnWidth) return;
     const chart = draw((drawnWidth = body.clientWidth));
     if (chart !== body.firstChild) body.replaceChildren(chart);
   };
@@ -110,6 +114,5 @@ export function scrolling(frame: HTMLElement): HTMLElement {
 }
 
 function command(report: Report): HTMLElement {
-  const code = element("pre", `npx --no-install ${report.command}`);
-  return element("div.command", code, copyButton(code));
+  return commandBox(`npx --no-install ${report.command}`);
 }

@@ -1,6 +1,6 @@
 // Links and form controls. Each control has a name, by which it gets the focus back when the page is drawn again.
 import { PING_DIMENSIONS } from "../analysis/dimensions.js";
-import { button, type Child, element } from "../viewer/dom.js";
+import { button, type Child, copyButton, element } from "../viewer/dom.js";
 import { fetchMenu } from "./api.js";
 import { addressOf, go } from "./place.js";
 
@@ -12,6 +12,11 @@ export function link(href: string, ...children: Child[]): HTMLAnchorElement {
 
 export const metricLink = (name: string): HTMLElement =>
   link(addressOf({ page: "metric", name }), element("code", name));
+
+export function commandBox(command: string): HTMLElement {
+  const code = element("pre", command);
+  return element("div.command", code, copyButton(code));
+}
 
 export const labeled = (label: string, control: HTMLElement): HTMLElement =>
   element("label", element("span.muted", label), control);

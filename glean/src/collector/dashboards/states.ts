@@ -1,7 +1,7 @@
 // What stands in place of an answer. Each says what to do next.
 import { button, type Child, element } from "../viewer/dom.js";
 import { RouteError } from "./api.js";
-import { link } from "./controls.js";
+import { commandBox, link } from "./controls.js";
 import { addressOf, allChosen, chosen, go } from "./place.js";
 
 export const loading = (): HTMLElement =>
@@ -19,8 +19,11 @@ export function nothingFound(advice: string): HTMLElement {
 }
 
 export function failed(error: unknown, retry: () => void): HTMLElement {
+  const { message } = error as Error;
   const status = error instanceof RouteError ? error.status : undefined;
-  const state = notice(status === 400 ? "This cannot be answered" : "No answer", (error as Error).message);
+  const [cause, remedy] = status === 503 ? message.split(" Run: ") : [message];
+  const state = notice(status === 400 ? "This cannot be answered" : "No answer", cause);
+  if (remedy) state.append(commandBox(remedy));
   if (status === 401) state.append(button("Enter the token", () => location.reload()));
   else if (status !== 400) state.append(button("Try again", retry));
   else if (chosen("page") === "metric") state.append(link(addressOf({ page: "metrics" }), "See all metrics"));

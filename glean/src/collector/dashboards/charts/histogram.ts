@@ -76,7 +76,7 @@ export function histogram(
           : Math.min(width / 130, domain[1]! - domain[0]!),
         tickFormat: format,
       },
-      y: measureAxis({ name: "samples" }, tallest, true),
+      y: measureAxis({ name: "samples" }, [0, tallest], true),
       marks: [
         Plot.rectY([...bars.values()], {
           x1: "from",

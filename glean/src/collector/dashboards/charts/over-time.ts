@@ -2,6 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { formatCell } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
 import { rowsOf } from "../api.js";
+import { chosen } from "../place.js";
 import { columnOf, figure, leadingSeries, measureAxis, OTHERS, textOf, TIP } from "./plot.js";
 
 /** A first day of data is a bar on a calendar, not a block that fills the chart. */
@@ -17,7 +18,7 @@ export interface TimeChart {
   split?: string;
   /** Stacked bars for what adds up, lines for what does not. */
   shape: "bars" | "lines";
-  /** A step without a row means zero, not that the value is unknown. */
+  /** A step that is over and has no row means zero, not that the value is unknown. */
   isCount?: boolean;
 }
 
@@ -33,10 +34,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
   const interval = Plot.utcInterval(step === "week" ? "monday" : (step as "day" | "month"));
   const column = columnOf(report, chart.measures[0]!);
   const { points, series } = pointsOf(report, chart);
-  const last = new Date(String(report.rows.at(-1)![0]));
-  const first = new Date(
-    Math.min(+new Date(String(report.rows[0]![0])), +interval.offset(last, 1 - MIN_STEPS)),
-  );
+  const [first, last] = spanOf(report, interval);
   const times = interval.range(first, interval.offset(last));
 
   const byTime = new Map<number, Point[]>();
@@ -72,7 +70,8 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
     const filled = series.flatMap((name) =>
       steps.flatMap((time) => {
         const point = byTime.get(+time)?.find(({ series }) => series === name);
-        return point ?? (chart.isCount && time >= summaries[0]!.time ? { time, series: name, value: 0 } : []);
+        const isZero = chart.isCount && time >= summaries[0]!.time && +interval.offset(time) <= Date.now();
+        return point ?? (isZero ? { time, series: name, value: 0 } : []);
       }),
     );
     const place = { x, y: "value" };
@@ -91,6 +90,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
     ...(step === "month" || +last - +first > 366 * 86_400_000 ? { year: "numeric" } : { day: "numeric" }),
   });
   const greatest = summaries.reduce((most, { top }) => Math.max(most, top), 0);
+  const least = points.reduce((lowest, { value }) => Math.min(lowest, value), 0);
   return figure(
     `${chart.measures.join(", ")} by ${step}`,
     {
@@ -104,7 +104,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
       },
       y: measureAxis(
         column,
-        greatest,
+        [least, greatest],
         points.every(({ value }) => Number.isInteger(value)) && column.unit !== "share",
       ),
       marks: [
@@ -116,6 +116,20 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
     },
     series,
   );
+}
+
+/** The first and the last step. They take in the chosen range, so that a metric which stopped arriving shows that. */
+function spanOf({ rows }: Report, interval: Plot.CountableTimeInterval): [Date, Date] {
+  const [earliest, latest] = [rows[0]!, rows.at(-1)!].map(([time]) => Date.parse(String(time))) as [
+    number,
+    number,
+  ];
+  const [from, to] = ["from", "to"].map((end) => Date.parse(chosen(end) ?? "")) as [number, number];
+  // Over all days, a long silence must not squeeze the data into a corner.
+  const end = Math.min(Date.now(), to || (from ? Infinity : latest + (latest - earliest)));
+  const last = interval.floor(new Date(Math.max(latest, end)));
+  const start = from ? Math.max(from, +interval.offset(last, 1 - MAX_FILLED_STEPS)) : Infinity;
+  return [interval.floor(new Date(Math.min(earliest, start, +interval.offset(last, 1 - MIN_STEPS)))), last];
 }
 
 function pointsOf(

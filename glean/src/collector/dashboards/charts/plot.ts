@@ -30,16 +30,22 @@ export function leadingSeries(weighed: [series: string, weight: number][]): stri
   return [...weights.keys()].filter((series) => kept.some(([name]) => name === series));
 }
 
-/** An axis from zero to about `greatest`, with ticks that are round in the unit shown. */
-export function measureAxis({ unit }: Column, greatest: number, isWhole = false): Plot.ScaleOptions {
+/** An axis that spans zero and the values, with ticks that are round in the unit shown. */
+export function measureAxis(
+  { unit }: Column,
+  [least, greatest]: [number, number],
+  isWhole = false,
+): Plot.ScaleOptions {
   const multiple = unit === "byte" ? 1024 ** Math.floor(Math.log2(Math.max(1, greatest)) / 10) : 1;
-  const step = Math.max(roundStep(greatest / multiple / 4) * multiple, isWhole ? 1 : 0) || 1;
+  const step = Math.max(roundStep(greatest / multiple / 5) * multiple, isWhole ? 1 : 0) || 1;
   const isPlain = !unit || (unit !== "share" && !isScaledUnit(unit));
+  const ticks = Array.from({ length: Math.ceil(greatest / step) + 1 }, (_, at) => at * step);
   return {
     label: null,
     grid: true,
     zero: true,
-    ticks: greatest > 0 ? Array.from({ length: Math.floor(greatest / step) + 1 }, (_, at) => at * step) : 4,
+    ticks: greatest > 0 ? ticks : 4,
+    ...(greatest > 0 && { domain: [Math.min(0, least), ticks.at(-1)] }),
     tickSize: 0,
     tickFormat: (value: number) => (isPlain || !value ? compact.format(value) : formatCell(value, { unit })),
   };

@@ -17,11 +17,14 @@ import { addressOf, chosen, scoped, timeStep } from "../place.js";
 import { typeBadge } from "./dictionary.js";
 
 const TOP_VALUES = 50;
+const MAX_SHOWN_EXTRAS = 4;
 const NO_SPLIT = "nothing";
 
 interface View {
   row: MetricTypeRow;
   split?: string;
+  /** Of an event, as dimensions. */
+  extras: string[];
   question: Wording;
   /** Its answer, which tells what measures there are. */
   whole: Report;
@@ -35,7 +38,8 @@ export const metric: Page = async ({ declared, signal }) => {
   const question = { what: name, ping: chosen("ping") };
   const whole = await fetchReport(scoped({ ...question, top: String(TOP_VALUES) }), signal);
   const row = rowOfSection(whole.type ?? "");
-  const own = row.value === "event" ? await extrasOf(name, definition) : [...LABEL_DIMENSIONS[row.labels]];
+  const extras = row.value === "event" ? await extrasOf(name, definition) : [];
+  const own = [...extras, ...LABEL_DIMENSIONS[row.labels]];
   const choice = chosen("by") ?? (row.labels ? "label" : NO_SPLIT);
   const split = choice === NO_SPLIT ? undefined : choice;
   const by = (...dimensions: string[]): Wording => ({
@@ -43,7 +47,7 @@ export const metric: Page = async ({ declared, signal }) => {
     by: [...dimensions, ...(split ? [split] : [])],
   });
 
-  const [first, ...others] = chartsFor({ row, split, question, whole, by });
+  const [first, ...others] = chartsFor({ row, split, extras, question, whole, by });
   const pings = definition?.pings ?? [];
   const ping = question.ping ?? pings[0];
   const advice = `Check that the application records it, and submits ${ping ? `the ping "${ping}"` : "its ping"}.`;
@@ -113,17 +117,23 @@ function splitRanking({ by, split }: View, title: string, measure: string): Card
 }
 
 function countCharts(view: View, measure: string): Card[] {
-  const { split, by } = view;
+  const { split, extras, question, by } = view;
   const title = measure === "total" ? "Total" : "Events";
+  // An extra, such as a page's address, can have more values than an answer may have rows.
+  const rankings = (split ? [split] : extras.slice(0, MAX_SHOWN_EXTRAS)).map((dimension): Card => ({
+    title: `${title} by ${dimension}`,
+    question: { ...question, by: [dimension], top: String(TOP_VALUES) },
+    draw: (report) => ranking(report, measure),
+  }));
   return [
     summary(view, { [measure]: title, clients: "Clients" }),
     {
       title: `${title} by ${timeStep()}`,
       question: by(timeStep()),
       draw: (report, width) => overTime(report, width, { measures: [measure], split, shape: "bars" }),
-      isWide: !split,
+      isWide: rankings.length % 2 === 0,
     },
-    ...splitRanking(view, title, measure),
+    ...rankings,
   ];
 }
 

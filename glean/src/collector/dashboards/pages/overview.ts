@@ -3,7 +3,7 @@ import { card, type Card } from "../card.js";
 import { ranking, tiles } from "../charts/lists.js";
 import { overTime } from "../charts/over-time.js";
 import { metricLink } from "../controls.js";
-import { grid, type Page } from "../page.js";
+import { grid, heading, type Page } from "../page.js";
 import { timeStep } from "../place.js";
 
 const NO_PINGS = "Deletion requests and pings tagged as automation are not counted. Send another ping.";
@@ -47,9 +47,12 @@ export const overview: Page = ({ signal }) => {
           metricLink(String(metric)),
           element("span.muted", ` ${error}`),
         ]),
-      advice: "No client has reported a recording error.",
+      allClear: "No client has reported one in this range.",
       hidesNotes: false,
     },
   ];
-  return [grid(...cards.map((plan, at) => card({ advice: NO_PINGS, hidesNotes: at > 0, ...plan }, signal)))];
+  return [
+    heading("Overview", undefined),
+    grid(...cards.map((plan, at) => card({ advice: NO_PINGS, hidesNotes: at > 0, ...plan }, signal))),
+  ];
 };
