@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { DAY_MS, eventually, idsOf, startCollector, validPing } from "./collector.js";
+import { DAY_MS, eventually, HURRIED, idsOf, startCollector, validPing } from "./collector.js";
 import { DOOMED_IDS, FIRST_RELEASE, KEPT_IDS } from "./first-release.js";
 import { lacksGrant, startFront } from "./front.js";
 import { floodOfRejected, logLine, runImport } from "./logs.js";
@@ -61,7 +61,11 @@ export function testOperation(running, env) {
       );
     const [{ mutation_id }] = await mutations();
 
-    const collector = await start(storeIn("stuck"));
+    const collector = await startCollector({
+      data: null,
+      env: { ...env, ...HURRIED },
+      args: storeIn("stuck"),
+    });
     await collector.says(new RegExp(`Deletion requests .*${mutation_id} of stuck.pings`));
     expect(await collector.reports("deletions overdue")).toBe(200);
     expect((await collector.metrics()).oldest_open_deletion_seconds).toBeGreaterThan(DAY_MS / 1000);

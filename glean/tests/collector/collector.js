@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, vi } from "vitest";
 import { gleanCommand } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -11,6 +12,11 @@ import { scratchFolder } from "../support/scratch.js";
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
 
 export const DAY_MS = 24 * 60 * 60 * 1000;
+
+/** The environment of a collector whose limits of time pass five times as fast. */
+export const HURRIED = {
+  NODE_OPTIONS: `--require ${JSON.stringify(fileURLToPath(new URL("fixtures/hurry.cjs", import.meta.url)))}`,
+};
 
 export function validPing({ clientId = randomUUID(), ...sections } = {}) {
   return {

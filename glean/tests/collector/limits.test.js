@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { eventually, postHead, rawRequest, startCollector, validPing } from "./collector.js";
+import { eventually, HURRIED, postHead, rawRequest, startCollector, validPing } from "./collector.js";
 
 const MIB = 1024 * 1024;
 const emptyPingOf = (bytes) => "{}".padEnd(bytes);
@@ -107,8 +107,8 @@ test("--app admits the named applications only", async () => {
   expect((await collector.send({}, { app: "stranger" })).status).toBe(403);
 });
 
-test("slow clients are cut off, hold a bounded amount of memory, and do not delay others", async () => {
-  const collector = await startCollector();
+test("slow clients are cut off, and do not delay others", async () => {
+  const collector = await startCollector({ env: HURRIED });
   const silent = rawRequest(collector.port, "");
   const dripping = [`POST /submit/shop HTTP/1.1\r\nX-Slow: `, postHead("Content-Length: 9999")].map((text) =>
     rawRequest(collector.port, text),
@@ -118,7 +118,13 @@ test("slow clients are cut off, hold a bounded amount of memory, and do not dela
     socket.on("close", () => clearInterval(drip));
   }
   expect((await collector.send(validPing())).status).toBe(200);
+  await eventually(() =>
+    expect([silent, ...dripping].filter(({ socket }) => !socket.closed)).toHaveLength(0),
+  );
+});
 
+test("bodies that do not end hold a bounded amount of memory, which is free again when their clients go", async () => {
+  const collector = await startCollector();
   const almostWhole = () =>
     rawRequest(collector.port, postHead(`Content-Length: ${MIB}`) + emptyPingOf(MIB - 1));
   const hoarders = Array.from({ length: 70 }, almostWhole);
@@ -126,10 +132,8 @@ test("slow clients are cut off, hold a bounded amount of memory, and do not dela
     expect(hoarders.filter(({ answer }) => answer().includes(" 503 ")).length).toBeGreaterThan(5),
   );
 
-  await eventually(() =>
-    expect([silent, ...dripping, ...hoarders].filter(({ socket }) => !socket.closed)).toHaveLength(0),
-  );
-  expect((await collector.send(emptyPingOf(MIB))).status).toBe(200);
+  for (const { socket } of hoarders) socket.destroy();
+  await eventually(async () => expect((await collector.send(emptyPingOf(MIB))).status).toBe(200));
 });
 
 test("the white space of padded pings is not kept in memory", async () => {
