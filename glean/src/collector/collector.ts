@@ -1,6 +1,7 @@
 // Puts the collector's parts together.
 import { randomBytes } from "node:crypto";
 import type { AddressInfo } from "node:net";
+import { adviceWithoutDuckDb } from "./analysis/files/duckdb.js";
 import { type AnalysisOptions, AnalysisRoutes } from "./analysis/routes.js";
 import { Failure } from "./failure.js";
 import { Feed } from "./feed.js";
@@ -65,11 +66,13 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
   const url = urlOf(address);
   site.trustsLocalBrowsers = !options.viewerToken && isLoopbackAddress(address.address);
   const key = options.viewerToken ? " (asks for GLEAN_VIEWER_TOKEN)" : `?token=${token}`;
+  const lack = hasViewer && options.analysis.store.clickhouse === undefined && adviceWithoutDuckDb();
   terminal.say(
     [
       `Listening on ${url}`,
       `  Viewer: ${hasViewer ? `${url}/${site.trustsLocalBrowsers ? "" : key}` : "off"}`,
       ...(hasViewer ? [`  Dashboards: ${url}/dashboards${key}`] : []),
+      ...(lack ? [`    ${lack}`] : []),
       `  Pings are stored in ${store.location}`,
       ...(options.analysis.isDemo
         ? ["  They are sample data, and are removed when the collector stops."]

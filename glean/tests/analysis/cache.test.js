@@ -12,12 +12,12 @@ import {
   truncateSync,
   writeFileSync,
 } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually, startCollector, validPing } from "../collector/collector.js";
 import { gleanCommand } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
-import { query, queryRows } from "./asking.js";
+import { query, queryRows, routesOf } from "./asking.js";
 import { DAY_MS, fileOf, storeInFiles } from "./fleet.js";
 import { filesHolding, items, line, storeWith } from "./small-store.js";
 
@@ -194,6 +194,29 @@ test("a deletion reaches the cache though no question follows, and spares the da
   expect(await total(data)).toBe(3);
 });
 
+test("with the dashboards in use, a deletion leaves nothing of a client: not a repeat, an event or a rejected ping", async () => {
+  const client = leavingClient();
+  const { clientId, secret } = client;
+  const temporary = scratchFolder();
+  const data = storeWith(...client.lines, client.lines[0], line("2024-03-02", items(1)));
+  const collector = await startCollector({ data, env: { TMPDIR: temporary } });
+  const events = [{ timestamp: 0, category: "cart", name: "viewed", extra: { source: secret } }];
+  await collector.send(validPing({ clientId, events }), { ping: "events" });
+  await collector.send(validPing({ clientId, metrics: { string: { [secret]: secret } } }), { ping: "odd" });
+  await collector.send(JSON.stringify(validPing({ clientId, events })).slice(0, -1));
+  const { ask } = await routesOf(collector.output);
+  const clients = async () => (await (await ask("clients", { format: "json" })).json())[0].clients;
+  expect(await clients()).toBe(2);
+  const folders = (await filesHolding(data, secret)).map((file) => file.split(sep)[0]);
+  expect(new Set(folders)).toEqual(new Set(["cache", "pings", "rejected"]));
+
+  await requestDeletion(collector, client);
+  await expectOnlyTheRequest(data, client);
+  expect(await clients()).toBe(1);
+  await expectOnlyTheRequest(data, client);
+  expect(await filesHolding(temporary, clientId)).toEqual([]);
+});
+
 test("a build that has read a client's pings before their deletion cannot put them back", async () => {
   const client = leavingClient();
   const data = storeWith(client.lines[0]);
@@ -241,7 +264,7 @@ test.runIf(process.getuid?.() === 0)(
   "another user leaves nothing that the collector could not delete",
   async () => {
     const [data, temporary] = [storeWith(line("2024-03-01", items(1))), scratchFolder()];
-    chownSync(data, 65534, 65534);
+    chownSync(join(data, "pings"), 65534, 65534);
     const { stdout, stderr } = await query(["clients", "--data", data, "--format", "csv"], {
       env: { TMPDIR: temporary },
     });
@@ -252,3 +275,10 @@ test.runIf(process.getuid?.() === 0)(
     expect([readdirSync(data), readdirSync(temporary)]).toEqual([["pings"], []]);
   },
 );
+
+test.runIf(process.getuid?.() === 0)("the cache is kept on a volume that another user owns", async () => {
+  const data = storeWith(line("2024-03-01", items(1)));
+  chownSync(data, 65534, 65534);
+  expect(await total(data)).toBe(1);
+  expect(inCache(data)).toContainEqual(expect.stringMatching(/metrics.parquet$/));
+});

@@ -151,7 +151,7 @@ test("Welch's interval is that of the textbook's t, and zeros count as clients",
   expect(withZeros({ count: 2, mean: 4, variance: 4 }, 4)).toEqual({ count: 4, mean: 2, variance: 6 });
 });
 
-test("without DuckDB the collector collects, and a question says in one line what to install", async () => {
+test("without DuckDB the collector collects, says in one line what to install, and answers once that is done", async () => {
   const folder = scratchFolder();
   for (const part of ["cli", "collector"])
     cpSync(join(root, "dist", part), join(folder, "dist", part), { recursive: true });
@@ -166,8 +166,13 @@ test("without DuckDB the collector collects, and a question says in one line wha
   const advice = /need DuckDB, which is not installed\. Run: npm install @duckdb\/node-api@\S+/;
   const { code, stderr } = await query(["clients", "--data", collector.data], { command, env: {} });
   expect([code, stderr.split("\n")]).toEqual([1, [expect.stringMatching(advice), ""]]);
-  const response = await (await routesOf(collector.output)).get("api/about");
+  const { get } = await routesOf(collector.output);
+  const response = await get("api/about");
   expect([response.status, (await response.json()).error]).toEqual([503, expect.stringMatching(advice)]);
+  expect(collector.output()).toMatch(advice);
+
+  symlinkSync(join(root, "node_modules/@duckdb"), join(folder, "node_modules/@duckdb"));
+  expect(await (await get("api/about")).json()).toMatchObject({ applications: ["shop"] });
 });
 
 describeIf(clickHouseProgram, "clickhouse-server is not installed", "with Debian's ClickHouse", () => {

@@ -332,6 +332,21 @@ export function analysisContract(fill) {
     }
   });
 
+  test("a filter's value that nobody sent gives no rows, and a note names one that is near", async () => {
+    for (const [what, where, nearest] of [
+      ["clients", "os=linux", "Linux"],
+      ["cart.payments", "label=crad", "card"],
+      ["cart.viewed", "extra.source=serach", "search"],
+      ["cart.items", `${BRANCH}=contrl`, "control"],
+    ]) {
+      expect(await (await ask(what, { where })).json()).toMatchObject({
+        rows: [],
+        notes: expect.arrayContaining([expect.stringContaining(`Did you mean "${nearest}"?`)]),
+      });
+    }
+    expect(await notes("clients", { where: "os=Linux", from: "2030-01-01" })).not.toContain("Did you mean");
+  });
+
   test("the command prints what the route gives", async () => {
     const { stdout, stderr } = await query([
       "cart.items",

@@ -13,6 +13,7 @@ import { extras, inventory } from "./questions/inventory.js";
 import { metric } from "./questions/metric.js";
 import { retention } from "./questions/retention.js";
 import { findSubject, knownNames } from "./subject.js";
+import { suggestValues } from "./suggest-values.js";
 
 const GENERAL_QUESTIONS = new Map<string, (inquiry: Inquiry) => Promise<Table>>(
   Object.entries({ clients, metrics: inventory, errors, retention, funnel, experiments, extras }),
@@ -30,6 +31,7 @@ export async function ask(
     const table = await answer(inquiry);
     // A store without pings knows no names, and cannot tell a wrong one.
     if (application) await checkNames(inquiry, table);
+    if (!table.rows.length) await suggestValues(inquiry);
     const month = question.by.indexOf("month");
     if (month >= 0) for (const row of table.rows) row[month] = String(row[month]).slice(0, 7);
     return { ...table, notes: [...(application ? dataset.notes : [NO_PINGS]), ...new Set(inquiry.notes)] };

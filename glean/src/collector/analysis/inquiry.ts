@@ -117,7 +117,7 @@ export class Inquiry {
     return { columns: [...keys(...this.question.by), ...columns], rows };
   }
 
-  private valueOf(dimension: string): string {
+  valueOf(dimension: string): string {
     const [family, member = ""] = splitDimension(dimension);
     if (family === "week" || family === "month") return startOf(family, "day");
     if (family === "attribution") return `nullIf(${this.sql.lookUp(family, member)}, '')`;

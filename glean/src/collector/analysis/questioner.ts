@@ -99,7 +99,11 @@ export class Questioner {
       };
       child.on("message", (reply: Reply) => {
         if ("result" in reply) return resolve(reply.result);
-        if ("error" in reply) return reject(new (reply.isMistake ? Mistake : Failure)(reply.error));
+        if ("error" in reply) {
+          // The next question gets a new process: this one would not see a DuckDB that is installed meanwhile.
+          if (!reply.isMistake) this.stopWorker();
+          return reject(new (reply.isMistake ? Mistake : Failure)(reply.error));
+        }
         this.progress = reply.progress.done < reply.progress.total ? reply.progress : undefined;
         allow(this.progress ? MAX_DAY_BUILD_SECONDS : this.limits.seconds);
       });

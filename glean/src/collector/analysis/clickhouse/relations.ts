@@ -2,6 +2,7 @@
 import type { ValueKind } from "../../../core/metric-types.js";
 import { literal } from "../../clickhouse/connection.js";
 import { MAX_METRIC_VALUES_PER_ROW } from "../../clickhouse/tables.js";
+import { DELETION_PINGS } from "../../record.js";
 import { sectionsWhere } from "../../sections.js";
 import {
   allOf,
@@ -130,9 +131,10 @@ export class Relations {
   private documents({ from, to }: Scope, ...conditions: (string | undefined)[]): string {
     const laterCopies = `SELECT document_id, arrayJoin(arrayPopFront(arraySort(groupUniqArray(received_at))))
       FROM ${this.stored} GROUP BY document_id`;
+    const isRequest = among(CLICKHOUSE_SQL, "ping", DELETION_PINGS);
     const secondsOf = (day: string): number => Date.parse(day) / 1000;
     return `
-      SELECT document_id AS id, nullIf(client_id, '') AS client, toInt64(received_at) * 1000 AS arrived,
+      SELECT document_id AS id, if(${isRequest}, NULL, nullIf(client_id, '')) AS client, toInt64(received_at) * 1000 AS arrived,
         toDate(received_at, 'UTC') AS day, seq, toBool(has(source_tags, 'automation')) AS automation, ping,
         ${dimensionSql("leftUTF8", "stored.reason")} AS reason,
         ${dimensionSql("leftUTF8", "app_display_version")} AS version,

@@ -61,7 +61,8 @@ export class Cache {
     const { layout, scratch } = options;
     this.sources = join(layout.pings, application);
     this.shared = join(cacheFolder(layout), application);
-    this.isShared = isOurs(layout.root) && isOurs(cacheFolder(layout));
+    // The collector made `pings`. The folder around it may be a volume that belongs to root.
+    this.isShared = isOurs(layout.pings) && isWritable(layout.root) && isOurs(cacheFolder(layout));
     this.writable = this.isShared ? this.shared : join(scratch, "cache", application);
   }
 
@@ -174,10 +175,15 @@ function bytesIn(entry: string): number {
 
 /** Files of another user, even of root, could be beyond the collector's power to delete. */
 function isOurs(folder: string): boolean {
+  const stats = statSync(folder, { throwIfNoEntry: false });
+  return !stats || (stats.uid === (process.getuid?.() ?? 0) && isWritable(folder));
+}
+
+function isWritable(folder: string): boolean {
   try {
     accessSync(folder, constants.W_OK);
-    return statSync(folder).uid === (process.getuid?.() ?? 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ENOENT";
+    return true;
+  } catch {
+    return false;
   }
 }

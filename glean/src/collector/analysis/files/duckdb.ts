@@ -77,14 +77,24 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
   };
 }
 
+const advice = (problem: string): string =>
+  `Questions about files need DuckDB, which ${problem}. Run: npm install ${PACKAGE}@${TESTED_VERSION}`;
+
+/** What to do if DuckDB is not installed. It is looked for, but not loaded. */
+export function adviceWithoutDuckDb(): string | undefined {
+  try {
+    createRequire(__filename).resolve(PACKAGE);
+    return undefined;
+  } catch {
+    return advice("is not installed");
+  }
+}
+
 function load(): typeof Api {
   try {
     return createRequire(__filename)(PACKAGE);
   } catch (error) {
     const cause = (error as Error).message.split("\n")[0]!;
-    const problem = cause.includes(`'${PACKAGE}'`) ? "is not installed" : `does not load (${cause})`;
-    throw new Failure(
-      `Questions about files need DuckDB, which ${problem}. Run: npm install ${PACKAGE}@${TESTED_VERSION}`,
-    );
+    throw new Failure(adviceWithoutDuckDb() ?? advice(`does not load (${cause})`));
   }
 }

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import type { Layout } from "../../files/layout.js";
 
 /** Entries of another format are built again. */
-export const CACHE_FORMAT = 1;
+export const CACHE_FORMAT = 2;
 export const MANIFEST = "entry.json";
 export const DRAFT_SUFFIX = ".draft";
 

@@ -1,6 +1,7 @@
 // Turns one day's NDJSON files into Parquet: a row for each ping, each value and each event.
 import { join } from "node:path";
-import { CONTEXT, dimensionSql, eventTimeSql, typeTests } from "../engine.js";
+import { DELETION_PINGS } from "../../record.js";
+import { among, CONTEXT, dimensionSql, eventTimeSql, typeTests } from "../engine.js";
 import { type DuckDb, DUCKDB_SQL, fileList } from "./duckdb.js";
 import type { Summary } from "./entries.js";
 
@@ -39,6 +40,10 @@ const LINE = shape({
   },
 });
 
+/** Of a deletion request, the cache keeps that there was one, and nothing about its client. */
+const unlessRequest = (field: string): string =>
+  `CASE WHEN NOT ${among(DUCKDB_SQL, "line.ping", DELETION_PINGS)} THEN line.${field} END AS ${field}`;
+
 // `read_json` would parse once instead of twice, but lets a torn line spoil the one after it.
 const readLines = (files: string[]): string => `
   SELECT is_object AND arrived BETWEEN 0 AND ${MAX_ARRIVAL_MS} AND document_id <> '' AND ping <> '' AS is_ping,
@@ -52,7 +57,8 @@ const readLines = (files: string[]): string => `
     payload.client_info.attribution AS attribution, payload.ping_info.experiments AS enrolments,
     payload.metrics AS metrics, payload.events AS events
   FROM (
-    SELECT is_object, line.*, epoch_ms(TRY_CAST(line.received_at AS TIMESTAMPTZ)) AS arrived FROM (
+    SELECT is_object, line.document_id, line.ping, line.source_tags, ${unlessRequest("client_id")},
+      ${unlessRequest("payload")}, epoch_ms(TRY_CAST(line.received_at AS TIMESTAMPTZ)) AS arrived FROM (
       SELECT json_transform(json, ${LINE}) AS line,
         CASE WHEN contains(json, '"payload":{') THEN true ELSE json_type(json, '$.payload') = 'OBJECT' END AS is_object
       FROM read_ndjson_objects(${fileList(files)}, ignore_errors = true)))`;

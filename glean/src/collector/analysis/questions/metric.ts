@@ -1,5 +1,6 @@
 // One metric or event, measured as its kind of value calls for.
 import type { ValueKind } from "../../../core/metric-types.js";
+import { ERROR_PREFIX } from "../../payload.js";
 import { rowOfSection, sampleUnit } from "../../sections.js";
 import { NANOSECONDS_IN } from "../../units.js";
 import { keys, measures, ratio, type Table } from "../answer.js";
@@ -51,7 +52,7 @@ function latestValue(inquiry: Inquiry, subject: Subject, columns: string, condit
 /** For what adds up. A metric that outlives its ping repeats its running total, which must count once. */
 function addends(inquiry: Inquiry, subject: Subject, columns: string, condition?: string): string {
   const { name, declared } = subject;
-  if (!declared)
+  if (!declared && !name.startsWith(ERROR_PREFIX))
     inquiry.notes.push(`${name} is not in any definitions given, so its lifetime is taken to be "ping".`);
   if (!declared || declared.lifetime === "ping") return everyValue(inquiry, subject, columns, condition);
   inquiry.notes.push(
