@@ -57,10 +57,11 @@ const zones = [
 ];
 
 export default tseslint.config(
-  { ignores: ["**/dist/", "**/generated/", "glean/tests/**/fixtures/"] },
+  { ignores: ["**/dist/", "**/generated/", "**/.next/", "glean/tests/**/fixtures/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser, ...globals.webextensions } } },
+  { files: ["**/*.jsx"], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
     files: ["glean/src/**/*.ts"],

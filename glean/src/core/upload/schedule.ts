@@ -42,6 +42,9 @@ export interface Schedule {
    * that was never tried. Returns what ends that.
    */
   press(): () => void;
+  isUnderWay(ping: PendingPing): boolean;
+  /** For an attempt that its host has dropped without a word: the ping may be tried again. */
+  release(ping: PendingPing): void;
   status(): UploadStatus;
   /** Ends the timer, every upload and every wait. */
   close(): void;
@@ -171,6 +174,8 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       pressing++;
       return () => void pressing--;
     },
+    isUnderWay: (ping) => inFlight.has(ping.id),
+    release: (ping) => void inFlight.delete(ping.id),
     status: () => ({ delivered, pending: outbox.size() }),
     close() {
       cancelTimer?.();
