@@ -17,10 +17,10 @@ describe("a script that ends", () => {
 
   test("by itself delivers its ping and its events, gzipped, or leaves them for the next run", async () => {
     const { server, config } = await setUp();
-    expect((await runApp(SCRIPT, config)).stderr).toBe("");
+    expect((await runApp(SCRIPT, config)).stderr).toMatch(/^$|^.*Ended with pings unsent.*\n$/);
     await server.waitFor(1, "usage");
     await submitLeftovers(config);
-    const [usage, events] = server.accepted();
+    const [[usage], [events]] = [server.accepted("usage"), server.accepted("events")];
     expect([sumOf([usage], "count"), eventIds([events], "tick"), events.payload.ping_info.reason]).toEqual([
       1,
       ["last"],
@@ -35,15 +35,14 @@ describe("a script that ends", () => {
   test("is not held by a server that never answers, and the ping goes later under its id", async () => {
     let status;
     const { server, config } = await setUp({ respond: () => status });
-    // The upload's own timeout would close the socket first, if the process were waiting for it.
-    const { stdout } = await runApp(
-      `${SCRIPT} process.on("exit", () => say(Object.keys(require("http").globalAgent.sockets).length + " open"));`,
-      config,
-    );
-    expect(stdout).toBe("1 open\n");
+    // The upload's own time limit would be a problem too, if the process were waiting for it.
+    const { stderr } = await runApp(SCRIPT, config);
+    expect(stderr).toBe("(Glean.upload) Ended with pings unsent or unanswered: 2.\n");
     status = 200;
     await submitLeftovers(config);
-    expect(server.accepted("usage").map(({ url }) => url)).toEqual([server.requests[0].url]);
+    expect(server.accepted("usage").map(({ url }) => url)).toEqual([
+      server.requests.find(({ name }) => name === "usage").url,
+    ]);
   });
 
   test.each([
@@ -163,7 +162,7 @@ describe("configuration", () => {
   test("without an endpoint, one warning names the option and pings wait for a run that has one", async () => {
     const { server, config } = await setUp();
     const { stderr } = await runApp("start(); count.add(); usage.submit();", { dataPath: config.dataPath });
-    expect(stderr.trim().split("\n")).toEqual([expect.stringContaining("serverEndpoint")]);
+    expect(stderr.match(/serverEndpoint/g)).toHaveLength(1);
     await submitLeftovers(config);
     expect(sumOf(server.accepted(), "count")).toBe(1);
   });

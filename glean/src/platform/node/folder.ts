@@ -1,5 +1,7 @@
 import * as fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
+import { createRename } from "./rename.js";
+import type { Owner } from "./sudo.js";
 
 const PRIVATE_FOLDER = 0o700;
 const PRIVATE_FILE = 0o600;
@@ -16,12 +18,38 @@ function unlessMissing<Result>(access: () => Result): Result | undefined {
   }
 }
 
+function writeFile(path: string, content: string | Buffer, owner: Owner | undefined): void {
+  if (!owner) return fs.writeFileSync(path, content, { mode: PRIVATE_FILE });
+  // Only a file that is surely new is given away, never one that a link points to.
+  fs.rmSync(path, { force: true });
+  const descriptor = fs.openSync(path, "wx", PRIVATE_FILE);
+  try {
+    fs.fchownSync(descriptor, owner.uid, owner.gid);
+    fs.writeFileSync(descriptor, content);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function makeFolders(path: string, owner: Owner | undefined): void {
+  const first = fs.mkdirSync(path, { recursive: true, mode: PRIVATE_FOLDER });
+  if (!owner || !first) return;
+  for (let made = path; made.startsWith(first); made = dirname(made))
+    fs.lchownSync(made, owner.uid, owner.gid);
+}
+
 /** Files that only the user can read, and that other processes never see half written. */
 export class Folder {
-  /** @param draftName The file that is written before it takes its real name. One for each writer. */
+  private readonly move = createRename();
+
+  /**
+   * @param draftName The file that is written before it takes its real name. One for each writer.
+   * @param findOwner Whom new files and folders are given to, if not to this process's user.
+   */
   constructor(
     private readonly path: string,
     private readonly draftName: string,
+    private readonly findOwner: () => Owner | undefined,
   ) {}
 
   names(): string[] {
@@ -37,7 +65,7 @@ export class Folder {
   }
 
   write(name: string, content: string | Buffer): void {
-    fs.renameSync(this.draft(content), this.file(name));
+    this.move(this.draft(content), this.file(name));
   }
 
   /** Of several processes that create one name at once, one wins and the others change nothing. */
@@ -47,7 +75,7 @@ export class Folder {
       fs.linkSync(draft, this.file(name));
     } catch (error) {
       // Some file systems have no links.
-      if (codeOf(error) !== "EEXIST" && !this.modifiedMs(name)) fs.renameSync(draft, this.file(name));
+      if (codeOf(error) !== "EEXIST" && !this.modifiedMs(name)) this.move(draft, this.file(name));
     } finally {
       this.remove(this.draftName);
     }
@@ -55,7 +83,8 @@ export class Folder {
 
   /** Throws if the file is gone, rather than start one that lacks its beginning. */
   append(name: string, text: string): void {
-    const descriptor = fs.openSync(this.file(name), fs.constants.O_WRONLY | fs.constants.O_APPEND);
+    const { O_WRONLY, O_APPEND, O_NOFOLLOW } = fs.constants;
+    const descriptor = fs.openSync(this.file(name), O_WRONLY | O_APPEND | O_NOFOLLOW);
     try {
       fs.writeFileSync(descriptor, text);
     } finally {
@@ -65,7 +94,7 @@ export class Folder {
 
   /** Returns whether `from` was there. Of several processes that rename it at once, one finds it so. */
   rename(from: string, to: string): boolean {
-    return unlessMissing(() => (fs.renameSync(this.file(from), this.file(to)), true)) ?? false;
+    return unlessMissing(() => (this.move(this.file(from), this.file(to)), true)) ?? false;
   }
 
   remove(name: string): void {
@@ -78,10 +107,11 @@ export class Folder {
 
   private draft(content: string | Buffer): string {
     const draft = this.file(this.draftName);
-    const write = (): string => (fs.writeFileSync(draft, content, { mode: PRIVATE_FILE }), draft);
+    const owner = this.findOwner();
+    const write = (): string => (writeFile(draft, content, owner), draft);
     try {
       if (unlessMissing(write)) return draft;
-      fs.mkdirSync(this.path, { recursive: true, mode: PRIVATE_FOLDER });
+      makeFolders(this.path, owner);
       return write();
     } catch (error) {
       // On a full disk, a part of it would hold on to the last free space.

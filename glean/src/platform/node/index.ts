@@ -10,9 +10,10 @@ import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
+import { createHttpClient } from "./http-client.js";
 import { processHooks } from "./process-hooks.js";
 import { createFileStorage, LEASE_MS } from "./storage.js";
-import { exchange, nodeUploader } from "./uploader.js";
+import { createExchange, createUploader } from "./uploader.js";
 
 export interface NodeConfiguration extends Configuration {
   /**
@@ -24,6 +25,7 @@ export interface NodeConfiguration extends Configuration {
 
 export function createNodePlatform(applicationId: string, config: NodeConfiguration): Platform {
   const storage = createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId());
+  const client = createHttpClient();
   return {
     info: {
       os: osName(process.platform),
@@ -34,10 +36,10 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
     },
     limits: SERVER_LIMITS,
     storage,
-    uploader: nodeUploader,
-    exchange,
+    uploader: createUploader(client),
+    exchange: createExchange(client),
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    extensions: [processHooks, heartbeat(storage, LEASE_MS / 6), eventsTimer],
+    extensions: [processHooks(client), heartbeat(storage, LEASE_MS / 6), eventsTimer],
   };
 }

@@ -47,7 +47,8 @@ export function isRunning(other: ProcessIdentity, own: ProcessIdentity): boolean
     // Signal 0 is never delivered. It only asks whether the id is in use.
     process.kill(other.pid, 0);
     return undefined;
-  } catch {
-    return false;
+  } catch (error) {
+    // The process may be root's, under `sudo`.
+    return (error as NodeJS.ErrnoException).code === "EPERM" ? undefined : false;
   }
 }

@@ -10,9 +10,11 @@ import {
 import { guard } from "../../core/context/guard.js";
 import type { Extension, Host } from "../../core/engine/host.js";
 import { setTimer } from "../timer.js";
+import type { HttpClient } from "./http-client.js";
 
 /** How long in all a process that has nothing else to do waits for uploads. The rest stay stored. */
 const EXIT_GRACE_MS = 1_000;
+const GRACE_STEP_MS = 25;
 
 /** What the application has set by a call stays. */
 function readDebugEnvironment(): void {
@@ -23,19 +25,37 @@ function readDebugEnvironment(): void {
   if (!sourceTags && GLEAN_SOURCE_TAGS) setSourceTags(GLEAN_SOURCE_TAGS.split(",").map((tag) => tag.trim()));
 }
 
+/** Returns what holds the process until the uploads are done, or the grace of all calls together is used up. */
+function createExitGrace(host: Host, client: HttpClient): () => void {
+  let leftMs = EXIT_GRACE_MS;
+  return () => {
+    let cancelStep: (() => void) | undefined;
+    let stepStartMs = monotonicMs();
+    // In steps, so that neither a name lookup nor a blocked loop uses it up.
+    const countStep = (): void => {
+      const nowMs = monotonicMs();
+      if (!client.isLookingUp()) leftMs -= Math.min(nowMs - stepStartMs, 2 * GRACE_STEP_MS);
+      stepStartMs = nowMs;
+    };
+    const step = (): void => {
+      countStep();
+      cancelStep = leftMs > 0 ? setTimer(step, GRACE_STEP_MS, true) : undefined;
+    };
+    step();
+    if (!cancelStep) return;
+    host.whenUploadsIdle(() => {
+      cancelStep?.();
+      countStep();
+    });
+  };
+}
+
 /** Returns what removes the listeners again. */
-function listenForExit(host: Host): () => void {
+function listenForExit(host: Host, waitForUploads: () => void): () => void {
   let isOver = false;
-  let graceLeftMs = EXIT_GRACE_MS;
   const beforeExit = (): void => {
     host.suspend();
-    if (graceLeftMs <= 0) return;
-    const startMs = monotonicMs();
-    const stopWaiting = setTimer(() => (graceLeftMs = 0), graceLeftMs, true);
-    host.whenUploadsIdle(() => {
-      stopWaiting();
-      graceLeftMs -= monotonicMs() - startMs;
-    });
+    waitForUploads();
   };
   const exit = (): void => {
     host.suspend();
@@ -56,9 +76,12 @@ function listenForExit(host: Host): () => void {
   };
 }
 
-export const processHooks: Extension = {
-  setUp(host) {
-    readDebugEnvironment();
-    host.onClose(listenForExit(host));
-  },
-};
+export function processHooks(client: HttpClient): Extension {
+  return {
+    setUp(host) {
+      readDebugEnvironment();
+      host.onClose(listenForExit(host, createExitGrace(host, client)));
+      host.onClose(client.close);
+    },
+  };
+}

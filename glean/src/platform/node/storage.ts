@@ -4,6 +4,7 @@ import type { Storage } from "../../core/storage/storage.js";
 import { Folder } from "./folder.js";
 import { gunzip, gzip } from "./gzip.js";
 import { isRunning, ownIdentity, type ProcessIdentity } from "./liveness.js";
+import { foreignOwner } from "./sudo.js";
 
 /** Where a writer's process cannot be seen, it counts as gone once it has not called `open` for this long. */
 export const LEASE_MS = 60_000;
@@ -13,7 +14,7 @@ const presenceName = (writer: string): string => `writer.${writer}`;
 const draftName = (writer: string): string => `draft.${writer}`;
 
 export function createFileStorage(path: string, writer: string): Storage {
-  const folder = new Folder(path, draftName(writer));
+  const folder = new Folder(path, draftName(writer), () => foreignOwner(path));
   const identity = ownIdentity();
 
   function isAlive(other: string): boolean {

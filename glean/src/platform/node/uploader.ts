@@ -1,72 +1,75 @@
-import * as http from "node:http";
-import * as https from "node:https";
+import type { IncomingMessage } from "node:http";
 import type { Exchange } from "../../core/engine/platform.js";
 import { gzipRequest } from "../../core/upload/compression.js";
 import {
   ANSWERED,
-  DEFAULT_UPLOAD_TIMEOUT_MS,
-  type PingRequest,
   RECOVERABLE_FAILURE,
   type Transport,
   type UploadAnswer,
 } from "../../core/upload/transport.js";
-import { setTimer } from "../timer.js";
 import { gzip } from "./gzip.js";
+import type { HttpClient, HttpRequest } from "./http-client.js";
 
-/** A socket that is still connecting keeps the process running even when unreferenced, so this is short. */
-const CONNECT_TIMEOUT_MS = 2_000;
+const MAX_REDIRECTS = 5;
 
-/** `fail` is also called once the request is over, whether or not `answered` was. */
-function send(
-  url: string,
-  headers: Record<string, string>,
-  body: string | Uint8Array | undefined,
-  answered: (response: http.IncomingMessage) => void,
-  fail: (error?: Error) => void,
-): void {
-  // The global agents, so that an application's proxy and certificate settings apply.
-  const client = /^https:/i.test(url) ? https : http;
-  const outgoing = client.request(url, { method: body === undefined ? "GET" : "POST", headers }, answered);
-  const cancelTimeout = setTimer(() => outgoing.destroy(), DEFAULT_UPLOAD_TIMEOUT_MS);
-  outgoing.on("socket", (socket) => {
-    socket.unref();
-    if (!socket.connecting) return;
-    const cancelConnectTimeout = setTimer(() => outgoing.destroy(), CONNECT_TIMEOUT_MS);
-    socket.once("connect", cancelConnectTimeout);
-  });
-  outgoing.on("error", fail).on("close", fail).on("close", cancelTimeout).end(body);
+/** The redirects that keep a request's method and body. */
+const REDIRECTS = [307, 308];
+
+function ignoreBody(response: IncomingMessage): IncomingMessage {
+  return response.on("error", () => {}).resume();
 }
 
-function post(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const { headers, payload } = request.asCompressedPayload();
-  return new Promise((resolve) => {
-    const answered = (response: http.IncomingMessage): void => {
-      const retryAfter = response.headers["retry-after"];
-      resolve({ result: ANSWERED, status: response.statusCode, retryAfter });
-      response.on("error", () => {}).resume();
-    };
-    send(url, headers, payload, answered, (error) =>
-      resolve({ result: RECOVERABLE_FAILURE, cause: error && `${error}` }),
-    );
+/** Another origin would be given the ping, and the token in its headers. */
+function redirectTarget(from: URL, location: string | undefined): URL | undefined {
+  if (!location || !URL.canParse(location, from.href)) return undefined;
+  const target = new URL(location, from);
+  const { origin, username, password } = from;
+  return target.origin === origin ? Object.assign(target, { username, password }) : undefined;
+}
+
+async function post(client: HttpClient, request: HttpRequest, redirects = 0): Promise<UploadAnswer> {
+  const { statusCode: status, headers } = await client.send(request, ignoreBody);
+  const answer = { result: ANSWERED, status, retryAfter: headers["retry-after"] };
+  if (!REDIRECTS.includes(status!)) return answer;
+  const url = redirectTarget(request.url, headers.location);
+  if (url && redirects < MAX_REDIRECTS) return post(client, { ...request, url }, redirects + 1);
+  const why = url ? `after ${MAX_REDIRECTS} redirects` : "which does not point to the same origin";
+  return { ...answer, cause: `status ${status}, ${why}` };
+}
+
+function describe(error: Error & { errors?: Error[] }): string {
+  // The failure of several addresses has no message of its own. That of a proxy may hold its password.
+  return `${error.errors?.join(", ") ?? error}`.replace(/\/\/\S*@/g, "//");
+}
+
+export function createUploader(client: HttpClient): Transport {
+  return {
+    post(url, request) {
+      const { headers, payload: body } = request.asCompressedPayload();
+      return post(client, { url: new URL(url), headers, body, signal: request.signal }).catch(
+        (error: Error) => ({
+          result: RECOVERABLE_FAILURE,
+          cause: describe(error),
+        }),
+      );
+    },
+    compress: (request) => gzipRequest(gzip, request),
+  };
+}
+
+function readBody(response: IncomingMessage, maxBytes: number): ReturnType<Exchange> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    response.on("data", (chunk: Buffer) => {
+      chunks.push(chunk);
+      if ((bytes += chunk.length) > maxBytes) response.destroy(new RangeError("The answer is too long."));
+    });
+    response.on("error", reject).on("end", () => resolve([response.statusCode!, Buffer.concat(chunks)]));
   });
 }
 
-/** Its sockets do not keep the process running. */
-export const nodeUploader: Transport = { post, compress: (request) => gzipRequest(gzip, request) };
-
-export const exchange: Exchange = (url, headers, maxAnswerBytes, body) =>
-  new Promise((resolve, reject) => {
-    let isAnswered = false;
-    const answered = (response: http.IncomingMessage): void => {
-      const chunks: Buffer[] = [];
-      let bytes = 0;
-      isAnswered = true;
-      response.on("data", (chunk: Buffer) => {
-        chunks.push(chunk);
-        if ((bytes += chunk.length) > maxAnswerBytes)
-          response.destroy(new RangeError("The answer is too long."));
-      });
-      response.on("error", reject).on("end", () => resolve([response.statusCode!, Buffer.concat(chunks)]));
-    };
-    send(url, headers, body, answered, (error) => isAnswered || reject(error));
-  });
+export function createExchange(client: HttpClient): Exchange {
+  return async (url, headers, maxAnswerBytes, body) =>
+    client.send({ url: new URL(url), headers, body }, (response) => readBody(response, maxAnswerBytes));
+}
