@@ -1,5 +1,6 @@
 // The parent's side: a child's batch joins the queue like one of its own.
 import type { SetTimer } from "../base/clock.js";
+import { afterActiveTime } from "../base/time-limit.js";
 import { guard } from "../context/guard.js";
 import { report } from "../context/problems.js";
 import { isQueued } from "../context/taking.js";
@@ -100,6 +101,7 @@ export function addChild(channel: Channel): () => void {
 /** Resolves once each child has answered or ended, or the time limit has passed. */
 export function flushChildren(setTimer: SetTimer): Promise<void> {
   const ticket = ++lastTicket;
+  const limitMs = runningEngine()?.settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
   const flushOne = (child: Child): Promise<void> =>
     new Promise((resolve) => {
       const finish = (): void => {
@@ -111,7 +113,7 @@ export function flushChildren(setTimer: SetTimer): Promise<void> {
         report("child_failed", "child", "A child did not answer in time. Has it called connectToParent?");
         finish();
       };
-      const cancelLimit = setTimer(giveUp, FLUSH_TIME_LIMIT_MS, true);
+      const cancelLimit = afterActiveTime(setTimer, giveUp, limitMs, true);
       child.waiters.set(ticket, finish);
       askToFlush(child, ticket);
     });

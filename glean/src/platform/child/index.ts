@@ -9,6 +9,7 @@ import { report } from "../../core/context/problems.js";
 import type { Plugin } from "../../core/engine/plugin.js";
 import type { PluginTraits } from "../../core/seam/plugin.js";
 import { setTimer } from "../timer.js";
+import { isBun, refuseOnBun } from "./bun.js";
 import { addExtensionContexts, channelToBackground, type ExtensionRuntime } from "./extension.js";
 import { addChildProcess, channelToParentProcess } from "./processes.js";
 import { addThread, channelToParentThread } from "./threads.js";
@@ -35,11 +36,14 @@ const has = (endpoint: unknown, method: string): boolean =>
 const isChannel = (endpoint: unknown): endpoint is Channel =>
   has(endpoint, "send") && has(endpoint, "listen");
 
+const isThreadPort = (endpoint: unknown): endpoint is ThreadPort =>
+  has(endpoint, "postMessage") && has(endpoint, "unref");
+
 function channelTo(parent: unknown): ParentChannel | undefined {
   if (isChannel(parent)) return parent;
   if (has(parent, "send") && has(parent, "exit")) return channelToParentProcess(parent as NodeJS.Process);
   if (has(parent, "connect")) return channelToBackground(parent as ExtensionRuntime);
-  if (has(parent, "postMessage") && has(parent, "unref")) return channelToParentThread(parent as ThreadPort);
+  if (isThreadPort(parent)) return channelToParentThread(parent);
   // A window has `postMessage` too, but that would hand the data to the page.
   const isWorker = has(parent, "postMessage") && has(parent, "importScripts");
   return isWorker ? channelToPage(parent as WorkerScope) : undefined;
@@ -59,6 +63,7 @@ function setUpInChild(plugin: Plugin & PluginTraits): void {
 export function connectToParent(parent: Endpoint | null, options?: ChildOptions): void {
   guard(() => {
     if (!mayBecomeChild()) return;
+    if (isBun() && parent && !isChannel(parent) && !isThreadPort(parent)) return refuseOnBun();
     const channel = channelTo(parent);
     if (channel) {
       becomeChild(channel, setTimer);
@@ -75,8 +80,9 @@ export function connectToParent(parent: Endpoint | null, options?: ChildOptions)
 function add(child: unknown): void {
   if (isChannel(child)) addChild(child);
   else if (has(child, "connect")) addExtensionContexts(child as ExtensionRuntime);
-  else if (has(child, "send") && has(child, "kill")) addChildProcess(child as ChildProcess);
   else if (has(child, "terminate") && has(child, "emit")) addThread(child as Thread);
+  else if (isBun()) refuseOnBun();
+  else if (has(child, "send") && has(child, "kill")) addChildProcess(child as ChildProcess);
   else if (has(child, "terminate")) addWebWorker(child as Worker);
   else
     report(
@@ -104,7 +110,7 @@ export function connectToChild(child: Endpoint): void {
 }
 
 /**
- * In the parent: resolves once what each child has recorded so far is merged, or after 10 s.
+ * In the parent: resolves once what each child has recorded so far is merged, or after `flushTimeoutMs`.
  *
  * @example await flushAllChildren(); pings.usage.submit();
  */

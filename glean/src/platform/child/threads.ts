@@ -1,35 +1,66 @@
 // Node's worker threads. Only the child's hello goes by `parentPort`, and brings a port for all the rest.
 // Listening on `parentPort` would keep the thread alive and use up messages that the application listens
 // for later, and Node stops reading its other end when the application removes its last listener.
+// Bun cannot hand a port over. There a child sends all by `parentPort`, and listens on a named channel.
 import type { performance as nodePerformance } from "node:perf_hooks";
 import type { MessagePort as Port, Worker as Thread } from "node:worker_threads";
 import { MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
 import { isOurs } from "../../core/child/message.js";
 import { addChild } from "../../core/child/parent.js";
+import { guard } from "../../core/context/guard.js";
+import { isBun } from "./bun.js";
 import { flushAtProcessEnd } from "./process-end.js";
 
 interface Hello {
   replyPort?: Port;
-  /** Counts the messages on `replyPort`. Shared, since a busy thread would not hear an acknowledgement. */
+  replyChannel?: string;
+  /** Counts the messages after this one. Shared, since a busy thread would not hear an acknowledgement. */
   unread?: Int32Array;
 }
 
-export function channelToParentThread(parentPort: Port): ParentChannel {
+/** What a port and a `BroadcastChannel` have in common. */
+type Line = Pick<Port, "postMessage" | "unref" | "close">;
+
+const openChannel = (name: string): Line => new BroadcastChannel(name) as unknown as Line;
+
+/** Deno's ports have no `on`. */
+function listenOn(line: Line, receive: (message: unknown) => void): void {
+  (line as unknown as MessagePort).onmessage = ({ data }) => receive(data);
+  line.unref();
+}
+
+interface Lines {
+  incoming: Line;
+  outgoing: Line;
+  hello: Hello;
+}
+
+function openLines(parentPort: Port): Lines {
+  if (isBun()) {
+    const replyChannel = `glean-telemetry ${crypto.randomUUID()}`;
+    return { incoming: openChannel(replyChannel), outgoing: parentPort, hello: { replyChannel } };
+  }
   const { port1, port2 } = new MessageChannel() as unknown as Record<"port1" | "port2", Port>;
+  return { incoming: port1, outgoing: port1, hello: { replyPort: port2 } };
+}
+
+export function channelToParentThread(parentPort: Port): ParentChannel {
+  const { incoming, outgoing, hello } = openLines(parentPort);
   const unread = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   let hasGreeted = false;
   flushAtProcessEnd(process);
   return {
-    // A thread's clock counts from the start of its process.
+    // On Node, a thread's clock counts from the start of its process.
     startedAtMs: (performance as unknown as typeof nodePerformance).nodeTiming?.bootstrapComplete,
     send(message) {
       if (hasGreeted) {
-        port1.postMessage(message);
+        outgoing.postMessage(message);
         Atomics.add(unread, 0, 1);
-      } else parentPort.postMessage({ ...message, replyPort: port2, unread }, [port2]);
+      } else
+        parentPort.postMessage({ ...message, ...hello, unread }, hello.replyPort ? [hello.replyPort] : []);
       hasGreeted = true;
     },
-    listen: (receive) => port1.on("message", receive).unref(),
+    listen: (receive) => listenOn(incoming, receive),
     isBacklogged: () => Atomics.load(unread, 0) >= MAX_UNREAD_MESSAGES,
   };
 }
@@ -38,11 +69,12 @@ export function addThread(thread: Thread): void {
   // Not imported, as this module is bundled for browsers too. Before Node 20.16 batches just arrive later.
   const receiveNow = process.getBuiltinModule?.("node:worker_threads").receiveMessageOnPort;
   let port: Port | undefined;
+  let channel: Line | undefined;
   let unread: Int32Array | undefined;
   let deliver: (message: unknown) => void;
   const forget = addChild({
     // Until the child has said hello there is no port. It is asked again then.
-    send: (message) => port?.postMessage(message),
+    send: (message) => (port ?? channel)?.postMessage(message),
     listen: (receive) => (deliver = receive),
   });
 
@@ -51,13 +83,21 @@ export function addThread(thread: Thread): void {
     deliver(message);
   }
 
+  function greet(hello: Hello): void {
+    ({ replyPort: port, unread } = hello);
+    if (port) {
+      listenOn(port, read);
+      (port as unknown as MessagePort).addEventListener("close", forget);
+    } else if (hello.replyChannel) (channel = openChannel(hello.replyChannel)).unref();
+    deliver(hello);
+  }
+
   // A listener could not keep the hello from the application's listeners, and would undo its `unref`.
   const emit = thread.emit.bind(thread) as (event: string | symbol, ...parts: unknown[]) => boolean;
   thread.emit = (event: string | symbol, ...parts: unknown[]) => {
     if (event === "message" && isOurs(parts[0])) {
-      ({ replyPort: port, unread } = parts[0] as Hello);
-      port?.on("message", read).once("close", forget).unref();
-      deliver(parts[0]);
+      if (parts[0].says === "hello") guard(() => greet(parts[0] as Hello));
+      else read(parts[0]);
       return true;
     }
     // What the child sent before its own message, or before it ended, is merged before the application hears.
@@ -67,6 +107,7 @@ export function addThread(thread: Thread): void {
     if (event === "exit") {
       if (port && !receiveNow) port.ref();
       else forget();
+      channel?.close();
     }
     return emit(event, ...parts);
   };
