@@ -9,6 +9,7 @@ import { startEngine } from "./engine/engine.js";
 import type { PlatformFactory } from "./engine/platform.js";
 import type { GleanApi } from "./glean-api.js";
 import { cut } from "./metrics/batching.js";
+import { testerIfAny } from "./metrics/test-mode.js";
 import { runningEngine } from "./running.js";
 
 export function initialize<Config extends Configuration>(
@@ -55,7 +56,8 @@ export function createGlean<Config extends Configuration>(
   createPlatform: PlatformFactory<Config>,
 ): GleanApi<Config> {
   return {
-    initialize: (...parameters) => guard(() => initialize(createPlatform, ...parameters)),
+    initialize: (...parameters) =>
+      guard(() => (testerIfAny()?.initialize ?? initialize)(createPlatform, ...parameters)),
     setCollectionEnabled,
     setUploadEnabled: setCollectionEnabled,
     setLogPings,

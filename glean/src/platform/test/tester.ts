@@ -1,5 +1,6 @@
 // What the test methods of metrics and pings do in test mode.
 import type { Json, JsonObject } from "../../core/base/json.js";
+import { context } from "../../core/context/context.js";
 import { report } from "../../core/context/problems.js";
 import type { Slot } from "../../core/context/recordings.js";
 import { saveNow } from "../../core/metrics/batching.js";
@@ -11,11 +12,14 @@ import { runningEngine } from "../../core/running.js";
 
 const waitingChecks = /* @__PURE__ */ new WeakMap<Submittable, (reason?: string) => void>();
 
+/** Within `withScope`, tests see what that scope would submit. */
+const inScope = <Result>(read: () => Result): Result => (context.scopes ? context.scopes.view(read) : read());
+
 function storedAt(ping: string | undefined, path: string[]): unknown {
   saveNow();
   const value = path.reduce<Json | undefined>(
     (node, key) => (node as JsonObject | undefined)?.[key],
-    runningEngine()?.stores.readValues(ping!),
+    inScope(() => runningEngine()?.stores.readValues(ping!)),
   );
   return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
 }
@@ -23,7 +27,7 @@ function storedAt(ping: string | undefined, path: string[]): unknown {
 /** This metric's events, or nothing if the ping holds none of any metric. */
 function eventsOf({ meta: { category, name } }: Slot, ping: string | undefined): TestEvent[] | undefined {
   saveNow();
-  const data = runningEngine()?.stores.held("ping").get(ping!);
+  const data = inScope(() => runningEngine()?.stores.held("ping").get(ping!));
   if (!data?.eventCount) return undefined;
   return data.events
     .filter((record) => record[5] === category && record[6] === name)
