@@ -58,6 +58,16 @@ describe("the queue", () => {
     expect(app.uploads).toHaveLength(5);
   });
 
+  test("behind a slow server events gather, rather than overflow the outbox", async () => {
+    useFakeClock();
+    const rateLimit = { secondsPerInterval: 1, pingsPerInterval: 1000 };
+    const app = startWatched({ answer: () => after(100, 200), rateLimit, maxPendingPingsCount: 20 });
+    const step = new types.event(meta("step", { sendInPings: ["events"] }), []);
+    for (let n = 0; n < 100; n++) step.record();
+    await vi.advanceTimersByTimeAsync(2000);
+    expect(app.payloads("events").flatMap(({ events }) => events)).toHaveLength(100);
+  });
+
   test("a deletion request that gets a 404 outlasts restarts, until it is delivered", async () => {
     const statuses = [404, 404];
     const outcomes = [];

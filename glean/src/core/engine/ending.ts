@@ -30,6 +30,11 @@ export function createEnding(
   const cleanUps: (() => void)[] = [];
   let stopping: Promise<void> | undefined;
 
+  function reportLeft(text: string): void {
+    // With nowhere to send to, that has been said.
+    if (settings.serverEndpoint || settings.httpClient) report("left_waiting", "upload", text);
+  }
+
   /** Tells `done` whether anything that was there at the call still waits. */
   function sendAll(done: (isLeft: boolean) => void): void {
     const steps = [
@@ -68,8 +73,7 @@ export function createEnding(
     }).then((isLeft) => {
       cancelLimit();
       stopPressing();
-      if (isLeft && !stopping)
-        report("left_waiting", "upload", "flush ended with pings unsent or unanswered.");
+      if (isLeft && !stopping) reportLeft("flush ended with pings unsent or unanswered.");
     });
   }
 
@@ -86,7 +90,7 @@ export function createEnding(
     const status = uploads.status();
     setTaker({ uploadStatus: () => ({ ...status }) });
     uploads.close();
-    if (waiting) report("left_waiting", "upload", `Ended with pings unsent or unanswered: ${waiting}.`);
+    if (waiting) reportLeft(`Ended with pings unsent or unanswered: ${waiting}.`);
   }
 
   return {

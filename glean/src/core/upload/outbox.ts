@@ -32,6 +32,8 @@ export interface OutboxOptions {
 export interface Outbox {
   pings(): OutboxEntry[];
   size(): number;
+  /** Whether more than half of the pings that it may hold are there. */
+  isCrowded(): boolean;
   has(ping: PendingPing): boolean;
   /** Stores `body` and returns its entry, or nothing if the server would refuse its size. */
   storeBody(
@@ -86,6 +88,7 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
   return {
     pings,
     size: () => stores.pending().size,
+    isCrowded: () => 2 * stores.pending().size > options.maxPings,
     has: (ping) => stores.pending().has(ping.id),
     storeBody({ name, uploaderCapabilities }, body, id = randomUuid()) {
       const bytes = options.bodyBytes(body);

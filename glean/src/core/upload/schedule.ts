@@ -167,7 +167,10 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
     isCongested() {
       const pending = outbox.size();
       if (pending && (eventsFailed || monotonicMs() < notBeforeMs || !attempt)) return true;
-      return pending - inFlight.size >= attemptsLeft();
+      // A slow server, too, would let the outbox overflow. Pings that fail are no such backlog.
+      return (
+        pending - inFlight.size >= attemptsLeft() || (!failures && !!inFlight.size && outbox.isCrowded())
+      );
     },
     whenIdle: (waiter) => void (inFlight.size ? waiters.set(waiter, outbox.pings()) : waiter()),
     press() {
