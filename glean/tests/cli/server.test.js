@@ -133,3 +133,14 @@ test("names that would share a parameter or a method are refused", () => {
     expect.stringMatching(/the method "recordAppA1"/),
   ]);
 });
+
+test("half an emoji is logged as U+FFFD, and a whole one as it is", () => {
+  const { lines } = run(
+    `events.createSignUpEvent(${OPTIONS}).record({ user_agent: "\\udc00", account_session_id: "😀😀".slice(0, 3) });`,
+  );
+  const { user_agent, payload } = lines[0].Fields;
+  expect([user_agent, JSON.parse(payload).metrics.string]).toEqual([
+    "\ufffd",
+    { "account.session.id": "😀\ufffd" },
+  ]);
+});

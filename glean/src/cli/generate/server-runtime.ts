@@ -46,6 +46,11 @@ export function serverRuntime(typed: boolean): string {
   return picked;
 }
 
+// Strict readers refuse a whole line for half an emoji.
+function wellFormed(_key${type(": string")}, value${type(": unknown")})${type(": unknown")} {
+  return typeof value === "string" ? value.replace(/\\p{Surrogate}/gu, "\\ufffd") : value;
+}
+
 function log(options${type(": ServerLoggerOptions")}, layout${type(": Layout")}, values${type(": RequestContext")} = {})${type(": void")} {
   if (layout.disabled) return;
   try {
@@ -73,7 +78,7 @@ function log(options${type(": ServerLoggerOptions")}, layout${type(": Layout")},
       ...(layout.infoSections ? info : {}),
     };
     // The envelope is the MozLog format.
-    const line = JSON.stringify({
+    const entry = {
       Timestamp: now.getTime() * 1e6,
       Logger: \`\${options.logger_options?.app ?? options.applicationId}-glean\`,
       Type: "glean-server-event",
@@ -87,9 +92,10 @@ function log(options${type(": ServerLoggerOptions")}, layout${type(": Layout")},
         document_id: crypto.randomUUID(),
         user_agent: values.user_agent,
         ip_address: values.ip_address,
-        payload: JSON.stringify(payload),
+        payload: JSON.stringify(payload, wellFormed),
       },
-    });
+    };
+    const line = JSON.stringify(entry, wellFormed);
     const stream = options.logger_options?.stream;
     if (stream) stream.write(\`\${line}\\n\`);
     else console.log(line);
