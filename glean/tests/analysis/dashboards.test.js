@@ -257,6 +257,8 @@ describeInBrowser("chromium", "the dashboards", () => {
     await goTo(page, { page: "metric", name: "app.clicked" });
     await page.select("[name=by]", "extra.button");
     await page.shows(".ranking", "buy");
+    await goTo(page, { page: "retention" });
+    await page.shows(".note", "pings from a later week");
     await goTo(page, { page: "experiments" });
     await page.shows(".state", "setExperimentActive");
 

@@ -92,7 +92,7 @@ function filterForm(dimensions: string[], close: () => void): HTMLElement {
   const suggestions = Object.assign(element("datalist"), { id: "filter-values" });
   const value = Object.assign(input("value", "text"), {
     autocomplete: "off",
-    placeholder: "A value, or empty for none",
+    placeholder: "Empty means none",
   });
   value.setAttribute("list", suggestions.id);
   const suggest = async (name: string): Promise<void> => {

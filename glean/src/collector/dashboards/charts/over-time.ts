@@ -119,7 +119,7 @@ export function overTime(report: Report, width: number, chart: TimeChart): HTMLE
 }
 
 /** The first and the last step. They take in the chosen range, so that a metric which stopped arriving shows that. */
-function spanOf({ rows }: Report, interval: Plot.CountableTimeInterval): [Date, Date] {
+function spanOf({ rows }: Report, interval: ReturnType<typeof Plot.utcInterval>): [Date, Date] {
   const [earliest, latest] = [rows[0]!, rows.at(-1)!].map(([time]) => Date.parse(String(time))) as [
     number,
     number,

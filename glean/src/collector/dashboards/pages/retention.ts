@@ -81,6 +81,8 @@ function cohortGrids(report: Report, period: string, split?: string): HTMLElemen
     return element(
       "div",
       scrolling(element("div", element("table.cohorts", head, element("tbody", ...lines)))),
+      periodsOf(cohorts[0]!) === 1 &&
+        element("p.note.muted", `Shares appear once there are pings from a later ${period}.`),
       all.length > cohorts.length &&
         element("p.note.muted", `These are the last ${cohorts.length} cohorts. The table has all.`),
     );
