@@ -10,7 +10,10 @@ export interface GleanApi<Config extends Configuration = Configuration> {
    * @example Glean.initialize("my-app", true, { serverEndpoint: "https://telemetry.example.com" });
    */
   initialize(applicationId: string, uploadEnabled: boolean, config?: Config): void;
-  /** Turning collection off sends a deletion request and deletes the client's id and data. */
+  /**
+   * Turning collection off sends a deletion request and deletes the client's id and data. Before `initialize`,
+   * it makes the run start off. Anything but a boolean stops collection and uploads until the next call.
+   */
   setCollectionEnabled(flag: boolean): void;
   /** Glean.js's name for `setCollectionEnabled`. */
   setUploadEnabled(flag: boolean): void;

@@ -5,6 +5,7 @@ import { sendProblemsTo } from "./context/folding.js";
 import { guard } from "./context/guard.js";
 import { report } from "./context/problems.js";
 import { type Configuration, resolveSettings } from "./engine/config.js";
+import { noteEarlyChoice } from "./engine/early-choice.js";
 import { startEngine } from "./engine/engine.js";
 import type { PlatformFactory } from "./engine/platform.js";
 import type { GleanApi } from "./glean-api.js";
@@ -43,13 +44,15 @@ export function initialize<Config extends Configuration>(
 
 function setCollectionEnabled(flag: boolean): void {
   const engine = runningEngine();
-  if (engine && typeof flag === "boolean") engine.collection.request(flag);
-  else
+  const isBoolean = typeof flag === "boolean";
+  if (!isBoolean || !(engine || noteEarlyChoice(flag))) {
     report(
       "invalid_call",
       "core",
       "Invalid setCollectionEnabled call: make it after initialize, with a boolean.",
     );
+  }
+  engine?.collection.request(isBoolean ? flag : "unclear");
 }
 
 export function createGlean<Config extends Configuration>(

@@ -27,7 +27,8 @@ export default function mirror(sink: MirrorSink, options?: MirrorOptions): Plugi
 
     function repeat(slot: Slot, operation: string, value: unknown): void {
       // A sink that records into Glean itself would otherwise never return.
-      if (isMirroring || !(slot.meta?.telemetryMirror || options?.all) || !host.mayCollect(slot)) return;
+      if (isMirroring || !(slot.meta?.telemetryMirror || options?.all === true) || !host.mayCollect(slot))
+        return;
       isMirroring = true;
       guardHook("mirror", () => sink.record(describeRecording(slot, operation, value)));
       isMirroring = false;

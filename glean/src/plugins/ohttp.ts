@@ -64,7 +64,7 @@ export default function ohttp(options: OhttpOptions): Plugin {
     const transportFor = connect(host, options);
     const backlog = backlogOf(host);
     return {
-      afterCollection: stripInfoSections,
+      beforePing: stripInfoSections,
       beforeUpload(ping) {
         if (!ping.needs.includes(OHTTP)) return undefined;
         return transportFor(() => backlog.has(ping));

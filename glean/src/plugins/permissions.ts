@@ -2,10 +2,12 @@ import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/
 import { guard, report } from "../core/seam/toolkit.js";
 import {
   DATA_CATEGORIES,
+  decided,
   type PermissionAnswers,
   type PermissionOptions,
   SOURCE_NAMES,
 } from "./permissions/delegate.js";
+import { addAnswers } from "./permissions/early-answers.js";
 import { Gate } from "./permissions/gate.js";
 
 export type {
@@ -32,20 +34,25 @@ export interface PermissionsPlugin extends Plugin {
   setPermissions(changes: PermissionAnswers): void;
 }
 
+/** An answer that is no boolean may have been meant as a refusal, so its permission becomes undecided. */
 function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
   const names: string[] = [...DATA_CATEGORIES, "persistent_storage", ...SOURCE_NAMES];
-  const entries = Object.entries(changes).filter(([name, answer]) => {
-    const isValid = names.includes(name) && typeof answer === "boolean";
-    if (!isValid)
-      report("invalid_call", "permissions", `${name} must be a boolean, and one of: ${names.join(", ")}.`);
-    return isValid;
+  const entries = Object.entries(changes).flatMap(([name, answer]): [string, boolean | undefined][] => {
+    if (names.includes(name) && typeof answer === "boolean") return [[name, answer]];
+    report("invalid_call", "permissions", `${name} must be a boolean, and one of: ${names.join(", ")}.`);
+    return names.includes(name) && answer !== undefined ? [[name, undefined]] : [];
   });
   return Object.fromEntries(entries);
 }
 
 /** A mistake here leaves requests undecided. It must never let the run start unasked. */
 function checkOptions(options: Partial<PermissionOptions> | undefined): PermissionOptions {
-  const { delegate, categories, platformPermissions } = options ?? {};
+  const { delegate, categories, platformPermissions, respectPrivacySignals } = options ?? {};
+  // It may have been meant to ask the host, whose refusal would then go unheard. Throwing holds uploads.
+  if (delegate && (typeof delegate !== "object" || "then" in delegate))
+    throw new TypeError("delegate must be an object with methods.");
+  if (typeof (respectPrivacySignals ?? false) !== "boolean")
+    report("invalid_config", "permissions", "respectPrivacySignals must be a boolean, and counts as true.");
   if (!delegate) report("invalid_config", "permissions", "There is no delegate, so nothing is asked.");
   const areCategories =
     Array.isArray(categories) && categories.every((name) => DATA_CATEGORIES.includes(name));
@@ -56,6 +63,7 @@ function checkOptions(options: Partial<PermissionOptions> | undefined): Permissi
     delegate: delegate ?? {},
     categories: areCategories ? categories : undefined,
     platformPermissions: platformPermissions ? [platformPermissions].flat() : undefined,
+    respectPrivacySignals: (respectPrivacySignals ?? false) !== false,
   };
 }
 
@@ -69,23 +77,22 @@ function checkOptions(options: Partial<PermissionOptions> | undefined): Permissi
 export default function permissions(options: PermissionOptions): PermissionsPlugin {
   let gate: Gate | undefined;
   /** Set while no run is going on. */
-  let forNextRun: PermissionAnswers = {};
+  const forNextRun: PermissionAnswers[] = [];
 
   function setUp(host: PluginHost): Hooks {
     gate = new Gate(host, checkOptions(options));
     host.onClose(() => (gate = undefined));
-    gate.answer(forNextRun);
-    forNextRun = {};
+    for (const changes of forNextRun.splice(0)) gate.answer(changes);
     return gate.begin();
   }
 
   return {
     ...definePlugin("permissions", setUp),
-    getPermissions: () => guard(() => gate?.answers()) ?? { ...forNextRun },
+    getPermissions: () => guard(() => gate?.answers()) ?? decided(Object.assign({}, ...forNextRun)),
     setPermissions(changes) {
       const checked = guard(() => checkAnswers(changes)) ?? {};
       if (gate) gate.answer(checked);
-      else Object.assign(forNextRun, checked);
+      else addAnswers(forNextRun, checked);
     },
   };
 }

@@ -87,7 +87,7 @@ test.each([undefined, { kty: "EC", crv: "P-256", x: "AA", y: "AA" }])(
     submitSecret();
     await Glean.shutdown();
     expect(server.requests).toEqual([]);
-    expect(log()).toEqual([expect.stringContaining("encrypting failed")]);
+    expect(log()).toEqual([expect.stringContaining("encrypting failed"), expect.stringContaining("unsent")]);
 
     const { jwk, decrypt } = await createRecipient();
     startApp(server, [new PingEncryptionPlugin(jwk)], { dataPath });

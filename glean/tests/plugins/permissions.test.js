@@ -104,7 +104,7 @@ describe("asking", () => {
     const server = await startPingServer();
     const { dataPath } = startAsking(server, { given: ALL });
     await Glean.shutdown();
-    const slowHost = { name: "host", setUp: (run) => void (run.platform.ready = setImmediate()) };
+    const slowHost = { name: "host", setUp: (_host, { startup }) => startup.waitFor(() => setImmediate()) };
     startAsking(server, { dataPath, plugins: [slowHost] });
     crashes.add();
     usage.submit();
@@ -133,6 +133,7 @@ describe("asking", () => {
     tap.record();
     consent.setPermissions({ interaction: true });
     usage.submit();
+    await Glean.flush();
     query.set("before the opt-out");
     Glean.setCollectionEnabled(false);
     query.set("during it");

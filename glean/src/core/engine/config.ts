@@ -2,8 +2,12 @@ import { type ProblemHandler, report } from "../context/problems.js";
 import type { RateLimit } from "../upload/schedule.js";
 import type { Transport } from "../upload/transport.js";
 import type { Plugin } from "./plugin.js";
+import { isUsable, listPlugins, type PluginList } from "./plugin-list.js";
 
-/** An option of the wrong kind is reported by name and left at its default. */
+/**
+ * An option of the wrong kind is reported by name and left at its default, unless that could send what it was
+ * there to hold back: a bad `httpClient` or entry of `plugins` holds uploads.
+ */
 export interface Configuration {
   /**
    * Where pings go: an `https:` URL, an `http:` one on loopback, or on the web a path such as `/t`.
@@ -36,7 +40,7 @@ export interface Configuration {
   maxPendingPingsDirectorySize?: number | undefined;
   /** `false` leaves `glean_timestamp` out of events. */
   enableEventTimestamps?: boolean | undefined;
-  plugins?: Plugin[] | undefined;
+  plugins?: PluginList | undefined;
   /** Is told what goes wrong, in place of the console. Repeats are folded. */
   onProblem?: ProblemHandler | undefined;
 }
@@ -44,7 +48,13 @@ export interface Configuration {
 type Defaulted = "maxEvents" | "maxPendingPingsCount" | "maxPendingPingsDirectorySize";
 
 /** A configuration that has been checked. */
-export type Settings = Configuration & { [Name in Defaulted]: NonNullable<Configuration[Name]> };
+export type Settings = Omit<Configuration, "plugins"> & {
+  [Name in Defaulted]: NonNullable<Configuration[Name]>;
+} & {
+  plugins: Plugin[];
+  /** The options that were given and cannot be used. */
+  invalid: string[];
+};
 
 /** For each option, its `typeof` or a check. A number must also be 0 or more. */
 export type OptionKinds<Config> = {
@@ -78,7 +88,7 @@ const KINDS: OptionKinds<Configuration> = {
       ([name, value]) => /^[\w-]+$/.test(name) && typeof value === "string" && /^[ -~]*$/.test(value),
     ),
   buildDate: (date) => date.getTime?.() >= 0,
-  plugins: (list) => Array.isArray(list) && list.every((item) => item?.name),
+  plugins: (list) => listPlugins(list).every(isUsable),
   rateLimit: (limit) => limit.secondsPerInterval > 0 && limit.pingsPerInterval > 0,
 };
 
@@ -88,6 +98,7 @@ function expectationOf(name: string, kind: unknown): string {
     serverEndpoint: "an https: URL, http: on loopback, or on the web a path",
     httpClient: "an Uploader",
     headers: "an object of header names and ASCII strings",
+    credentials: '"omit", "same-origin" or "include"',
     buildDate: "a Date",
     plugins: "a list of plugins",
     rateLimit: "a positive secondsPerInterval and pingsPerInterval",
@@ -104,6 +115,8 @@ export function resolveSettings(
     maxEvents,
     maxPendingPingsCount: 500,
     maxPendingPingsDirectorySize: Infinity,
+    plugins: [],
+    invalid: [],
   };
   for (const [name, kind] of Object.entries({ ...KINDS, ...ownKinds })) {
     const value = config[name as keyof Configuration] as never;
@@ -112,8 +125,13 @@ export function resolveSettings(
       typeof kind === "function" ? kind(value) : typeof value === kind && (kind !== "number" || value >= 0)
     ) {
       settings[name as keyof Configuration] = value;
-    } else report("invalid_config", "config", `Invalid ${name}: it must be ${expectationOf(name, kind)}.`);
+    } else {
+      settings.invalid.push(name);
+      report("invalid_config", "config", `Invalid ${name}: it must be ${expectationOf(name, kind)}.`);
+    }
   }
+  settings.plugins = listPlugins(config.plugins).filter(isUsable);
+  if (settings.invalid.includes("enableEventTimestamps")) settings.enableEventTimestamps = false;
   if (!settings.serverEndpoint && !settings.httpClient) {
     report("invalid_config", "config", "No serverEndpoint: pings are kept but not sent.");
   }

@@ -8,13 +8,16 @@ import { sharedValue } from "../storage/access.js";
 import { type Activity, createActivity } from "./activity.js";
 import { type Collection, createCollection } from "./collection.js";
 import type { Settings } from "./config.js";
+import { earlyRefusal } from "./early-choice.js";
 import { createEnding, type Ending } from "./ending.js";
 import { type Hooks, subjectOf } from "./hooks.js";
 import type { Extension, Host } from "./host.js";
 import { createLeftovers, type Leftovers } from "./leftovers.js";
 import { createParts, type Parts } from "./parts.js";
 import type { Platform } from "./platform.js";
+import { safeguards } from "./safeguards.js";
 import { screenEvent } from "./screening.js";
+import { type ClearWatch, watchForClear } from "./site-clear.js";
 import { createStartup, type Startup } from "./startup.js";
 
 /** What a public call's task is given. It holds no state of its own. */
@@ -39,6 +42,7 @@ function createHost(applicationId: string, engine: Engine): Host {
       tasks.queue(task);
     },
     holdTasks: tasks.hold,
+    holdEvents: engine.holdEvents,
     save: saveNow,
     activate: (active = true) =>
       inOrder(() => {
@@ -76,20 +80,29 @@ function createHost(applicationId: string, engine: Engine): Host {
 }
 
 /** `screens` are the plugins that have a `beforeEvent`. */
-function createTaker(engine: Engine, screens: Hooks[]): Taker {
+function createTaker(engine: Engine, screens: Hooks[], clears: ClearWatch): Taker {
   const { platform, tasks, switches, uploads, eventsPing, collection } = engine;
   return {
     engine,
-    wake: tasks.wake,
+    wake() {
+      tasks.noteCall();
+      clears.beforeEntry();
+      tasks.wake();
+    },
     drain: tasks.drain,
     scheduleCut(cutNow) {
+      tasks.noteCall();
+      clears.beforeBatch();
       if (!tasks.isHurried()) return platform.setTimer(cutNow, CUT_DELAY_MS);
       // No timer will fire. This is for what the host records in its own listeners, after ours.
       void Promise.resolve().then(() => inOrder(() => eventsPing.submit("inactive"), 0));
       return () => {};
     },
     eventsPerBatch: () => Math.min(eventsPing.threshold(), MAX_EVENTS_PER_BATCH),
-    screen: screens.length ? (event) => screenEvent(screens, event) : undefined,
+    screen(event) {
+      clears.afterAllCalls();
+      return !screens.length || screenEvent(screens, event);
+    },
     isEnabled: switches.isMetricEnabled,
     isWanted: collection.isWanted,
     uploadStatus: uploads.status,
@@ -102,7 +115,8 @@ export function startEngine(
   settings: Settings,
   platform: Platform,
 ): void {
-  const parts = createParts(applicationId, wanted, settings, platform);
+  const refusal = earlyRefusal();
+  const parts = createParts(applicationId, wanted && !refusal, settings, platform);
   const { tasks, hooks, stores, intake } = parts;
   const collection = createCollection(parts);
   const activity = createActivity(parts);
@@ -111,22 +125,38 @@ export function startEngine(
   const ending = createEnding(parts, startup, leftovers, activity);
   const engine: Engine = { ...parts, collection, activity, leftovers, startup, ending };
   const host = createHost(applicationId, engine);
-  const plugins: (Extension & Hooks)[] = [...platform.extensions, ...(settings.plugins ?? [])];
+  const plugins: (Extension & Hooks)[] = [...platform.extensions, ...settings.plugins];
+  const clears = watchForClear(parts, collection);
+  const broken: string[] = settings.invalid.filter((name) => name === "plugins" || name === "httpClient");
 
   setTaker(
     createTaker(
       engine,
       plugins.filter((plugin) => plugin.beforeEvent),
+      clears,
     ),
   );
+  clears.afterAllCalls();
+  if (wanted && refusal?.isLifted) collection.request(true);
+  if (plugins.some(({ source }) => source === "page_views")) {
+    // What the site sets right after `initialize` belongs in the first page load's ping.
+    void Promise.resolve().then(parts.holdEvents());
+  }
   for (const plugin of plugins) {
     hooks.add(plugin);
-    hooks.add(guardHook(subjectOf(plugin), () => plugin.setUp?.(host, engine)) || plugin);
+    const added = guardHook(subjectOf(plugin), () => plugin.setUp?.(host, engine) || plugin);
+    if (added) hooks.add(added);
+    // A part of the platform, or what only records, holds nothing back.
+    else if (!plugin.source && !platform.extensions.includes(plugin)) broken.push(subjectOf(plugin));
   }
+  hooks.add(safeguards(parts, broken));
   startup.begin(() =>
     tasks.open({
       run: (entry) => (typeof entry === "function" ? (entry as Task<Engine>)(engine) : intake.apply(entry)),
-      beforeGroup: collection.refresh,
+      beforeGroup() {
+        clears.afterAllCalls();
+        collection.refresh();
+      },
       afterGroup: stores.persist,
     }),
   );

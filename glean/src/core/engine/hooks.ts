@@ -1,4 +1,4 @@
-// What platforms and built-in plugins are told and asked. All of it is called within tasks.
+// What platforms and built-in plugins are told and asked. Unless a hook says otherwise, it is called within tasks.
 import { guardHook } from "../context/guard.js";
 import type { Recording } from "../context/recordings.js";
 import type { PendingPing } from "../storage/store.js";
@@ -18,12 +18,22 @@ export interface Hooks extends Partial<Plugin> {
   starting?(): void;
   /** Before each group of tasks, and so before each upload: read what other writers changed. */
   refresh?(): void;
+  /** Within the application's call that turns collection off, before tasks get to it. */
+  refusing?(): void;
+  /** The application has emptied the host's storage, and the calls that it made before that are done. */
+  cleared?(): void;
+  /** At any time: whether the host has another SDK's data, which `opened` would take over. */
+  hasFormerClient?(): boolean;
+  /** At any time: while this is true, no upload begins. Whoever ends that retries the uploads. */
+  holdsUploads?(): boolean;
+  /** `flush` or `shutdown` is about to send: record now what has been held back. */
+  flushing?(): void;
   activityChanged?(active: boolean): void;
   /** `false` keeps a recording out of the store, and so does a throw. The hook may also add to an event. */
   admits?(recording: Recording): boolean | void;
   /** The ping has entered the outbox. */
   submitted?(ping: WaitingPing, reason?: string): void;
-  /** The attempt uses a returned uploader. It waits for a promise, and fails for now if that is rejected. */
+  /** The attempt uses a returned uploader. It waits for a promise. A rejection or a throw fails it for now. */
   beforeUpload?(ping: WaitingPing): Preparation | void;
   uploaded?(answer: UploadAnswer, durationMs: number): void;
   /** A ping was dropped unsent. */

@@ -29,6 +29,8 @@ export interface Host {
   queue(task: () => void): void;
   /** Keeps later tasks waiting until `work` settles, which it must do soon. */
   holdTasks(work: Promise<unknown>): void;
+  /** Until the result is called, once, the `events` ping is not submitted for being due. */
+  holdEvents(): () => void;
   /** Stores all that was recorded, before returning. */
   save(): void;
   /** The user can see the application again, or with `false` still cannot. Uploads are tried again. */

@@ -68,7 +68,7 @@ export function createLeftovers(parts: Parts, collection: Collection): Leftovers
       client.reload(former.firstRunDate);
       access.attempt(former.forget);
       // If the other SDK had filled the storage, there is room now.
-      for (const [key, text] of access.takeUnstored()) access.keep(key, text);
+      access.retry("");
     },
   };
 }

@@ -1,8 +1,8 @@
 // Creates the parts of a run, and connects them. Each keeps its own state, and none knows those above it.
 import { type Client, createClient } from "../client/client.js";
-import { guard } from "../context/guard.js";
 import { io } from "../generated/gleanError.js";
 import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
+import { cut } from "../metrics/batching.js";
 import { createEventsPing, type EventsPing } from "../pings/events-ping.js";
 import { createAssembler } from "../pings/payload.js";
 import { createSubmitter, type Submitter } from "../pings/submit.js";
@@ -35,6 +35,8 @@ export interface Parts {
   readonly submitter: Submitter;
   readonly eventsPing: EventsPing;
   readonly intake: Intake;
+  /** Until the result is called, once, the `events` ping is not submitted for being due. */
+  holdEvents(): () => void;
 }
 
 export function createParts(
@@ -52,7 +54,9 @@ export function createParts(
   const stores = createStores(access, client.epoch);
   const switches = createSwitches(client);
   const timeline = createTimeline(stores, settings.enableEventTimestamps !== false);
-  const submitDueEvents = (): void => eventsPing.submitIfDue();
+  const isHeld = (): boolean => hooks.having("holdsUploads").some((one) => one.holdsUploads!());
+  let eventHolds = 0;
+  const submitDueEvents = (): void => void (eventHolds || eventsPing.submitIfDue());
 
   const intake = createIntake(stores, switches, timeline, {
     hooks,
@@ -79,16 +83,18 @@ export function createParts(
     prepare: (ping) =>
       hooks
         .having("beforeUpload")
-        .map((one) => guard(() => one.beforeUpload!(ping)))
+        .map((one) => one.beforeUpload!(ping))
         .filter(Boolean) as Preparation[],
-    isClosed: tasks.isClosed,
+    // An attempt that had to wait asks again.
+    isClosed: () => tasks.isClosed() || isHeld(),
   });
 
   const uploads = createSchedule(outbox, {
     rateLimit: settings.rateLimit,
     defaultPingsPerMinute: limits.pingsPerMinute,
     attempt: serverEndpoint || httpClient ? attempt : undefined,
-    maxInFlight: () => (!tasks.isReady() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads),
+    maxInFlight: () =>
+      !tasks.isReady() || isHeld() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads,
     setTimer: platform.setTimer,
     queue: tasks.queue,
     onAnswer({ name, id }, answer, outcome, durationMs) {
@@ -129,5 +135,15 @@ export function createParts(
     submitter,
     eventsPing,
     intake,
+    holdEvents() {
+      eventHolds++;
+      return () => {
+        cut();
+        tasks.queue(() => {
+          eventHolds--;
+          submitDueEvents();
+        });
+      };
+    },
   };
 }

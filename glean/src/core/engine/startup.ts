@@ -44,6 +44,7 @@ export function createStartup(
 
   function start(): void {
     if (!client.isWanted()) collection.optOut("at_init");
+    else if (client.epoch()) collection.forgetFormerIds("at_init");
     // After a wake-up, the stored events are this same run's.
     if (!resumed) timeline.markRestart();
     leftovers.send();

@@ -5,7 +5,7 @@ import { KEPT_BODY_PREFIX } from "../upload/outbox.js";
 import type { Engine } from "./engine.js";
 
 export interface StorageChoice {
-  /** Whether the host's storage holds anything but the one key that stays there. */
+  /** Whether the host's storage holds anything but the one key that stays there, if only another SDK's data. */
   hasPersistentData(): boolean;
   /** Before the run opens. */
   startInMemory(): void;
@@ -15,11 +15,11 @@ export interface StorageChoice {
 
 /** These say who is alive, which means nothing in another storage. */
 const PRESENCE_KEY = /^(writer|draft)\./;
-const IDENTITY_KEY = /^(client$|id-)/;
+const IDENTITY_KEY = /^(client$|id-|off-)/;
 
 /** `stayingKey` is in the host's storage whatever the choice. */
 export function createStorageChoice(engine: Engine, stayingKey: string): StorageChoice {
-  const { access, stores, client, leftovers } = engine;
+  const { hooks, access, stores, client, leftovers } = engine;
   const hosts = engine.platform.storage;
 
   const persistentKeys = (): string[] =>
@@ -61,7 +61,9 @@ export function createStorageChoice(engine: Engine, stayingKey: string): Storage
   }
 
   return {
-    hasPersistentData: () => persistentKeys().length > 0,
+    hasPersistentData: () =>
+      persistentKeys().length > 0 ||
+      hooks.having("hasFormerClient").some((one) => access.attempt(() => one.hasFormerClient!())),
     startInMemory: () => useMemory(),
     setPersistent(persistent) {
       if (persistent === (access.storage() === hosts)) return;

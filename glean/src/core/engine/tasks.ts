@@ -3,6 +3,7 @@ import type { Entry } from "../context/context.js";
 import { enqueue } from "../context/dispatcher.js";
 import { guard } from "../context/guard.js";
 import { hasEntries, takeWhile } from "../context/taking.js";
+import { isAnythingWaiting } from "../context/waiting.js";
 
 export interface TaskRunner {
   run(entry: Entry): void;
@@ -23,6 +24,10 @@ export interface Tasks {
   isRunning(): boolean;
   /** Queues work that this run began, such as a timer's, unless the run has ended since. */
   queue(task: () => void): void;
+  /** A call has been made that tasks will get to later. */
+  noteCall(): void;
+  /** No call that waits now was made before this time, by the wall clock. */
+  waitingSinceMs(): number | undefined;
   /** Has the queue run in a microtask. */
   wake(): void;
   /** Runs the queue now, if the run is open. `urgent` does not wait for what `hold` was given. */
@@ -42,6 +47,7 @@ export function createTasks(): Tasks {
   let running = false;
   let hurried = false;
   let waits = 0;
+  let waitingSinceMs: number | undefined;
 
   function drain(urgent?: boolean): boolean {
     if (!runner || running) return false;
@@ -52,6 +58,7 @@ export function createTasks(): Tasks {
       guard(beforeGroup);
       takeWhile(mayGoOn, (entry) => guard(() => run(entry)));
       if (!closed) guard(afterGroup);
+      if (!isAnythingWaiting()) waitingSinceMs = undefined;
       running = false;
     }
     return true;
@@ -76,6 +83,8 @@ export function createTasks(): Tasks {
     isClosed: () => closed,
     isRunning: () => running,
     queue: (task) => void (closed || enqueue(task)),
+    noteCall: () => void (waitingSinceMs ??= Date.now()),
+    waitingSinceMs: () => waitingSinceMs,
     wake,
     drain,
     hold(work) {

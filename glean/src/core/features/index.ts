@@ -10,6 +10,7 @@ export { UploadResultStatus } from "../upload/result-status.js";
 export type { RateLimit } from "../upload/schedule.js";
 export type { PingRequest } from "../upload/transport.js";
 export * from "./attribution.js";
+export * from "./early-recordings.js";
 export * from "./event-listeners.js";
 export * from "./experiments.js";
 export * from "./general.js";

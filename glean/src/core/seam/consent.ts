@@ -19,9 +19,14 @@ export type MetricFilter = (identifier: string) => boolean;
 export interface ConsentControls extends StorageChoice {
   // At any time.
 
-  readAnswers<Answers>(): Answers | undefined;
+  /** `undefined` if there is none, and `null` if storage failed to say. */
+  answersText(): string | undefined | null;
+  /** Nothing if they are damaged. */
+  decodeAnswers<Answers>(text: string): Answers | undefined;
   /** Returns whether storage took them. */
   writeAnswers(answers: unknown): boolean;
+  /** Leaves no answers, in a way that needs no room. */
+  wipeAnswers(): void;
   /** During set-up: keeps the run closed for `step`, which is taken once the platform's storage can be read. */
   delayStart(step: () => Promise<unknown> | undefined): void;
   /** While set, `flush` and `shutdown` do not wait for the run to open. */
@@ -34,6 +39,10 @@ export interface ConsentControls extends StorageChoice {
   isWanted(): boolean;
   /** The same as of its latest call. */
   isWantedLatest(): boolean;
+  /** Whether the application has turned collection off in a call that tasks have not reached yet. */
+  isRefusing(): boolean;
+  /** No call that waits now was made before this time, by the wall clock. */
+  waitingSinceMs(): number | undefined;
 
   // Within a task or a hook.
 
@@ -47,6 +56,7 @@ export interface ConsentControls extends StorageChoice {
   isStored(slot: Slot): boolean;
   /** Deletes these metrics' values and events, and what the journals' text still holds of pings that have left. */
   deleteMetrics(goes: MetricFilter): void;
+  deleteNotes(name: string): void;
   /** Records what had been withheld, and counts what was `dropped` meanwhile. */
   replay(batch: Batch, dropped: number): void;
 }
@@ -67,18 +77,25 @@ function belongsTo(goes: MetricFilter, record: StoreRecord): boolean {
 
 export function consentControlsOf(host: Host): ConsentControls {
   const engine = engineOf(host);
-  const { access, stores, client, intake, collection, startup } = engine;
+  const { tasks, access, stores, client, intake, collection, startup } = engine;
   const { storage } = engine.platform;
   return {
     ...createStorageChoice(engine, CONSENT_KEY),
-    readAnswers: <Answers>() => decodeLines<Answers>(access.attempt(() => storage.get(CONSENT_KEY)) ?? "")[0],
+    answersText: () => access.attempt(() => storage.get(CONSENT_KEY)),
+    decodeAnswers: <Answers>(text: string) => decodeLines<Answers>(text)[0],
     writeAnswers: (answers) => access.attempt(() => storage.set(CONSENT_KEY, encodeLine(answers))) !== null,
+    wipeAnswers() {
+      if (access.attempt(() => storage.set(CONSENT_KEY, "")) === null)
+        access.attempt(() => storage.remove(CONSENT_KEY));
+    },
     delayStart: startup.waitFor,
     setAwaitsUser: startup.setAwaitsUser,
     restrict: (allows) => restrict(engine, allows),
     noteGrant,
     isWanted: client.isWanted,
     isWantedLatest: collection.isWanted,
+    isRefusing: collection.isRefusing,
+    waitingSinceMs: tasks.waitingSinceMs,
     clientId: client.id,
     hasStoredClient: () => access.keys().some((key) => key.startsWith("id-")),
     setAllowed: client.setAllowed,
@@ -87,6 +104,7 @@ export function consentControlsOf(host: Host): ConsentControls {
       collection.announce(() => collection.optOut(requestsDeletion ? "set_upload_enabled" : undefined)),
     isStored: (slot) => intake.shelf.enabledPings(slot).length > 0,
     deleteMetrics: (goes) => stores.purge((record) => !belongsTo(goes, record)),
+    deleteNotes: (name) => stores.purge((record) => record[1] !== name, "user"),
     replay(batch, dropped) {
       intake.apply(batch);
       if (dropped) intake.count(preinitTasksOverflow, dropped);

@@ -59,7 +59,7 @@ export interface PluginTraits {
 
 function extend(host: Host, engine: Engine, plugin: Extension): PluginHost {
   const { platform, settings, tasks, client, switches, intake, collection, startup } = engine;
-  const sourced = [...platform.extensions, ...((settings.plugins ?? []) as Extension[])].filter(
+  const sourced = [...platform.extensions, ...(settings.plugins as Extension[])].filter(
     ({ source }) => source,
   );
   const isAllowed = (slot: Slot): boolean => restrictionsOf(engine).every((allows) => allows(slot));

@@ -3,6 +3,7 @@ export { monotonicMs, type SetTimer } from "../base/clock.js";
 export { randomUuid } from "../base/ids.js";
 export type { Json, JsonObject } from "../base/json.js";
 export { fitsBytes, truncate } from "../base/text.js";
+export { afterActiveTime } from "../base/time-limit.js";
 export { formatDatetime, NANOS_PER_MS, nanosPer } from "../base/time-unit.js";
 export { SDK_VERSION } from "../base/version.js";
 export { guard, guardHook } from "../context/guard.js";

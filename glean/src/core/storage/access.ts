@@ -18,6 +18,10 @@ export interface Access {
   /** Stores `text`, or else holds it in memory for `read`. Returns whether it was stored. */
   keep(key: string, text: string, onlyIfAbsent?: boolean): boolean;
   remove(key: string): void;
+  /** Lets go of the text that storage refused for `key`. Returns whether there was one. */
+  release(key: string): boolean;
+  /** Offers storage the refused texts again, of the keys that start with `prefix`. */
+  retry(prefix: string): void;
   /** Lets go of the texts that storage refused, and returns them. */
   takeUnstored(): [key: string, text: string][];
 }
@@ -37,6 +41,15 @@ export function createAccess(storage: Storage): Access {
     }
   }
 
+  function keep(key: string, text: string, onlyIfAbsent?: boolean): boolean {
+    const stored =
+      attempt(() => (onlyIfAbsent && storage.create ? storage.create(key, text) : storage.set(key, text))) !==
+      null;
+    if (stored) unstored.delete(key);
+    else unstored.set(key, text);
+    return stored;
+  }
+
   return {
     storage: () => storage,
     use: (other) => void (storage = other),
@@ -45,15 +58,9 @@ export function createAccess(storage: Storage): Access {
     keys: () => attempt(() => storage.keys()) ?? [],
     exists: (key) => unstored.has(key) || attempt(() => storage.has(key)) !== false,
     read: (key) => unstored.get(key) ?? attempt(() => storage.get(key)),
-    keep(key, text, onlyIfAbsent) {
-      const stored =
-        attempt(() =>
-          onlyIfAbsent && storage.create ? storage.create(key, text) : storage.set(key, text),
-        ) !== null;
-      if (stored) unstored.delete(key);
-      else unstored.set(key, text);
-      return stored;
-    },
+    keep,
+    release: (key) => unstored.delete(key),
+    retry: (prefix) => unstored.forEach((text, key) => key.startsWith(prefix) && keep(key, text)),
     remove(key) {
       unstored.delete(key);
       attempt(() => storage.remove(key));

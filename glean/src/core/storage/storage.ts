@@ -35,6 +35,12 @@ export interface Storage {
   ): void | Promise<unknown>;
   /** Where writes are asynchronous: resolves once those made so far are done. */
   written?(): Promise<unknown>;
+  /**
+   * Where the host application can empty the storage: whether it has, since this was last asked. From then
+   * until `finishClear`, what was there can still be read. The first call may come before `open`.
+   */
+  noticeClear?(this: void): boolean;
+  finishClear?(this: void): void;
   /** This writer is done, and others may adopt its data. */
   close?(): void;
 }

@@ -27,7 +27,7 @@ export interface PendingPing {
 /** `setAtMs` is 0 for a value that adds to the stored one. Otherwise the later of the two wins. */
 export type ValueRecord = [kind: "v", ping: string, path: string[], value: Json, setAtMs: number];
 
-/** With nothing after `runStartMs`, it only says that the run took place. */
+/** Without a name, it only says that the run took place, and when that was noted. */
 export type EventRecord = [
   kind: "e",
   ping: string,
@@ -70,7 +70,8 @@ export function createStore(): Store {
 function add(stored: Json | undefined, added: Json): Json {
   if (typeof added === "number") return Math.min(((stored ?? 0) as number) + added, MAX_INTEGER);
   if (Array.isArray(added)) return ((stored ?? []) as Json[]).concat(added).slice(0, MAX_LIST_ITEMS);
-  const sum = { ...(stored as JsonObject) };
+  // Without a prototype, to which a page may have added `sum` or `count`.
+  const sum: JsonObject = Object.assign(Object.create(null), stored);
   for (const [key, part] of Object.entries(added as JsonObject)) sum[key] = add(sum[key], part as Json);
   return sum;
 }
@@ -99,7 +100,9 @@ export function applyRecord(store: Store, record: StoreRecord): void {
   if (!name) return;
   data.eventCount++;
   data.eventChars += EVENT_FRAME_CHARS + category.length + name.length;
-  for (const key in extra) data.eventChars += EXTRA_FRAME_CHARS + key.length + `${extra[key]}`.length;
+  if (!extra) return;
+  for (const key of Object.keys(extra))
+    data.eventChars += EXTRA_FRAME_CHARS + key.length + `${extra[key]}`.length;
 }
 
 /** The fewest records that rebuild `store`. */

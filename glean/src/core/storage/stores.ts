@@ -3,7 +3,7 @@ import { type Json, type JsonObject, setAtPath } from "../base/json.js";
 import type { Lifetime } from "../context/recordings.js";
 import { PATH_SEPARATOR } from "../metrics/limits.js";
 import type { Access } from "./access.js";
-import { createJournal, type Keeps } from "./journal.js";
+import { createJournal, type Journal, type Keeps } from "./journal.js";
 import { createSegments } from "./segments.js";
 import {
   ANNOTATIONS,
@@ -38,6 +38,8 @@ export interface Stores extends Writers {
   persist(lastChance?: boolean): void;
   /** Deletes each record that `keeps` does not want: from storage at once, or of one `lifetime` with the next write. */
   purge(keeps: Keeps, lifetime?: Lifetime): void;
+  /** Puts another journal in front of the ping lifetime's, as scopes do. */
+  overlay(wrap: (journal: Journal) => Journal): void;
   /** Lets go of what another writer has adopted from this one. */
   noticeAdoption(): void;
 }
@@ -57,7 +59,11 @@ export function createStores(access: Access, currentEpoch: () => number): Stores
   const held: Stores["held"] = (lifetime) => byLifetime[lifetime].store().pings;
   const own: Stores["own"] = (lifetime, ping, path) =>
     held(lifetime).get(ping)?.values.get(path.join(PATH_SEPARATOR));
-  const persist: Stores["persist"] = (lastChance) => journals.forEach((one) => one.persist(lastChance));
+  const persist: Stores["persist"] = (lastChance) => {
+    // Deletion requests are among these bodies.
+    if (lastChance) access.retry("body-kept.");
+    journals.forEach((one) => one.persist(lastChance));
+  };
 
   const setValue: Stores["setValue"] = (lifetime, ping, path, value, replaces) => {
     // Never earlier than the stored value, or setting the clock back would freeze the metric.
@@ -87,7 +93,10 @@ export function createStores(access: Access, currentEpoch: () => number): Stores
     chars: () => journals.reduce((total, journal) => total + journal.chars(), 0),
     setValue,
     annotate: (lifetime, path, value) => setValue(lifetime, ANNOTATIONS, [ANNOTATIONS, ...path], value, true),
-    add: byLifetime.ping.add,
+    add: (record) => byLifetime.ping.add(record),
+    overlay(wrap) {
+      journals[journals.indexOf(byLifetime.ping)] = byLifetime.ping = wrap(byLifetime.ping);
+    },
     removePending(ping) {
       byLifetime.ping.store().outbox.delete(ping.id);
       access.remove(ping.key);

@@ -17,6 +17,8 @@ export interface Writers {
   leftNothing(writer: string): boolean;
   /** Another run's application-lifetime values are only for the pings that start-up sends on its behalf. */
   adopt(writer: string, isStartUp: boolean): void;
+  /** Deletes their journals. One that is alive sees that, and lets go of what they held. */
+  removeOthers(): void;
   /** User-lifetime values belong to the client, so each ping shows those that other writers hold too. */
   othersUserRecords(): StoreRecord[];
 }
@@ -30,6 +32,9 @@ const FORMER_WRITER = "0";
 export function createWriters(access: Access, segments: Segments, journals: Journal[]): Writers {
   const segmentsOf = (lifetime: Lifetime, writer: string): Segment[] =>
     segments.list(lifetime).filter((segment) => segment.writer === writer);
+
+  const othersSegments = (lifetime: Lifetime): Segment[] =>
+    segments.list(lifetime).filter((segment) => segment.writer !== access.storage().writer);
 
   /** What `theirs` come to. Nothing if one cannot be read. */
   function replay(theirs: Segment[]): StoreRecord[] | undefined {
@@ -69,10 +74,13 @@ export function createWriters(access: Access, segments: Segments, journals: Jour
       }
     },
 
+    removeOthers() {
+      for (const { lifetime } of journals) for (const { key } of othersSegments(lifetime)) access.remove(key);
+    },
+
     othersUserRecords() {
       for (let attempts = 0; attempts < MAX_READ_ATTEMPTS; attempts++) {
-        const theirs = segments.list("user").filter((segment) => segment.writer !== access.storage().writer);
-        const records = segments.read(theirs);
+        const records = segments.read(othersSegments("user"));
         if (records) return records;
       }
       return [];

@@ -1,4 +1,5 @@
 // localStorage, because it alone can be written while a page is closing.
+import { CLIENT_KEY } from "../../core/client/client.js";
 import { FORMAT_VERSION, type Storage } from "../../core/storage/storage.js";
 import { createPresence, type Presence } from "./presence.js";
 
@@ -12,16 +13,40 @@ export interface WebStorage extends Storage {
   notice(event: StorageEvent): string | undefined;
 }
 
-const sizeOf = (name: string, text: string | null): number => (text === null ? 0 : name.length + text.length);
+const sizeOf = (name: string, text?: string | null): number => (text == null ? 0 : name.length + text.length);
 
 export function createWebStorage(applicationId: string, writer: string): WebStorage {
   const prefix = `glean.${FORMAT_VERSION}.${applicationId}.`;
+  const clientName = prefix + CLIENT_KEY;
   const presence = createPresence(prefix, writer);
+  /** By name: what was there when last seen. It follows other tabs, and misses what the page itself deletes. */
+  let known: Map<string, string> | undefined;
+  /** What the page has cleared, until the calls that it made before that are done. */
+  let cleared: Map<string, string> | undefined;
   let storedChars = 0;
 
   const names = (): string[] => Object.keys(localStorage).filter((name) => name.startsWith(prefix));
-  const storedSize = (name: string): number => sizeOf(name, localStorage.getItem(name));
-  const recount = (): number => (storedChars = names().reduce((sum, name) => sum + storedSize(name), 0));
+  const get = (key: string): string | undefined =>
+    localStorage.getItem(prefix + key) ?? cleared?.get(prefix + key);
+
+  function note(name: string, text?: string | null): void {
+    storedChars += sizeOf(name, text) - sizeOf(name, known?.get(name));
+    if (text == null) known?.delete(name);
+    else known?.set(name, text);
+  }
+
+  function recount(): number {
+    known = new Map();
+    storedChars = 0;
+    for (const name of names()) note(name, localStorage.getItem(name));
+    return storedChars;
+  }
+
+  function remove(key: string): void {
+    cleared?.delete(prefix + key);
+    localStorage.removeItem(prefix + key);
+    note(prefix + key);
+  }
 
   return {
     writer,
@@ -29,28 +54,43 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
       presence.enter();
       recount();
     },
-    keys: () => names().map((name) => name.slice(prefix.length)),
-    has: (key) => localStorage.getItem(prefix + key) !== null,
-    get: (key) => localStorage.getItem(prefix + key) ?? undefined,
+    keys: () =>
+      [...new Set([...names(), ...(cleared?.keys() ?? [])])].map((name) => name.slice(prefix.length)),
+    has: (key) => get(key) !== undefined,
+    get,
     set(key, text) {
       const name = prefix + key;
-      const growth = sizeOf(name, text) - storedSize(name);
+      const growth = sizeOf(name, text) - sizeOf(name, localStorage.getItem(name));
       const room = MAX_STORED_CHARS - growth;
-      // The running count misses what the page itself deletes, so it is checked before a refusal.
       if (growth > 0 && storedChars > room && recount() > room) throw new Error("Glean's share is full.");
       localStorage.setItem(name, text);
-      storedChars += growth;
+      note(name, text);
     },
-    remove(key) {
-      storedChars -= storedSize(prefix + key);
-      localStorage.removeItem(prefix + key);
-    },
+    remove,
     claim: presence.claim,
-    leave: presence.leave,
+    leave(mayStay) {
+      // In the back/forward cache, a page hears nothing of other tabs.
+      if (!mayStay) known?.delete(clientName);
+      presence.leave(mayStay);
+    },
     close: presence.leave,
-    notice({ key, oldValue, newValue }) {
+    noticeClear() {
+      if (!known) recount();
+      if (cleared || !known!.has(clientName) || localStorage.getItem(clientName) !== null) return false;
+      cleared = known;
+      recount();
+      return true;
+    },
+    finishClear() {
+      cleared = undefined;
+      // The earlier calls have stored it again, and it would link the next client to the last.
+      remove("session");
+    },
+    notice({ key, newValue }) {
+      // Another tab has cleared it, maybe right after an opt-out: nothing of that may be read again.
+      if (key === null) known = undefined;
       if (!key?.startsWith(prefix)) return undefined;
-      storedChars += sizeOf(key, newValue) - sizeOf(key, oldValue);
+      note(key, newValue);
       return key.slice(prefix.length);
     },
   };

@@ -6,6 +6,7 @@ import { MAX_STORED_CHARS } from "./storage.js";
 /** Takes over a client of Glean.js 5, with its session. */
 export const takeOverGleanJs: Extension = {
   setUp: (host) => ({
+    hasFormerClient: () => !!localStorage.getItem("userLifetimeMetrics"),
     opened: () =>
       takeOverClient(host, MAX_STORED_CHARS / 2, {
         load: (key) => JSON.parse(localStorage.getItem(key)!),

@@ -50,6 +50,7 @@ function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationI
     setUp(host) {
       host.onClose(() => void ownership.then((release) => storage.written().then(release)));
       return {
+        hasFormerClient: () => !!takeOver,
         opened: () => takeOver?.(host),
         // Were the worker stopped in between, the same data would go out again under another document id.
         beforeUpload: () => host.withStorage(() => platform.storage.written?.()) ?? undefined,

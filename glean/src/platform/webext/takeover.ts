@@ -28,6 +28,7 @@ export async function prepareTakeover(
 ): Promise<((host: Host) => void) | undefined> {
   if (storage.has(CLIENT_KEY)) return undefined;
   const stores = await area.get(KEYS);
+  if (!stores.userLifetimeMetrics) return undefined;
   for (const events of Object.values(stores.events ?? {})) if (Array.isArray(events)) addWallTimes(events);
   return (host) =>
     takeOverClient(host, maxEventChars, {

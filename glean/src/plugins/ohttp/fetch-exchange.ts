@@ -1,11 +1,16 @@
 import { concat } from "hpke";
-import { DEFAULT_UPLOAD_TIMEOUT_MS, type Exchange, type SetTimer } from "../../core/seam/toolkit.js";
+import {
+  afterActiveTime,
+  DEFAULT_UPLOAD_TIMEOUT_MS,
+  type Exchange,
+  type SetTimer,
+} from "../../core/seam/toolkit.js";
 
 /** For hosts whose platform brings no `exchange` of its own. */
 export function fetchExchange(setTimer: SetTimer): Exchange {
   return async (url, headers, maxAnswerBytes, body) => {
     const abort = new AbortController();
-    const cancelTimeout = setTimer(() => abort.abort(), DEFAULT_UPLOAD_TIMEOUT_MS);
+    const cancelTimeout = afterActiveTime(setTimer, () => abort.abort(), DEFAULT_UPLOAD_TIMEOUT_MS);
     try {
       const response = await fetch(url, {
         method: body ? "POST" : "GET",

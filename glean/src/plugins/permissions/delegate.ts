@@ -14,7 +14,7 @@ export type PermissionAnswers = Partial<Record<Permission, boolean>>;
 export interface PermissionRequest {
   /** The site's or the extension's origin, or the application id where the host has no origin. */
   readonly origin: string;
-  /** Whether the browser sends Global Privacy Control. The SDK draws no conclusion from it. */
+  /** Whether the browser sends Global Privacy Control. Without `respectPrivacySignals`, that decides nothing. */
   readonly globalPrivacyControl: boolean;
 }
 
@@ -66,6 +66,11 @@ export interface PermissionOptions {
   categories?: readonly DataCategory[] | undefined;
   /** What the platform request asks for. Default: Firefox's `technicalAndInteraction`. */
   platformPermissions?: readonly string[] | undefined;
+  /**
+   * Takes Global Privacy Control, and on Node the environment variable `DO_NOT_TRACK`, as a refusal of
+   * everything, whatever was granted before. Default: false.
+   */
+  respectPrivacySignals?: boolean | undefined;
 }
 
 export const DATA_CATEGORIES: readonly DataCategory[] = [
@@ -78,3 +83,7 @@ export const DATA_CATEGORIES: readonly DataCategory[] = [
 export const SOURCE_NAMES: readonly SourceName[] = ["page_views", "clicks", "web_vitals"];
 
 export const DEFAULT_PLATFORM_PERMISSIONS: readonly string[] = ["technicalAndInteraction"];
+
+/** A copy without the entries that are `undefined`. */
+export const decided = (answers: PermissionAnswers): PermissionAnswers =>
+  Object.fromEntries(Object.entries(answers).filter(([, answer]) => answer !== undefined));

@@ -6,6 +6,7 @@ import { isDeletionRequest, type PingPayload, type Recording } from "../../core/
 import { mayBeKnownToServer, noteNewClient, noteUpload } from "./client-history.js";
 import type { Consent } from "./consent.js";
 import type { Permission } from "./delegate.js";
+import { noteAnswersInForce, noteStaleDataGone, stalePermissions } from "./stale-data.js";
 import { WaitingRoom } from "./waiting-room.js";
 import { noteNeeds, redactPayload, redactPending, withdrawnMetrics } from "./withdrawal.js";
 
@@ -16,6 +17,8 @@ export class Enforcer {
   /** Rejections that have become grants, for as long as calls made under them are still queued. */
   private overturned = new Set<Permission[]>();
   private allowed = false;
+  /** A refusal of everything has yet to take effect, even if it has been taken back. */
+  private owesOptOut = false;
   private hadClientId = false;
   private seenClient?: { id?: string; epoch: number };
 
@@ -39,20 +42,36 @@ export class Enforcer {
     this.followAnswers();
   }
 
-  /** Core makes a new id when it finds the storage emptied, as it is after another writer's withdrawal. */
-  noticeReplacedClient(): void {
+  /**
+   * Core makes a new id when it finds the storage emptied, as it is after another writer's withdrawal. If the
+   * answers have not `changedElsewhere`, the old id was lost, and nobody has asked for its deletion.
+   */
+  noticeReplacedClient(changedElsewhere?: boolean): void {
     const { host, seenClient } = this;
     const client = { id: this.controls.clientId(), epoch: host.epoch() };
-    if (seenClient?.id && seenClient.id !== client.id && seenClient.epoch === client.epoch)
-      noteNewClient(host);
+    const isReplaced = seenClient?.id && seenClient.id !== client.id && seenClient.epoch === client.epoch;
+    if (isReplaced && changedElsewhere) noteNewClient(host);
     this.seenClient = client;
+  }
+
+  noteRefusal(): void {
+    this.owesOptOut = true;
+  }
+
+  /** A client without consent may send nothing. Once it has opted out, only what outlasts that is left. */
+  holdsUploads(): boolean {
+    const { consent } = this;
+    const lacksConsent = this.owesOptOut || !consent.allowsCollection();
+    return consent.isUnreadable || (lacksConsent && !!this.controls.clientId());
   }
 
   followAnswers(): void {
     const { host, controls, consent } = this;
-    const wasAllowed = this.allowed;
+    const optsOut = this.owesOptOut || consent.refusesCollection();
+    const wasAllowed = this.allowed && !optsOut;
     this.followConsent();
-    if (!this.allowed && controls.clientId()) controls.optOut(mayBeKnownToServer(host));
+    if (optsOut) controls.optOut(mayBeKnownToServer(host));
+    this.owesOptOut = false;
     this.followStorageAnswer();
     if (!wasAllowed && this.allowed && controls.isWanted() && !controls.clientId()) {
       // What plugins record as collection starts comes after the grant, though ahead of the queue.
@@ -63,13 +82,21 @@ export class Enforcer {
       noteNewClient(host);
     }
     this.clean = new WeakSet();
+    this.deleteWithdrawn();
     if (consent.rejected().length) {
-      this.deleteWithdrawn();
       // Again once the data of closed tabs has been claimed.
       host.adoptOrphans();
       host.queue(() => this.deleteWithdrawn());
     }
     this.waiting.replay(controls);
+    // What was deleted may have made room.
+    consent.save();
+    if (!wasAllowed) host.retryUploads();
+  }
+
+  /** For what was adopted from a writer that missed a rejection. */
+  deleteStaleData(): void {
+    if (stalePermissions(this.host, this.consent).length) this.deleteWithdrawn();
   }
 
   followStorageAnswer(): void {
@@ -88,8 +115,10 @@ export class Enforcer {
     const needed = consent.neededFor(recording.slot);
     for (const rejected of this.overturned) if (needed.some((name) => rejected.includes(name))) return false;
     const verdict = consent.verdictOn(needed);
-    if (verdict) noteNeeds(host, controls, recording.slot, needed);
-    else if (verdict === undefined && controls.isWanted()) {
+    if (verdict) {
+      noteNeeds(host, controls, recording.slot, needed);
+      noteAnswersInForce(host, consent);
+    } else if (verdict === undefined && controls.isWanted() && !controls.isRefusing()) {
       this.waiting.add(recording);
       this.whenUndecided(needed);
     }
@@ -117,9 +146,13 @@ export class Enforcer {
   }
 
   private deleteWithdrawn(): void {
-    const isWithdrawn = withdrawnMetrics(this.host, this.consent);
-    if (isWithdrawn) this.controls.deleteMetrics(isWithdrawn);
-    this.redact(backlogOf(this.host).pings());
+    const { host, controls, consent } = this;
+    const isStale = stalePermissions(host, consent).length > 0;
+    if (isStale) this.clean = new WeakSet();
+    const isWithdrawn = withdrawnMetrics(host, consent);
+    if (isWithdrawn) controls.deleteMetrics(isWithdrawn);
+    this.redact(backlogOf(host).pings());
+    if (isStale) noteStaleDataGone(host, controls, consent);
   }
 
   private redact(pings: WaitingPing[]): void {

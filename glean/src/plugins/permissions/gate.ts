@@ -6,13 +6,16 @@ import { guard } from "../../core/seam/toolkit.js";
 import { Consent } from "./consent.js";
 import {
   DATA_CATEGORIES,
+  decided,
   type Permission,
   type PermissionAnswers,
   type PermissionOptions,
 } from "./delegate.js";
 import { Enforcer } from "./enforcer.js";
+import { addAnswers } from "./early-answers.js";
 import { watchOtherWriters } from "./other-writers.js";
 import { callDelegate, Requests } from "./requests.js";
+import { signalsRefusal } from "./signals.js";
 
 /** Keeps the application's code out of the dispatcher's tasks. */
 const afterTasks = (work: () => void): void => void Promise.resolve().then(() => guard(work));
@@ -23,12 +26,14 @@ export class Gate {
   private readonly requests: Requests;
   private readonly enforcer: Enforcer;
   /** Answers given before storage could be read. Absent from then on. */
-  private early?: PermissionAnswers = {};
+  private early?: PermissionAnswers[] = [];
+  private readonly isSignalled: boolean;
   private lastRejected: readonly Permission[] = [];
   private hadAnswers = false;
   private isReleased = false;
   private release?: () => void;
   private needsEnforcing = false;
+  private changedElsewhere = false;
   private wasWanted: boolean;
 
   constructor(
@@ -37,6 +42,7 @@ export class Gate {
   ) {
     const controls = (this.controls = consentControlsOf(host));
     this.wasWanted = controls.isWanted();
+    this.isSignalled = !!options.respectPrivacySignals && signalsRefusal();
     this.consent = new Consent(controls, host.sources, !!options.delegate.onSourcePermissionRequest);
     this.requests = new Requests(host, options, this.consent, (changes) => this.answer(changes));
     this.enforcer = new Enforcer(host, controls, this.consent, (needed) => {
@@ -47,8 +53,9 @@ export class Gate {
   begin(): Hooks {
     const { host, controls, consent, enforcer } = this;
     controls.restrict((slot) => !!consent.verdictOn(consent.neededFor(slot)));
+    if (this.isSignalled) this.answerForPlatform(false);
     // At once, so that an extension's background adds its listeners at the top level.
-    this.requests.askPlatform((granted) => this.answerForPlatform(granted));
+    else this.requests.askPlatform((granted) => this.answerForPlatform(granted));
     // `flush` sits out the platform's own wait: the answers may turn out to be stored.
     controls.delayStart(() => this.loadAndWait());
     return {
@@ -59,7 +66,13 @@ export class Gate {
       },
       refresh: () => host.isReady() && this.refresh(),
       admits: (recording) => enforcer.admits(recording),
-      afterCollection: (payload, pingName) => enforcer.checkPayload(payload, pingName),
+      refusing: () => {
+        enforcer.waiting.clear();
+        if (!this.early && !this.isReleased) this.open();
+      },
+      cleared: () => consent.outliveClear(),
+      holdsUploads: () => enforcer.holdsUploads(),
+      beforePing: (payload, pingName) => enforcer.checkPayload(payload, pingName),
       submitted: (ping) => enforcer.noteClean(ping),
       beforeUpload: (ping) => enforcer.checkUpload(ping),
       uploaded: () => enforcer.followStorageAnswer(),
@@ -69,17 +82,27 @@ export class Gate {
 
   answers(): PermissionAnswers {
     if (!this.early) this.lookForChanges();
-    return { ...this.consent.answers, ...this.early };
+    const signalled = this.isSignalled ? DATA_CATEGORIES.map((category) => ({ [category]: false })) : [];
+    const answers: PermissionAnswers = Object.assign(
+      {},
+      this.consent.answers,
+      ...(this.early ?? []),
+      ...signalled,
+    );
+    return decided(answers);
   }
 
   answer(changes: PermissionAnswers): void {
     if (this.host.isClosed()) return;
-    if (this.early) return void Object.assign(this.early, changes);
+    if (this.early) return addAnswers(this.early, changes);
     guard(() => {
-      // A withdrawal just before must have its effect, even if this undoes it.
-      if (this.needsEnforcing && Object.values(changes).includes(true)) this.host.save();
+      // What another writer has changed comes first, and must have its effect even if this undoes it.
+      this.lookForChanges();
+      this.changedElsewhere = false;
       this.consent.change(changes);
       this.announce();
+      // The page or process may be gone before the next microtask.
+      if (!Object.values(changes).every(Boolean)) this.host.save();
     });
   }
 
@@ -91,31 +114,37 @@ export class Gate {
   }
 
   private load(): void {
-    const { early = {} } = this;
+    const { early = [] } = this;
     if (this.host.isClosed()) return;
     this.hadAnswers = this.consent.load();
     this.early = undefined;
     this.host.onClose(watchOtherWriters(this.host, () => guard(() => this.lookForChanges())));
-    if (Object.keys(early).length) this.answer(early);
-    else this.advance();
+    for (const changes of early) this.answer(changes);
+    if (!early.length) this.advance();
   }
 
   private answerForPlatform(granted: boolean): void {
     if (this.host.isClosed() || this.consent.platformAnswer === granted) return;
     guard(() => {
-      if (this.needsEnforcing && granted) this.host.save();
       this.consent.platformAnswer = granted;
-      if (!this.early) this.advance();
+      if (this.early) return;
+      this.advance();
+      if (!granted) this.host.save();
     });
   }
 
   private lookForChanges(): void {
-    if (this.consent.load()) this.announce();
+    if (!this.consent.load()) return;
+    this.changedElsewhere = true;
+    // Calls may still wait that were made under a rejection which this writer never saw.
+    const missed = this.consent.overturnedSince(this.controls.waitingSinceMs() ?? Infinity);
+    if (missed.length) this.enforcer.dropQueued(missed);
+    this.announce();
   }
 
   private announce(): void {
     afterTasks(() =>
-      callDelegate(() => this.options.delegate.onPermissionsChanged?.({ ...this.consent.answers })),
+      callDelegate(() => this.options.delegate.onPermissionsChanged?.(decided(this.consent.answers))),
     );
     this.advance();
   }
@@ -128,6 +157,7 @@ export class Gate {
     else requests.askMissing();
     if (this.isReleased) host.queue(() => host.isReady() && this.enforce());
     else if (this.mayOpen()) this.open();
+    if (this.isReleased && this.consent.refusesCollection()) this.enforcer.noteRefusal();
   }
 
   private noticeOverturned(): void {
@@ -140,14 +170,17 @@ export class Gate {
 
   private refresh(): void {
     const { controls, enforcer } = this;
-    enforcer.noticeReplacedClient();
     this.lookForChanges();
+    enforcer.noticeReplacedClient(this.changedElsewhere);
+    this.changedElsewhere = false;
+    this.consent.save();
     if (controls.isWantedLatest() !== this.wasWanted) {
       this.wasWanted = controls.isWantedLatest();
       afterTasks(() => this.requests.askMissing());
     }
     if (!controls.isWanted() || !controls.isWantedLatest()) enforcer.waiting.clear();
     this.enforce();
+    enforcer.deleteStaleData();
     enforcer.followStorageAnswer();
   }
 
@@ -160,7 +193,8 @@ export class Gate {
   /** A run that may not collect opens too, since it may owe the server a deletion request. */
   private mayOpen(): boolean {
     const { answers, platformAnswer } = this.consent;
-    if (!this.controls.isWanted() || platformAnswer === false || this.consent.allowsCollection()) return true;
+    const isOff = !this.controls.isWanted() || this.controls.isRefusing();
+    if (isOff || platformAnswer === false || this.consent.allowsCollection()) return true;
     if (DATA_CATEGORIES.some((category) => answers[category])) return false;
     const isRejected = Array.from(this.requests.categories, (category) => answers[category] === false);
     return this.hadAnswers ? isRejected.includes(true) : !isRejected.includes(false);

@@ -15,6 +15,7 @@ import {
   type PermissionRequest,
   type SourceName,
 } from "./delegate.js";
+import { sendsGlobalPrivacyControl } from "./signals.js";
 import { SOURCES } from "./sources.js";
 
 /** Runs the application's code, which may throw or reject. */
@@ -25,14 +26,10 @@ export function callDelegate(call: () => unknown): void {
 }
 
 function describeAsker({ applicationId }: PluginHost): PermissionRequest {
-  const scope = globalThis as {
-    location?: { origin: string };
-    navigator?: { globalPrivacyControl?: unknown };
-  };
-  const origin = scope.location?.origin;
+  const origin = (globalThis as { location?: { origin: string } }).location?.origin;
   return {
     origin: origin && origin !== "null" ? origin : applicationId,
-    globalPrivacyControl: scope.navigator?.globalPrivacyControl === true,
+    globalPrivacyControl: sendsGlobalPrivacyControl(),
   };
 }
 

@@ -12,6 +12,7 @@ import type { PluginHost, WaitingPing } from "../../core/seam/plugin.js";
 import { isDeletionRequest, type JsonObject, type PingPayload, type Slot } from "../../core/seam/toolkit.js";
 import type { Consent } from "./consent.js";
 import type { Permission } from "./delegate.js";
+import { stalePermissions } from "./stale-data.js";
 
 const REDACTED_MARK = ".r";
 
@@ -37,7 +38,7 @@ export function noteNeeds(
 
 /** Nothing while nothing is rejected. A metric stored without this plugin could be of any category. */
 export function withdrawnMetrics(host: PluginHost, consent: Consent): MetricFilter | undefined {
-  const rejected: string[] = consent.rejected();
+  const rejected: string[] = [...consent.rejected(), ...stalePermissions(host, consent)];
   if (!rejected.length) return undefined;
   const needs = new Map(Object.entries(needsOf(host).all()) as [string, string][]);
   return (identifier) =>

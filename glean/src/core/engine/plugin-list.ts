@@ -1,0 +1,26 @@
+// Makes a list of plugins of whatever the application has passed as `plugins`.
+import type { Plugin } from "./plugin.js";
+
+/** Falsy entries are skipped, so `[consent, isDev && profiler()]` works. */
+export type PluginList = (Plugin | false | 0 | "" | null | undefined)[];
+
+const HOOK_NAMES = [
+  "beforeEvent",
+  "beforePing",
+  "afterCollection",
+  "afterUpload",
+  "collectionChanged",
+  "setUp",
+];
+
+const isFunction = (value: unknown): boolean => typeof value === "function";
+
+/** A lone plugin counts as a list of one. */
+export const listPlugins = (given: unknown): Plugin[] => ([] as Plugin[]).concat(given as []).filter(Boolean);
+
+/** Not so a factory that was never called, a promise, a module, or a plugin written for another interface. */
+export function isUsable(plugin: Plugin): boolean {
+  const hooks = HOOK_NAMES.map((name) => plugin[name as keyof Plugin]).filter(Boolean);
+  if (hooks.length) return hooks.every(isFunction);
+  return typeof plugin === "object" && !!plugin.name && !Object.values(plugin).some(isFunction);
+}
