@@ -162,7 +162,7 @@ describe("configuration", () => {
   test("without an endpoint, one warning names the option and pings wait for a run that has one", async () => {
     const { server, config } = await setUp();
     const { stderr } = await runApp("start(); count.add(); usage.submit();", { dataPath: config.dataPath });
-    expect(stderr.match(/serverEndpoint/g)).toHaveLength(1);
+    expect(stderr.trim().split("\n")).toEqual([expect.stringContaining("serverEndpoint")]);
     await submitLeftovers(config);
     expect(sumOf(server.accepted(), "count")).toBe(1);
   });

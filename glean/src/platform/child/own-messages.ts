@@ -7,6 +7,7 @@ type Emit = (event: string | symbol, ...parts: unknown[]) => boolean;
 export function takeOwnMessages(target: NodeJS.EventEmitter, receive: (message: Message) => void): void {
   /** The application's messages that came before its first listener. Without ours, Node would hold them. */
   const early: unknown[][] = [];
+  let isListening = false;
   let isPassingOn = false;
 
   /** Returns whether the application's listeners are not to hear this now. */
@@ -31,11 +32,8 @@ export function takeOwnMessages(target: NodeJS.EventEmitter, receive: (message: 
   function wrapEmit(): void {
     const emit = target.emit.bind(target) as Emit;
     target.emit = (event: string | symbol, ...parts: unknown[]) => {
-      // By these events Node counts the listeners for which a child stays.
-      if ((event === "newListener" || event === "removeListener") && parts[1] === listener) {
-        if (event === "removeListener") target.prependListener("message", listener);
-        return false;
-      }
+      // By this event Node counts the listeners for which a child stays.
+      if (event === "newListener" && !isListening) return false;
       if (event !== "message") return emit(event, ...parts);
       if (take(parts)) return true;
       const wasPassingOn = isPassingOn;
@@ -50,6 +48,10 @@ export function takeOwnMessages(target: NodeJS.EventEmitter, receive: (message: 
 
   wrapEmit();
   target.prependListener("message", listener);
+  isListening = true;
+  target.on("removeListener", (_event, removed) => {
+    if (removed === listener) target.prependListener("message", listener);
+  });
   target.on("newListener", (event) => {
     if (event !== "message" || !early.length) return;
     process.nextTick(() => early.splice(0).forEach((parts) => target.emit("message", ...parts)));

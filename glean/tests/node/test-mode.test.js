@@ -1,0 +1,39 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { runApp, sumOf } from "../support/node-app.js";
+import { startPingServer } from "../support/ping-server.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const TESTING = `const { testResetGlean, testUninitializeGlean } = require("glean-telemetry/testing");`;
+
+test("an application that restarts after shutdown stays in test mode", async () => {
+  const server = await startPingServer();
+  const dataPath = scratchFolder();
+  const { stdout } = await runApp(
+    `${TESTING}
+     const post = (who) => async () => (say(who), { result: 2, status: 200 });
+     testResetGlean("app", true, { httpClient: { post: post("the test's uploader") } });
+     for (const more of [{}, { httpClient: { post: post("the application's uploader") } }]) {
+       await Glean.shutdown();
+       start(true, more); count.add(2); say(count.testGetValue()); usage.submit();
+     }
+     await Glean.shutdown();
+     start(false); count.add(); say(count.testGetValue());`,
+    { serverEndpoint: server.url, dataPath },
+  );
+  expect(stdout).toMatch(/^(2\nthe test's uploader\n){2}(the test's uploader\n)?undefined\n/);
+  expect([stdout.includes("application"), server.requests, readdirSync(dataPath)]).toEqual([false, [], []]);
+});
+
+test("testUninitializeGlean is silent about unsent pings, and allows a real run", async () => {
+  const server = await startPingServer();
+  const { stderr } = await runApp(
+    `${TESTING}
+     testResetGlean("app", true, { httpClient: { post: () => new Promise(() => {}) } });
+     count.add(5); usage.submit();
+     testUninitializeGlean();
+     start(); count.add(); usage.submit(); await Glean.shutdown();`,
+    { serverEndpoint: server.url, dataPath: scratchFolder() },
+  );
+  expect([stderr, sumOf(server.accepted(), "count")]).toEqual(["", 1]);
+});
