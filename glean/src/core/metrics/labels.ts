@@ -13,6 +13,13 @@ export function isValidLabel(label: string): boolean {
   return fitsBytes(label, MAX_LABEL_BYTES) && !label.includes(PATH_SEPARATOR);
 }
 
+const SURROGATES = /[\ud800-\udbff][\udc00-\udfff]|[\ud800-\udfff]/g;
+
+/** The label as a ping will have it, so that two which differ only in half a surrogate pair count together. */
+export function asSent(label: string): string {
+  return label.replace(SURROGATES, (units) => (units.length > 1 ? units : "\ufffd"));
+}
+
 /**
  * Whether the dynamic label at `slot.path[position]` is stored already or can still be. Places are
  * counted over all the metric's pings, so collecting them frees places.

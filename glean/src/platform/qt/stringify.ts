@@ -4,7 +4,11 @@ const json = JSON;
 
 const SURROGATES = /[\ud800-\udbff][\udc00-\udfff]|[\ud800-\udfff]/g;
 
-function stringify(value: unknown, replacer?: null, indent?: number): string | undefined {
+function stringify(
+  value: unknown,
+  replacer?: (key: string, value: unknown) => unknown,
+  indent?: number,
+): string | undefined {
   const text: string | undefined = json.stringify(value, replacer, indent);
   return text?.replace(SURROGATES, (units) =>
     units.length > 1 ? units : `\\u${units.charCodeAt(0).toString(16)}`,

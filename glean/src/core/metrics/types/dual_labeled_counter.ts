@@ -1,6 +1,7 @@
 import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { isText } from "../checks.js";
 import {
+  asSent,
   hasPlaceFor,
   INVALID_LABEL_MESSAGE,
   isValidLabel,
@@ -55,7 +56,7 @@ export default class DualLabeledCounterMetricType<
     }
     return labels.map((label, side) => {
       if (lists[side]?.has(label) === false) return OTHER_LABEL;
-      if (isValidLabel(label)) return label;
+      if (isValidLabel(label)) return asSent(label);
       slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
       return OTHER_LABEL;
     });

@@ -1,5 +1,6 @@
 import type { MetricMeta } from "../../context/recordings.js";
 import {
+  asSent,
   INVALID_LABEL_MESSAGE,
   isValidLabel,
   MAX_CACHED_LABELS,
@@ -66,6 +67,9 @@ function createLabeled(
       slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
       return other;
     }
+    const sent = asSent(label);
+    // One slot for both spellings keeps their calls in order.
+    if (sent !== label) return (labeled as Record<string, Metric<unknown>>)[sent];
     const inner = createInner(label);
     if (listed || cachedLabels++ < MAX_CACHED_LABELS) define(label, inner);
     return inner;
