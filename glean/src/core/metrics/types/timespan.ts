@@ -1,6 +1,7 @@
 import { monotonicMs } from "../../base/clock.js";
 import type { JsonObject } from "../../base/json.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import { context } from "../../context/context.js";
 import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { cut } from "../batching.js";
 import { isSample } from "../checks.js";
@@ -19,7 +20,8 @@ function storeUnlessSet(cell: Cell, shelf: Shelf): void {
 
 /** One duration, in the metric's `time_unit`. The first that is recorded stays until it is cleared. */
 export default class TimespanMetricType extends Metric<number> {
-  private startMs?: number;
+  /** When it was started: by scope, so that concurrent requests time themselves, or else under `this`. */
+  private readonly starts = new WeakMap<object, number>();
 
   constructor(meta: MetricMeta, timeUnit?: string) {
     super("timespan", meta);
@@ -28,25 +30,34 @@ export default class TimespanMetricType extends Metric<number> {
   }
 
   start(): void {
-    if (this.startMs === undefined) this.startMs = monotonicMs();
+    if (!this.starts.has(this.caller())) this.starts.set(this.caller(), monotonicMs());
     else this.slot.reject("invalid_state", "start was called while it was running");
   }
 
   stop(): void {
-    const { startMs } = this;
+    const startMs = this.starts.get(this.starter());
     this.cancel();
     if (startMs === undefined) this.slot.reject("invalid_state", "stop was called before start");
     else this.setNanos("stop", (monotonicMs() - startMs) * NANOS_PER_MS);
   }
 
   cancel(): void {
-    this.startMs = undefined;
+    this.starts.delete(this.starter());
   }
 
   /** For a duration that was measured elsewhere. */
   setRawNanos(nanos: number): void {
-    if (this.startMs === undefined) this.setNanos("setRawNanos", nanos);
+    if (!this.starts.has(this.caller())) this.setNanos("setRawNanos", nanos);
     else this.slot.reject("invalid_state", "setRawNanos was called while it was running");
+  }
+
+  private caller(): object {
+    return context.scopes?.current() ?? this;
+  }
+
+  /** What was started outside any scope can be stopped inside one. */
+  private starter(): object {
+    return this.starts.has(this.caller()) ? this.caller() : this;
   }
 
   private setNanos(operation: string, nanos: number): void {
