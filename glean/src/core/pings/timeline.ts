@@ -19,7 +19,8 @@ export interface Timeline {
   markRestart(): void;
   /**
    * The ping's events, one list for each ping to send: the `events` ping never spans runs, and any other has
-   * `glean.restarted` between them. Runs that seem to start before the last ended are counted in `metrics`.
+   * `glean.restarted` between them. Runs that overlap, as tabs do, are put one after the other. A clock
+   * that went back between two runs is counted in `metrics`.
    */
   order(ping: string, metrics: JsonObject, pingStartMs?: number): PayloadEvent[][];
 }
@@ -35,7 +36,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
   function toPayload(record: EventRecord, timestamp: number): PayloadEvent {
     const [, , , , wallMs, category, name, extras, session] = record;
     const extra: Record<string, string> = {};
-    for (const key in extras) extra[key] = `${extras[key]}`;
+    if (extras) for (const key of Object.keys(extras)) extra[key] = `${extras[key]}`;
     if (isStamped) extra.glean_timestamp = `${wallMs}`;
     return {
       timestamp,
@@ -48,14 +49,20 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
 
   function order(ping: string, metrics: JsonObject, pingStartMs = Infinity): PayloadEvent[][] {
     const runs = new Map<number, EventRecord[]>();
+    let clockErrors = 0;
+    let lastWallMs: number | undefined;
     for (const record of stores.held("ping").get(ping)?.events ?? []) {
       const records = runs.get(record[2]) ?? [];
       runs.set(record[2], records);
       if (record[6]) records.push(record);
+      // What comes before a mark is of runs that had ended when it was made.
+      else if (record[4]! < lastWallMs!) {
+        setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
+      }
+      lastWallMs = record[4];
     }
 
     const groups: PayloadEvent[][] = [];
-    let clockErrors = 0;
     let events: PayloadEvent[] = [];
     let originMs = 0;
     let restarts: number[] = [];
@@ -73,11 +80,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
       } else {
         let timestamp = 0;
         for (const atMs of restarts) {
-          const previous = events[events.length - 1]!.timestamp;
-          if (atMs - originMs < previous) {
-            setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
-          }
-          timestamp = Math.max(atMs - originMs, previous + 1);
+          timestamp = Math.max(atMs - originMs, events[events.length - 1]!.timestamp + 1);
           events.push(toPayload(["e", ping, atMs, 0, atMs, "glean", "restarted"], timestamp));
         }
         // Events from before `initialize` have negative times.
@@ -118,7 +121,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
       while (earlierRuns.has(startMs)) startMs++;
       held.forEach(({ events, eventCount }, ping) => {
         if (eventCount && ping !== EVENTS_PING_NAME && events.length - eventCount < MAX_RESTART_MARKS) {
-          stores.add(["e", ping, startMs]);
+          stores.add(["e", ping, startMs, 0, Date.now()]);
         }
       });
     },
