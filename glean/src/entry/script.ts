@@ -1,4 +1,7 @@
 // The script-tag build: all that a site without a bundler may need, as the global `GleanTelemetry`.
+import { allowReruns } from "../platform/web/reruns.js";
+import webGlean from "./web.js";
+
 export { ErrorType } from "../core/metrics/error-type.js";
 export { default as BooleanMetricType } from "../core/metrics/types/boolean.js";
 export { default as CounterMetricType } from "../core/metrics/types/counter.js";
@@ -25,4 +28,5 @@ export { navigation } from "../plugins/navigation.js";
 export { webVitals } from "../plugins/web-vitals.js";
 export { default as GleanMetrics } from "./metrics.js";
 export * from "./web.js";
-export { default as Glean } from "./web.js";
+
+export const Glean = allowReruns(webGlean);

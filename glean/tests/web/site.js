@@ -9,6 +9,8 @@ import { launchBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
 
+const TYPES = { js: "text/javascript", css: "text/css" };
+
 export const fixture = (...parts) => join(root, "glean/tests/web/fixtures", ...parts);
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
@@ -22,6 +24,20 @@ export const eventsOf = (pings) =>
 export const range = (length) => Array.from({ length }, (_, index) => `${index}`);
 
 export const idsOf = (pings) => eventsOf(pings).map(({ extra }) => extra.id);
+
+/** The events of the `events` pings by their time, each with the id of its page. */
+export const timelineOf = (collector) =>
+  collector
+    .accepted("events")
+    .sort((one, other) => one.payload.ping_info.seq - other.payload.ping_info.seq)
+    .flatMap(({ payload }) =>
+      payload.events.map(({ name, extra }) => ({
+        name,
+        ...extra,
+        pageId: payload.metrics?.uuid?.["glean.page_id"],
+      })),
+    )
+    .sort((one, other) => one.glean_timestamp - other.glean_timestamp);
 
 export const storageOf = (tab) => tab.evaluate(() => Object.fromEntries(Object.entries(localStorage)));
 
@@ -67,10 +83,10 @@ export function useSites(engine) {
     const server = createServer(async ({ url }, response) => {
       const path = url.split("?")[0];
       const text = await textAt(path);
-      const type = { js: "text/javascript", css: "text/css" }[path.split(".").pop()] ?? "text/html";
+      const type = TYPES[path.split(".").pop()] ?? "text/html";
       response.writeHead(text ? 200 : type === "text/html" ? 204 : 503, {
         "Content-Type": `${type}; charset=utf-8`,
-        "Content-Security-Policy": `script-src 'self'; connect-src 'self' ${collectorUrl}`,
+        "Content-Security-Policy": `script-src 'self' 'inline-speculation-rules'; connect-src 'self' ${collectorUrl}`,
       });
       response.end(text);
     });

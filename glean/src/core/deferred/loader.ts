@@ -1,7 +1,7 @@
 // The general API while the engine is still on its way. Its calls wait in the queue, among the recordings.
 import { monotonicMs } from "../base/clock.js";
 import type { Entry } from "../context/context.js";
-import { setStopped, setTaker } from "../context/dispatcher.js";
+import { setTaker, stopForServerRendering } from "../context/dispatcher.js";
 import { report, setProblemSink, toHandler } from "../context/problems.js";
 import type { Configuration } from "../engine/config.js";
 import type { GleanApi } from "../glean-api.js";
@@ -29,6 +29,12 @@ export interface Loader<Config extends Configuration, Scene> {
   setTimer(callback: () => void, delayMs: number): unknown;
 }
 
+/** A plugin that must not miss what happens before its `setUp`. */
+export interface EarlyStart {
+  /** `postpone` makes a call in its turn once the engine has loaded, and from then on at once. */
+  startEarly?(postpone: (call: () => void) => void): void;
+}
+
 const FIRST_RETRY_DELAY_MS = 1_000;
 const MAX_RETRY_DELAY_MS = 300_000;
 /** How long `flush` and `shutdown` wait for the engine. */
@@ -42,8 +48,10 @@ export function createDeferredGlean<Config extends Configuration, Scene>({
   const moments: Moments<Scene> = new WeakMap();
   let glean: GleanApi<Config> | undefined;
   let isLoading = false;
+  if (!scene()) stopForServerRendering();
 
   function postpone(call: () => void): void {
+    if (!scene()) return;
     if (glean) return call();
     moments.set(call, { wallMs: Date.now(), monotonicMs: monotonicMs(), scene: scene()! });
     // Never dropped: it may be the user's refusal.
@@ -77,13 +85,14 @@ export function createDeferredGlean<Config extends Configuration, Scene>({
 
   return {
     initialize(applicationId, uploadEnabled, config) {
-      if (!scene()) return setStopped(true);
       later("initialize")(applicationId, uploadEnabled, config);
-      if (isLoading) return;
+      if (isLoading || !scene()) return;
       isLoading = true;
       setProblemSink(toHandler(config?.onProblem));
       setTaker({ postpone });
       tryLoading(FIRST_RETRY_DELAY_MS);
+      // The options are checked only later.
+      config?.plugins?.forEach?.((plugin) => (plugin as EarlyStart | undefined)?.startEarly?.(postpone));
     },
     setCollectionEnabled: later("setCollectionEnabled"),
     setUploadEnabled: later("setUploadEnabled"),

@@ -2,8 +2,9 @@
 import { monotonicMs } from "../base/clock.js";
 import { enqueue, setTaker, takeAll } from "../context/dispatcher.js";
 import { guard } from "../context/guard.js";
-import { entriesOf, isStopped } from "../context/taking.js";
+import { isStopped } from "../context/taking.js";
 import { cut } from "../metrics/batching.js";
+import { backdate } from "../page/backdate.js";
 import { runningEngine } from "../running.js";
 import type { Moments } from "./loader.js";
 
@@ -21,17 +22,8 @@ export function replayEarlyCalls<Scene>(
       continue;
     }
     const wasRunning = runningEngine();
-    const added = entriesOf(() => {
-      stage(moment.scene, () => guard(entry as () => void));
-      cut();
-    });
     // What a call records by itself, such as a page load, happened when the call was made.
-    for (const batch of added) {
-      for (const event of typeof batch === "function" ? [] : batch.events) {
-        event.wallMs = moment.wallMs;
-        event.monotonicMs = moment.monotonicMs;
-      }
-    }
+    backdate(moment, () => stage(moment.scene, () => guard(entry as () => void)));
     if (!wasRunning) runningEngine()?.timeline.setStart(moment.wallMs, monotonicMs() - moment.monotonicMs);
   }
 }

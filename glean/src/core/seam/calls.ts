@@ -1,12 +1,16 @@
-// The application's calls, for plugins that hear them or offer their own.
+// The application's calls, for plugins that hear them, offer their own, or make them on its behalf.
 import type { PingOptions } from "../context/ping-options.js";
 import { knownPings } from "../context/pings.js";
 import type { Host } from "../engine/host.js";
 import { withEngine } from "../running.js";
 import { engineOf } from "./link.js";
 
+export { outsideZone } from "../base/zone.js";
 export { observeChildren } from "../child/replay.js";
+export type { EarlyStart } from "../deferred/loader.js";
 export { observe } from "../metrics/observers.js";
+export { backdate, type EventTime } from "../page/backdate.js";
+export { claimSource } from "../page/claims.js";
 
 /** Nothing unless the ping's module has been loaded. */
 export const definitionOf = (pingName: string): PingOptions | undefined => knownPings().get(pingName);

@@ -16,6 +16,8 @@ export interface WebConfiguration extends Configuration {
    * Default: URLs lose their credentials, fragment and query, except `utm_*`.
    */
   describePage?: PageRule | undefined;
+  /** Whether uploads carry cookies, for an endpoint of your own behind a login. As for `fetch`. Default: `omit`. */
+  credentials?: "omit" | "same-origin" | "include" | undefined;
 }
 
 const RELATIVE_ENDPOINT = /^\/(?![/\\])[^?#\s]*$/;
@@ -26,6 +28,7 @@ export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = {
   enableAutoPageLoadEvents: "boolean",
   enableAutoElementClickEvents: "boolean",
   describePage: "function",
+  credentials: (mode) => ["omit", "same-origin", "include"].includes(mode),
   sessionLengthInMinutesOverride: "number",
 };
 

@@ -20,7 +20,7 @@ export interface DebugConsole {
 
 declare global {
   interface Window {
-    /** There from `Glean.initialize` on. */
+    /** There from `initialize` to `shutdown`, unless the site has a `Glean` of its own. */
     Glean: DebugConsole;
   }
 }
@@ -53,7 +53,11 @@ function createConsole(host: Host): DebugConsole {
 
 export const debugConsole: Extension = {
   setUp(host) {
-    window.Glean = createConsole(host);
+    const page: Partial<Window> = window;
+    const ours = createConsole(host);
+    // The name may be the site's own, as after `var Glean = GleanTelemetry.Glean`.
+    if (!("Glean" in page)) page.Glean = ours;
+    host.onClose(() => page.Glean === ours && delete page.Glean);
     return {
       opened() {
         for (const [key, set] of Object.entries(SETTERS)) {

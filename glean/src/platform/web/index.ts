@@ -5,7 +5,7 @@ import { setTimer } from "../timer.js";
 import { WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
 import { debugConsole } from "./debug-console.js";
 import { pageLifecycle } from "./lifecycle.js";
-import { autoClicks, autoPageLoads, page } from "./page-events.js";
+import { activation, autoClicks, autoPageLoads, page } from "./page-events.js";
 import { sessions } from "./sessions.js";
 import { createWebStorage, MAX_STORED_CHARS } from "./storage.js";
 import { takeOverGleanJs } from "./takeover.js";
@@ -46,6 +46,8 @@ export function createWebPlatform(applicationId: string, config: WebConfiguratio
       config.enableAutoPageLoadEvents === true ? autoPageLoads : {},
       config.enableAutoElementClickEvents === true ? autoClicks : {},
     ],
+    // A page that is prerendered may never be shown.
+    ready: activation(),
     startsInactive: document.hidden,
     page,
   };

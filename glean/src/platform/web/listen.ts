@@ -1,3 +1,4 @@
+import { outsideZone } from "../../core/base/zone.js";
 import { guard } from "../../core/context/guard.js";
 import type { Host } from "../../core/engine/host.js";
 
@@ -9,8 +10,9 @@ export function listen<Type extends keyof WindowEvents>(
   host: Host,
   type: Type,
   listener: (event: WindowEvents[Type]) => void,
+  capture?: boolean,
 ): void {
   const guarded = (event: Event): unknown => guard(() => listener(event as never));
-  addEventListener(type, guarded);
-  host.onClose(() => removeEventListener(type, guarded));
+  outsideZone(() => addEventListener(type, guarded, capture));
+  host.onClose(() => removeEventListener(type, guarded, capture));
 }

@@ -19,21 +19,27 @@ export function readSession(host: Host): Session | undefined {
   return session?.[3] === host.epoch() ? session : undefined;
 }
 
+/** The queue runs in a microtask of the listener that recorded, so the event is still the window's. */
+const isLeaving = (): boolean => document.hidden || /pagehide|unload/.test(`${window.event?.type}`);
+
 export const sessions: Extension = {
   setUp(host) {
     const stored = storedSession(host);
     let notedMs = 0;
 
-    function noteActivity(): void {
-      notedMs = Date.now();
+    /** What a page records and sends as it is left or hidden begins no session, unless `mayBegin` says so. */
+    function noteActivity(mayBegin = !isLeaving()): void {
+      const nowMs = Date.now();
       if (!host.isCollecting()) return;
       const [id, count = 0, activeMs = 0] = readSession(host) ?? [];
       const idleMinutes = webSettings(host).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
-      const goesOn = id && notedMs - activeMs <= idleMinutes * MS_PER_MINUTE;
+      const goesOn = id && nowMs - activeMs <= idleMinutes * MS_PER_MINUTE;
+      if (id && !goesOn && !mayBegin) return;
+      notedMs = nowMs;
       stored.set([goesOn ? id : randomUuid(), goesOn ? count : count + 1, notedMs, host.epoch()]);
     }
 
-    const followCollection = (): void => (host.isCollecting() ? noteActivity() : stored.remove());
+    const followCollection = (): void => (host.isCollecting() ? noteActivity(true) : stored.remove());
 
     return {
       starting: followCollection,

@@ -4,7 +4,7 @@ import {
   RECOVERABLE_FAILURE,
   type UploadAnswer,
 } from "../../core/upload/transport.js";
-import { postByFetch, taggedHeaders } from "./fetch-uploader.js";
+import { postByFetch, wantedHeaders } from "./fetch-uploader.js";
 
 export interface BrowserUploader {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
@@ -24,7 +24,7 @@ export const BrowserSendBeaconUploader: BrowserUploader = {
 };
 
 export async function postFromPage(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const needsBeacon = !("keepalive" in Request.prototype) && !taggedHeaders(request).length;
+  const needsBeacon = !("keepalive" in Request.prototype) && !wantedHeaders(request).length;
   return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
 }
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { eventsOf, eventually } from "../site.js";
 
 /** Once all is sent: the extras of the events called `name`, in the order of recording. */
-async function recorded(tab, collector, name) {
+export async function recorded(tab, collector, name) {
   await tab.evaluate(() => app.Glean.flush());
   const pings = collector
     .accepted("events")
@@ -110,8 +110,8 @@ export function testAutomaticEvents({ startSite, engine }) {
         "/a > /b: At /b",
         "/b > /a: At /a",
         "/a > /b: At /b",
-        "/b > /b: At /b#/c",
-        "/b > /last: At /last",
+        "/b > /b#/c: At /b#/c",
+        "/b#/c > /last: At /last",
       ]);
     },
   );

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
-import { eventsOf, eventually, fixture, idsOf } from "../site.js";
+import { eventsOf, eventually, fixture, idsOf, timelineOf } from "../site.js";
 
 export function testDeferred({ startSite }) {
   let files;
@@ -79,6 +79,35 @@ export function testDeferred({ startSite }) {
     release();
     await tab.evaluate(() => app.flushed);
     expect(idsOf(collector.accepted("usage"))).toEqual(["after"]);
+  });
+
+  test("routes that come and go while the rest loads are each a view, under their own title and id", async () => {
+    const { url, tab, collector, release } = await openDeferred();
+    const beforeReleaseMs = await tab.evaluate(async () => {
+      const go = async (path, method) => {
+        await new Promise((resolve) => setTimeout(resolve, 5));
+        history[method](null, "", path);
+        document.title = `At ${path}`;
+      };
+      app.start({ plugins: [app.navigation()] });
+      await go("/home", "replaceState");
+      await go("/seeds", "pushState");
+      await go("/basket", "pushState");
+      return Date.now();
+    });
+    release();
+    await tab.evaluate(() => app.Glean.flush());
+    await tab.evaluate(() => history.pushState(null, "", "/paid"));
+    await collector.waitFor(4);
+    const views = timelineOf(collector);
+    expect(views.map((view) => `${view.referrer} > ${view.url}: ${view.title}`.replaceAll(url, ""))).toEqual([
+      " > /home: At /home",
+      "/home > /seeds: At /seeds",
+      "/seeds > /basket: At /basket",
+      "/basket > /paid: At /basket",
+    ]);
+    expect(new Set(views.map(({ pageId }) => pageId)).size).toBe(4);
+    expect(Number(views[2].glean_timestamp)).toBeLessThanOrEqual(beforeReleaseMs);
   });
 
   test("a load that fails is a problem, and is tried again", async () => {

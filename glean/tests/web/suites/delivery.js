@@ -21,15 +21,18 @@ export function testDelivery({ startSite, engine }) {
   test("the request starts in the task that submits, also beside another tab", async () => {
     const { open, submit } = await startSite();
     await submit(await open());
-    const tab = await open();
+    const tab = await open("/");
+    await tab.evaluate(() => {
+      app.requests = 0;
+      const post = (...request) => (app.requests++, app.BrowserSendBeaconFallbackUploader.post(...request));
+      app.start({ httpClient: { post } });
+    });
     await submit(tab);
     const requests = await tab.evaluate(async () => {
-      let count = 0;
-      const { fetch } = window;
-      window.fetch = (...parameters) => (count++, fetch(...parameters));
+      app.requests = 0;
       app.usage.submit();
       await null;
-      return count;
+      return app.requests;
     });
     expect(requests).toBe(1);
   });
@@ -170,21 +173,21 @@ export function testDelivery({ startSite, engine }) {
   });
 
   test("a ping made offline arrives once back online, under its stored document id", async () => {
-    const { open, collector } = await startSite();
+    let isCutOff = false;
+    const { open, collector } = await startSite({
+      respond: (_, response) => (isCutOff ? void response.destroy() : 200),
+    });
     const tab = await open();
     // Puppeteer cannot take Firefox offline, so there the network fails as it would, and the event is ours.
-    const setOffline = (offline) =>
-      engine === "chromium"
-        ? tab.setOfflineMode(offline)
-        : tab.evaluate((offline) => {
-            window.realFetch ??= fetch;
-            window.fetch = offline ? () => Promise.reject(new TypeError("offline")) : window.realFetch;
-            dispatchEvent(new Event(offline ? "offline" : "online"));
-          }, offline);
+    function setOffline(offline) {
+      if (engine === "chromium") return tab.setOfflineMode(offline);
+      isCutOff = offline;
+      return tab.evaluate((type) => dispatchEvent(new Event(type)), offline ? "offline" : "online");
+    }
     await setOffline(true);
     await tab.evaluate(() => (app.usage.submit(), app.Glean.flush()));
     const key = Object.keys(await storageOf(tab)).find((name) => name.includes(".body."));
-    expect(collector.requests).toEqual([]);
+    expect(collector.accepted()).toEqual([]);
     await setOffline(false);
     const [{ documentId }] = await collector.waitFor(1);
     expect(key).toContain(documentId);
@@ -239,11 +242,14 @@ export function testDelivery({ startSite, engine }) {
   });
 
   test("without keepalive a beacon is used, but not while offline", async () => {
-    const { open, collector } = await startSite();
+    const { open, collector } = await startSite({
+      // Only a beacon has the cookie.
+      respond: ({ headers }) => (headers.cookie ? 200 : 503),
+    });
     const tab = await open("/");
     await tab.evaluate(() => {
       delete Request.prototype.keepalive;
-      window.fetch = () => Promise.reject(new TypeError("offline"));
+      document.cookie = "beacon=1";
       Object.defineProperty(navigator, "onLine", { value: false, configurable: true });
       app.start();
       app.usage.submit();

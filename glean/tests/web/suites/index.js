@@ -6,8 +6,12 @@ import { testContracts } from "./contracts.js";
 import { testDeferred } from "./deferred.js";
 import { testDelivery } from "./delivery.js";
 import { testDropIn } from "./drop-in.js";
+import { testForeignServers } from "./foreign-servers.js";
+import { testGuest } from "./guest.js";
 import { testHostileStorage } from "./hostile-storage.js";
 import { testPage } from "./page.js";
+import { testReruns } from "./reruns.js";
+import { testRouters } from "./routers.js";
 import { testTabs } from "./tabs.js";
 import { testTakeover } from "./takeover.js";
 
@@ -18,6 +22,10 @@ const SUITES = {
   "hostile storage": testHostileStorage,
   page: testPage,
   "automatic events": testAutomaticEvents,
+  routers: testRouters,
+  "scripts that run again": testReruns,
+  "servers of others": testForeignServers,
+  "as a guest": testGuest,
   takeover: testTakeover,
   deferred: testDeferred,
   "drop-in": testDropIn,

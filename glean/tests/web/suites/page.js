@@ -156,8 +156,8 @@ export function testPage({ startSite, engine }) {
     expect(collector.requests).toEqual([]);
   });
 
-  test("an option of the wrong kind is logged by name, and left at its default", async () => {
-    const { open, collector, url } = await startSite();
+  test("an option of the wrong kind is logged by name, and a faulty describePage hides the page", async () => {
+    const { open, collector } = await startSite();
     const config = {
       describePage: "none",
       sessionLengthInMinutesOverride: "long",
@@ -173,7 +173,7 @@ export function testPage({ startSite, engine }) {
     const pings = await collector.waitFor(1);
     expect(eventsOf(pings).map(({ name }) => name)).toEqual(["page_load"]);
     expect([eventsOf(pings)[0].extra.url, pings[0].payload.client_info.session_count]).toEqual([
-      `${url}/`,
+      undefined,
       1,
     ]);
     expect(tab.logs.join()).toMatch(

@@ -1,0 +1,22 @@
+// Without a taker, recordings only wait in memory. Mostly a page has two copies of the package, and initializes one.
+import { outsideZone } from "../base/zone.js";
+import { context } from "./context.js";
+import { report } from "./problems.js";
+
+declare const location: unknown;
+declare function setTimeout(callback: () => void, delayMs: number): unknown;
+
+const PATIENCE_MS = 5_000;
+
+let timer: unknown;
+
+/** Says so once if nobody takes the queue soon. Only in browsers: other hosts have no timer that is free of harm. */
+export function expectTaker(): void {
+  if (context.taker || typeof location !== "object") return;
+  timer ??= outsideZone(() =>
+    setTimeout(
+      () => context.taker || report("not_running", "core", "This copy records but is not initialized."),
+      PATIENCE_MS,
+    ),
+  );
+}

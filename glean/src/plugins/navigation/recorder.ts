@@ -1,0 +1,51 @@
+import { pageId, pageLoad } from "../../core/generated/glean.js";
+import { backdate, claimSource } from "../../core/seam/calls.js";
+import type { PluginHost } from "../../core/seam/plugin.js";
+import type { Page } from "../../core/seam/toolkit.js";
+import type { RouteListener, View } from "./routes.js";
+
+export interface Recorder extends RouteListener {
+  /** Within a task: whether the queue has come as far as the latest arrival. */
+  hasCaughtUp(): boolean;
+}
+
+/** A page has its id from its arrival on. Its events wait for its view, and go in one ping with it. */
+export function createRecorder(host: PluginHost, page: Page, pageOf: (url: string) => unknown): Recorder {
+  const claim = claimSource(host, "page_views");
+  let id: string | undefined;
+  let queuedArrivals = 0;
+  let releaseEvents: (() => void) | undefined;
+
+  function record({ url, title, arrival }: View): void {
+    const [lastUrl, lastId] = claim.view ?? [];
+    // A redirect has led back, or an earlier copy of the package has recorded this view.
+    if (lastUrl && pageOf(lastUrl) === pageOf(url)) return pageId.set(lastId);
+    // There is none if collection was off at the arrival.
+    id ??= pageId.generateAndSet();
+    claim.view = [url, id];
+    const details = page.describe({ url, title, referrer: lastUrl ?? document.referrer });
+    backdate(arrival, () => pageLoad.record(details));
+  }
+
+  return {
+    restored: () => void (claim.view = undefined),
+    arrived() {
+      if (claim.isLost) return;
+      const followsView = !!claim.view;
+      queuedArrivals++;
+      host.queue(() => {
+        queuedArrivals--;
+        // A ping has one page id, so the events that have gathered go under theirs.
+        if (followsView) host.submitEvents();
+      });
+      releaseEvents = host.holdEvents();
+      id = pageId.generateAndSet();
+    },
+    viewed(view) {
+      if (!claim.isLost) record(view);
+      releaseEvents?.();
+      releaseEvents = undefined;
+    },
+    hasCaughtUp: () => !queuedArrivals,
+  };
+}
