@@ -14,7 +14,7 @@ export interface PingRequest<Body extends string | Uint8Array = string | Uint8Ar
   readonly payload: Body;
   readonly maxBodySize: number;
   /** Fires when the SDK gives up the attempt or shuts down. Pass it to `fetch`. QML has none. */
-  readonly signal?: HostAbortSignal;
+  readonly signal?: HostAbortSignal | undefined;
   /**
    * The same request gzipped, with `Content-Encoding` and `Content-Length`; unchanged if that fails.
    * @throws An error named `PingBodyOverflow` if the result is larger than `maxBodySize`.
