@@ -26,7 +26,7 @@ export function createEnding(
   leftovers: Leftovers,
   activity: Activity,
 ): Ending {
-  const { settings, platform, tasks, access, stores, outbox, uploads, eventsPing } = parts;
+  const { settings, platform, tasks, hooks, access, stores, outbox, uploads, eventsPing } = parts;
   const cleanUps: (() => void)[] = [];
   let stopping: Promise<void> | undefined;
 
@@ -57,6 +57,7 @@ export function createEnding(
       Promise.resolve(access.storage().written?.()).then(finish, finish);
     };
     cut();
+    tasks.queue(() => hooks.tell((one) => one.flushing?.()));
     tasks.queue(leftovers.adopt);
     tasks.queue(() => advance());
   }

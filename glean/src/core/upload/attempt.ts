@@ -1,6 +1,7 @@
 // One attempt to upload one ping.
 import type { SetTimer } from "../base/clock.js";
 import { afterActiveTime } from "../base/time-limit.js";
+import { outsideZone } from "../base/zone.js";
 import { isPromise } from "../context/guard.js";
 import { switchOf } from "../context/pings.js";
 import type { Access } from "../storage/access.js";
@@ -97,7 +98,7 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
         reject("no answer in time");
         controller?.abort();
       };
-      Promise.resolve(prepareAndSend(ping, controller?.signal)).then(resolve, reject);
+      Promise.resolve(outsideZone(() => prepareAndSend(ping, controller?.signal))).then(resolve, reject);
     })
       .catch((error) => ((error as Error | null)?.name === "PingBodyOverflow" ? giveUp : tryLater)(error))
       .then((answer) => {
