@@ -6,8 +6,9 @@ import * as links from "./generated/links.js";
 
 connectToParent(parentPort);
 
-parentPort.on("message", (url) => {
-  if (url === null) return parentPort.close();
+parentPort.on("message", function fingerprintLink(url) {
+  // Without a listener the thread ends, on Bun and Deno too.
+  if (url === null) return parentPort.off("message", fingerprintLink);
   const timer = links.fingerprintTime.start();
   const fingerprint = scryptSync(url, "link-shortener", 8).toString("hex");
   links.fingerprintTime.stopAndAccumulate(timer);

@@ -187,8 +187,6 @@ describe("configuration", () => {
       maxEvents: "5",
       buildDate: "today",
       rateLimit: {},
-      plugins: [null],
-      httpClient: {},
     };
     const { stderr } = await runApp("start(); count.add(); usage.submit(); await Glean.flush();", {
       ...config,

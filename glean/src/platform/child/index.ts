@@ -7,6 +7,7 @@ import { addChild, expectChildren, flushChildren } from "../../core/child/parent
 import { guard } from "../../core/context/guard.js";
 import { report } from "../../core/context/problems.js";
 import type { Plugin } from "../../core/engine/plugin.js";
+import { listPlugins, type PluginList } from "../../core/engine/plugin-list.js";
 import type { PluginTraits } from "../../core/seam/plugin.js";
 import { setTimer } from "../timer.js";
 import { isBun, refuseOnBun } from "./bun.js";
@@ -24,7 +25,7 @@ export type Endpoint =
 
 export interface ChildOptions {
   /** Only `profiler` works in a child. The others belong in the parent's configuration. */
-  plugins?: Plugin[] | undefined;
+  plugins?: PluginList | undefined;
 }
 
 /** Connecting twice would count everything twice. */
@@ -67,7 +68,7 @@ export function connectToParent(parent: Endpoint | null, options?: ChildOptions)
     const channel = channelTo(parent);
     if (channel) {
       becomeChild(channel, setTimer);
-      return options?.plugins?.forEach(setUpInChild);
+      return listPlugins(options?.plugins).forEach(setUpInChild);
     }
     report(
       "invalid_call",
