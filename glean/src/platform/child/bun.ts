@@ -1,5 +1,5 @@
-// Bun gives a process's messages straight to its listeners, and hands no port to a Web Worker's parent. So
-// there is no way to talk to either that the application would not hear.
+// Bun gives a process's messages straight to its listeners, and Bun 1.3 hands no port to a Web Worker's parent.
+// So there is no way to talk to either that the application would not hear.
 import { report } from "../../core/context/problems.js";
 
 export const isBun = (): boolean => "Bun" in globalThis;

@@ -46,7 +46,8 @@ function channelTo(parent: unknown): ParentChannel | undefined {
   if (has(parent, "connect")) return channelToBackground(parent as ExtensionRuntime);
   if (isThreadPort(parent)) return channelToParentThread(parent);
   // A window has `postMessage` too, but that would hand the data to the page.
-  const isWorker = has(parent, "postMessage") && has(parent, "importScripts");
+  const isWorker =
+    has(parent, "postMessage") && (has(parent, "importScripts") || has(parent, "WorkerGlobalScope"));
   return isWorker ? channelToPage(parent as WorkerScope) : undefined;
 }
 

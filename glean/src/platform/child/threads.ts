@@ -1,7 +1,7 @@
 // Node's worker threads. Only the child's hello goes by `parentPort`, and brings a port for all the rest.
 // Listening on `parentPort` would keep the thread alive and use up messages that the application listens
 // for later, and Node stops reading its other end when the application removes its last listener.
-// Bun cannot hand a port over. There a child sends all by `parentPort`, and listens on a named channel.
+// Bun 1.3 cannot hand a port over. So on Bun a child sends all by `parentPort`, and listens on a named channel.
 import type { performance as nodePerformance } from "node:perf_hooks";
 import type { MessagePort as Port, Worker as Thread } from "node:worker_threads";
 import { MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
