@@ -20,10 +20,16 @@ const fflateOnDemand = {
 /** Finding and opening a file costs Node more than parsing code that is not needed, so core is two files. */
 function chunkOf(id, { getModuleInfo }) {
   if (getModuleInfo(id).isEntry) return undefined;
-  if (/core.(base|context|metrics).(?!types|buckets|distribution)|core.running/.test(id) && !/ids\.ts/.test(id)) {
+  if (
+    /core.(base|context|metrics).(?!types|buckets|distribution)|core.running/.test(id) &&
+    !/ids\.ts/.test(id)
+  ) {
     return "recording";
   }
-  const isEngine = /core.(client|engine|features|pings|storage|upload|glean\.ts|submission)|platform.[\w-]+\.ts/.test(id);
+  const isEngine =
+    /core.(client|copies|engine|features|pings|scopes|storage|upload|glean\.ts|server|submission)|platform.[\w-]+\.ts/.test(
+      id,
+    );
   return isEngine ? "engine" : undefined;
 }
 

@@ -13,6 +13,9 @@ import { cut } from "./metrics/batching.js";
 import { testerIfAny } from "./metrics/test-mode.js";
 import { runningEngine } from "./running.js";
 
+/** The id as upload paths and storage have it. */
+export const sanitizeApplicationId = (id: string): string => id.replace(/[^a-z\d]+/gi, "-").toLowerCase();
+
 export function initialize<Config extends Configuration>(
   createPlatform: PlatformFactory<Config>,
   applicationId: string,
@@ -29,7 +32,7 @@ export function initialize<Config extends Configuration>(
       "Invalid initialize call: it needs an application id and a boolean.",
     );
   }
-  const id = applicationId.replace(/[^a-z\d]+/gi, "-").toLowerCase();
+  const id = sanitizeApplicationId(applicationId);
   const platform = createPlatform(id, options);
   cut();
   setStopped(!platform);

@@ -1,11 +1,26 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { createGlean } from "../core/glean.js";
 import type { GleanApi } from "../core/glean-api.js";
+import { createServerGlean, runInScope } from "../core/server.js";
 import { createNodePlatform, type NodeConfiguration } from "../platform/node/index.js";
 
 export * from "../core/features/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
 export type { NodeConfiguration };
 
-const Glean: GleanApi<NodeConfiguration> = /* @__PURE__ */ createGlean(createNodePlatform);
+/**
+ * Runs `work` and returns its result. Until that has settled, the ping-lifetime values and events that it records
+ * go into the pings that it submits, and into no others. What is left then joins the application's data, except
+ * set values, which are dropped.
+ *
+ * @example createServer((request, response) => withScope(() => handle(request, response)));
+ */
+export function withScope<Result>(work: () => Result): Result {
+  return runInScope(work, () => new AsyncLocalStorage());
+}
+
+const Glean: GleanApi<NodeConfiguration> = /* @__PURE__ */ createServerGlean(
+  /* @__PURE__ */ createGlean(createNodePlatform),
+);
 
 export default Glean;

@@ -1,5 +1,6 @@
 import { createGlean } from "../core/glean.js";
 import type { GleanApi } from "../core/glean-api.js";
+import { forPagesOnly } from "../platform/web/server-rendering.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
 import { createWebPlatform } from "../platform/web/index.js";
 
@@ -10,6 +11,8 @@ export type { DebugConsole } from "../platform/web/debug-console.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 export type { WebConfiguration };
 
-const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createGlean(createWebPlatform);
+const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ forPagesOnly(
+  /* @__PURE__ */ createGlean(createWebPlatform),
+);
 
 export default Glean;

@@ -1,6 +1,6 @@
 // The one singleton: what must exist before `initialize`, and what every taker of the queue shares.
 import type { PingOptions } from "./ping-options.js";
-import type { Batch, Cell, Observer, RecordedEvent, Slot } from "./recordings.js";
+import type { Batch, Cell, RecordedEvent, Slot } from "./recordings.js";
 
 /** A public call other than a recording. Only an engine can run one, and it passes itself. */
 export type Task<Engine = never> = (engine: Engine) => void;
@@ -43,7 +43,7 @@ export interface Scopes {
   /** The scope that the caller is in, if that is still open. */
   current(): object | undefined;
   /** What to queue for a batch or a submission, so that it takes effect within its scope. */
-  bind(entry: Entry): Entry;
+  bind(entry: Entry, source?: Context): Entry;
   /** Runs `read` while the stores show the ping lifetime as the caller's scope has it. */
   view<Result>(read: () => Result): Result;
 }
@@ -56,8 +56,10 @@ export interface Context {
   // metrics/batching.ts: the batch being filled, and who hears of it.
   cells: Cell[];
   events: RecordedEvent[];
+  /** Called once, as the next cut begins. */
   cancelCut?: () => void;
-  observer?: Observer;
+  /** `source` is the context of another copy of the package, if the call was made there. */
+  observer?: (slot: Slot, operation: string, value: unknown, source?: Context) => void;
   onEvent?: (identifier: string) => void;
   scopes?: Scopes;
 

@@ -1,5 +1,6 @@
 // The ordered queue. It holds calls until there is a taker, and knows nothing of what they do.
 import { context, type Entry, type Taker } from "./context.js";
+import { expectTaker } from "./unattended.js";
 
 /** Past this, the caller works the queue off itself; where nobody can take it yet, calls are dropped. */
 const MAX_QUEUED_CALLS = 100_000;
@@ -9,6 +10,7 @@ export const drain = (urgent?: boolean): boolean | undefined => context.taker?.d
 
 /** `entry` stands for `calls` of the application's calls. One that stands for none is never dropped. */
 export function enqueue(entry: Entry, calls = 0): void {
+  expectTaker();
   if (calls && context.queuedCalls >= MAX_QUEUED_CALLS && !drain(true)) {
     context.droppedCalls += calls;
     return;

@@ -36,6 +36,10 @@ export function setProblemSink(given?: ProblemSink): void {
   sink = given;
 }
 
+/** For a problem that another copy of the package has reported. */
+export const passOnProblem: ProblemSink = (code, parts, toConsole) =>
+  sink ? sink(code, parts, toConsole) : toConsole();
+
 /** A handler that throws or rejects leaves the problem to the console. */
 export function toHandler(onProblem: unknown): ProblemSink {
   return (code, parts, toConsole) =>

@@ -20,6 +20,8 @@ export interface IntakeOptions {
 export interface Intake {
   readonly shelf: Shelf;
   apply(batch: Batch): void;
+  /** Whether the ping can hold one more event of `slot`. If not, that is counted as its error. */
+  hasRoom(ping: string, slot: Slot): boolean;
   /** Adds to one of the SDK's own counters here, not at the end of the queue. */
   count(counter: { slot: Slot }, amount?: number): void;
 }
@@ -54,17 +56,19 @@ export function createIntake(
     return admitted;
   }
 
+  function hasRoom(ping: string, slot: Slot): boolean {
+    if ((stores.held("ping").get(ping)?.eventChars ?? 0) < maxEventChars) return true;
+    put({
+      slot: slot.errorSlot("invalid_overflow", `the ping ${ping} is full until it is submitted`),
+      value: 1,
+    });
+    return false;
+  }
+
   function storeEvent(event: RecordedEvent): void {
     const { slot } = event;
     for (const ping of slot.pings) {
-      if (!switches.isPingEnabled(ping)) continue;
-      if ((stores.held("ping").get(ping)?.eventChars ?? 0) >= maxEventChars) {
-        put({
-          slot: slot.errorSlot("invalid_overflow", `the ping ${ping} is full until it is submitted`),
-          value: 1,
-        });
-        continue;
-      }
+      if (!switches.isPingEnabled(ping) || !hasRoom(ping, slot)) continue;
       timeline.addEvent(ping, event);
       if (ping === EVENTS_PING_NAME) onEvent();
     }
@@ -85,5 +89,10 @@ export function createIntake(
     }
   }
 
-  return { shelf, apply, count: ({ slot }, value = 1) => apply({ cells: [{ slot, value }], events: [] }) };
+  return {
+    shelf,
+    apply,
+    hasRoom,
+    count: ({ slot }, value = 1) => apply({ cells: [{ slot, value }], events: [] }),
+  };
 }

@@ -1,27 +1,37 @@
 // The batch being filled, and cutting it off for the queue.
-import { context, type Task } from "../context/context.js";
+import { context, type Entry, type Task } from "../context/context.js";
+import { announce } from "../context/copies.js";
 import { drain, enqueue } from "../context/dispatcher.js";
+import { setProblemSink } from "../context/problems.js";
 import type { Cell, RecordedEvent } from "../context/recordings.js";
+import { expectTaker } from "../context/unattended.js";
 
 /** Reached only by a flood of distinct labels. */
 const MAX_CELLS_PER_BATCH = 10_000;
 
+// Here, because a copy that only records imports little else.
+announce({ context, cut, setProblemSink });
+
+/** What to queue for a batch or a submission. */
+export const scoped = (entry: Entry): Entry => context.scopes?.bind(entry) ?? entry;
+
 /** Makes sure that what has been recorded is cut, and so stored, before long. */
 function scheduleCut(): void {
+  if (!context.stopped) expectTaker();
   context.cancelCut ??= context.taker?.scheduleCut?.(cut);
 }
 
 /** Hands all that was recorded so far to the queue. Later calls start new cells. */
 export function cut(): void {
-  const { cells, events } = context;
-  const calls = cells.length + events.length;
   context.cancelCut?.();
   context.cancelCut = undefined;
+  const { cells, events } = context;
+  const calls = cells.length + events.length;
   if (!calls) return;
   context.cells = [];
   context.events = [];
   for (const cell of cells) cell.slot.closeCell();
-  if (!context.stopped) enqueue({ cells, events }, calls);
+  if (!context.stopped) enqueue(scoped({ cells, events }), calls);
 }
 
 export function addCell(cell: Cell): void {

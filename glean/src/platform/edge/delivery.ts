@@ -1,0 +1,135 @@
+// Uploads on a host that ties each fetch, timer and promise to the request that made it, and drops them without a
+// word when that request ends. So an upload begins only within a flush, which lasts until it is answered, and no
+// flush waits on another's promise: each looks for itself, by a timer of its own.
+import { monotonicMs } from "../../core/base/clock.js";
+import { guard } from "../../core/context/guard.js";
+import { report } from "../../core/context/problems.js";
+import { FLUSH_TIME_LIMIT_MS } from "../../core/engine/ending.js";
+import type { Engine } from "../../core/engine/engine.js";
+import { cut } from "../../core/metrics/batching.js";
+import type { PendingPing } from "../../core/storage/store.js";
+import { setTimer } from "../timer.js";
+
+export interface Delivery {
+  /** Whether an upload may begin on the caller's stack. */
+  mayUpload(): boolean;
+  /** For a shutdown, which is the last request's. */
+  allowUploads(): void;
+  flush(engine: Engine): Promise<void>;
+}
+
+/** A flush, with the uploads that it has begun. */
+interface Carrier {
+  pings: PendingPing[];
+  seenMs: number;
+}
+
+const FIRST_LOOK_MS = 2;
+const MAX_LOOK_MS = 100;
+/** A flush that has not looked for this long is gone with its request, and its uploads are begun anew. */
+const LOST_AFTER_MS = 2_000;
+/** A flush ends after this many rounds in a row in which none of its pings left. */
+const MAX_FRUITLESS_ROUNDS = 2;
+
+const sleep = (delayMs: number): Promise<void> => new Promise((resolve) => setTimer(resolve, delayMs, true));
+
+export function createDelivery(): Delivery {
+  const carriers = new Set<Carrier>();
+  let isInRound = false;
+  let isAllowed = false;
+
+  function releaseLost({ uploads }: Engine): void {
+    carriers.forEach((carrier) => {
+      if (monotonicMs() - carrier.seenMs < LOST_AFTER_MS) return;
+      carrier.pings.splice(0).forEach(uploads.release);
+      carriers.delete(carrier);
+    });
+  }
+
+  /** Submits the events, and begins every upload that is due. Returns the pings that are pending. */
+  function beginRound(engine: Engine, carrier: Carrier): PendingPing[] {
+    const { tasks, outbox, uploads, eventsPing } = engine;
+    let pending: PendingPing[] = [];
+    // As a task, so that consent is looked at first.
+    tasks.queue(() => {
+      const others = new Set(outbox.pings().filter(uploads.isUnderWay));
+      const stopPressing = uploads.press();
+      isInRound = true;
+      guard(() => {
+        eventsPing.submit();
+        uploads.start();
+      });
+      isInRound = false;
+      stopPressing();
+      pending = outbox.pings();
+      carrier.pings = pending.filter((ping) => uploads.isUnderWay(ping) && !others.has(ping));
+      carriers.add(carrier);
+    });
+    tasks.drain(true);
+    return pending;
+  }
+
+  /** Returns whether all that was there at the call has left. */
+  async function deliver(engine: Engine): Promise<boolean> {
+    const { settings, tasks, outbox, uploads, eventsPing, startup } = engine;
+    const carrier: Carrier = { pings: [], seenMs: monotonicMs() };
+    let timeLeftMs = settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
+
+    /** Returns whether `isDone` came true in time. */
+    async function until(isDone: () => boolean): Promise<boolean> {
+      for (let delayMs = FIRST_LOOK_MS; ; delayMs = Math.min(1.5 * delayMs, MAX_LOOK_MS)) {
+        carrier.seenMs = monotonicMs();
+        releaseLost(engine);
+        if (tasks.isClosed() || isDone()) return true;
+        if (timeLeftMs <= 0) return false;
+        // Time in which the host could not act does not count.
+        await sleep(Math.min(delayMs, timeLeftMs));
+        timeLeftMs -= delayMs;
+      }
+    }
+
+    // Lets start-up run, and leaves any task in which a plugin may have called.
+    await undefined;
+    if (!(await until(() => tasks.isReady() || startup.awaitsUser()))) return false;
+    if (!tasks.isReady()) return true;
+
+    let awaited: PendingPing[] = [];
+    let holdsEvents = true;
+    for (let fruitless = 0; fruitless < MAX_FRUITLESS_ROUNDS && !tasks.isClosed();) {
+      const pending = beginRound(engine, carrier);
+      // Events gather behind uploads that fail, and follow in a later round.
+      if (holdsEvents) awaited = pending;
+      holdsEvents &&= !!eventsPing.gathered();
+      const watched = [...awaited, ...carrier.pings];
+      const isInTime = await until(() => {
+        carrier.pings = carrier.pings.filter(uploads.isUnderWay);
+        return !watched.some(uploads.isUnderWay);
+      });
+      if (!isInTime) return false;
+      carriers.delete(carrier);
+      const left = awaited.filter(outbox.has);
+      if (!left.length && !holdsEvents) return true;
+      fruitless = left.length < awaited.length ? 0 : fruitless + 1;
+      awaited = left;
+    }
+    return tasks.isClosed();
+  }
+
+  return {
+    mayUpload: () => isInRound || isAllowed,
+    allowUploads: () => void (isAllowed = true),
+    flush(engine) {
+      cut();
+      engine.tasks.queue(() => engine.hooks.tell((one) => one.flushing?.()));
+      return deliver(engine).then(
+        (isDone) => {
+          // With nowhere to send to, that has been said.
+          const { serverEndpoint, httpClient } = engine.settings;
+          if (!isDone && (serverEndpoint || httpClient))
+            report("left_waiting", "upload", "flush ended with pings unsent or unanswered.");
+        },
+        (error) => report("internal_error", "core", "Cannot flush:", error),
+      );
+    },
+  };
+}

@@ -1,0 +1,142 @@
+// Cloudflare Workers and the like: `fetch`, memory, and time only while a request lasts.
+import { monotonicMs, type SetTimer } from "../../core/base/clock.js";
+import { randomUuid } from "../../core/base/ids.js";
+import type { RecordedEvent } from "../../core/context/recordings.js";
+import { isStopped } from "../../core/context/taking.js";
+import type { Extension } from "../../core/engine/host.js";
+import type { Platform } from "../../core/engine/platform.js";
+import { createGlean } from "../../core/glean.js";
+import type { GleanApi } from "../../core/glean-api.js";
+import { runningEngine } from "../../core/running.js";
+import { createMemoryStorage } from "../../core/storage/memory.js";
+import { plainSize } from "../../core/upload/request.js";
+import { eventsTimer } from "../events-timer.js";
+import { SERVER_LIMITS } from "../limits.js";
+import { setTimer } from "../timer.js";
+import { createDelivery, type Delivery } from "./delivery.js";
+import { edgeUploader } from "./uploader.js";
+
+interface EdgePlatform extends Platform {
+  readonly delivery: Delivery;
+  /** The caller is within a request. */
+  open(): void;
+}
+
+const KIBI = 1_024;
+const UNKNOWN = "Unknown";
+/** A request that lasts this long after a submission, as a WebSocket's does, sends it without being asked. */
+const FLUSH_DELAY_MS = 1_000;
+
+/** At module level, workerd throws at timers, I/O and randomness. */
+function isInRequest(): boolean {
+  try {
+    return !!randomUuid();
+  } catch {
+    return false;
+  }
+}
+
+/** At module level the clocks stand at 0, so the run and what was recorded there begin with the first request. */
+const lateStart: Extension = {
+  setUp() {
+    const { timeline } = runningEngine()!;
+    let start: Pick<RecordedEvent, "wallMs" | "monotonicMs">;
+    return {
+      opened() {
+        start = { wallMs: Date.now(), monotonicMs: monotonicMs() };
+        timeline.setStart(start.wallMs, 0);
+      },
+      admits(recording) {
+        if ("monotonicMs" in recording && !recording.monotonicMs) Object.assign(recording, start);
+      },
+    };
+  },
+};
+
+function flushUnasked(delivery: Delivery): Extension {
+  return {
+    setUp(host) {
+      const engine = runningEngine()!;
+      const { outbox, uploads } = engine;
+      let dueMs = 0;
+      const flush = (): void => {
+        if (!isStopped() && !outbox.pings().every(uploads.isUnderWay)) void delivery.flush(engine);
+      };
+      let cancelTimer: (() => void) | undefined;
+      host.onClose(() => cancelTimer?.());
+      return {
+        submitted() {
+          // By the clock, since the timer may have ended with its request.
+          if (monotonicMs() < dueMs) return;
+          dueMs = monotonicMs() + FLUSH_DELAY_MS / 2;
+          cancelTimer = setTimer(flush, FLUSH_DELAY_MS);
+        },
+      };
+    },
+  };
+}
+
+function createEdgePlatform(): EdgePlatform {
+  const delivery = createDelivery();
+  let open = (): void => {};
+  const ready = isInRequest() ? undefined : new Promise<void>((resolve) => (open = resolve));
+
+  /** A timer that can be set shows that a request has come. Without one, the next flush does its work. */
+  const setTimerIfAble: SetTimer = (...parameters) => {
+    try {
+      const cancel = setTimer(...parameters);
+      open();
+      return cancel;
+    } catch {
+      return () => {};
+    }
+  };
+
+  return {
+    info: { os: UNKNOWN, os_version: UNKNOWN, architecture: UNKNOWN, locale: "und" },
+    limits: {
+      ...SERVER_LIMITS,
+      // Bodies are not compressed, and a Worker has 128 MB in all.
+      eventsPingChars: 256 * KIBI,
+      storedEventsChars: 4 * KIBI * KIBI,
+      outboxBytes: 8 * KIBI * KIBI,
+      get parallelUploads() {
+        return delivery.mayUpload() ? Infinity : 0;
+      },
+    },
+    // Nobody else writes to it.
+    storage: createMemoryStorage("edge"),
+    uploader: edgeUploader,
+    setTimer: setTimerIfAble,
+    bodyBytes: plainSize,
+    extensions: [ready ? lateStart : {}, eventsTimer, flushUnasked(delivery)],
+    ready,
+    delivery,
+    open,
+  };
+}
+
+export function createEdgeGlean(): GleanApi {
+  const glean = createGlean(createEdgePlatform);
+
+  /** Nothing in test mode, whose platform is another. */
+  function runningPlatform(): EdgePlatform | undefined {
+    const platform = runningEngine()?.platform;
+    return platform && "delivery" in platform && !isStopped() ? (platform as EdgePlatform) : undefined;
+  }
+
+  return {
+    ...glean,
+    flush() {
+      const platform = runningPlatform();
+      if (!platform) return glean.flush();
+      if (!isInRequest()) return Promise.resolve();
+      platform.open();
+      return platform.delivery.flush(runningEngine()!);
+    },
+    shutdown() {
+      runningPlatform()?.delivery.allowUploads();
+      return glean.shutdown();
+    },
+  };
+}

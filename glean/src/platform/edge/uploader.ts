@@ -1,0 +1,46 @@
+// Only what every edge host's `fetch` has: workerd knows no `keepalive`, `credentials` or `redirect: "error"`.
+import {
+  ANSWERED,
+  DEFAULT_UPLOAD_TIMEOUT_MS,
+  type PingRequest,
+  RECOVERABLE_FAILURE,
+  type Transport,
+  type UploadAnswer,
+} from "../../core/upload/transport.js";
+import { setTimer } from "../timer.js";
+
+const MAX_REDIRECTS = 5;
+
+/** Where a redirect leads, if it keeps the method and the origin: the headers may hold a token. */
+function redirectOf(response: Response, url: string): string | undefined {
+  const location = [307, 308].includes(response.status) && response.headers.get("Location");
+  const target = location ? new URL(location, url) : undefined;
+  return target?.origin === new URL(url).origin ? target.href : undefined;
+}
+
+async function send(url: string, init: RequestInit, redirectsLeft: number): Promise<UploadAnswer> {
+  const response = await fetch(url, init);
+  // An unread body takes up one of a request's few connections.
+  response.body?.cancel().catch(() => {});
+  const target = redirectsLeft ? redirectOf(response, url) : undefined;
+  if (target) return send(target, init, redirectsLeft - 1);
+  return { result: ANSWERED, status: response.status, retryAfter: response.headers.get("Retry-After") };
+}
+
+async function post(url: string, { headers, payload, signal }: PingRequest): Promise<UploadAnswer> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const cancelTimeout = setTimer(abort, DEFAULT_UPLOAD_TIMEOUT_MS);
+  signal?.addEventListener("abort", abort);
+  try {
+    const body = payload as string;
+    const init = { method: "POST", headers, body, redirect: "manual", signal: controller.signal } as const;
+    return await send(url, init, MAX_REDIRECTS);
+  } catch (error) {
+    return { result: RECOVERABLE_FAILURE, cause: `${error}` };
+  } finally {
+    cancelTimeout();
+  }
+}
+
+export const edgeUploader: Transport = { post };

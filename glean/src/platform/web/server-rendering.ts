@@ -1,0 +1,20 @@
+// A framework runs a page's code on its server too, where `/node` or `/edge` may be running.
+import { stopForServerRendering } from "../../core/context/dispatcher.js";
+import type { GleanApi } from "../../core/glean-api.js";
+import { testerIfAny } from "../../core/metrics/test-mode.js";
+import type { WebConfiguration } from "./configuration.js";
+
+type Api = GleanApi<WebConfiguration>;
+
+const hasPage = (): boolean => typeof window !== "undefined" && !!window.document;
+
+/** Without a page, `glean`'s methods do nothing outside test mode: a visitor's opt-out is not the server's. */
+export function forPagesOnly(glean: Api): Api {
+  if (hasPage()) return glean;
+  stopForServerRendering();
+  for (const [name, method] of Object.entries(glean)) {
+    glean[name as keyof Api] = (...parameters: unknown[]) =>
+      hasPage() || testerIfAny() ? method(...parameters) : Promise.resolve();
+  }
+  return glean;
+}
