@@ -1,6 +1,6 @@
 // The general API.
 import { setDebugViewTag, setLogPings, setSourceTags } from "./context/debug.js";
-import { setStopped, takeAll } from "./context/dispatcher.js";
+import { setStopped, takeAll } from "./context/taking.js";
 import { sendProblemsTo } from "./context/folding.js";
 import { guard } from "./context/guard.js";
 import { report } from "./context/problems.js";

@@ -1,9 +1,9 @@
 // The general API of `/node` and `/edge`, where all copies of the package in a process are one SDK.
 import { context } from "./context/context.js";
-import { setStopped, setTaker } from "./context/dispatcher.js";
+import { setTaker } from "./context/dispatcher.js";
 import { guard } from "./context/guard.js";
 import { passOnProblem, report, setProblemSink } from "./context/problems.js";
-import { isStopped } from "./context/taking.js";
+import { isStopped, setStopped } from "./context/taking.js";
 import { type Link, link, type Runner, type Seat } from "./copies/link.js";
 import { seatOf, takeSeat } from "./copies/seats.js";
 import { createTurns } from "./copies/turns.js";

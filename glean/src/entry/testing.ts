@@ -1,12 +1,12 @@
 import { resetDebugOptions } from "../core/context/debug.js";
-import { setStopped, setTaker, takeAll } from "../core/context/dispatcher.js";
+import { setTaker } from "../core/context/dispatcher.js";
 import { sendProblemsTo } from "../core/context/folding.js";
 import { guard } from "../core/context/guard.js";
 import { resetSwitches } from "../core/context/pings.js";
-import { takeDroppedCalls } from "../core/context/taking.js";
+import { setStopped, takeAll, takeDroppedCalls } from "../core/context/taking.js";
 import type { Configuration } from "../core/engine/config.js";
 import { initialize } from "../core/glean.js";
-import { saveNow } from "../core/metrics/batching.js";
+import { saveNow } from "../core/metrics/saving.js";
 import { enterTestMode, tester, testerIfAny } from "../core/metrics/test-mode.js";
 import { runningEngine } from "../core/running.js";
 import { createTestPlatform } from "../platform/test/index.js";

@@ -1,6 +1,6 @@
 // The SDK from its source, in this process, in test mode, with an uploader that keeps what it is given.
 import { expect, onTestFinished, vi } from "vitest";
-import { saveNow } from "../../src/core/metrics/batching.js";
+import { saveNow } from "../../src/core/metrics/saving.js";
 import PingType from "../../src/core/ping-type.js";
 import Glean from "../../src/entry/node.js";
 import { testResetGlean, testUninitializeGlean } from "../../src/entry/testing.js";

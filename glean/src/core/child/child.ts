@@ -1,11 +1,11 @@
 // The child's side: it takes from the queue in place of an engine, and sends the batches to its parent.
 import { monotonicMs, type SetTimer } from "../base/clock.js";
-import { setStopped, setTaker, takeAll } from "../context/dispatcher.js";
+import { setTaker } from "../context/dispatcher.js";
 import { sendProblemsTo } from "../context/folding.js";
 import { guard } from "../context/guard.js";
 import { report } from "../context/problems.js";
 import type { Batch } from "../context/recordings.js";
-import { CUT_DELAY_MS, takeDroppedCalls } from "../context/taking.js";
+import { CUT_DELAY_MS, setStopped, takeAll, takeDroppedCalls } from "../context/taking.js";
 import { cut } from "../metrics/batching.js";
 import { runningEngine } from "../running.js";
 import type { ParentChannel } from "./channel.js";

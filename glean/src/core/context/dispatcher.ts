@@ -20,21 +20,8 @@ export function enqueue(entry: Entry, calls = 0): void {
   context.taker?.wake?.();
 }
 
-/** Empties the queue, and returns what was in it. */
-export function takeAll(): Entry[] {
-  const { queue } = context;
-  context.queue = [];
-  context.queuedCalls = 0;
-  return queue;
-}
-
 export function setTaker(taker: Taker | undefined): void {
   context.taker = taker;
-}
-
-/** While stopped, the application's calls are dropped. */
-export function setStopped(stopped: boolean): void {
-  context.stopped = stopped;
 }
 
 /** For an entry that is meant for pages and finds none: calls are dropped, unless a server's entry wants them. */

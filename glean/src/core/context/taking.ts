@@ -6,6 +6,19 @@ export const CUT_DELAY_MS = 200;
 
 export const isStopped = (): boolean => !!context.stopped;
 
+/** While stopped, the application's calls are dropped. */
+export function setStopped(stopped: boolean): void {
+  context.stopped = stopped;
+}
+
+/** Empties the queue, and returns what was in it. */
+export function takeAll(): Entry[] {
+  const { queue } = context;
+  context.queue = [];
+  context.queuedCalls = 0;
+  return queue;
+}
+
 export const hasEntries = (): boolean => context.queue.length > 0;
 
 export const isQueued = (entry: Entry): boolean => context.queue.includes(entry);

@@ -1,8 +1,8 @@
 // Once the engine has loaded: goes through all earlier calls again, as it would have met them.
 import { monotonicMs } from "../base/clock.js";
-import { enqueue, setTaker, takeAll } from "../context/dispatcher.js";
+import { enqueue, setTaker } from "../context/dispatcher.js";
 import { guard } from "../context/guard.js";
-import { isStopped } from "../context/taking.js";
+import { isStopped, takeAll } from "../context/taking.js";
 import { cut } from "../metrics/batching.js";
 import { backdate } from "../page/backdate.js";
 import { runningEngine } from "../running.js";

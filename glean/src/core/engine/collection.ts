@@ -1,6 +1,7 @@
 // Turning collection, or one ping, on and off.
 import { DELETION_REQUEST_PING, setSwitch } from "../context/pings.js";
-import { cut, saveNow } from "../metrics/batching.js";
+import { cut } from "../metrics/batching.js";
+import { saveNow } from "../metrics/saving.js";
 import { ANNOTATIONS, survivesOptOut } from "../storage/store.js";
 import type { Parts } from "./parts.js";
 

@@ -1,6 +1,7 @@
 // `flush`, `shutdown`, and the end of a run.
 import { afterActiveTime } from "../base/time-limit.js";
-import { setStopped, setTaker, takeAll } from "../context/dispatcher.js";
+import { setTaker } from "../context/dispatcher.js";
+import { setStopped, takeAll } from "../context/taking.js";
 import { guard } from "../context/guard.js";
 import { report } from "../context/problems.js";
 import { cut, inOrder } from "../metrics/batching.js";

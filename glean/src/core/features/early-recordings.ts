@@ -1,6 +1,6 @@
-import { enqueue, takeAll } from "../context/dispatcher.js";
+import { enqueue } from "../context/dispatcher.js";
 import { report } from "../context/problems.js";
-import { takeDroppedCalls } from "../context/taking.js";
+import { takeAll, takeDroppedCalls } from "../context/taking.js";
 import { cut } from "../metrics/batching.js";
 import { runningEngine } from "../running.js";
 

@@ -1,7 +1,7 @@
 // The batch being filled, and cutting it off for the queue.
 import { context, type Entry, type Task } from "../context/context.js";
 import { announce } from "../context/copies.js";
-import { drain, enqueue } from "../context/dispatcher.js";
+import { enqueue } from "../context/dispatcher.js";
 import { setProblemSink } from "../context/problems.js";
 import type { Cell, RecordedEvent } from "../context/recordings.js";
 import { expectTaker } from "../context/unattended.js";
@@ -54,10 +54,4 @@ export function addEvent(event: RecordedEvent): void {
 export function inOrder<Engine>(task: Task<Engine>, calls = 1): void {
   cut();
   if (!context.stopped) enqueue(task, calls);
-}
-
-/** Stores all that was recorded, before returning. For when the page or process may not run again. */
-export function saveNow(): void {
-  cut();
-  drain(true);
 }

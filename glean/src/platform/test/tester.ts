@@ -3,7 +3,7 @@ import type { Json, JsonObject } from "../../core/base/json.js";
 import { context } from "../../core/context/context.js";
 import { report } from "../../core/context/problems.js";
 import type { Slot } from "../../core/context/recordings.js";
-import { saveNow } from "../../core/metrics/batching.js";
+import { saveNow } from "../../core/metrics/saving.js";
 import type { DistributionData } from "../../core/metrics/distribution.js";
 import { errorPath } from "../../core/metrics/slot.js";
 import type { Submittable, Tester } from "../../core/metrics/test-mode.js";
