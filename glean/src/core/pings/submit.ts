@@ -17,7 +17,7 @@ export interface SubmitterOptions {
   serialize(payload: PingPayload, pingName: string): string | undefined;
   /** The ping's entry can still be changed: it is written next. */
   onStored(ping: PendingPing, reason?: string): void;
-  onSubmitted(): void;
+  onSubmitted(pingName: string): void;
 }
 
 export interface Submitter {
@@ -86,7 +86,7 @@ export function createSubmitter(
     done.add(ping.name);
     if (options.isEnabled(ping.name)) {
       collect(ping, declaredReason(ping, reason), calledMs);
-      options.onSubmitted();
+      options.onSubmitted(ping.name);
     }
     knownPings().forEach((other, name) => {
       const follows = ping.schedulesPings?.includes(name) || other.pingSchedule?.includes(ping.name);
