@@ -48,14 +48,15 @@ export function initialize<Config extends Configuration>(
 function setCollectionEnabled(flag: boolean): void {
   const engine = runningEngine();
   const isBoolean = typeof flag === "boolean";
-  if (!isBoolean || !(engine || noteEarlyChoice(flag))) {
+  if (!isBoolean || !engine) {
     report(
       "invalid_call",
       "core",
-      "Invalid setCollectionEnabled call: make it after initialize, with a boolean.",
+      "setCollectionEnabled needs a boolean, and before initialize only refuses.",
     );
   }
-  engine?.collection.request(isBoolean ? flag : "unclear");
+  if (engine) engine.collection.request(isBoolean ? flag : "unclear");
+  else if (isBoolean) noteEarlyChoice(flag);
 }
 
 export function createGlean<Config extends Configuration>(

@@ -7,7 +7,7 @@ import {
   type PluginHost,
   type WaitingPing,
 } from "../core/seam/plugin.js";
-import { fitsBytes, MAX_BODY_BYTES } from "../core/seam/toolkit.js";
+import { fitsBytes, MAX_BODY_BYTES, stringify } from "../core/seam/toolkit.js";
 
 /** The recipient's public key as a JWK, on a curve that ECDH-ES allows: P-256, P-384, P-521 or X25519. */
 export interface PublicJwk {
@@ -35,7 +35,7 @@ async function encrypt(jwk: PublicJwk, text: string): Promise<string> {
   const payload = await new CompactEncrypt(new TextEncoder().encode(text))
     .setProtectedHeader({ kid, alg: KEY_AGREEMENT, enc: "A256GCM", typ: "JWE" })
     .encrypt(await importJWK(jwk, KEY_AGREEMENT));
-  return JSON.stringify({ payload });
+  return stringify({ payload });
 }
 
 function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {

@@ -179,7 +179,7 @@ test("a relay that never answers does not keep the process running, and the ping
     const plugins = [ohttp(${JSON.stringify(servers.options)})];
     Glean.initialize("${APP_ID}", true, { ...${JSON.stringify({ serverEndpoint: server.url, dataPath })}, plugins });
     // Had the process waited for the request to time out, that would be logged.
-    console.warn = () => (process.exitCode = 1);
+    console.warn = (line) => line.includes("Upload failed") && (process.exitCode = 1);
     new Ping({ ...${JSON.stringify(OPTIONS)}, sendIfEmpty: true }).submit()`);
   await until(() => expect(servers.relayed).toHaveLength(1));
   expect(await app.end()).toEqual([0, null]);

@@ -121,8 +121,16 @@ export function createClient(access: Access, wanted: boolean): Client {
       replaceId(idAt(idKey()) ?? undefined);
     } else if (foundId) replaceId(foundId);
     else if (isUnstored) createId(id);
-    // Gone without an opt-out: the user cleared the storage, so the old id must not come back.
-    else if (foundId === undefined && id && wanted && !keepsLostId) createId();
+    else if (foundId === undefined && id && wanted && !keepsLostId) {
+      // Gone without an opt-out: the user cleared the storage, so the old id must not come back.
+      createId();
+      if (access.release(idKey())) {
+        // Unless storage takes no writes. Then deleting the id is all that an opt-out could do.
+        formerIds.pop();
+        id = undefined;
+        return true;
+      }
+    }
     return epoch > before;
   }
 

@@ -10,10 +10,9 @@ interface EarlyRefusal {
 export const earlyRefusal = (): EarlyRefusal | undefined =>
   waitingEntries().find((entry) => "isLifted" in entry) as EarlyRefusal | undefined;
 
-/** Returns whether the choice counts. To turn collection on in the first place is for `initialize`. */
-export function noteEarlyChoice(enabled: boolean): boolean {
+/** `true` only lifts a refusal. To turn collection on in the first place is for `initialize`. */
+export function noteEarlyChoice(enabled: boolean): void {
   const refusal = earlyRefusal();
   if (refusal) refusal.isLifted = enabled;
   else if (!enabled) enqueue(Object.assign(() => {}, { isLifted: false }));
-  return !!refusal || !enabled;
 }

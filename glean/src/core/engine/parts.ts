@@ -9,6 +9,7 @@ import { createSubmitter, type Submitter } from "../pings/submit.js";
 import { createSwitches, type Switches } from "../pings/switches.js";
 import { createTimeline, type Timeline } from "../pings/timeline.js";
 import { type Access, createAccess } from "../storage/access.js";
+import type { PendingPing } from "../storage/store.js";
 import { createStores, type Stores } from "../storage/stores.js";
 import { createAttempt, type Preparation } from "../upload/attempt.js";
 import { createOutbox, type Outbox } from "../upload/outbox.js";
@@ -89,29 +90,37 @@ export function createParts(
     isClosed: () => tasks.isClosed() || isHeld(),
   });
 
-  const uploads = createSchedule(outbox, {
-    rateLimit: settings.rateLimit,
-    defaultPingsPerMinute: limits.pingsPerMinute,
-    attempt: serverEndpoint || httpClient ? attempt : undefined,
-    maxInFlight: () =>
-      !tasks.isReady() || isHeld() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads,
-    setTimer: platform.setTimer,
-    queue: tasks.queue,
-    onAnswer({ name, id }, answer, outcome, durationMs) {
-      hooks.tell((one) => one.uploaded?.(answer, durationMs));
-      hooks.tell((one) =>
-        one.afterUpload?.({ pingName: name, documentId: id, status: answer.status, outcome }),
-      );
+  const sendable = (): PendingPing[] => outbox.pings().filter((ping) => !ping.awaitsSubmit);
+  const uploads = createSchedule(
+    { ...outbox, pings: sendable },
+    {
+      rateLimit: settings.rateLimit,
+      defaultPingsPerMinute: limits.pingsPerMinute,
+      attempt: serverEndpoint || httpClient ? attempt : undefined,
+      maxInFlight: () =>
+        !tasks.isReady() || isHeld() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads,
+      setTimer: platform.setTimer,
+      queue: tasks.queue,
+      onAnswer({ name, id }, answer, outcome, durationMs) {
+        hooks.tell((one) => one.uploaded?.(answer, durationMs));
+        hooks.tell((one) =>
+          one.afterUpload?.({ pingName: name, documentId: id, status: answer.status, outcome }),
+        );
+      },
+      onIdle: submitDueEvents,
     },
-    onIdle: submitDueEvents,
-  });
+  );
 
   const submitter = createSubmitter(stores, timeline, outbox, {
     assemble: createAssembler(settings, platform.info, client, switches),
     isEnabled: switches.isPingEnabled,
     serialize: (payload, name) => screenPing(hooks, payload, name),
     onStored: (ping, reason) => hooks.tell((one) => one.submitted?.(ping, reason)),
-    onSubmitted: uploads.start,
+    onSubmitted(name?: string) {
+      for (const ping of outbox.pings())
+        if (ping.awaitsSubmit && ping.name === name) ping.awaitsSubmit = false;
+      uploads.start();
+    },
   });
 
   const eventsPing = createEventsPing(stores, submitter, {

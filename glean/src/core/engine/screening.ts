@@ -1,4 +1,5 @@
 // The two `before` hooks. They fail closed: what a hook could not finish with is dropped.
+import { serialize } from "../base/json.js";
 import { isPromise } from "../context/guard.js";
 import { isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
@@ -46,20 +47,20 @@ export function screenEvent(plugins: Hooks[], event: RecordedEvent): boolean {
 /** The body that the plugins make of `payload`, or nothing if it is dropped. */
 export function screenPing(hooks: HookList, payload: PingPayload, name: string): string | undefined {
   hooks.tell((plugin) => plugin.afterCollection?.(payload, name));
-  let body = JSON.stringify(payload);
+  let body = serialize(payload);
   for (const plugin of hooks.having("beforePing")) {
     const verdict = ask(plugin, `the data of ${name}`, () => {
       // A copy, because a payload shares its values with the store.
       const copy = JSON.parse(body) as PingPayload;
       const answer = plugin.beforePing!(copy, name);
-      if (!isPromise(answer)) body = JSON.stringify(copy);
+      if (!isPromise(answer)) body = serialize(copy);
       return answer;
     });
     if (!verdict && !isDeletionRequest({ name })) return undefined;
     if (verdict === undefined) {
       // The request needs only its info sections.
       const { ping_info, client_info } = JSON.parse(body) as PingPayload;
-      body = JSON.stringify({ ping_info, client_info });
+      body = serialize({ ping_info, client_info });
     }
   }
   return body;

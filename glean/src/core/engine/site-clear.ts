@@ -1,5 +1,5 @@
 // A site may empty its storage while calls wait in the queue. That takes effect in its turn among them.
-import { EVENTS_PING } from "../context/pings.js";
+import { EVENTS_PING, isDeletionRequest, knownPings } from "../context/pings.js";
 import { enqueueBeforeLast, waitingEntries } from "../context/waiting.js";
 import { cut } from "../metrics/batching.js";
 import type { Collection } from "./collection.js";
@@ -15,14 +15,25 @@ export interface ClearWatch {
 }
 
 export function watchForClear(parts: Parts, collection: Collection): ClearWatch {
-  const { platform, tasks, hooks, access, stores, client, outbox, submitter } = parts;
+  const { platform, tasks, hooks, access, stores, client, outbox, switches, submitter } = parts;
   const { storage } = platform;
 
   const isCleared = (): unknown => storage.noticeClear && access.attempt(storage.noticeClear);
 
-  /** What was submitted stays, under the id that it has. All else goes, and the client is a new one. */
+  /** Makes pings of what has been recorded, while the id is known. When they go is up to the application. */
+  function assembleAhead(): void {
+    const submitted = new Set(outbox.pings());
+    knownPings().forEach((ping, name) => {
+      const hasData = stores.held("ping").has(name) && switches.isPingEnabled(name);
+      if (hasData && !isDeletionRequest(ping)) submitter.collect(ping);
+    });
+    for (const ping of outbox.pings()) if (!submitted.has(ping)) ping.awaitsSubmit = true;
+  }
+
+  /** What was recorded for a ping stays, under its id. All else goes, and the client is a new one. */
   function startOver(): void {
     submitter.submit(EVENTS_PING, "inactive");
+    if (access.storage() === storage) assembleAhead();
     const bodies = outbox.pings().map(({ key }) => [key, access.read(key)] as const);
     access.attempt(storage.finishClear!);
     hooks.tell((one) => one.cleared?.());
@@ -44,8 +55,8 @@ export function watchForClear(parts: Parts, collection: Collection): ClearWatch 
     beforeEntry() {
       if (!isCleared()) return;
       const [last] = waitingEntries().slice(-1);
-      // Storage was still whole when each event was recorded.
-      if (typeof last === "object" && last.events.length) tasks.queue(startOver);
+      // Storage was still whole when the batch was begun, and at each of its events.
+      if (typeof last === "object") tasks.queue(startOver);
       else enqueueBeforeLast(startOver);
     },
   };

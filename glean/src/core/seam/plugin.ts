@@ -23,8 +23,6 @@ export interface PluginHost extends Host {
   readonly page?: Page;
   /** What records by itself in this run. */
   readonly sources: Source[];
-  /** Nothing before this plugin in the list records the same by itself. */
-  readonly isFirstOfSource: boolean;
 
   /** Storage may be used. */
   isOpen(): boolean;
@@ -57,7 +55,7 @@ export interface PluginTraits {
   setUpChild?(): void;
 }
 
-function extend(host: Host, engine: Engine, plugin: Extension): PluginHost {
+function extend(host: Host, engine: Engine): PluginHost {
   const { platform, settings, tasks, client, switches, intake, collection, startup } = engine;
   const sourced = [...platform.extensions, ...(settings.plugins as Extension[])].filter(
     ({ source }) => source,
@@ -69,7 +67,6 @@ function extend(host: Host, engine: Engine, plugin: Extension): PluginHost {
     exchange: platform.exchange,
     page: platform.page,
     sources: sourced.map(({ source }) => source!),
-    isFirstOfSource: sourced.find(({ source }) => source === plugin.source) === plugin,
     isOpen: tasks.isOpen,
     isReady: tasks.isReady,
     isStopping: isStopped,
@@ -110,7 +107,7 @@ export function definePlugin(
     name,
     ...traits,
     setUp(host, engine) {
-      const extended = extend(host, engine as Engine, this);
+      const extended = extend(host, engine as Engine);
       link(extended, engine as Engine);
       return { name, ...setUp(extended) };
     },

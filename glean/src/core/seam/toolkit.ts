@@ -1,7 +1,7 @@
 // What plugins share with core that belongs to no run: plain functions, limits, and the types of the data.
 export { monotonicMs, type SetTimer } from "../base/clock.js";
 export { randomUuid } from "../base/ids.js";
-export type { Json, JsonObject } from "../base/json.js";
+export { type Json, type JsonObject, serialize, stringify } from "../base/json.js";
 export { fitsBytes, truncate } from "../base/text.js";
 export { afterActiveTime } from "../base/time-limit.js";
 export { formatDatetime, NANOS_PER_MS, nanosPer } from "../base/time-unit.js";

@@ -1,5 +1,6 @@
 // A record is a line of its own: a checksum, a space, JSON. Whatever passes the checksum was written by
 // us, so readers need not check its shape.
+import { stringify } from "../base/json.js";
 
 /** 32-bit FNV-1a over UTF-16 code units, in base 36. */
 export function checksum(text: string): string {
@@ -12,7 +13,7 @@ export function checksum(text: string): string {
 
 /** With a line break at each end, so that no damage to one record runs into its neighbour. */
 export function encodeLine(record: unknown): string {
-  const json = JSON.stringify(record);
+  const json = stringify(record);
   return `\n${checksum(json)} ${json}\n`;
 }
 

@@ -22,6 +22,8 @@ export interface PendingPing {
   /** What an uploader must be capable of to be given this ping. */
   needs: string[];
   survivesOptOut: boolean;
+  /** It was assembled ahead of the application's `submit`, and is not sent before that. */
+  awaitsSubmit?: boolean;
 }
 
 /** `setAtMs` is 0 for a value that adds to the stored one. Otherwise the later of the two wins. */

@@ -1,4 +1,5 @@
 // Reads Glean.js's stores as our records. An entry that is damaged costs only itself.
+import { serialize } from "../../core/base/json.js";
 import type { Extras } from "../../core/context/recordings.js";
 import type { FormerClient } from "../../core/engine/host.js";
 import { MAX_EXTRA_KEY_LENGTH } from "../../core/metrics/extras.js";
@@ -102,7 +103,7 @@ export function pendingPings(tree: unknown, applicationId: string): FormerClient
     eachEntry<string>(stored, (tags, header) => {
       headers[asText(header, /^X-(Debug-ID|Source-Tags)$/)] = asText(tags, /^[\w,-]+$/);
     });
-    pings.push({ name: name!, id: id!, body: JSON.stringify(payload), headers });
+    pings.push({ name: name!, id: id!, body: serialize(payload), headers });
   });
   return pings;
 }

@@ -1,4 +1,4 @@
-import { type Json, NANOS_PER_MS, nanosPer, type Slot } from "../../core/seam/toolkit.js";
+import { type Json, NANOS_PER_MS, nanosPer, type Slot, stringify } from "../../core/seam/toolkit.js";
 
 export type MirroredValue = Json;
 
@@ -38,7 +38,7 @@ const RATE_PARTS: Record<string, string> = { addToNumerator: "numerator", addToD
 
 /** The sink must not be able to change what Glean stores. */
 const copy = <Value>(value: unknown): Value =>
-  (typeof value === "object" ? JSON.parse(JSON.stringify(value)) : value) as Value;
+  (typeof value === "object" ? JSON.parse(stringify(value)) : value) as Value;
 
 function changeOf({ type, unit }: Slot, operation: string, value: unknown): MirroredChange {
   const amount = value as number;

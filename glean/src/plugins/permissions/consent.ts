@@ -1,6 +1,6 @@
 // What the user has answered, and what follows from it.
 import { categoriesOf, type ConsentControls } from "../../core/seam/consent.js";
-import { report, type Slot } from "../../core/seam/toolkit.js";
+import { report, type Slot, stringify } from "../../core/seam/toolkit.js";
 import {
   DATA_CATEGORIES,
   type Permission,
@@ -13,7 +13,13 @@ import { SOURCES } from "./sources.js";
 /** By the wall clock: what was collected under a permission before its time here, or that of `all`, is void. */
 type VoidBefore = Partial<Record<Permission | "all", number>>;
 
-type StoredConsent = [answers: PermissionAnswers, withdrawnAtMs: number, voidBefore?: VoidBefore];
+/** With `savedAtMs`, a rejection that is repeated still reaches a writer whose grant storage did not take. */
+type StoredConsent = [
+  answers: PermissionAnswers,
+  withdrawnAtMs: number,
+  voidBefore?: VoidBefore,
+  savedAtMs?: number,
+];
 
 const DATA_PERMISSIONS: readonly Permission[] = [...DATA_CATEGORIES, ...SOURCE_NAMES];
 
@@ -25,6 +31,8 @@ export class Consent {
   platformAnswer?: boolean;
   /** Answers were stored, and storage now fails to say whether they still hold. */
   isUnreadable = false;
+  /** Categories whose answers were lost. Each is asked about again, and records nothing until then. */
+  lapsed: Permission[] = [];
   private voidBefore: VoidBefore = {};
   private hasAnswers = false;
   /** What storage held when it was last read or written. */
@@ -46,11 +54,13 @@ export class Consent {
     if (text === null || text === this.seenText) return false;
     this.seenText = text;
     const stored = this.controls.decodeAnswers<StoredConsent>(text ?? "");
-    if (!stored) return this.lapse();
+    if (!stored) return (this.hasAnswers || text !== undefined) && this.lapse();
+    const before = this.hasAnswers && this.summary();
     this.hasAnswers = true;
     [this.answers, this.withdrawnAtMs, this.voidBefore = {}] = stored;
     Object.assign(this.answers, this.unsaved);
-    return true;
+    this.endLapses();
+    return this.summary() !== before;
   }
 
   /** The page itself has emptied the storage, which hides no withdrawal: the answers hold until it ends. */
@@ -63,6 +73,7 @@ export class Consent {
     this.load();
     const before = this.answers;
     this.answers = { ...before, ...changes };
+    this.endLapses();
     // Before the first answer, data may have been collected without this plugin.
     const wasCollected = (permission: Permission): boolean => before[permission] ?? !this.hasAnswers;
     if (this.rejected().some(wasCollected)) this.withdrawnAtMs = Date.now();
@@ -84,10 +95,10 @@ export class Consent {
   save(): void {
     const { controls, unsaved } = this;
     if (!unsaved) return;
-    const stored: StoredConsent = [this.answers, this.withdrawnAtMs, this.voidBefore];
+    const stored: StoredConsent = [this.answers, this.withdrawnAtMs, this.voidBefore, Date.now()];
     if (controls.writeAnswers(stored)) this.unsaved = undefined;
     // Better that the user is asked again than that the grant outlasts its withdrawal.
-    else if (Object.keys(unsaved).length && this.seenText) controls.wipeAnswers();
+    else if (Object.keys(unsaved).length) controls.wipeAnswers();
     this.seenText = controls.answersText() ?? undefined;
   }
 
@@ -107,9 +118,9 @@ export class Consent {
     return DATA_PERMISSIONS.filter((permission) => Math.max(all, each[permission] ?? 0) > timeMs);
   }
 
-  /** The same for what was rejected then, and has been granted since. */
-  overturnedSince(timeMs: number): Permission[] {
-    return DATA_PERMISSIONS.filter((permission) => this.voidBefore[permission]! >= timeMs);
+  /** The permissions whose last interruption ended at a time that `picks`. */
+  overturned(picks: (timeMs: number) => boolean): Permission[] {
+    return DATA_PERMISSIONS.filter((permission) => picks(this.voidBefore[permission] ?? NaN));
   }
 
   /** The permissions that a metric needs: its categories, and the source that records it. */
@@ -138,8 +149,17 @@ export class Consent {
   }
 
   private answerTo(permission: Permission): boolean | undefined {
+    if (this.lapsed.includes(permission)) return false;
     const isImplied = !this.asksForSources && (SOURCE_NAMES as Permission[]).includes(permission);
     return this.answers[permission] ?? (isImplied || undefined);
+  }
+
+  private summary(): string {
+    return stringify([this.answers, this.withdrawnAtMs, this.voidBefore]);
+  }
+
+  private endLapses(): void {
+    this.lapsed = this.lapsed.filter((category) => this.answers[category] === undefined);
   }
 
   /** Later than any time so far, whatever the clock has done. */
@@ -150,10 +170,10 @@ export class Consent {
 
   /** The answers are damaged or gone, which may be all that a withdrawal could leave in a full storage. */
   private lapse(): boolean {
-    if (!this.hasAnswers) return false;
     report("storage_failed", "permissions", "The user's answers are lost. Nothing is sent without new ones.");
-    const { persistent_storage } = this.answers;
-    this.answers = { ...(persistent_storage === undefined ? {} : { persistent_storage }), ...this.unsaved };
+    this.lapsed = [...DATA_CATEGORIES];
+    for (const category of DATA_CATEGORIES) this.answers[category] = this.unsaved?.[category];
+    this.endLapses();
     this.withdrawnAtMs = Date.now();
     this.voidUntilNow("all");
     return true;

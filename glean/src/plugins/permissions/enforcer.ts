@@ -8,7 +8,7 @@ import type { Consent } from "./consent.js";
 import type { Permission } from "./delegate.js";
 import { noteAnswersInForce, noteStaleDataGone, stalePermissions } from "./stale-data.js";
 import { WaitingRoom } from "./waiting-room.js";
-import { noteNeeds, redactPayload, redactPending, withdrawnMetrics } from "./withdrawal.js";
+import { doubtfulMetrics, noteNeeds, redactPayload, redactPending, withdrawnMetrics } from "./withdrawal.js";
 
 export class Enforcer {
   readonly waiting = new WaitingRoom();
@@ -19,6 +19,8 @@ export class Enforcer {
   private allowed = false;
   /** A refusal of everything has yet to take effect, even if it has been taken back. */
   private owesOptOut = false;
+  /** Collection was allowed by an answer that was given here. */
+  private owesOptIn = false;
   private hadClientId = false;
   private seenClient?: { id?: string; epoch: number };
 
@@ -58,6 +60,10 @@ export class Enforcer {
     this.owesOptOut = true;
   }
 
+  noteGrant(): void {
+    this.owesOptIn = true;
+  }
+
   /** A client without consent may send nothing. Once it has opted out, only what outlasts that is left. */
   holdsUploads(): boolean {
     const { consent } = this;
@@ -73,7 +79,10 @@ export class Enforcer {
     if (optsOut) controls.optOut(mayBeKnownToServer(host));
     this.owesOptOut = false;
     this.followStorageAnswer();
-    if (!wasAllowed && this.allowed && controls.isWanted() && !controls.clientId()) {
+    // A shared id is made where the grant was given. If there is none, the user may have opted out since.
+    const optsIn = this.owesOptIn || optsOut || (!wasAllowed && !consent.answers.persistent_storage);
+    this.owesOptIn = false;
+    if (optsIn && this.allowed && controls.isWanted() && !controls.clientId()) {
       // What plugins record as collection starts comes after the grant, though ahead of the queue.
       const { overturned } = this;
       this.overturned = new Set();
@@ -105,6 +114,7 @@ export class Enforcer {
 
   /** Keeps a grant from reaching back to what was recorded while `permissions` were rejected. */
   dropQueued(permissions: Permission[]): void {
+    if (!permissions.length) return;
     this.overturned.add(permissions);
     permissions.forEach(this.controls.noteGrant);
     this.host.queue(() => this.overturned.delete(permissions));
@@ -127,8 +137,11 @@ export class Enforcer {
 
   /** Data adopted from a writer that never saw the withdrawal is caught here, and in `checkUpload`. */
   checkPayload(payload: PingPayload, pingName: string): void {
-    const isWithdrawn = !isDeletionRequest({ name: pingName }) && withdrawnMetrics(this.host, this.consent);
-    if (isWithdrawn) redactPayload(payload, isWithdrawn);
+    if (isDeletionRequest({ name: pingName })) return;
+    for (const metricsOf of [withdrawnMetrics, doubtfulMetrics]) {
+      const goes = metricsOf(this.host, this.consent);
+      if (goes) redactPayload(payload, goes);
+    }
   }
 
   noteClean(ping: WaitingPing): void {

@@ -99,7 +99,7 @@ export class Gate {
       // What another writer has changed comes first, and must have its effect even if this undoes it.
       this.lookForChanges();
       this.changedElsewhere = false;
-      this.consent.change(changes);
+      this.changeHere(() => this.consent.change(changes));
       this.announce();
       // The page or process may be gone before the next microtask.
       if (!Object.values(changes).every(Boolean)) this.host.save();
@@ -116,9 +116,10 @@ export class Gate {
   private load(): void {
     const { early = [] } = this;
     if (this.host.isClosed()) return;
-    this.hadAnswers = this.consent.load();
+    this.hadAnswers = this.consent.load() && !this.consent.lapsed.length;
     this.early = undefined;
     this.host.onClose(watchOtherWriters(this.host, () => guard(() => this.lookForChanges())));
+    this.noticeOverturned();
     for (const changes of early) this.answer(changes);
     if (!early.length) this.advance();
   }
@@ -126,19 +127,33 @@ export class Gate {
   private answerForPlatform(granted: boolean): void {
     if (this.host.isClosed() || this.consent.platformAnswer === granted) return;
     guard(() => {
-      this.consent.platformAnswer = granted;
+      this.changeHere(() => (this.consent.platformAnswer = granted));
       if (this.early) return;
       this.advance();
       if (!granted) this.host.save();
     });
   }
 
+  private changeHere(change: () => void): void {
+    const wasAllowed = this.consent.allowsCollection();
+    change();
+    if (!wasAllowed && this.consent.allowsCollection()) this.enforcer.noteGrant();
+  }
+
   private lookForChanges(): void {
+    const wasLapsed = this.consent.lapsed;
     if (!this.consent.load()) return;
     this.changedElsewhere = true;
-    // Calls may still wait that were made under a rejection which this writer never saw.
-    const missed = this.consent.overturnedSince(this.controls.waitingSinceMs() ?? Infinity);
-    if (missed.length) this.enforcer.dropQueued(missed);
+    const sinceMs = this.controls.waitingSinceMs() ?? Infinity;
+    // A grant that is older than every waiting call lets them all through.
+    const settled = this.consent
+      .overturned((atMs) => atMs < sinceMs)
+      .filter((name) => !wasLapsed.includes(name));
+    const granted = this.lastRejected.filter((name) => settled.includes(name) && this.consent.answers[name]);
+    granted.forEach(this.controls.noteGrant);
+    this.lastRejected = this.lastRejected.filter((name) => !granted.includes(name));
+    // A later one may have ended a rejection that this writer never saw.
+    this.enforcer.dropQueued(this.consent.overturned((atMs) => atMs >= sinceMs));
     this.announce();
   }
 
@@ -162,9 +177,10 @@ export class Gate {
 
   private noticeOverturned(): void {
     const { consent } = this;
-    const rejected = [...consent.rejected(), ...(consent.platformAnswer === false ? DATA_CATEGORIES : [])];
+    const barred = consent.platformAnswer === false ? DATA_CATEGORIES : consent.lapsed;
+    const rejected = [...consent.rejected(), ...barred];
     const overturned = this.lastRejected.filter((permission) => !rejected.includes(permission));
-    if (overturned.length) this.enforcer.dropQueued(overturned);
+    this.enforcer.dropQueued(overturned);
     this.lastRejected = rejected;
   }
 

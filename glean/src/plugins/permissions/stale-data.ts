@@ -20,6 +20,12 @@ export function stalePermissions(host: PluginHost, consent: Consent): Permission
   return consent.interruptedAfter(oldestMs);
 }
 
+/** The same for any writer's. */
+export function stalePermissionsOfAll(host: PluginHost, consent: Consent): Permission[] {
+  const times = Object.values(notesOf(host, NAME, "user").all()).filter((note) => typeof note === "number");
+  return consent.interruptedAfter(Math.min(...times));
+}
+
 /** Once their data has been deleted. */
 export function noteStaleDataGone(host: PluginHost, controls: ConsentControls, consent: Consent): void {
   controls.deleteNotes(NAME);

@@ -9,10 +9,16 @@ import {
 } from "../../core/seam/consent.js";
 import { type Notes, notesOf } from "../../core/seam/notes.js";
 import type { PluginHost, WaitingPing } from "../../core/seam/plugin.js";
-import { isDeletionRequest, type JsonObject, type PingPayload, type Slot } from "../../core/seam/toolkit.js";
+import {
+  isDeletionRequest,
+  type JsonObject,
+  type PingPayload,
+  serialize,
+  type Slot,
+} from "../../core/seam/toolkit.js";
 import type { Consent } from "./consent.js";
 import type { Permission } from "./delegate.js";
-import { stalePermissions } from "./stale-data.js";
+import { stalePermissions, stalePermissionsOfAll } from "./stale-data.js";
 
 const REDACTED_MARK = ".r";
 
@@ -23,6 +29,9 @@ const ENVELOPE_METRICS = [
   "glean.client.annotation.experimentation_id",
 ];
 
+/** Marks a metric whose value in a ping is the merge over all writers. */
+const SHARED = "shared";
+
 const needsOf = (host: PluginHost): Notes => notesOf(host, "#needs", "user");
 
 export function noteNeeds(
@@ -32,8 +41,8 @@ export function noteNeeds(
   needed: Permission[],
 ): void {
   const needs = needsOf(host);
-  if (needs.own(slot.identifier) !== needed.join() && controls.isStored(slot))
-    needs.set(slot.identifier, needed.join());
+  const note = (slot.lifetime === "user" ? [...needed, SHARED] : needed).join();
+  if (needs.own(slot.identifier) !== note && controls.isStored(slot)) needs.set(slot.identifier, note);
 }
 
 /** Nothing while nothing is rejected. A metric stored without this plugin could be of any category. */
@@ -46,6 +55,17 @@ export function withdrawnMetrics(host: PluginHost, consent: Consent): MetricFilt
       .get(identifier)
       ?.split(",")
       .some((permission) => rejected.includes(permission)) ?? !ENVELOPE_METRICS.includes(identifier);
+}
+
+/** The shared metrics of which another writer may still hold a value that it has yet to learn is withdrawn. */
+export function doubtfulMetrics(host: PluginHost, consent: Consent): MetricFilter | undefined {
+  const stale: string[] = stalePermissionsOfAll(host, consent);
+  if (!stale.length) return undefined;
+  const needs = needsOf(host).all();
+  return (identifier) => {
+    const needed = `${needs[identifier]}`.split(",");
+    return needed.includes(SHARED) && needed.some((permission) => stale.includes(permission));
+  };
 }
 
 /** Deletes the entries that `goes` picks, and returns whether none is left. */
@@ -85,7 +105,7 @@ export function redactPending(
   }
   const payload = JSON.parse(body) as PingPayload;
   redactPayload(payload, isWithdrawn);
-  const redacted = JSON.stringify(payload);
+  const redacted = serialize(payload);
   if (redacted === body) return;
   const isOwnData = (section: unknown): boolean =>
     Object.keys(section as JsonObject).some((identifier) => !ENVELOPE_METRICS.includes(identifier));

@@ -1,0 +1,226 @@
+/* global app, consent, onAnswer */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { describeInBrowser } from "../support/browsers.js";
+import { root } from "../support/requirements.js";
+import { bundle, eventsOf, eventually, fillStorage, idsOf, storageOf, useSites } from "../web/site.js";
+
+const GRANT = { technical: true, persistent_storage: true };
+const GLEAN_JS_ID = "7d1c3c5e-6f0b-4a52-9d3e-1b2a3c4d5e6f";
+
+/** The package says that it has no side effects, which is not so for its fixtures. */
+const WHOLE = { ignoreAnnotations: true };
+
+const idOf = ({ payload }) => payload.client_info.client_id;
+
+/** The moving guide's code for a site that asks first, as it stands there. */
+function guideRecipe() {
+  const guide = readFileSync(join(root, "docs/moving-from-gleanjs.md"), "utf8");
+  return /## Asking for consent[^]*?```ts\n([^]*?)```/.exec(guide)[1];
+}
+
+function testPrivacy(engine) {
+  const sites = useSites(engine);
+  let script;
+  beforeAll(async () => void (script = await bundle(join(import.meta.dirname, "fixtures/page.js"), WHOLE)));
+
+  async function startSite(options) {
+    const site = await sites.startSite(options);
+    site.serve("/app.js", script);
+    return site;
+  }
+
+  const startAsking = (tab, answers) =>
+    tab.evaluate((answers) => {
+      window.consent = app.permissions({ delegate: {} });
+      app.start({ plugins: [consent] });
+      if (answers) consent.setPermissions(answers);
+    }, answers);
+
+  describe("the site's own localStorage.clear()", () => {
+    test("comes after the calls before it, and before those after it", async () => {
+      const { open, submit, collector } = await startSite();
+      const tab = await open('/?start={"maxEvents":10}');
+      await tab.evaluate(() => app.visits.add());
+      const { client_info: before } = await submit(tab);
+      await tab.evaluate(() => (app.clicks.add(2), app.Glean.flush()));
+      await tab.evaluate(() => {
+        app.clicks.add(3);
+        app.instant.record({ id: "before" });
+        app.usage.submit();
+        localStorage.clear();
+        app.clicks.add(7);
+        app.instant.record({ id: "after" });
+        app.usage.submit();
+        return app.Glean.flush();
+      });
+      const isOld = ({ payload }) =>
+        ["client_id", "session_id"].map((key) => payload.client_info[key] === before[key]);
+      const summary = (ping) => [...isOld(ping), ping.payload.metrics?.counter ?? idsOf([ping])];
+      const sent = collector.accepted().slice(1).map(summary);
+      expect(sent).toHaveLength(4);
+      expect(sent).toEqual(
+        expect.arrayContaining([
+          [true, true, { "shop.clicks": 5, "shop.visits": 1 }],
+          [true, true, ["before"]],
+          [false, false, { "shop.clicks": 7 }],
+          [false, false, ["after"]],
+        ]),
+      );
+      expect(JSON.stringify(await storageOf(tab))).not.toContain(before.client_id);
+    });
+
+    test("leaves what was recorded before it to the ping's next submit, under the old id", async () => {
+      const { open, submit, collector } = await startSite();
+      const tab = await open();
+      const { client_id } = (await submit(tab)).client_info;
+      await tab.evaluate(() => {
+        app.clicks.add(2);
+        app.step.record({ id: "before" });
+        localStorage.clear();
+        app.step.record({ id: "after" });
+        return app.Glean.flush();
+      });
+      expect(collector.requests).toHaveLength(1);
+      await submit(tab);
+      const pings = (await collector.waitFor(3, "usage")).slice(1);
+      expect(
+        pings.map((ping) => [idsOf([ping]), idOf(ping) === client_id, ping.payload.metrics]).sort(),
+      ).toEqual([
+        [["after"], false, undefined],
+        [["before"], true, { counter: { "shop.clicks": 2 } }],
+      ]);
+    });
+
+    test("spares a ping that waits for the server, also across a navigation", async () => {
+      let status = 503;
+      const { open, collector, url } = await startSite({ respond: () => status });
+      const tab = await open();
+      await tab.evaluate(() => (app.step.record({ id: "waits" }), app.usage.submit(), app.Glean.flush()));
+      await tab.evaluate(() => localStorage.clear());
+      await tab.goto(`${url}/blank`);
+      status = 200;
+      await tab.goto(`${url}/?start`);
+      const [ping] = await collector.waitFor(1, "usage");
+      expect([idsOf([ping]), idOf(ping)]).toEqual([["waits"], idOf(collector.requests[0])]);
+    });
+
+    test.each([
+      ["after an opt-out", () => (app.start(), app.Glean.setUploadEnabled(false), localStorage.clear())],
+      ["before an opt-out", () => (app.start(), localStorage.clear(), app.Glean.setUploadEnabled(false))],
+      ["after a start with collection off", () => (app.start({ enabled: false }), localStorage.clear())],
+    ])("%s leaves one deletion request for the known id, which is retried", async (_title, forget) => {
+      let refusals = 1;
+      const respond = ({ name }) => (name === "deletion-request" && refusals-- > 0 ? 404 : 200);
+      const { open, submit, collector, url } = await startSite({ respond });
+      const tab = await open();
+      const { client_id } = (await submit(tab)).client_info;
+      await tab.goto(`${url}/`);
+      await tab.evaluate(forget);
+      await eventually(async () => {
+        await tab.evaluate(() => app.Glean.flush());
+        expect(collector.accepted("deletion-request").map(idOf)).toEqual([client_id]);
+      });
+      expect(JSON.stringify(await storageOf(tab))).not.toContain(client_id);
+    });
+
+    test("after an opt-out does not keep another tab from hearing of it", async () => {
+      const { open, submit, collector } = await startSite();
+      const other = await open();
+      const { client_id } = (await submit(other)).client_info;
+      const tab = await open();
+      await tab.evaluate(() => app.Glean.flush());
+      await tab.evaluate(() => (app.Glean.setUploadEnabled(false), localStorage.clear()));
+      await eventually(async () => {
+        const stored = await storageOf(other);
+        expect([stored["glean.1.shop.client"], stored["glean.1.shop.id-0"]]).toEqual([
+          expect.stringContaining('"epoch":1'),
+          undefined,
+        ]);
+      });
+      await other.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+      await eventually(() => expect(collector.accepted("deletion-request").map(idOf)).toContain(client_id));
+      expect(collector.accepted("usage")).toHaveLength(1);
+    });
+  });
+
+  test("a metric set in the task of initialize is in the first page load's ping", async () => {
+    const { open, collector } = await startSite();
+    const tab = await open("/");
+    await tab.evaluate(() => {
+      const Counter = app.clicks.constructor;
+      app.start({ enableAutoPageLoadEvents: true });
+      new Counter({ category: "shop", name: "plan", sendInPings: ["events"], lifetime: "application" }).add(
+        3,
+      );
+    });
+    const [ping] = await collector.waitFor(1, "events");
+    expect([eventsOf([ping])[0].name, ping.payload.metrics.counter]).toEqual([
+      "page_load",
+      { "shop.plan": 3 },
+    ]);
+  });
+
+  test("a withdrawal outlasts the page though the site has filled the storage", async () => {
+    const { open, submit, collector } = await startSite();
+    const tab = await open("/");
+    await startAsking(tab, GRANT);
+    const { client_id } = (await submit(tab)).client_info;
+    await tab.evaluate(fillStorage);
+    await tab.evaluate(() => (consent.setPermissions({ technical: false }), app.Glean.flush()));
+    await tab.reload();
+    await startAsking(tab);
+    await tab.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+    expect(await tab.evaluate(() => consent.getPermissions().technical)).not.toBe(true);
+    expect(collector.accepted().map((ping) => [ping.name, idOf(ping)])).toEqual([
+      ["usage", client_id],
+      ["deletion-request", client_id],
+    ]);
+  });
+
+  test("Glean.js's client is taken over, and its keys deleted, when persistent storage is rejected", async () => {
+    const { open, submit } = await startSite();
+    const tab = await open("/");
+    await tab.evaluate((client_id) => {
+      const stored = { glean_client_info: { uuid: { client_id } }, usage: { counter: { "shop.visits": 4 } } };
+      localStorage.userLifetimeMetrics = JSON.stringify(stored);
+    }, GLEAN_JS_ID);
+    await startAsking(tab, { technical: true, persistent_storage: false });
+    const { client_info, metrics } = await submit(tab);
+    expect([client_info.client_id, metrics.counter]).toEqual([GLEAN_JS_ID, { "shop.visits": 4 }]);
+    expect(Object.keys(await storageOf(tab))).toEqual(["glean.1.shop.consent"]);
+  });
+
+  test.runIf(engine === "chromium")(
+    "with the moving guide's recipe, only a refusal deletes, and nothing from before a yes is sent",
+    async () => {
+      const { open, collector, serve, pageRunning } = await startSite();
+      const contents = `import "./glean/tests/web/fixtures/app.js";
+      const onConsentKnown = (listener) => (window.onAnswer = listener);
+      ${guideRecipe().replace(/"https:.*?"/, JSON.stringify(collector.url))}`;
+      const stdin = { contents, loader: "ts", resolveDir: root };
+      serve("/recipe.js", await bundle(undefined, { entryPoints: undefined, stdin, ...WHOLE }));
+      serve("/asking", pageRunning("/recipe.js"));
+
+      const tab = await open("/asking");
+      for (const answers of [[true], [], [true], [true, false], [false]]) {
+        await tab.evaluate(async (answers) => {
+          app.step.record({ id: "before the answer" });
+          for (const answer of answers) {
+            onAnswer(answer);
+            app.step.record({ id: answer });
+            app.usage.submit();
+            await app.Glean.flush();
+          }
+        }, answers);
+        await tab.reload();
+      }
+      const pings = collector.accepted();
+      expect(pings.map(({ name }) => name)).toEqual(["usage", "usage", "usage", "deletion-request"]);
+      expect([idsOf(pings), new Set(pings.map(idOf)).size]).toEqual([["true", "true", "true"], 1]);
+    },
+  );
+}
+
+for (const engine of ["chromium", "firefox"]) describeInBrowser(engine, "privacy", () => testPrivacy(engine));

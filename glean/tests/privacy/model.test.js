@@ -1,0 +1,246 @@
+// Two writers go through random choices and faults. Only what the server receives is judged.
+import { setImmediate } from "node:timers/promises";
+import fc from "fast-check";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { createWorld } from "./world.js";
+
+const SEED = Number(process.env.MODEL_SEED ?? 14);
+const RUNS = Number(process.env.MODEL_RUNS ?? 400);
+
+const CATEGORIES = ["technical", "interaction"];
+const GRANT_ALL = { technical: true, interaction: true, persistent_storage: true };
+
+const { constantFrom: oneOf, tuple } = fc;
+const step = (weight, name, ...parameters) => ({
+  weight,
+  arbitrary: tuple(fc.constant(name), oneOf(0, 1), ...parameters),
+});
+const someCategories = oneOf(["technical"], ["interaction"], CATEGORIES, CATEGORIES);
+
+const USE = [
+  step(10, "record", oneOf(...CATEGORIES), oneOf("event", "counter", "setting")),
+  step(5, "submit"),
+  step(4, "tick"),
+  step(4, "wait"),
+  step(1, "optOut"),
+  step(2, "optIn"),
+  step(2, "withdraw", someCategories),
+  step(4, "grant", someCategories),
+  step(2, "restart", oneOf("plainly", "plainly", "then refuse", "refusing first")),
+  step(2, "server", oneOf(200, 503, 404)),
+];
+const FAULTS = [
+  step(2, "crash"),
+  step(2, "disk", oneOf("sound", "full", "broken")),
+  step(3, "damage", oneOf("client", "id-", "off-", "consent", "user.", "ping."), oneOf("lost", "garbled")),
+];
+
+/** A counter has a bit for each recording, which limits the length. */
+const stepsOf = (kinds) => fc.array(fc.oneof(...kinds), { maxLength: 28, size: "max" });
+const SETUPS = oneOf("no plugin", "granted", "granted", "undecided");
+
+async function play(setup, steps) {
+  const asks = setup !== "no plugin";
+  /** The user's choices, of which the application keeps the first. */
+  let enabled = true;
+  const answers = asks ? {} : { ...GRANT_ALL };
+  const recordings = [];
+  const ids = { seen: new Set(), refused: new Set(), owed: new Set(), deleted: new Set() };
+  const delivered = new Map();
+  const violations = [];
+  let hadFault = false;
+  /** Not so after a grant in a writer that has collection off. */
+  let hasClient = true;
+  /** Both writers have the id that storage has. */
+  let isIdShared = true;
+  /** Refusals that storage could not keep or has lost, so that no other writer can know of them. */
+  const forgotten = new Set();
+
+  /** Writers that no refusal could reach, because storage took no write and held nothing to delete. */
+  const untold = new Set();
+
+  const world = createWorld(({ sender, isDeletion, documentId, clientId, status, numbers }) => {
+    if (isDeletion) return void (status === 200 && ids.deleted.add(clientId));
+    if (untold.has(sender)) return;
+    ids.seen.add(clientId);
+    if (ids.refused.has(clientId)) violations.push("an old id came back");
+    for (const number of numbers) {
+      const { writer, isRefused, category, kind } = recordings[number];
+      if (untold.has(writer.name)) continue;
+      if (isRefused) violations.push(`${kind} ${number} was sent after its refusal`);
+      else if (!answers[category]) violations.push(`${kind} ${number} was sent without consent`);
+    }
+    if (status === 200) delivered.set(documentId, numbers);
+  });
+
+  function start(before = () => {}) {
+    let consent;
+    const writer = world.startWriter((sdk) => [
+      false,
+      asks && (consent = sdk.permissions({ delegate: {}, categories: CATEGORIES })),
+    ]);
+    before(writer);
+    writer.initialize(enabled);
+    return Object.assign(writer, { consent, wanted: enabled });
+  }
+  const writers = [start(), start()];
+
+  const isAllowed = () => CATEGORIES.some((category) => answers[category]);
+  const readableIds = () => [...ids.seen].filter((id) => [...world.items.values()].includes(idText(id)));
+  const idText = (id) =>
+    [...world.items].find(([key, text]) => key.startsWith("id-") && text.includes(id))?.[1];
+
+  function refuseAll(concerns = () => true) {
+    for (const recording of recordings) recording.isRefused ||= concerns(recording);
+    for (const id of hadFault ? readableIds() : ids.seen) ids.owed.add(id);
+    for (const id of ids.seen) ids.refused.add(id);
+    if (world.disk !== "sound") excuseRequests();
+  }
+  function noteOptOut(index) {
+    // A writer that waits for consent has not started. Its own `initialize` holds once it does.
+    const mayWait = !isAllowed() || CATEGORIES.some((category) => forgotten.has(category));
+    refuseAll(({ writer }) => !mayWait || writer === writers[index]);
+    if (mayWait) forgotten.add("enabled");
+    if (world.disk === "broken" && !isIdShared) untold.add(writers[1 - index].name);
+    isIdShared &&= world.disk === "sound";
+    enabled = writers[index].wanted = false;
+  }
+  /** A request that storage has lost, or never took, lives only as long as its writer. */
+  const excuseRequests = () => ids.owed.forEach((id) => ids.deleted.has(id) || ids.owed.delete(id));
+
+  /** A batch that spans the end of a refusal in another writer is dropped whole. */
+  const noteLifted = (index) => (writers[1 - index].mayDrop ||= writers[1 - index].isBusy);
+
+  async function wait() {
+    await setImmediate();
+    await vi.advanceTimersByTimeAsync(1_000);
+    for (const writer of writers) writer.isBusy = writer.mayDrop = false;
+  }
+
+  const actions = {
+    record(index, category, kind) {
+      const writer = writers[index];
+      const isOff = !writer.wanted || (!enabled && !forgotten.has("enabled"));
+      const isRejected = answers[category] === false && !forgotten.has(category);
+      const isOwed = kind !== "setting" && enabled && hasClient && answers[category] && !writer.mayDrop;
+      writer.record[kind](category, recordings.length);
+      writer.isBusy = true;
+      recordings.push({ writer, category, kind, isOwed, isRefused: isOff || isRejected });
+    },
+    submit(index) {
+      writers[index].usage.submit();
+      writers[index].isBusy = true;
+    },
+    tick: () => setImmediate(),
+    wait,
+    optOut(index) {
+      noteOptOut(index);
+      writers[index].Glean.setCollectionEnabled(false);
+    },
+    optIn(index) {
+      if (!enabled) noteLifted(index);
+      enabled = hasClient = writers[index].wanted = true;
+      forgotten.delete("enabled");
+      writers[index].Glean.setCollectionEnabled(true);
+      return setImmediate();
+    },
+    withdraw(index, categories) {
+      if (!asks) return;
+      for (const category of categories) answers[category] = false;
+      if (world.disk === "broken" && !world.items.has("consent")) untold.add(writers[1 - index].name);
+      for (const recording of recordings) recording.isRefused ||= categories.includes(recording.category);
+      // An opt-out, once no category is left that the user is asked about.
+      if (CATEGORIES.every((category) => answers[category] === false) && !forgotten.size) refuseAll();
+      else if (!isAllowed()) for (const recording of recordings) recording.isOwed = false;
+      for (const category of categories) forgotten.delete(category);
+      if (world.disk !== "sound") for (const category of CATEGORIES) forgotten.add(category);
+      writers[index].consent.setPermissions(Object.fromEntries(categories.map((name) => [name, false])));
+    },
+    grant(index, categories) {
+      if (!asks) return;
+      // To a writer whose application has collection on, the user's new consent is an opt-in.
+      if (!enabled && writers[index].wanted && (!isAllowed() || forgotten.size)) forgotten.add("enabled");
+      if (!isAllowed()) hasClient = writers[index].wanted;
+      noteLifted(index);
+      const changes = Object.fromEntries([...categories, "persistent_storage"].map((name) => [name, true]));
+      Object.assign(answers, changes);
+      writers[index].consent.setPermissions(changes);
+      return wait();
+    },
+    async restart(index, how) {
+      await writers[index].Glean.shutdown();
+      if (world.disk !== "sound") excuseRequests();
+      writers[index].kill();
+      if (how === "refusing first") {
+        writers[index] = start((writer) => writer.Glean.setCollectionEnabled(false));
+        enabled = false;
+      } else writers[index] = start();
+      if (!enabled) noteOptOut(index);
+      if (how === "then refuse") actions.optOut(index);
+      await setImmediate();
+    },
+    server: (_index, status) => void (world.status = status),
+    crash(index) {
+      hadFault = true;
+      if (world.disk !== "sound") excuseRequests();
+      writers[index].kill();
+      writers[index] = start();
+      if (!enabled) noteOptOut(index);
+      return setImmediate();
+    },
+    async disk(_index, state) {
+      hadFault = true;
+      await Promise.all(writers.map(({ Glean }) => Glean.flush()));
+      world.disk = state;
+    },
+    damage(_index, prefix, how) {
+      hadFault = true;
+      const key = [...world.items.keys()].findLast((name) => name.startsWith(prefix));
+      if (!key) return;
+      if (how === "lost") world.items.delete(key);
+      else world.items.set(key, "\0garbage");
+      if (prefix === "id-") isIdShared = false;
+      if (prefix === "ping.") excuseRequests();
+      if (prefix === "consent") for (const category of CATEGORIES) forgotten.add(category);
+    },
+  };
+
+  if (setup === "granted") await actions.grant(0, CATEGORIES);
+  await wait();
+  for (const [name, ...parameters] of steps) {
+    vi.advanceTimersByTime(5);
+    const work = actions[name](...parameters);
+    if (work) await work;
+  }
+
+  Object.assign(world, { disk: "sound", status: 200 });
+  await wait();
+  for (const writer of [...writers, ...writers]) {
+    writer.usage.submit();
+    await writer.Glean.flush();
+  }
+  vi.clearAllTimers();
+
+  expect([...violations, ...world.faults]).toEqual([]);
+  expect(
+    [...ids.owed].filter((id) => !ids.deleted.has(id)),
+    "ids without a deletion request",
+  ).toEqual([]);
+  if (hadFault) return;
+  const arrived = [...delivered.values()].flat().filter((number) => recordings[number].kind !== "setting");
+  const owed = recordings.flatMap(({ isOwed, isRefused }, number) => (isOwed && !isRefused ? [number] : []));
+  expect(arrived, "what arrived twice").toEqual([...new Set(arrived)]);
+  expect(
+    owed.filter((number) => !arrived.includes(number)),
+    "what never arrived",
+  ).toEqual([]);
+}
+
+test.each([
+  ["without faults, totals are exact too", USE],
+  ["through crashes, failing writes and damage", [...USE, ...FAULTS]],
+])("nothing refused is sent and each known id is deleted: %s", async (_title, kinds) => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
+  onTestFinished(() => vi.useRealTimers());
+  await fc.assert(fc.asyncProperty(SETUPS, stepsOf(kinds), play), { seed: SEED, numRuns: RUNS });
+});

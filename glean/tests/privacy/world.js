@@ -1,0 +1,90 @@
+// What the model test's writers run in: one storage and one server, both of which can be made to fail.
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+
+const [{ text }] = buildSync({
+  entryPoints: [join(import.meta.dirname, "fixtures/writer.js")],
+  bundle: true,
+  write: false,
+  globalName: "sdk",
+}).outputFiles;
+
+/** With a `globalThis` of its own, so that the copies cannot find each other. */
+const loadSdk = new Function("globalThis", "console", `${text}; return sdk;`);
+
+const QUIET = { info() {}, warn() {}, error() {} };
+
+/** The numbers that the fixture's `record` has put into a payload. */
+function numbersIn({ events = [], metrics = {} }) {
+  const bitsOf = (sum) => [...sum.toString(2)].reverse().flatMap((bit, index) => (+bit ? [index] : []));
+  const own = (section = {}) => Object.entries(section).filter(([name]) => !name.startsWith("glean."));
+  return [
+    ...events.filter(({ name }) => name === "step").map(({ extra }) => +extra.number),
+    ...own(metrics.counter).flatMap(([, sum]) => bitsOf(sum)),
+    ...own(metrics.string).map(([, value]) => +value),
+  ];
+}
+
+/** `onRequest` is told of each request as it leaves. */
+export function createWorld(onRequest) {
+  const alive = new Set();
+  let started = 0;
+  const world = {
+    items: new Map(),
+    /** `full` takes only writes that need no room, and `broken` none. */
+    disk: "sound",
+    status: 200,
+    faults: [],
+  };
+
+  function storageOf(writer) {
+    const { items } = world;
+    const set = (key, value) => {
+      const grows = value.length > (items.get(key)?.length ?? 0);
+      if (world.disk === "broken" || (world.disk === "full" && grows)) throw new Error("no room");
+      if (alive.has(writer)) items.set(key, value);
+    };
+    return {
+      writer,
+      keys: () => [...items.keys()],
+      has: (key) => items.has(key),
+      get: (key) => items.get(key),
+      set,
+      create: (key, value) => void (items.has(key) || set(key, value)),
+      remove: (key) => void (alive.has(writer) && items.delete(key)),
+      claim: (other, adopt) => void (alive.has(other) || adopt()),
+    };
+  }
+
+  /** `pluginsOf` is given the writer's own copy of the SDK. */
+  world.startWriter = (pluginsOf) => {
+    const name = `w${1000 + started++}`;
+    const sdk = loadSdk({}, QUIET);
+    async function post(url, { payload }) {
+      const [ping, , documentId] = url.split("/").slice(-3);
+      const body = JSON.parse(payload);
+      const isDeletion = ping === "deletion-request";
+      // Any other ping would be dropped for a 404.
+      const status = world.status === 404 && !isDeletion ? 503 : world.status;
+      const clientId = body.client_info.client_id;
+      if (alive.has(name))
+        onRequest({ sender: name, isDeletion, documentId, clientId, status, numbers: numbersIn(body) });
+      return { result: 2, status };
+    }
+    const Glean = sdk.gleanOn({ storage: storageOf(name), uploader: { post } });
+    const config = {
+      serverEndpoint: "http://localhost",
+      plugins: pluginsOf(sdk),
+      onProblem: ({ code, message }) => code === "internal_error" && world.faults.push(message),
+    };
+    alive.add(name);
+    return {
+      ...sdk,
+      name,
+      Glean,
+      initialize: (enabled) => Glean.initialize("app", enabled, config),
+      kill: () => alive.delete(name),
+    };
+  };
+  return world;
+}
