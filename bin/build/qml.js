@@ -33,7 +33,7 @@ export async function bundleForQml(entry) {
     bundle: true,
     write: false,
     target: "es2016",
-    inject: ["stringify", "crypto"].map((name) => source(`platform/qt/${name}.ts`)),
+    inject: ["stringify", "crypto", "performance"].map((name) => source(`platform/qt/${name}.ts`)),
     plugins: [substitute],
     // Without the project's `strict`: in strict mode the engine throws on a negative index.
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, verbatimModuleSyntax: true } },
