@@ -17,7 +17,7 @@ export const eventsTimer: Extension = {
     function start(): void {
       cancelTimer ??= setTimer(() => {
         stop();
-        host.queue(host.submitEvents);
+        host.queue(() => host.submitEvents());
         // They gather on while uploads cannot keep up.
         host.queue(startIfGathered);
       }, EVENTS_DELAY_MS);

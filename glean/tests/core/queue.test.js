@@ -1,6 +1,7 @@
 // The order of uploads, and the last chance to send them.
 import { describe, expect, test, vi } from "vitest";
 import { getUploadStatus } from "../../src/entry/node.js";
+import { eventsTimer } from "../../src/platform/events-timer.js";
 import { types } from "../support/metric-types.js";
 import { Glean, meta, newPing, startApp, useFakeClock } from "../support/sdk.js";
 
@@ -185,4 +186,13 @@ describe("headers", () => {
     await app.settle();
     expect(app.told("invalid_config")).toContainEqual(expect.stringContaining("Invalid headers"));
   });
+});
+
+test("the events ping that a timer sends has no reason, and is no problem", async () => {
+  useFakeClock();
+  const app = startApp({ maxEvents: 500, plugins: [{ name: "timer", ...eventsTimer }] });
+  new types.event(meta("step", { sendInPings: ["events"] }), []).record();
+  await vi.advanceTimersByTimeAsync(10_000);
+  expect(app.payloads("events").map(({ ping_info }) => ping_info.reason)).toEqual([undefined]);
+  expect(app.log).toEqual([]);
 });

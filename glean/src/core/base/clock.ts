@@ -4,11 +4,5 @@ declare const performance: { now(): number } | undefined;
 /** Returns what cancels the timer. Only a `keepAlive` timer may keep a process running. */
 export type SetTimer = (callback: () => void, delayMs: number, keepAlive?: boolean) => () => void;
 
-let latestMs = 0;
-
-/** Milliseconds on a clock that never goes back. QML has no such clock, so there it stands still instead. */
-export function monotonicMs(): number {
-  if (typeof performance === "object") return performance.now();
-  latestMs = Math.max(latestMs, Date.now());
-  return latestMs;
-}
+/** Milliseconds on a clock that never goes back, where the host has one. QML's build brings its own. */
+export const monotonicMs = (): number => (typeof performance === "object" ? performance : Date).now();
