@@ -194,5 +194,5 @@ test("the events ping that a timer sends has no reason, and is no problem", asyn
   new types.event(meta("step", { sendInPings: ["events"] }), []).record();
   await vi.advanceTimersByTimeAsync(10_000);
   expect(app.payloads("events").map(({ ping_info }) => ping_info.reason)).toEqual([undefined]);
-  expect(app.log).toEqual([]);
+  expect(app.log()).toEqual([]);
 });
