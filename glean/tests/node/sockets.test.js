@@ -151,7 +151,7 @@ describe("our own sockets", () => {
     expect([stderr, sumOf(server.accepted(), "count"), server.requests.length]).toEqual(["", 9, 11]);
   });
 
-  test("are not loaded until there is something to send", async () => {
+  test("do not have node:http loaded until there is something to send", async () => {
     const { stdout } = await runApp(
       `start(); count.add(); await Glean.shutdown();
        say(process.moduleLoadList.filter((name) => /^NativeModule (https|_http_client)$/.test(name)));`,
@@ -173,11 +173,11 @@ describe("time limits do not count", () => {
     expect([stderr, server.accepted("events").length]).toEqual(["", 1]);
   });
 
-  test("a loop that is blocked while connecting, be there a second address or not", async () => {
+  test("a loop that is blocked while connecting to the first of two addresses", async () => {
     const server = await startPingServer();
     // Nothing listens at the second address.
     const { stderr } = await runApp(
-      `${resolving(`setImmediate(() => { done(); setImmediate(() => {}); ${BLOCK(2_200)} });`, ["127.0.0.1", "127.0.0.2"])}
+      `${resolving(`setImmediate(done); setImmediate(() => { ${BLOCK(2_200)} });`, ["127.0.0.1", "127.0.0.2"])}
        ${DELIVER}`,
       byName(server),
     );
