@@ -244,6 +244,23 @@ test("withdrawn consent deletes what open scopes hold", async () => {
   expect(app.payloads("usage").map(({ metrics }) => metrics.counter)).toEqual([{ "sample.count": 1 }]);
 });
 
+test("what waited for consent counts as left over", async () => {
+  const consent = permissions({
+    delegate: {
+      onContentPermissionRequest: ({ type }, callback) => type !== "interaction" && callback.grant(),
+    },
+  });
+  const app = startApp({ plugins: [consent] });
+  const undecided = { dataSensitivity: ["interaction"] };
+  withScope(() => {
+    new Counter(meta("clicks", undecided)).add();
+    new Text(meta("query", undecided)).set("a guest's");
+  });
+  await app.settle();
+  consent.setPermissions({ interaction: true });
+  expect((await app.collect(usage)).metrics).toEqual({ counter: { "sample.clicks": 1 } });
+});
+
 test("what a plugin records is not the request's that happened to wake the queue", async () => {
   const plugin = { name: "notes", afterUpload: () => account.set("uploaded") };
   const app = startApp({ plugins: [plugin] });

@@ -10,9 +10,13 @@ const preparers: Preparer[] = [];
 let observers: Observer[] = [];
 let hasEventListener = false;
 
+function tellObservers(slot: Slot, operation: string, value: unknown): void {
+  for (const observer of observers) guard(() => observer(slot, operation, value));
+}
+
 function tellAll(slot: Slot, operation: string, value: unknown, source = context): void {
   // Counting an error is no call of the application's.
-  if (operation) for (const observer of observers) guard(() => observer(slot, operation, value));
+  if (operation && observers.length) tellObservers(slot, operation, value);
   // Last, since an observer may record too.
   for (const prepare of preparers) prepare(source, slot);
 }

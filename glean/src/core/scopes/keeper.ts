@@ -1,6 +1,7 @@
 // A run's side of scopes: it stores into them, and merges what they leave into the application's data.
+import { guard } from "../context/guard.js";
 import { report } from "../context/problems.js";
-import type { Batch, Slot } from "../context/recordings.js";
+import type { Batch, Recording, Slot } from "../context/recordings.js";
 import type { Engine } from "../engine/engine.js";
 import type { EventRecord, ValueRecord } from "../storage/store.js";
 import { createScopedJournal, isSetValue, type ScopedJournal } from "./journal.js";
@@ -17,10 +18,12 @@ const MAX_OPEN_SCOPES = 100_000;
 
 const keepers = /* @__PURE__ */ new WeakMap<Engine, Keeper>();
 
-function createKeeper({ stores, intake, ending }: Engine): Keeper {
+function createKeeper({ hooks, stores, intake, ending }: Engine): Keeper {
   const { shelf } = intake;
   /** By identifier: a slot of each metric that a scope has recorded, for the rules of its type. */
   const slots = new Map<string, Slot>();
+  const setValues = new WeakSet<Recording>();
+  let isApplying = false;
   let journal!: ScopedJournal;
   stores.overlay((stored) => {
     journal = createScopedJournal(stored);
@@ -60,6 +63,9 @@ function createKeeper({ stores, intake, ending }: Engine): Keeper {
     return journal.within(scope, work);
   }
 
+  // What waited for the user's consent comes back without its scope, and so counts as left over.
+  hooks.add({ admits: (recording) => isApplying || !setValues.has(recording) });
+
   ending.onClose(() => {
     journal.scopes().forEach((_, scope) => end(scope));
     stores.persist(true);
@@ -68,9 +74,15 @@ function createKeeper({ stores, intake, ending }: Engine): Keeper {
   return {
     within,
     apply(scope, batch) {
-      for (const { slot } of batch.cells) if (slot.store) slots.set(slot.identifier, slot);
+      for (const cell of batch.cells) {
+        const { slot } = cell;
+        if (slot.store) slots.set(slot.identifier, slot);
+        if (cell.replaces && slot.lifetime === "ping") setValues.add(cell);
+      }
       for (const { slot } of batch.events) slots.set(slot.identifier, slot);
-      within(scope, () => intake.apply(batch));
+      isApplying = true;
+      guard(() => within(scope, () => intake.apply(batch)));
+      isApplying = false;
     },
     end,
   };

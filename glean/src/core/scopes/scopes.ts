@@ -27,6 +27,9 @@ export type WithScope = <Result>(work: () => Result) => Result;
 function trackScopes(asyncContext: AsyncContext): Scopes {
   /** A batch is known by its list of cells, which it has from its first recording on. */
   const scopeOfBatch = new WeakMap<Cell[], Scope | undefined>();
+  // Spare most calls the look-up.
+  let lastBatch: Cell[] | undefined;
+  let lastScope: Scope | undefined;
 
   function current(): Scope | undefined {
     const scope = asyncContext.getStore();
@@ -37,10 +40,14 @@ function trackScopes(asyncContext: AsyncContext): Scopes {
   prepareRecordings((source, slot) => {
     if (slot.lifetime !== "ping" && slot.type !== "event") return;
     const scope = current();
-    if (scopeOfBatch.get(source.cells) === scope) return;
-    cut();
-    scopeOfBatch.set(source.cells, scope);
+    if (source.cells === lastBatch && scope === lastScope) return;
+    if (scopeOfBatch.get(source.cells) !== scope) {
+      cut();
+      scopeOfBatch.set(source.cells, scope);
+    }
     if (scope) scope.isUsed = true;
+    lastBatch = source.cells;
+    lastScope = scope;
   });
 
   return {
@@ -54,6 +61,7 @@ function trackScopes(asyncContext: AsyncContext): Scopes {
         return (engine: Engine) => keeperOf(engine).within(scope, () => (entry as Task<Engine>)(engine));
       // A batch that is full is cut in the middle of a call.
       if (!scope.hasEnded) scopeOfBatch.set(source.cells, scope);
+      lastBatch = undefined;
       return (engine: Engine) => keeperOf(engine).apply(scope, entry);
     },
     view(read) {
