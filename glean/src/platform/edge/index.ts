@@ -14,7 +14,7 @@ import { eventsTimer } from "../events-timer.js";
 import { SERVER_LIMITS } from "../limits.js";
 import { setTimer } from "../timer.js";
 import { createDelivery, type Delivery } from "./delivery.js";
-import { edgeUploader } from "./uploader.js";
+import { edgeUploader, exchange } from "./uploader.js";
 
 interface EdgePlatform extends Platform {
   readonly delivery: Delivery;
@@ -107,6 +107,7 @@ function createEdgePlatform(): EdgePlatform {
     // Nobody else writes to it.
     storage: createMemoryStorage("edge"),
     uploader: edgeUploader,
+    exchange,
     setTimer: setTimerIfAble,
     bodyBytes: plainSize,
     extensions: [ready ? lateStart : {}, eventsTimer, flushUnasked(delivery)],

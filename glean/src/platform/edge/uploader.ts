@@ -1,4 +1,5 @@
 // Only what every edge host's `fetch` has: workerd knows no `keepalive`, `credentials` or `redirect: "error"`.
+import type { Exchange } from "../../core/engine/platform.js";
 import {
   ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
@@ -44,3 +45,24 @@ async function post(url: string, { headers, payload, signal }: PingRequest): Pro
 }
 
 export const edgeUploader: Transport = { post };
+
+/** It follows no redirect. */
+export const exchange: Exchange = async (url, headers, maxAnswerBytes, body) => {
+  const response = await fetch(url, {
+    method: body ? "POST" : "GET",
+    headers,
+    body: body as BodyInit | undefined,
+    redirect: "manual",
+    signal: AbortSignal.timeout(DEFAULT_UPLOAD_TIMEOUT_MS),
+  });
+  let bytes = 0;
+  const limit = new TransformStream<Uint8Array, Uint8Array>({
+    transform(chunk, stream) {
+      bytes += chunk.length;
+      if (bytes > maxAnswerBytes) stream.error(new RangeError("The answer is too long."));
+      else stream.enqueue(chunk);
+    },
+  });
+  const answer = await new Response(response.body?.pipeThrough(limit)).arrayBuffer();
+  return [response.status, new Uint8Array(answer)];
+};
