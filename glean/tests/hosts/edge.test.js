@@ -1,6 +1,6 @@
 // The packed package in workerd, Cloudflare's runtime.
 import { execFile } from "node:child_process";
-import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -9,8 +9,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { build } from "esbuild";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { startOhttpServers } from "../plugins/ohttp-servers.js";
+import { createRecipient } from "../plugins/recipient.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
+import { scratchFolder } from "../support/scratch.js";
 import { installPackages } from "./support/install.js";
 import { installPackedPackage } from "./support/package.js";
 
@@ -31,8 +34,8 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(project, { recursive: true, force: true }));
 
-/** Bundles `source` as Wrangler does, and runs it. */
-async function startWorker(source, collector, options) {
+/** As Wrangler does. */
+async function bundle(source) {
   const { outputFiles } = await build({
     stdin: { contents: source, resolveDir: project },
     bundle: true,
@@ -40,10 +43,14 @@ async function startWorker(source, collector, options) {
     conditions: ["workerd", "worker", "browser"],
     write: false,
   });
+  return outputFiles[0].text;
+}
+
+async function startWorker(source, collector, options) {
   let log = "";
   const worker = new Miniflare({
     cf: false,
-    modules: [{ type: "ESModule", path: "worker.js", contents: outputFiles[0].text }],
+    modules: [{ type: "ESModule", path: "worker.js", contents: await bundle(source) }],
     compatibilityDate: wrangler.compatibility_date,
     compatibilityFlags: wrangler.compatibility_flags,
     bindings: { TELEMETRY_URL: collector.url },
@@ -58,11 +65,11 @@ async function startWorker(source, collector, options) {
 const SAMPLE = `export { default } from "./${wrangler.main}";`;
 
 /** A worker that initializes at module level, and whose `fetch` is `body`. */
-const workerOf = (collector, body, more = "") => `
+const workerOf = (collector, body, more = "", plugins = "") => `
   import Glean from "glean-telemetry/edge";
   import { greeted, language } from "./generated/greeter.js";
   import * as pings from "./generated/pings.js";
-  Glean.initialize("greeter", true, { serverEndpoint: "${collector.url}" });
+  Glean.initialize("greeter", true, { serverEndpoint: "${collector.url}", plugins: [${plugins}] });
   ${more}
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   export default { async fetch(request, env, context) {
@@ -155,9 +162,63 @@ test("what an outage left goes with a later flush, and that is said", async () =
   expect(events(collector)).toHaveLength(4);
 });
 
+test("a second bundle records into the one that runs, and the application's timers are left alone", async () => {
+  const collector = await startPingServer();
+  writeFileSync(join(project, "route.js"), await bundle('export { greeted } from "./generated/greeter.js";'));
+  const body = `
+    route.greeted.record();
+    await sleep(Number(name));
+    context.waitUntil(Glean.flush());`;
+  const worker = await startWorker(
+    workerOf(collector, body, 'import * as route from "./route.js";'),
+    collector,
+  );
+  const answers = await Promise.all(Array.from({ length: 30 }, (_, n) => worker.ask(`/${n * 10}`)));
+  expect(answers).toEqual(Array(30).fill("done"));
+  await expect.poll(() => events(collector).length, PATIENCE).toBe(30);
+  expect(worker.log()).toBe("");
+});
+
+test("plugins that are set up at module level protect its pings", async () => {
+  const collector = await startPingServer({ validate: false });
+  const [{ options }, { jwk, decrypt }] = [await startOhttpServers(collector), await createRecipient()];
+  const imports = `
+    import Encryption from "glean-telemetry/plugins/encryption";
+    import ohttp from "glean-telemetry/plugins/ohttp";
+    import permissions from "glean-telemetry/plugins/permissions";
+    import Ping from "glean-telemetry/private/ping";
+    const relayed = new Ping({ name: "request", includeInfoSections: false, uploaderCapabilities: ["ohttp"] });`;
+  const plugins = `
+    permissions({ delegate: { onContentPermissionRequest: (_, callback) => callback.grant() } }),
+    new Encryption(${JSON.stringify(jwk)}), ohttp(${JSON.stringify(options)})`;
+  const body = "language.set(name); relayed.submit(); context.waitUntil(Glean.flush());";
+  const worker = await startWorker(workerOf(collector, body, imports, plugins), collector);
+  await Promise.all(["a", "b", "c"].map((name) => worker.ask(name)));
+  const pings = await collector.waitFor(3, "request");
+  expect(pings.map(({ headers }) => headers["x-via"])).toEqual(Array(3).fill("gateway"));
+  const payloads = await Promise.all(pings.map(({ payload }) => decrypt(payload)));
+  expect(payloads.map(({ metrics }) => metrics.string["greeter.language"]).sort()).toEqual(["a", "b", "c"]);
+  expect(worker.log()).toBe("");
+});
+
 test("without AsyncLocalStorage the sample still answers, and names the flag", async () => {
   const collector = await startPingServer();
   const worker = await startWorker(SAMPLE, collector, { compatibilityFlags: [] });
   expect(await worker.ask("/", { method: "POST", body: "Ada" })).toBe("Hello, Ada!");
   await expect.poll(worker.log, PATIENCE).toContain("nodejs_compat");
+});
+
+test("the manual's function on Node has delivered when its handler returns", async () => {
+  const collector = await startPingServer();
+  const page = readFileSync(join(root, "docs/edge.md"), "utf8");
+  expect(page).toContain(readFileSync(join(project, wrangler.main), "utf8"));
+  const [, code] = /## A function on Node[^]*?```js\n([^]*?)```/.exec(page);
+  const invoke = `
+    await Promise.all(["en", "fr"].map((language) => handler({ language })));
+    process.kill(process.pid, "SIGKILL");`;
+  writeFileSync(join(project, "function.js"), code + invoke);
+  const env = { ...process.env, TELEMETRY_URL: collector.url, TMPDIR: scratchFolder() };
+  const ended = promisify(execFile)(process.execPath, ["function.js"], { cwd: project, env });
+  await expect(ended).rejects.toMatchObject({ signal: "SIGKILL", stderr: "" });
+  expect(languages(collector).sort()).toEqual(["en", "fr"]);
 });

@@ -1,7 +1,7 @@
 // samples/next as a production build, with the packed package and no configuration.
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -101,5 +101,19 @@ describeInBrowser("chromium", "Next.js", () => {
       expect(log()).not.toMatch(/\(Glean\.|error/i);
     },
     BUILD_TIME_LIMIT_MS,
+  );
+});
+
+test("the manual shows the sample's own code", () => {
+  const page = readFileSync(join(root, "docs/nextjs.md"), "utf8");
+  const files = [
+    "instrumentation.js",
+    "instrumentation-client.js",
+    "app/api/search/route.js",
+    "app/api/orders/route.js",
+    "app/like-button.jsx",
+  ];
+  expect([...page.matchAll(/^```jsx?\n([^]*?)^```/gm)].map(([, code]) => code)).toEqual(
+    files.map((file) => readFileSync(join(root, "samples/next", file), "utf8")),
   );
 });
