@@ -18,7 +18,8 @@ const byName = (server) => configFor(server.url.replace("127.0.0.1", "localhost"
 const resolving = (answer, addresses = ["127.0.0.1"]) => `
   let lookups = 0;
   require("dns").lookup = (name, options, callback) => {
-    const done = () => callback(null, ${JSON.stringify(addresses.map((address) => ({ address, family: 4 })))});
+    const all = ${JSON.stringify(addresses.map((address) => ({ address, family: 4 })))};
+    const done = () => (options.all ? callback(null, all) : callback(null, all[0].address, 4));
     lookups++;
     ${answer}
   };`;
