@@ -29,6 +29,8 @@ export function runInScope<Result>(work: () => Result, createAsyncContext: Async
     return report("invalid_call", "scopes", "withScope needs a function.") as Result;
   }
   const joined = joinedRunner();
+  // A bundle that renders pages too may use nothing else of a server's entry.
+  if (joined || !context.taker) setStopped(false);
   if (joined) return joined.withScope(work, createAsyncContext);
   // A child submits nothing, and after a shutdown nothing is kept.
   if (context.taker && !runningEngine()) return work();

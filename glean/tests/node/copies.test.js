@@ -33,6 +33,8 @@ const BUNDLES = {
   edge: serverSource("edge"),
   web: `${METRICS} export { default as Page } from "glean-telemetry/web";`,
   deferred: `${METRICS} export { default as Page } from "glean-telemetry/web/deferred";`,
+  "scope-and-web": `${METRICS}
+    export { withScope } from "glean-telemetry/node"; export { default as Page } from "glean-telemetry/web";`,
   "node-and-web": `${serverSource("node")} export { default as Page } from "glean-telemetry/web";`,
   "node-and-deferred": `${serverSource("node")} export { default as Page } from "glean-telemetry/web/deferred";`,
 };
@@ -174,6 +176,7 @@ test("an opt-out covers joined copies, and may come from one", async () => {
 test("a refusal in a copy counts even if none ran yet", async () => {
   const { pings } = await run(`
     const [app, settings] = [load("node"), load("node")];
+    console.error = () => {}; // A call before initialize is a problem, even one that counts.
     settings.Glean.setCollectionEnabled(false);
     app.count.add(); app.usage.submit();
     start(app);
@@ -289,6 +292,15 @@ describe.each(["web", "deferred"])("server rendering with the %s entry", (entry)
     expect(counts()).toEqual([3]);
     expect(pings()).toHaveLength(1);
   });
+});
+
+test("a bundle that renders pages and opens scopes is the server's", async () => {
+  const { counts } = await run(`
+    const [app, route] = [load("node"), load("scope-and-web")];
+    start(app);
+    route.withScope(() => { route.count.add(); route.usage.submit(); });
+    await app.Glean.shutdown();`);
+  expect(counts()).toEqual([1]);
 });
 
 test("copies in a page stay strangers", async () => {
