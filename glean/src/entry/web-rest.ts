@@ -6,6 +6,9 @@ import { createGlean } from "../core/glean.js";
 import { createWebPlatform } from "../platform/web/index.js";
 import { onPage } from "../platform/web/page-events.js";
 
+// Both are loaded up front. With these, a bundler puts them in one file with the recording code, which gzips better.
+export { createDeferredGlean } from "../core/deferred/loader.js";
+export { default as PingType } from "../core/ping-type.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 
 export const glean = /* @__PURE__ */ createGlean(createWebPlatform);

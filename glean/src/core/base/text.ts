@@ -1,20 +1,9 @@
-const MAX_BYTES_PER_CODE_UNIT = 3;
+import { truncate } from "./truncate.js";
 
-/** The longest start of `text` that has whole code points and at most `maxBytes` as UTF-8. */
-export function truncate(text: string, maxBytes: number): string {
-  if (text.length * MAX_BYTES_PER_CODE_UNIT <= maxBytes) return text;
-  // For a whole ping, this test is many times faster than the loop.
-  if (text.length <= maxBytes && !/[\x80-\uffff]/.test(text)) return text;
-  let end = 0;
-  for (const character of text) {
-    // Four bytes are two code units.
-    maxBytes -= character < "\x80" ? 1 : character < "\u0800" ? 2 : character.length + 2;
-    if (maxBytes < 0) break;
-    end += character.length;
-  }
-  return text.slice(0, end);
-}
+export { truncate };
 
 export function fitsBytes(text: string, maxBytes: number): boolean {
-  return truncate(text, maxBytes) === text;
+  if (text.length > maxBytes) return false;
+  // No code unit takes over three bytes. For a large ping, the search is many times faster than counting.
+  return 3 * text.length <= maxBytes || !/[\x80-\uffff]/.test(text) || truncate(text, maxBytes) === text;
 }

@@ -1,6 +1,8 @@
 // Checks of a recording call's argument. Each counts the error itself.
-import { truncate } from "../base/text.js";
+import { truncate } from "../base/truncate.js";
 import type { Slot } from "../context/recordings.js";
+
+export { isText } from "./is-text.js";
 
 export function isWholeNumber(slot: Slot, value: unknown): value is number {
   if (!Number.isInteger(value)) slot.reject("invalid_type", "expected a whole number");
@@ -15,11 +17,6 @@ export function isSample(slot: Slot, value: unknown): value is number {
   else if ((value as number) < 0) slot.reject("invalid_value", "expected 0 or more");
   else return true;
   return false;
-}
-
-export function isText(slot: Slot, value: unknown): value is string {
-  if (typeof value !== "string") slot.reject("invalid_type", "expected a string");
-  return typeof value === "string";
 }
 
 /** A copy of `list` if all its items are of `type`. Reading it may run the application's getters. */

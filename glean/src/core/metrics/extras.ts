@@ -4,7 +4,7 @@ import { truncateFor } from "./checks.js";
 export const MAX_EXTRA_KEY_LENGTH = 40;
 export const MAX_EXTRA_VALUE_BYTES = 500;
 /** Leaves room to add a run's offset and still have an exact integer. */
-export const MAX_EVENT_TIME_MS = Number.MAX_SAFE_INTEGER / 4;
+export const MAX_EVENT_TIME_MS = 2 ** 51 - 1;
 
 /**
  * A copy of an event's extras that can be stored, or nothing if there is none. Without `declared`, any key

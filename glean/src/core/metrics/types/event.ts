@@ -35,8 +35,7 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
 
   /** For an event that was timed elsewhere, in milliseconds since `initialize`. */
   recordWithTime(timestampMs: number, extra?: Extra): void {
-    if (isWholeNumber(this.slot, timestampMs))
-      this.push(extra, Math.floor(Math.min(timestampMs, MAX_EVENT_TIME_MS)));
+    if (isWholeNumber(this.slot, timestampMs)) this.push(extra, Math.min(timestampMs, MAX_EVENT_TIME_MS));
   }
 
   private push(given: ExtraMap | undefined, sinceStartMs?: number): void {
