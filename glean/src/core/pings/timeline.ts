@@ -50,16 +50,17 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
   function order(ping: string, metrics: JsonObject, pingStartMs = Infinity): PayloadEvent[][] {
     const runs = new Map<number, EventRecord[]>();
     let clockErrors = 0;
-    let lastWallMs: number | undefined;
+    let lastMs = 0;
     for (const record of stores.held("ping").get(ping)?.events ?? []) {
       const records = runs.get(record[2]) ?? [];
       runs.set(record[2], records);
+      const atMs = record[2] + record[3]!;
       if (record[6]) records.push(record);
       // What comes before a mark is of runs that had ended when it was made.
-      else if (record[4]! < lastWallMs!) {
+      else if (atMs < lastMs) {
         setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
       }
-      lastWallMs = record[4];
+      lastMs = atMs;
     }
 
     const groups: PayloadEvent[][] = [];
@@ -121,7 +122,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
       while (earlierRuns.has(startMs)) startMs++;
       held.forEach(({ events, eventCount }, ping) => {
         if (eventCount && ping !== EVENTS_PING_NAME && events.length - eventCount < MAX_RESTART_MARKS) {
-          stores.add(["e", ping, startMs, 0, Date.now()]);
+          stores.add(["e", ping, startMs, Math.ceil(monotonicMs() - startMonotonicMs)]);
         }
       });
     },
