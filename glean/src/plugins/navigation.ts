@@ -27,6 +27,7 @@ export function navigation(options?: NavigationOptions): Plugin {
   /** `inTurn` makes a call once the run has a recorder. */
   const watch = (inTurn: (call: () => void) => void): RouteWatch =>
     watchRoutes(pageOf, {
+      isDeaf: () => !!recorder?.isDeaf(),
       restored: () => inTurn(() => recorder?.restored()),
       arrived: () => inTurn(() => guard(() => recorder?.arrived())),
       viewed: (view) => inTurn(() => guard(() => recorder?.viewed(view))),

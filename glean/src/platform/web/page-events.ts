@@ -5,7 +5,7 @@ import type { Extension, Host } from "../../core/engine/host.js";
 import type { Page, PageDetails } from "../../core/engine/platform.js";
 import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
 import { type Claim, claimSource } from "../../core/page/claims.js";
-import { runningEngine } from "../../core/running.js";
+import { runningEngine, withEngine } from "../../core/running.js";
 import { setTimer } from "../timer.js";
 import { type PageRule, webSettings } from "./configuration.js";
 import { listen } from "./listen.js";
@@ -69,7 +69,14 @@ function recordLoad(details = describePage()): string | undefined {
   return id;
 }
 
-export const page: Page = { describe: describePage, recordLoad };
+export const page: Page = {
+  describe: describePage,
+  recordLoad(details) {
+    // A ping has one page id, and an automatic view may still be waiting for the end of its task.
+    withEngine((engine) => engine.eventsPing.submitIfDue(), 0);
+    recordLoad(details);
+  },
+};
 
 /** The control of a label that was just clicked. The browser passes the click on to it, as a second event. */
 let labelled: unknown;

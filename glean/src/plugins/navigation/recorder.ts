@@ -28,6 +28,8 @@ export function createRecorder(host: PluginHost, page: Page, pageOf: (url: strin
   }
 
   return {
+    // From `shutdown` on, only a task can record.
+    isDeaf: host.isStopping,
     restored: () => void (claim.view = undefined),
     arrived() {
       if (claim.isLost) return;

@@ -9,6 +9,8 @@ export interface View {
 }
 
 export interface RouteListener {
+  /** While it is, nothing is noticed or told. */
+  isDeaf(): boolean;
   /** The page is back from the back/forward cache. Its arrival follows. */
   restored(): void;
   /** What happens from now on happens on another page. */
@@ -71,7 +73,7 @@ export function watchRoutes(pageOf: (url: string) => unknown, listener: RouteLis
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function settle(): void {
-    if (!arrival || isPrerendering()) return;
+    if (!arrival || isPrerendering() || listener.isDeaf()) return;
     const view = { url, title: document.title, arrival };
     clearTimeout(timer);
     arrival = undefined;
@@ -97,7 +99,7 @@ export function watchRoutes(pageOf: (url: string) => unknown, listener: RouteLis
 
   /** One change may come here several times. */
   function noticeUrl(replaces: boolean): void {
-    if (isStopped || url === location.href || pageOf(url) === pageOf(location.href)) return;
+    if (isStopped || listener.isDeaf() || pageOf(url) === pageOf(location.href)) return;
     // However a hash router gives the address its first route, that is a redirect.
     const addsRoute = isFirst && location.href.startsWith(`${url.replace(/#$/, "")}#`);
     if (!replaces && !addsRoute) settle();
