@@ -52,7 +52,7 @@ describeInQml("in QML's engine", () => {
     let expected;
     const spy = {
       name: "spy",
-      afterCollection: (payload) => (expected = JSON.parse(JSON.stringify(payload))),
+      beforePing: (payload) => void (expected = payload),
     };
     vi.spyOn(console, "warn").mockImplementation(() => {});
     vi.stubEnv("TZ", "UTC");

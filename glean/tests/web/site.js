@@ -103,11 +103,12 @@ export function useSites(engine) {
       "/blank": "<!doctype html><title>Blank</title>",
       "/no-content": "",
     };
+    const requested = [];
     const pageRunning = (...scripts) =>
       `<!doctype html><title>Shop</title><body data-collector="${collector.url}"><h1>Shop</h1>` +
       scripts.map((script) => `<script src="${script}"></script>`).join("");
     const { url, newTab } = await startOrigin(
-      (path) => served[path] ?? pageRunning("/app.js"),
+      (path) => (requested.push(path), served[path] ?? pageRunning("/app.js")),
       collector.url,
     );
 
@@ -123,7 +124,11 @@ export function useSites(engine) {
       tabs.push(tab);
       tab.logs = [];
       tab.on("console", (message) => tab.logs.push(message.text()));
-      tab.on("pageerror", (error) => errors.push(error.message));
+      // Firefox reports its own remarks on CORS this way, too.
+      tab.on(
+        "pageerror",
+        ({ message }) => message.startsWith("Cross-Origin Request") || errors.push(message),
+      );
       await tab.goto(url + path);
       return tab;
     }
@@ -135,8 +140,16 @@ export function useSites(engine) {
       return (await collector.waitFor(count + 1, "usage")).at(-1).payload;
     }
 
-    return { url, collector, open, submit, pageRunning, serve: (path, text) => (served[path] = text) };
+    return {
+      url,
+      collector,
+      requested,
+      open,
+      submit,
+      pageRunning,
+      serve: (path, text) => (served[path] = text),
+    };
   }
 
-  return { engine, startOrigin, startSite };
+  return { engine, startOrigin, startSite, newTab: () => browser.newPage() };
 }

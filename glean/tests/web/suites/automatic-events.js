@@ -41,7 +41,6 @@ export function testAutomaticEvents({ startSite, engine }) {
       history.pushState(null, "", "/secret");
       document.body.click();
     });
-    await collector.waitFor(4);
     expect(await recorded(tab, collector, "page_load")).toEqual([{ url: "users/:name?tab=2" }, {}]);
     expect(await recorded(tab, collector, "element_click")).toEqual([
       { id: "body", url: "users/:name?tab=2" },

@@ -48,10 +48,12 @@ export function testDelivery({ startSite, engine }) {
     serve("/hop", pageRunning("/app.js", "/hop.js"));
     const tab = await open("/blank");
     await tab.evaluate((first) => void (location.href = first), `${url}/hop?id=0`);
-    const pings = await collector.waitFor(50, "usage");
+    // One by one: on a busy machine, the 50 navigations alone take longer than a single wait.
+    for (let count = 1; count <= 50; count++) await collector.waitFor(count, "usage");
+    const pings = collector.accepted("usage");
     expect(idsOf(pings).sort()).toEqual(range(50).sort());
     expect(new Set(pings.map(({ payload }) => payload.client_info.client_id)).size).toBe(1);
-  });
+  }, 240_000);
 
   test("a burst of events just before the last navigation arrives whole", async () => {
     const { open, collector, submit } = await startSite({ respond: ({ name }) => name === "usage" && 200 });

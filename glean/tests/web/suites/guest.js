@@ -90,15 +90,19 @@ export function testGuest({ startSite }) {
       Object.prototype.each = function () {};
       Object.prototype.flavour = "added";`,
     );
+    serve("/glean.min.js", readFileSync(join(root, "dist/glean.min.js"), "utf8"));
     serve(
       "/visit.js",
-      `app.start();
-      app.list.add(location.pathname);
-      app.step.record({ id: location.pathname });
-      if (location.pathname === "/two") app.usage.submit();
+      `const { Glean, EventMetricType, StringListMetricType, PingType } = GleanTelemetry;
+      const meta = (name) => ({ category: "shop", name, sendInPings: ["usage"], lifetime: "ping" });
+      Glean.initialize("shop", true, { serverEndpoint: document.body.dataset.collector });
+      new StringListMetricType(meta("list")).add(location.pathname);
+      new EventMetricType(meta("step"), ["id"]).record({ id: location.pathname });
+      if (location.pathname === "/two") new PingType({ name: "usage", includeClientId: true }).submit();
       else location.href = "/two";`,
     );
-    for (const path of ["/one", "/two"]) serve(path, pageRunning("/additions.js", "/app.js", "/visit.js"));
+    const page = pageRunning("/additions.js", "/glean.min.js", "/visit.js");
+    for (const path of ["/one", "/two"]) serve(path, page);
     const tab = await open("/blank");
     await tab.evaluate(() => void (location.href = "/one"));
     const [ping] = await collector.waitFor(1, "usage");

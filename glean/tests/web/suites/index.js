@@ -10,6 +10,7 @@ import { testForeignServers } from "./foreign-servers.js";
 import { testGuest } from "./guest.js";
 import { testHostileStorage } from "./hostile-storage.js";
 import { testPage } from "./page.js";
+import { testReactSample } from "./react-sample.js";
 import { testReruns } from "./reruns.js";
 import { testRouters } from "./routers.js";
 import { testTabs } from "./tabs.js";
@@ -28,6 +29,7 @@ const SUITES = {
   "as a guest": testGuest,
   takeover: testTakeover,
   deferred: testDeferred,
+  "the React sample": testReactSample,
   "drop-in": testDropIn,
 };
 

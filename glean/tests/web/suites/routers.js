@@ -112,6 +112,17 @@ export function testRouters({ startSite, engine }) {
     expect(new Set(timelineOf(site.collector).map(({ pageId }) => pageId)).size).toBe(1);
   });
 
+  test("a shutdown right after a change of route still sends its view", async () => {
+    const site = await startSite();
+    const tab = await site.open("/");
+    await tab.evaluate(() => {
+      app.start({ plugins: [app.navigation()] });
+      history.pushState(null, "", "/next");
+      return app.Glean.shutdown();
+    });
+    expect(await storyOf(tab, site)).toEqual(["page_load /", "page_load /next"]);
+  });
+
   // Firefox does not prerender.
   test.runIf(engine === "chromium").each(["enableAutoPageLoadEvents: true", "plugins: [app.navigation()]"])(
     "a prerendered page stores and sends nothing until it is shown (%s)",
@@ -121,7 +132,7 @@ export function testRouters({ startSite, engine }) {
         "/early.js",
         `app.start({ ${option} });
         app.instant.record({ id: "prerendering: " + document.prerendering });
-        setTimeout(() => new BroadcastChannel("test").postMessage("idle"), 700);`,
+        setTimeout(() => fetch("/idle"), 700);`,
       );
       site.serve("/next", site.pageRunning("/app.js", "/early.js"));
       const tab = await site.open("/blank");
@@ -130,8 +141,8 @@ export function testRouters({ startSite, engine }) {
         document.head.append(
           Object.assign(document.createElement("script"), { type: "speculationrules", text }),
         );
-        return new Promise((resolve) => (new BroadcastChannel("test").onmessage = () => resolve()));
       });
+      await eventually(() => expect(site.requested).toContain("/idle"));
       expect([site.collector.requests, await tab.evaluate(() => localStorage.length)]).toEqual([[], 0]);
       await tab.evaluate(() => void setTimeout(() => (location.href = "/next")));
       await eventually(() => expect(timelineOf(site.collector)).toHaveLength(2));
