@@ -1,5 +1,4 @@
 // The API of `/web`, with all but recording behind `import()`.
-import { outsideZone } from "../core/base/zone.js";
 import { createDeferredGlean } from "../core/deferred/loader.js";
 import type { PageDetails } from "../core/engine/platform.js";
 import type { GleanApi } from "../core/glean-api.js";
@@ -36,7 +35,6 @@ export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
 const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration, PageDetails>({
   scene: () => (typeof document === "object" ? { url: location.href, title: document.title } : undefined),
   load: () => import("./web-rest.js").catch(importAnew).then((loaded) => (rest = loaded)),
-  setTimer: (callback, delayMs) => outsideZone(() => setTimeout(callback, delayMs)),
 });
 
 export default Glean;

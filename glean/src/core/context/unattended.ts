@@ -1,10 +1,9 @@
 // Without a taker, recordings only wait in memory. Mostly a page has two copies of the package, and initializes one.
-import { outsideZone } from "../base/zone.js";
+import { setBrowserTimer } from "../base/browser-timer.js";
 import { context } from "./context.js";
 import { report } from "./problems.js";
 
 declare const location: unknown;
-declare function setTimeout(callback: () => void, delayMs: number): unknown;
 
 const PATIENCE_MS = 5_000;
 
@@ -13,10 +12,8 @@ let timer: unknown;
 /** Says so once if nobody takes the queue soon. Only in browsers: other hosts have no timer that is free of harm. */
 export function expectTaker(): void {
   if (context.taker || typeof location !== "object") return;
-  timer ??= outsideZone(() =>
-    setTimeout(
-      () => context.taker || report("not_running", "core", "This copy records but is not initialized."),
-      PATIENCE_MS,
-    ),
+  timer ??= setBrowserTimer(
+    () => context.taker || report("not_running", "core", "This copy records but is not initialized."),
+    PATIENCE_MS,
   );
 }

@@ -1,4 +1,5 @@
 // The general API while the engine is still on its way. Its calls wait in the queue, among the recordings.
+import { setBrowserTimer } from "../base/browser-timer.js";
 import { monotonicMs } from "../base/clock.js";
 import type { Entry } from "../context/context.js";
 import { setTaker, stopForServerRendering } from "../context/dispatcher.js";
@@ -26,7 +27,6 @@ export interface Loader<Config extends Configuration, Scene> {
   /** Nothing where telemetry must not run, as in server rendering. */
   scene(): Scene | undefined;
   load(): Promise<Rest<Config, Scene>>;
-  setTimer(callback: () => void, delayMs: number): unknown;
 }
 
 /** A plugin that must not miss what happens before its `setUp`. */
@@ -43,7 +43,6 @@ const MAX_WAIT_MS = 10_000;
 export function createDeferredGlean<Config extends Configuration, Scene>({
   scene,
   load,
-  setTimer,
 }: Loader<Config, Scene>): GleanApi<Config> {
   const moments: Moments<Scene> = new WeakMap();
   let glean: GleanApi<Config> | undefined;
@@ -66,7 +65,7 @@ export function createDeferredGlean<Config extends Configuration, Scene>({
       },
       (error) => {
         report("load_failed", "deferred", "Retrying:", error);
-        setTimer(() => tryLoading(Math.min(2 * retryMs, MAX_RETRY_DELAY_MS)), retryMs);
+        setBrowserTimer(() => tryLoading(Math.min(2 * retryMs, MAX_RETRY_DELAY_MS)), retryMs);
       },
     );
   }
@@ -79,7 +78,7 @@ export function createDeferredGlean<Config extends Configuration, Scene>({
   const awaited = (method: "flush" | "shutdown") => (): Promise<void> =>
     glean?.[method]() ??
     new Promise((resolve) => {
-      setTimer(resolve, isLoading ? MAX_WAIT_MS : 0);
+      setBrowserTimer(resolve, isLoading ? MAX_WAIT_MS : 0);
       postpone(() => resolve(glean![method]()));
     });
 

@@ -4,7 +4,8 @@ type Fetch = typeof fetch;
 
 const NATIVE = /^function fetch\(\) \{\s+\[native code]/;
 
-let unwrapped: Fetch | undefined;
+/** `false` if there is none to be had. */
+let unwrapped: Fetch | false | undefined;
 
 /** A worker has the original on its prototype. A window has lost it, but a new frame has one that serves as well. */
 function findOriginal(): Fetch | undefined {
@@ -24,6 +25,6 @@ function findOriginal(): Fetch | undefined {
 }
 
 export function nativeFetch(url: string, options: RequestInit): Promise<Response> {
-  if (!NATIVE.test(Function.toString.call(fetch))) unwrapped ??= findOriginal();
-  return (unwrapped ?? fetch).call(globalThis, url, options);
+  if (!NATIVE.test(Function.toString.call(fetch))) unwrapped ??= findOriginal() ?? false;
+  return (unwrapped || fetch).call(globalThis, url, options);
 }
