@@ -123,6 +123,22 @@ export function testRouters({ startSite, engine }) {
     expect(await storyOf(tab, site)).toEqual(["page_load /", "page_load /next"]);
   });
 
+  test("a route that comes back from the back/forward cache is a new view", async () => {
+    const { open, collector, url } = await startSite();
+    const tab = await open("/");
+    await tab.evaluate(() => {
+      app.start({ plugins: [app.navigation()] });
+      history.pushState(null, "", "/route");
+      return app.Glean.flush();
+    });
+    await tab.goto(`${url}/blank`);
+    await tab.evaluate(() => void setTimeout(() => history.back()));
+    await collector.waitFor(3);
+    const views = timelineOf(collector);
+    expect(views.map((view) => view.url.replace(url, ""))).toEqual(["/", "/route", "/route"]);
+    expect(new Set(views.map(({ pageId }) => pageId)).size).toBe(3);
+  });
+
   // Firefox does not prerender.
   test.runIf(engine === "chromium").each(["enableAutoPageLoadEvents: true", "plugins: [app.navigation()]"])(
     "a prerendered page stores and sends nothing until it is shown (%s)",
