@@ -1,4 +1,5 @@
 import type { Configuration } from "./engine/config.js";
+import type { WithPluginList } from "./engine/plugin-list.js";
 
 /** The general API. No method throws, and no promise is rejected. */
 export interface GleanApi<Config extends Configuration = Configuration> {
@@ -9,7 +10,7 @@ export interface GleanApi<Config extends Configuration = Configuration> {
    * @param uploadEnabled The user's choice. `false` for a client that had an id sends a deletion request.
    * @example Glean.initialize("my-app", true, { serverEndpoint: "https://telemetry.example.com" });
    */
-  initialize(applicationId: string, uploadEnabled: boolean, config?: Config): void;
+  initialize(applicationId: string, uploadEnabled: boolean, config?: WithPluginList<Config>): void;
   /**
    * Turning collection off sends a deletion request and deletes the client's id and data. Before `initialize`,
    * it makes the run start off. Anything but a boolean stops collection and uploads until the next call.
@@ -23,7 +24,7 @@ export interface GleanApi<Config extends Configuration = Configuration> {
   setDebugViewTag(tag: string): void;
   /** Sends 1 to 5 such tags, none starting with `glean`, as `X-Source-Tags`. */
   setSourceTags(tags: string[]): void;
-  /** Stores what was recorded, submits the `events` ping and waits up to 10 s for uploads. The SDK goes on. */
+  /** Stores what was recorded, submits the `events` ping and waits up to `flushTimeoutMs` for uploads. The SDK goes on. */
   flush(): Promise<void>;
   /** Flushes and stops. Later calls are dropped, until the next `initialize`. */
   shutdown(): Promise<void>;

@@ -8,6 +8,7 @@ import { type Configuration, resolveSettings } from "./engine/config.js";
 import { noteEarlyChoice } from "./engine/early-choice.js";
 import { startEngine } from "./engine/engine.js";
 import type { PlatformFactory } from "./engine/platform.js";
+import type { WithPluginList } from "./engine/plugin-list.js";
 import type { GleanApi } from "./glean-api.js";
 import { cut } from "./metrics/batching.js";
 import { testerIfAny } from "./metrics/test-mode.js";
@@ -20,10 +21,10 @@ export function initialize<Config extends Configuration>(
   createPlatform: PlatformFactory<Config>,
   applicationId: string,
   uploadEnabled: boolean,
-  config?: Config,
+  config?: WithPluginList<Config>,
 ): void {
   if (runningEngine()) return report("invalid_call", "core", "Already initialized: this call is ignored.");
-  const options = config ?? ({} as Config);
+  const options = (config ?? {}) as Config;
   sendProblemsTo(options.onProblem);
   if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean") {
     return report(

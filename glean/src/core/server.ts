@@ -97,7 +97,7 @@ export function createServerGlean<Config extends Configuration>(
     const seat = seatOf(id);
     const isRepeat = mayRepeat && seat && seat.runner === runner;
     if (runningEngine() && !isRepeat) return own.initialize(applicationId, uploadEnabled, config);
-    if (seat) return join(seat, uploadEnabled, config);
+    if (seat) return join(seat, uploadEnabled, config as Config);
 
     if (joinedRunner()) setTaker(undefined);
     // Ahead of start-up, which must know of the pings that other copies have turned off.

@@ -5,6 +5,7 @@ import { guard } from "../core/context/guard.js";
 import { resetSwitches } from "../core/context/pings.js";
 import { setStopped, takeAll, takeDroppedCalls } from "../core/context/taking.js";
 import type { Configuration } from "../core/engine/config.js";
+import type { WithPluginList } from "../core/engine/plugin-list.js";
 import { initialize } from "../core/glean.js";
 import { saveNow } from "../core/metrics/saving.js";
 import { enterTestMode, tester, testerIfAny } from "../core/metrics/test-mode.js";
@@ -22,7 +23,7 @@ const stores = /* @__PURE__ */ new Map<string, Map<string, string>>();
 export function testInitializeGlean(
   applicationId: string,
   uploadEnabled = true,
-  config?: TestConfiguration,
+  config?: TestConfiguration | WithPluginList<Configuration>,
 ): void {
   enterTestMode({
     ...storeTester,
@@ -70,7 +71,7 @@ export function testUninitializeGlean(clearStores = true): void {
 export function testResetGlean(
   applicationId: string,
   uploadEnabled = true,
-  config?: TestConfiguration,
+  config?: TestConfiguration | WithPluginList<Configuration>,
   clearStores = true,
 ): void {
   testUninitializeGlean(clearStores);

@@ -119,6 +119,18 @@ describe("across restarts", () => {
     });
   });
 
+  test("runs whose clocks differ by a rounding are no error", async () => {
+    useFakeClock();
+    const app = startApp();
+    const click = make();
+    click.record();
+    testRestartGlean(-2);
+    click.record();
+    const payload = await app.collect();
+    expect(timeline(payload)).toEqual(["click@0", "restarted@1", "click@1"]);
+    expect(payload.metrics).toBeUndefined();
+  });
+
   test("what is left in the events ping goes out at start-up, with the last run's version and values", async () => {
     const app = startApp({ maxEvents: 10, appDisplayVersion: "1" });
     new types.string(meta("mode", { lifetime: "application", sendInPings: ["events"] })).set("old");

@@ -200,7 +200,7 @@ class Model {
     const points = [...value.slice(0, 300)];
     while (Buffer.byteLength(points.join("")) > 255) points.pop();
     if (points.join("") !== value) this.error("overflow", name);
-    this.update(lifetime, ["string", `sample.${name}`], () => points.join(""));
+    this.update(lifetime, ["string", `sample.${name}`], () => points.join("").toWellFormed());
   }
 
   event(_lifetime, label) {

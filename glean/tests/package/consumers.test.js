@@ -166,6 +166,14 @@ test.each([
   async (moduleResolution, module, type) => {
     write("app/package.json", JSON.stringify({ type }));
     write("app/site.ts", IMPORTS + useWith('"/t"'));
+    write(
+      "app/plugins.ts",
+      `import Glean, { type WebConfiguration } from "@mozilla/glean/web";
+       declare const config: WebConfiguration;
+       config.plugins?.map((plugin) => plugin.name);
+       Glean.initialize("shop", true, config);
+       Glean.initialize("shop", true, { ...config, plugins: [Date.now() > 0 && { name: "mine" }] });`,
+    );
     const compilerOptions = {
       strict: true,
       noEmit: true,

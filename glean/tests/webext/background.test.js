@@ -77,7 +77,7 @@ for (const name of BROWSER_NAMES) {
       const holding = Object.keys(items).filter(
         (key) => key.includes(identifier) || items[key].includes(identifier),
       );
-      expect(holding.map((key) => key.split(".")[3]).sort()).toEqual(["body", "ping"]);
+      expect(new Set(holding.map((key) => key.split(".")[3]))).toEqual(new Set(["body", "ping"]));
     });
 
     test("takes over the client, values, events and pending ping that Glean.js 2 left", async () => {

@@ -2,7 +2,7 @@ import { type ProblemHandler, report } from "../context/problems.js";
 import type { RateLimit } from "../upload/schedule.js";
 import type { Transport } from "../upload/transport.js";
 import type { Plugin } from "./plugin.js";
-import { isUsable, listPlugins, type PluginList } from "./plugin-list.js";
+import { isUsable, listPlugins } from "./plugin-list.js";
 
 /**
  * An option of the wrong kind is reported by name and left at its default, unless that could send what it was
@@ -40,7 +40,7 @@ export interface Configuration {
   maxPendingPingsDirectorySize?: number | undefined;
   /** `false` leaves `glean_timestamp` out of events. */
   enableEventTimestamps?: boolean | undefined;
-  plugins?: PluginList | undefined;
+  plugins?: Plugin[] | undefined;
   /** Is told what goes wrong, in place of the console. Repeats are folded. */
   onProblem?: ProblemHandler | undefined;
 }

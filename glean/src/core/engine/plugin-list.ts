@@ -1,8 +1,11 @@
 // Makes a list of plugins of whatever the application has passed as `plugins`.
 import type { Plugin } from "./plugin.js";
 
-/** Falsy entries are skipped, so `[consent, isDev && profiler()]` works. */
-export type PluginList = (Plugin | false | 0 | "" | null | undefined)[];
+/** `Options` as a call takes them. Code that reads `plugins` from an `Options` of its own still gets plain plugins. */
+export type WithPluginList<Options> = Omit<Options, "plugins"> & {
+  /** Falsy entries are skipped, so `[consent, isDev && profiler()]` works. */
+  plugins?: (Plugin | false | 0 | "" | null | undefined)[] | undefined;
+};
 
 const HOOK_NAMES = [
   "beforeEvent",

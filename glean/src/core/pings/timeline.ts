@@ -27,6 +27,8 @@ export interface Timeline {
 
 /** Runs without events that one ping tells of. A site may be loaded many times between submissions. */
 const MAX_RESTART_MARKS = 100;
+/** A run's times rest on two clocks, read one after the other and rounded. */
+const CLOCK_SLACK_MS = 100;
 
 /** `isStamped` adds the wall-clock time to each event. */
 export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
@@ -57,7 +59,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
       const atMs = record[2] + record[3]!;
       if (record[6]) records.push(record);
       // What comes before a mark is of runs that had ended when it was made.
-      else if (atMs < lastMs) {
+      else if (atMs < lastMs - CLOCK_SLACK_MS) {
         setAtPath(metrics, errorPath("invalid_value", "glean.restarted"), ++clockErrors);
       }
       lastMs = atMs;

@@ -7,7 +7,7 @@ import { addChild, expectChildren, flushChildren } from "../../core/child/parent
 import { guard } from "../../core/context/guard.js";
 import { report } from "../../core/context/problems.js";
 import type { Plugin } from "../../core/engine/plugin.js";
-import { listPlugins, type PluginList } from "../../core/engine/plugin-list.js";
+import { listPlugins, type WithPluginList } from "../../core/engine/plugin-list.js";
 import type { PluginTraits } from "../../core/seam/plugin.js";
 import { setTimer } from "../timer.js";
 import { isBun, refuseOnBun } from "./bun.js";
@@ -25,7 +25,7 @@ export type Endpoint =
 
 export interface ChildOptions {
   /** Only `profiler` works in a child. The others belong in the parent's configuration. */
-  plugins?: PluginList | undefined;
+  plugins?: Plugin[] | undefined;
 }
 
 /** Connecting twice would count everything twice. */
@@ -62,7 +62,7 @@ function setUpInChild(plugin: Plugin & PluginTraits): void {
  * @param parent `self` in a Web Worker, `parentPort` in a worker thread, `process` in a forked or cluster
  * process, and `chrome.runtime` in an extension's popup, page or content script.
  */
-export function connectToParent(parent: Endpoint | null, options?: ChildOptions): void {
+export function connectToParent(parent: Endpoint | null, options?: WithPluginList<ChildOptions>): void {
   guard(() => {
     if (!mayBecomeChild()) return;
     if (isBun() && parent && !isChannel(parent) && !isThreadPort(parent)) return refuseOnBun();
