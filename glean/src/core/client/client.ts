@@ -172,7 +172,8 @@ export function createClient(access: Access, wanted: boolean): Client {
     read,
     reload(date) {
       epoch = 0;
-      replaceId();
+      // It may be one that full storage has refused, which `read` knows only as this writer's own.
+      replaceId(idAt(idKey()) ?? undefined);
       firstRunDate = date;
       read();
       formerIds = formerIds.filter((former) => former !== id);
