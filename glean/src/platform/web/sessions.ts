@@ -39,11 +39,12 @@ export const sessions: Extension = {
       stored.set([goesOn ? id : randomUuid(), goesOn ? count : count + 1, notedMs, host.epoch()]);
     }
 
-    const followCollection = (): void => (host.isCollecting() ? noteActivity(true) : stored.remove());
+    /** A tab that hears of an opt-out late must leave alone the session that has begun since. */
+    const forgetFormer = (): void => void (readSession(host) || stored.remove());
 
     return {
-      starting: followCollection,
-      collectionChanged: followCollection,
+      starting: () => (host.isCollecting() ? noteActivity(true) : forgetFormer()),
+      collectionChanged: forgetFormer,
       admits() {
         if (Math.abs(Date.now() - notedMs) > ACTIVITY_RESOLUTION_MS) noteActivity();
       },

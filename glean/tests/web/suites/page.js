@@ -85,7 +85,8 @@ export function testPage({ startSite, engine }) {
       const { session_id, session_count } = (await submit(tab)).client_info;
       return [session_id, session_count];
     };
-    const [firstId] = await sessionOf(await open());
+    const idleTab = await open();
+    const [firstId] = await sessionOf(idleTab);
     const tab = await open('/?start={"sessionLengthInMinutesOverride":10}');
     const sleep = (minutes) =>
       tab.evaluate((minutes) => {
@@ -103,7 +104,12 @@ export function testPage({ startSite, engine }) {
     await tab.evaluate(
       () => (app.Glean.setUploadEnabled(false), app.Glean.setUploadEnabled(true), app.anonymous.submit()),
     );
-    expect(await sessionOf(tab)).toEqual([expect.not.stringContaining(secondId), 1]);
+    const third = await sessionOf(tab);
+    expect(third).toEqual([expect.not.stringContaining(secondId), 1]);
+    // Catching up with the opt-out is no activity, and ends no session.
+    await eventually(async () => expect(await storageOf(idleTab)).toHaveProperty(["glean.1.shop.id-1"]));
+    await idleTab.evaluate(() => app.Glean.flush());
+    expect(await sessionOf(tab)).toEqual(third);
     expect((await collector.waitFor(1, "anonymous"))[0].payload.client_info).not.toHaveProperty("session_id");
   });
 
