@@ -33,8 +33,8 @@ function typescript(target) {
 export async function bundle({ input, output, target, external = [], plugins = [] }) {
   const build = await rollup({
     input,
-    // Or a module would import a package for no other reason than that a module beside it does.
-    treeshake: { moduleSideEffects: "no-external" },
+    // Or a module would import a package or a module of ours for no other reason than that one beside it does.
+    treeshake: { moduleSideEffects: (id, isExternal) => !isExternal && !id.endsWith(".ts") },
     external: (id) => id.startsWith("node:") || external.some((name) => `${id}/`.startsWith(`${name}/`)),
     plugins: [...plugins, typescript(target), nodeResolve(), commonjs(), json()],
     onwarn(warning) {

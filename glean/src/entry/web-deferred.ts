@@ -1,5 +1,5 @@
 // The API of `/web`, with all but recording behind `import()`.
-import { createDeferredGlean } from "../core/deferred/loader.js";
+import { createDeferredGlean, importAnew } from "../core/deferred/loader.js";
 import type { PageDetails } from "../core/engine/platform.js";
 import type { GleanApi } from "../core/glean-api.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
@@ -15,13 +15,6 @@ export type { WebConfiguration };
 /** There before any upload. */
 let rest: typeof WebRest;
 
-/** Browsers from before late 2026 remember a failed import for good. Its error names the URL, which a query makes new. */
-function importAnew(error: unknown): Promise<typeof WebRest> {
-  const url = /imported module: (\S+)/.exec(`${error}`)?.[1];
-  if (!url) throw error;
-  return import(/* webpackIgnore: true */ /* @vite-ignore */ `${url}?${Date.now()}`);
-}
-
 export const BrowserSendBeaconUploader: BrowserUploader = {
   post: (url, request) => rest.BrowserSendBeaconUploader.post(url, request),
   supportsCustomHeaders: () => false,
@@ -34,7 +27,7 @@ export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
 
 const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration, PageDetails>({
   scene: () => (typeof document === "object" ? { url: location.href, title: document.title } : undefined),
-  load: () => import("./web-rest.js").catch(importAnew).then((loaded) => (rest = loaded)),
+  load: () => import("./web-rest.js").catch(importAnew<typeof WebRest>).then((loaded) => (rest = loaded)),
 });
 
 export default Glean;

@@ -40,6 +40,13 @@ const MAX_RETRY_DELAY_MS = 300_000;
 /** How long `flush` and `shutdown` wait for the engine. */
 const MAX_WAIT_MS = 10_000;
 
+/** Browsers from before late 2026 remember a failed import for good. Its error names the URL, which a query makes new. */
+export function importAnew<Module>(error: unknown): Promise<Module> {
+  const url = /imported module: (\S+)/.exec(`${error}`)?.[1];
+  if (!url) throw error;
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ `${url}?${Date.now()}`);
+}
+
 export function createDeferredGlean<Config extends Configuration, Scene>({
   scene,
   load,

@@ -1,6 +1,7 @@
 import { debugHeaders, logsPings } from "../context/debug.js";
 import { EVENTS_PING, knownPings } from "../context/pings.js";
 import { report } from "../context/problems.js";
+import { saveNow } from "../metrics/saving.js";
 import { withEngine } from "../running.js";
 import { requestSubmission } from "../submission.js";
 
@@ -12,6 +13,11 @@ export function handleClientActive(): void {
 /** Submits the `events` ping, and tells the `lifecycle` and `sessions` plugins. */
 export function handleClientInactive(): void {
   withEngine((engine) => engine.activity.set(false));
+}
+
+/** Stores all that was recorded, before returning. For when the page or process may not run again. */
+export function persistPingLifetimeData(): void {
+  saveNow();
 }
 
 /** Submits `events`, or a ping whose module has been loaded. */

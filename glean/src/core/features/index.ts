@@ -4,7 +4,6 @@ export type { Problem, ProblemCode } from "../context/problems.js";
 export type { Configuration } from "../engine/config.js";
 export type { Plugin, PluginEvent, UploadReport } from "../engine/plugin.js";
 export type { GleanApi } from "../glean-api.js";
-export { saveNow as persistPingLifetimeData } from "../metrics/saving.js";
 export type { PingPayload } from "../pings/payload.js";
 export { UploadResultStatus } from "../upload/result-status.js";
 export type { RateLimit } from "../upload/schedule.js";
