@@ -9,10 +9,15 @@ import { gunzipSync } from "node:zlib";
 const CERTIFICATE_REQUEST =
   "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1";
 
+const scratchFolders = [];
+process.once("exit", () =>
+  scratchFolders.forEach((folder) => rmSync(folder, { recursive: true, force: true })),
+);
+
 /** A folder that is removed when the benchmark ends. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "glean-bench-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+  scratchFolders.push(folder);
   return folder;
 }
 

@@ -109,7 +109,7 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
   });
 }
 
-/** In a child: sends what was recorded now, rather than within 200 ms. */
+/** In a child: sends what was recorded now, rather than with the next batch. */
 export function flushToParent(): void {
   if (parent) cut();
 }
