@@ -1,6 +1,6 @@
 import { backlogOf } from "../core/seam/backlog.js";
 import { definitionOf } from "../core/seam/calls.js";
-import { definePlugin, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { definePlugin, type Plugin, type PluginHost, type WaitingPing } from "../core/seam/plugin.js";
 import {
   type JsonObject,
   type PingPayload,
@@ -10,7 +10,7 @@ import {
   UploadResultStatus,
 } from "../core/seam/toolkit.js";
 import { fetchExchange } from "./ohttp/fetch-exchange.js";
-import { connectRelay, OHTTP, type RelayTransport } from "./ohttp/transport.js";
+import { connectRelay, type DueCheck, OHTTP, type RelayTransport } from "./ohttp/transport.js";
 
 /** Both are `https:` URLs, or `http:` ones on loopback. */
 export interface OhttpOptions {
@@ -40,6 +40,15 @@ function connect(host: PluginHost, options: OhttpOptions): RelayTransport {
   return connectRelay(options.relayUrl, options.keyConfigUrl, exchange);
 }
 
+/** The check is a task, because before one the run learns what other tabs and processes have been told. */
+function watchBody(host: PluginHost, ping: WaitingPing): DueCheck {
+  const backlog = backlogOf(host);
+  const revision = backlog.revisionOf(ping);
+  const isDue = (): boolean =>
+    backlog.has(ping) && backlog.revisionOf(ping) === revision && !backlog.isHeld();
+  return () => new Promise((resolve) => host.queue(() => resolve(isDue())));
+}
+
 /** `glean translate` refuses such a ping, but other generators do not. */
 function stripInfoSections(payload: PingPayload, pingName: string): void {
   if (!payload.client_info || !definitionOf(pingName)?.uploaderCapabilities?.includes(OHTTP)) return;
@@ -62,12 +71,11 @@ function stripInfoSections(payload: PingPayload, pingName: string): void {
 export default function ohttp(options: OhttpOptions): Plugin {
   return definePlugin(OHTTP, (host) => {
     const transportFor = connect(host, options);
-    const backlog = backlogOf(host);
     return {
       beforePing: stripInfoSections,
       beforeUpload(ping) {
         if (!ping.needs.includes(OHTTP)) return undefined;
-        return transportFor(() => backlog.has(ping));
+        return transportFor(() => watchBody(host, ping));
       },
     };
   });

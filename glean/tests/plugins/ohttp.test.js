@@ -1,6 +1,7 @@
 import Glean from "glean-telemetry/node";
 import PingEncryptionPlugin from "glean-telemetry/plugins/encryption";
 import ohttp from "glean-telemetry/plugins/ohttp";
+import permissions from "glean-telemetry/plugins/permissions";
 import Event from "glean-telemetry/private/metrics/event";
 import StringMetric from "glean-telemetry/private/metrics/string";
 import Ping from "glean-telemetry/private/ping";
@@ -147,6 +148,24 @@ test("an opt-out while the key is being fetched stops the ping", async () => {
   await submitted;
   await server.waitFor(1, "deletion-request");
   expect(servers.relayed).toEqual([]);
+});
+
+test.each([
+  ["a withdrawal", (consent) => consent.setPermissions({ interaction: false })],
+  ["an unclear choice", () => Glean.setCollectionEnabled("false")],
+])("%s while the key is being fetched keeps the body that was read from leaving", async (_title, refuse) => {
+  const consent = permissions({ delegate: {} });
+  consent.setPermissions({ technical: true, interaction: true, persistent_storage: true });
+  const { server, servers } = await setUp({ plugins: [consent] });
+  let serveKey;
+  servers.keysAnswer = (usual) => new Promise((resolve) => (serveKey = () => resolve(usual)));
+  new Event(meta("tap", { sendInPings: ["search"], dataSensitivity: ["interaction"] })).record();
+  const submitted = submitQuery();
+  await until(() => expect(serveKey).toBeDefined());
+  refuse(consent);
+  serveKey();
+  await submitted;
+  expect(server.accepted("search").flatMap(({ payload }) => payload.events ?? [])).toEqual([]);
 });
 
 test("a relay that is down does not hold back the events ping", async () => {

@@ -10,6 +10,8 @@ export interface Backlog {
   pings(): WaitingPing[];
   /** Whether the ping still waits. An opt-out, the quota or its upload may have ended that. */
   has(ping: WaitingPing): boolean;
+  /** Whether no request may begin now. */
+  isHeld(): boolean;
   isFromEarlierRun(ping: WaitingPing): boolean;
   /** `undefined` if it is gone or damaged, and `null` if storage failed to say. */
   bodyOf(ping: WaitingPing): string | undefined | null;
@@ -35,10 +37,11 @@ const PROBE_KEY = "probe";
 const entryOf = (ping: WaitingPing): PendingPing => ping as PendingPing;
 
 export function backlogOf(host: Host): Backlog {
-  const { platform, access, stores, outbox, timeline } = engineOf(host);
+  const { platform, hooks, access, stores, outbox, timeline } = engineOf(host);
   return {
     pings: outbox.pings,
     has: (ping) => stores.pending().has(ping.id) && access.exists(entryOf(ping).key),
+    isHeld: () => hooks.having("holdsUploads").some((one) => one.holdsUploads!()),
     // The time alone cannot tell: the last run may have ended within this millisecond, or by another clock.
     isFromEarlierRun: (ping) =>
       ping.createdMs < timeline.startMs() || !entryOf(ping).key.includes(access.storage().writer),

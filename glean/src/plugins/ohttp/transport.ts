@@ -17,8 +17,11 @@ const KEY_REFUSALS = [400, 401, 422];
 
 const TRY_LATER: UploadAnswer = { result: UploadResultStatus.RecoverableFailure };
 
-/** Makes the transport of one attempt. `isStillDue` says whether its body may still be sent. */
-export type RelayTransport = (isStillDue: () => boolean) => Transport;
+/** Whether the body that an attempt has read may still be sent. */
+export type DueCheck = () => Promise<boolean>;
+
+/** Makes the transport of one attempt. `watchBody` is called as it is given the body. */
+export type RelayTransport = (watchBody: () => DueCheck) => Transport;
 
 /** The request as it would have gone to the server directly. */
 async function encodePing(url: string, request: PingRequest): Promise<Uint8Array> {
@@ -60,11 +63,11 @@ export function connectRelay(relayUrl: string, keyConfigUrl: string, exchange: E
   }
 
   /** Nothing if the gateway refused the key. */
-  async function relay(message: Uint8Array, isStillDue: () => boolean): Promise<UploadAnswer | undefined> {
+  async function relay(message: Uint8Array, isStillDue: DueCheck): Promise<UploadAnswer | undefined> {
     const seal = await (knownKey ??= fetchKey());
     const sealed = await seal(message);
-    // The user may have opted out while the key was fetched.
-    if (!isStillDue()) return TRY_LATER;
+    // The user may have opted out or withdrawn consent while the key was fetched.
+    if (!(await isStillDue())) return TRY_LATER;
     const headers = { "Content-Type": "message/ohttp-req" };
     const [status, body] = await exchange(relayUrl, headers, MAX_ANSWER_BYTES, sealed.bytes);
     if (status !== 200) {
@@ -78,9 +81,10 @@ export function connectRelay(relayUrl: string, keyConfigUrl: string, exchange: E
     return { result: UploadResultStatus.Success, status: inner.status, retryAfter };
   }
 
-  return (isStillDue) => ({
+  return (watchBody) => ({
     capabilities: [OHTTP],
     async post(url, request) {
+      const isStillDue = watchBody();
       const compressed = request.asCompressedPayload();
       try {
         const message = await encodePing(url, compressed);
