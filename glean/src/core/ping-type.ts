@@ -29,12 +29,11 @@ export default class PingType<Reason extends string = string> {
     if (!testerIfAny()?.intercepts(this, reason) && this.options) requestSubmission(this.options, reason);
   }
 
-  /** Turning a ping off deletes its data and its pending uploads. The setting is not stored. */
+  /** Anything but `true` turns the ping off, which deletes its data and pending uploads. The setting is not stored. */
   setEnabled(flag: boolean): void {
     const { name } = this;
-    if (typeof flag !== "boolean") return report("invalid_call", name, "setEnabled needs a boolean.");
     // Start-up uploads what is pending before it gets to this call.
-    if (!flag && !runningEngine()?.tasks.isReady()) switchOffEarly(name);
+    if (flag !== true && !runningEngine()?.tasks.isReady()) switchOffEarly(name);
     withEngine((engine) => engine.collection.switchPing(name, flag), 0);
   }
 

@@ -1,5 +1,6 @@
 // Turning collection, or one ping, on and off.
 import { DELETION_REQUEST_PING, setSwitch } from "../context/pings.js";
+import { report } from "../context/problems.js";
 import { cut } from "../metrics/batching.js";
 import { saveNow } from "../metrics/saving.js";
 import { ANNOTATIONS, survivesOptOut } from "../storage/store.js";
@@ -21,8 +22,8 @@ export interface Collection {
   optOut(reason?: string): void;
   /** Asks for the deletion of the ids that an opt-out has missed, and deletes them. */
   forgetFormerIds(reason?: string): void;
-  /** Turning a ping off deletes its data and its pending uploads. */
-  switchPing(name: string, enabled: boolean): void;
+  /** Anything but `true` turns the ping off, which deletes its data and its pending uploads. */
+  switchPing(name: string, flag: unknown): void;
   /** Catches up with what other writers did: an opt-out, a new client id, or taking this one's journal. */
   refresh(): void;
 }
@@ -103,7 +104,9 @@ export function createCollection(parts: Parts): Collection {
     announce,
     optOut,
     forgetFormerIds,
-    switchPing(name, enabled) {
+    switchPing(name, flag) {
+      const enabled = flag === true;
+      if (flag !== enabled) report("invalid_call", name, "setEnabled needs a boolean.");
       setSwitch(name, enabled);
       if (!enabled)
         stores.purge((record) => record[1] !== name || (record[0] === "v" && record[2][0] === ANNOTATIONS));
