@@ -56,8 +56,7 @@ function setCollectionEnabled(flag: boolean): void {
       "setCollectionEnabled needs a boolean, and before initialize only refuses.",
     );
   }
-  if (engine) engine.collection.request(isBoolean ? flag : "unclear");
-  else if (isBoolean) noteEarlyChoice(flag);
+  (engine?.collection.request ?? noteEarlyChoice)(isBoolean ? flag : "unclear");
 }
 
 export function createGlean<Config extends Configuration>(

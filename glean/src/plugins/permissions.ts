@@ -47,9 +47,11 @@ function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
 
 /** A mistake here leaves requests undecided. It must never let the run start unasked. */
 function checkOptions(options: Partial<PermissionOptions> | undefined): PermissionOptions {
-  const { delegate, categories, platformPermissions, respectPrivacySignals } = options ?? {};
+  const { delegate, categories, platformPermissions, respectPrivacySignals, ...others } = options ?? {};
+  const unknown = Object.keys(others).join(", ");
+  if (unknown) report("invalid_config", "permissions", `There is no such option: ${unknown}.`);
   // It may have been meant to ask the host, whose refusal would then go unheard. Throwing holds uploads.
-  if (delegate && (typeof delegate !== "object" || "then" in delegate))
+  if (delegate ? typeof delegate !== "object" || "then" in delegate : unknown)
     throw new TypeError("delegate must be an object with methods.");
   if (typeof (respectPrivacySignals ?? false) !== "boolean")
     report("invalid_config", "permissions", "respectPrivacySignals must be a boolean, and counts as true.");

@@ -113,12 +113,18 @@ test("a process that is killed right after its opt-out has stored it", async () 
   expect(server.accepted("deletion-request").map(idOf)).toEqual(server.accepted("usage").map(idOf));
 });
 
-test.each([0, "false", undefined])(
-  "setCollectionEnabled(%j) stops all and deletes nothing, until the next call",
-  async (flag) => {
+test.each([
+  [0, "after"],
+  ["false", "after"],
+  [undefined, "after"],
+  ["false", "before"],
+])(
+  "setCollectionEnabled(%j) %s initialize stops all and deletes nothing, until the next call",
+  async (flag, when) => {
     const { start, sent } = await returningClient();
-    start();
+    if (when === "after") start();
     Glean.setCollectionEnabled(flag);
+    if (when === "before") start();
     await use();
     expect([sent(), log().join()]).toEqual([[], expect.stringContaining("needs a boolean")]);
     Glean.setCollectionEnabled(true);
@@ -209,6 +215,24 @@ describe("permissions", () => {
     start([permissions({ delegate: {}, respectPrivacySignals: true })]);
     await use();
     expect(sent()).toEqual([DELETION, FRESH]);
+  });
+
+  test.each([
+    ["a rejection", (consent) => consent.setPermissions({ technical: false })],
+    ["a signal", () => vi.stubEnv("DO_NOT_TRACK", "1")],
+  ])("%s also ends a ping that does not follow the collection switch", async (_title, refuse) => {
+    const own = new Ping({ name: "own", sendIfEmpty: true, followsCollectionEnabled: false, enabled: true });
+    const opens = new Counter(meta("opens", { sendInPings: ["own"] }));
+    const leaveData = () => (own.submit(), opens.add(), own.submit(), opens.add());
+    const { start, sent, dataPath } = await returningClient([granted()], leaveData);
+    const consent = permissions({ delegate: {}, respectPrivacySignals: true });
+    refuse(consent);
+    start([consent]);
+    await Glean.flush();
+    expect(storedText(dataPath)).not.toContain("shop.opens");
+    own.submit();
+    await Glean.flush();
+    expect(sent()).toEqual([DELETION]);
   });
 
   test("without the option, DO_NOT_TRACK decides nothing", async () => {

@@ -2,6 +2,7 @@
 import Glean from "glean-telemetry/node";
 import mirror from "glean-telemetry/plugins/mirror";
 import permissions from "glean-telemetry/plugins/permissions";
+import Counter from "glean-telemetry/private/metrics/counter";
 import Event from "glean-telemetry/private/metrics/event";
 import Ping from "glean-telemetry/private/ping";
 import { describe, expect, test } from "vitest";
@@ -13,6 +14,11 @@ const usage = new Ping({ name: "usage", includeClientId: true });
 
 const scrub = () => ({ name: "scrub", beforeEvent: ({ extra }) => void delete extra.email });
 const fail = () => JSON.parse("{");
+
+class GleanJsPlugin {
+  name = "scrub";
+  action() {}
+}
 
 /** One run that records an address and submits it. */
 async function run(server, plugins, config) {
@@ -48,6 +54,8 @@ describe("uploads are held", () => {
     ["a set", { plugins: new Set([scrub()]) }],
     ["a hook that is no function", { plugins: [{ name: "scrub", afterCollection: true }] }],
     ["a misspelled hook", { plugins: [{ name: "scrub", beforeping: fail }] }],
+    ["a plugin for another interface", { plugins: [new GleanJsPlugin()] }],
+    ["a delegate in place of the options", { plugins: [permissions({ onPlatformPermissionRequest: fail })] }],
     ["a plugin whose set-up throws", { plugins: [{ name: "gate", setUp: fail }] }],
     ["a delegate that is a factory", { plugins: [permissions({ delegate: () => ({}) })] }],
     ["an httpClient that cannot post", { httpClient: class {} }],
@@ -70,6 +78,27 @@ describe("uploads are held", () => {
     expect(problems).toEqual([expect.stringMatching(/^ping_dropped .*never saw/)]);
   });
 
+  test("nor is a repaired permissions plugin, by data of a category that was never granted", async () => {
+    const server = await startPingServer();
+    const { dataPath } = await run(server, [permissions]);
+    startApp(server, [permissions], { dataPath });
+    new Counter(meta("taps", { dataSensitivity: ["interaction"] })).add();
+    await Glean.shutdown();
+    const consent = permissions({ delegate: {} });
+    consent.setPermissions({ technical: true, persistent_storage: true });
+    await run(server, [consent], { dataPath });
+    expect(server.requests.map(({ payload }) => [payload.events.length, payload.metrics])).toEqual([
+      [1, undefined],
+    ]);
+  });
+
+  test("and nothing is mirrored", async () => {
+    const mirrored = [];
+    const sink = { record: (recording) => mirrored.push(recording) };
+    await run(await startPingServer(), [permissions, mirror(sink, { all: true })]);
+    expect(mirrored).toEqual([]);
+  });
+
   test("while a check before the upload throws", async () => {
     const server = await startPingServer();
     const { problems } = await run(server, [{ name: "gate", setUp: () => ({ beforeUpload: fail }) }]);
@@ -83,6 +112,23 @@ test("a switch that is no boolean takes the side that sends less", async () => {
   const plugins = [mirror({ record: (recording) => mirrored.push(recording) }, { all: "false" })];
   await run(server, plugins, { enableEventTimestamps: "false" });
   expect([sentExtras(server), mirrored]).toEqual([[{ email: "ada@example.com" }], []]);
+});
+
+test("a ping's switch that is no boolean turns it off", async () => {
+  const server = await startPingServer();
+  const optional = new Ping({ name: "optional", sendIfEmpty: true });
+  const problems = [];
+  startApp(server, [], { onProblem: ({ code }) => problems.push(code) });
+  optional.setEnabled("false");
+  optional.submit();
+  await Glean.shutdown();
+  expect([server.requests, problems]).toEqual([[], ["invalid_call"]]);
+});
+
+test("a misspelled option of permissions is reported", async () => {
+  const consent = permissions({ delegate: {}, respectPrivacySignal: true });
+  const { problems } = await run(await startPingServer(), [consent]);
+  expect(problems).toContainEqual(expect.stringMatching(/^invalid_config .*respectPrivacySignal\b/));
 });
 
 test("a ping is dropped if permissions cannot take the withdrawn data out of it", async () => {

@@ -117,7 +117,8 @@ export function startEngine(
   platform: Platform,
 ): void {
   const refusal = earlyRefusal();
-  const parts = createParts(applicationId, wanted && !refusal, settings, platform);
+  const hasRefused = refusal && !refusal.isUnclear;
+  const parts = createParts(applicationId, wanted && !hasRefused, settings, platform);
   const { tasks, hooks, stores, intake } = parts;
   const collection = createCollection(parts);
   const activity = createActivity(parts);
@@ -139,6 +140,7 @@ export function startEngine(
   );
   clears.afterAllCalls();
   if (wanted && refusal?.isLifted) collection.request(true);
+  else if (wanted && refusal?.isUnclear) collection.request("unclear");
   if (plugins.some(({ source }) => source === "page_views")) {
     // What the site sets right after `initialize` belongs in the first page load's ping.
     void Promise.resolve().then(parts.holdEvents());

@@ -26,6 +26,8 @@ export interface Hooks extends Partial<Plugin> {
   hasFormerClient?(): boolean;
   /** At any time: while this is true, no upload begins. Whoever ends that retries the uploads. */
   holdsUploads?(): boolean;
+  /** A plugin cannot be used, so nothing may go to a second system either. */
+  lacksPlugin?: boolean;
   /** `flush` or `shutdown` is about to send: record now what has been held back. */
   flushing?(): void;
   activityChanged?(active: boolean): void;

@@ -25,5 +25,6 @@ export const listPlugins = (given: unknown): Plugin[] => ([] as Plugin[]).concat
 export function isUsable(plugin: Plugin): boolean {
   const hooks = HOOK_NAMES.map((name) => plugin[name as keyof Plugin]).filter(Boolean);
   if (hooks.length) return hooks.every(isFunction);
-  return typeof plugin === "object" && !!plugin.name && !Object.values(plugin).some(isFunction);
+  // A class could have its methods, under whatever names, out of sight in its prototype.
+  return plugin.constructor?.name === "Object" && !!plugin.name && !Object.values(plugin).some(isFunction);
 }

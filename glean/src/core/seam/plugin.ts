@@ -56,7 +56,7 @@ export interface PluginTraits {
 }
 
 function extend(host: Host, engine: Engine): PluginHost {
-  const { platform, settings, tasks, client, switches, intake, collection, startup } = engine;
+  const { platform, settings, tasks, hooks, client, switches, intake, collection, startup } = engine;
   const sourced = [...platform.extensions, ...(settings.plugins as Extension[])].filter(
     ({ source }) => source,
   );
@@ -83,6 +83,7 @@ function extend(host: Host, engine: Engine): PluginHost {
         collection.isWanted() &&
         !optedOutElsewhere &&
         !isStopped() &&
+        !hooks.having("lacksPlugin").length &&
         switches.isMetricEnabled(slot) &&
         isAllowed(slot)
       );

@@ -64,7 +64,7 @@ export class Enforcer {
     this.owesOptIn = true;
   }
 
-  /** A client without consent may send nothing. Once it has opted out, only what outlasts that is left. */
+  /** A client without consent may send nothing. Once it has opted out, only deletion requests are left. */
   holdsUploads(): boolean {
     const { consent } = this;
     const lacksConsent = this.owesOptOut || !consent.allowsCollection();
@@ -135,13 +135,16 @@ export class Enforcer {
     return !!verdict;
   }
 
-  /** Data adopted from a writer that never saw the withdrawal is caught here, and in `checkUpload`. */
-  checkPayload(payload: PingPayload, pingName: string): void {
-    if (isDeletionRequest({ name: pingName })) return;
+  /** Data adopted from a writer that never saw the withdrawal is caught here, and in `checkUpload`. `false` drops the ping. */
+  checkPayload(payload: PingPayload, pingName: string): boolean {
+    if (isDeletionRequest({ name: pingName })) return true;
+    // Without a client nothing holds uploads, and a ping with a switch of its own would go.
+    if (!this.consent.allowsCollection() && !this.controls.clientId()) return false;
     for (const metricsOf of [withdrawnMetrics, doubtfulMetrics]) {
       const goes = metricsOf(this.host, this.consent);
       if (goes) redactPayload(payload, goes);
     }
+    return true;
   }
 
   noteClean(ping: WaitingPing): void {

@@ -47,6 +47,8 @@ export function noteNeeds(
 
 /** Nothing while nothing is rejected. A metric stored without this plugin could be of any category. */
 export function withdrawnMetrics(host: PluginHost, consent: Consent): MetricFilter | undefined {
+  // The opt-out alone would spare the pings that do not follow the collection switch.
+  if (consent.refusesCollection()) return () => true;
   const rejected: string[] = [...consent.rejected(), ...stalePermissions(host, consent)];
   if (!rejected.length) return undefined;
   const needs = new Map(Object.entries(needsOf(host).all()) as [string, string][]);
@@ -98,6 +100,7 @@ export function redactPending(
   const body = isDeletionRequest(ping) ? undefined : backlog.bodyOf(ping);
   if (body === null) return backlog.remove(ping);
   if (body === undefined) return;
+  if (consent.refusesCollection()) return backlog.remove(ping);
   if (body.startsWith('{"payload":')) {
     // Encrypted, so only its age can tell.
     if (ping.createdMs <= consent.withdrawnAtMs) backlog.remove(ping);
