@@ -14,7 +14,7 @@ import { createRecipient } from "../plugins/recipient.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
-import { installPackages } from "./support/install.js";
+import { packages } from "./support/hosts.js";
 import { installPackedPackage } from "./support/package.js";
 
 const wrangler = JSON.parse(readFileSync(join(root, "samples/edge/wrangler.json"), "utf8"));
@@ -24,7 +24,7 @@ let Miniflare;
 let project;
 
 beforeAll(async () => {
-  const installed = await installPackages("miniflare@4.20260426.0");
+  const installed = await packages.miniflare();
   ({ Miniflare } = createRequire(join(installed, "package.json"))("miniflare"));
   project = realpathSync(mkdtempSync(join(tmpdir(), "glean-test-")));
   cpSync(join(root, "samples/edge"), project, { recursive: true });

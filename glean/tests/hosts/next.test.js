@@ -10,7 +10,7 @@ import { describeInBrowser, launchBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
-import { installPackages } from "./support/install.js";
+import { packages } from "./support/hosts.js";
 import { installPackedPackage } from "./support/package.js";
 
 const REQUESTS = 20;
@@ -48,11 +48,12 @@ describeInBrowser("chromium", "Next.js", () => {
   let project;
 
   beforeAll(async () => {
-    const installed = await installPackages("next@16.5.3", "react@19.3.1", "react-dom@19.3.1");
+    const installed = await packages.next();
     project = realpathSync(mkdtempSync(join(tmpdir(), "glean-test-")));
     cpSync(join(root, "samples/next"), project, { recursive: true });
-    // Turbopack follows no link out of the project.
-    await promisify(execFile)("cp", ["-a", join(installed, "node_modules"), project]);
+    // Turbopack follows no link out of the project, but a hard link is as good as a copy where it can be made.
+    const copy = (flags) => promisify(execFile)("cp", [flags, join(installed, "node_modules"), project]);
+    await copy("-al").catch(() => copy("-a"));
     await installPackedPackage(project);
   });
 

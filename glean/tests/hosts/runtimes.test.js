@@ -5,24 +5,23 @@ import { cpSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { findExecutable } from "../support/browsers.js";
 import { behindPrivateCa, startProxy } from "../support/network.js";
 import { startPingServer } from "../support/ping-server.js";
-import { root } from "../support/requirements.js";
+import { describeIf, root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
-import { describeWithConda, installPackages, installProgram } from "./support/install.js";
+import { runtimes } from "./support/hosts.js";
 import { installPackedPackage } from "./support/package.js";
-
-const BUN_PACKAGE = `@oven/bun-${process.platform}-${process.arch.replace("arm64", "aarch64")}`;
 
 /** `proxyEnv` makes the runtime heed `HTTP_PROXY` and `HTTPS_PROXY`, if anything does. */
 const RUNTIMES = [
-  { pin: "nodejs=20.1.0", command: "node" },
-  { pin: "nodejs=24.16.0", command: "node", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
-  { pin: "nodejs=26.10.0", command: "node", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
+  { name: "Node 20", command: "node" },
+  { name: "Node 24", command: "node", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
+  { name: "Node 26", command: "node", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
   // This build crashes whenever a thread ends, with or without the SDK.
-  { pin: "bun=1.3.11", command: "bun", proxyEnv: {}, hasThreads: false },
-  { pin: `${BUN_PACKAGE}@1.5.0`, command: "bun", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
-  { pin: "deno=2.8.0", command: "deno", flags: ["run", "--allow-all", "--no-lock"] },
+  { name: "Bun 1.3", command: "bun", proxyEnv: {}, hasThreads: false },
+  { name: "Bun 1.5", command: "bun", proxyEnv: { NODE_USE_ENV_PROXY: "1" } },
+  { name: "Deno 2.8", command: "deno", flags: ["run", "--allow-all", "--no-lock"] },
 ];
 
 let project;
@@ -62,16 +61,14 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(project, { recursive: true, force: true }));
 
-describeWithConda("the packed package", () => {
-  describe.each(RUNTIMES)("on $pin", ({ pin, command, flags = [], proxyEnv, hasThreads = true }) => {
+const NO_CONDA = "micromamba is not installed; it fetches programs from conda-forge";
+
+describeIf(findExecutable("micromamba"), NO_CONDA, "the packed package", () => {
+  describe.each(RUNTIMES)("on $name", ({ name, command, flags = [], proxyEnv, hasThreads = true }) => {
     const isBun = command === "bun";
     let program;
 
-    beforeAll(async () => {
-      program = pin.startsWith(BUN_PACKAGE)
-        ? join(await installPackages(pin), "node_modules", BUN_PACKAGE, "bin/bun")
-        : await installProgram(pin, command);
-    });
+    beforeAll(async () => void (program = await runtimes[name]()));
 
     function launch(script, endpoint, env) {
       const settings = { TELEMETRY_ENDPOINT: endpoint, TELEMETRY_DATA: scratchFolder() };

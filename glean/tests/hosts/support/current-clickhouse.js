@@ -4,14 +4,14 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { queriesAt } from "../../collector/clickhouse-server.js";
-import { installPackages } from "./install.js";
+import { packages } from "./hosts.js";
 
 /**
  * ClickHouse's current engine (26.7), empty, over HTTP on loopback.
  * Call it in `beforeAll`, and `remove` in `afterAll`.
  */
 export async function startCurrentClickHouse() {
-  const installed = await installPackages("chdb@3.4.0");
+  const installed = await packages.chdb();
   const data = mkdtempSync(join(tmpdir(), "glean-chdb-"));
   const server = fork(new URL("chdb-server.js", import.meta.url), [installed, data], {
     execArgv: [],

@@ -13,8 +13,6 @@ import {
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { findExecutable } from "../../support/browsers.js";
-import { describeIf } from "../../support/requirements.js";
 
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "glean-telemetry-hosts");
 
@@ -45,12 +43,6 @@ export async function installProgram(condaPackage, command) {
     ]),
   );
   return join(folder, "env/bin", command);
-}
-
-/** A suite that calls `installProgram`. */
-export function describeWithConda(title, body) {
-  const missing = "micromamba is not installed; it fetches programs from conda-forge";
-  describeIf(findExecutable("micromamba"), missing, title, body);
 }
 
 function checkPinned(name, pattern, form) {
