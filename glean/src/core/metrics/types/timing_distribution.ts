@@ -1,5 +1,6 @@
 import { monotonicMs } from "../../base/clock.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import { context } from "../../context/context.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { logarithmicBuckets, TIMING_BASE } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
@@ -75,6 +76,8 @@ export default class TimingDistributionMetricType extends Distribution {
 
   /** Starts the timer `id` at a time of the caller's own clock. */
   setStart(id: number, nanos: number): void {
+    // A page that is rendered on a server starts timers that only its effects would stop.
+    if (context.stopped) return;
     if (typeof nanos !== "number") return this.slot.reject("invalid_type", "expected a number");
     const timers = this.timers();
     const { startNanos } = timers;
@@ -90,6 +93,7 @@ export default class TimingDistributionMetricType extends Distribution {
   setStopAndAccumulate(id: number, nanos: number): void {
     const startNanos = this.timers().startNanos.get(id);
     this.cancel(id);
+    if (context.stopped) return;
     if (startNanos === undefined) return this.slot.reject("invalid_state", "that timer is not running");
     const duration = typeof nanos === "number" ? nanos - startNanos : NaN;
     if (isSample(this.slot, duration)) this.accumulate("stopAndAccumulate", duration);
