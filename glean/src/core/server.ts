@@ -3,6 +3,7 @@ import { context } from "./context/context.js";
 import { setTaker } from "./context/dispatcher.js";
 import { guard } from "./context/guard.js";
 import { passOnProblem, report, setProblemSink } from "./context/problems.js";
+import { reportStrandedCalls } from "./context/stranded.js";
 import { isStopped, setStopped } from "./context/taking.js";
 import { type Link, link, type Runner, type Seat } from "./copies/link.js";
 import { seatOf, takeSeat } from "./copies/seats.js";
@@ -92,7 +93,7 @@ export function createServerGlean<Config extends Configuration>(
 
   const initialize: GleanApi<Config>["initialize"] = (applicationId, uploadEnabled, config) => {
     const isValid = typeof applicationId === "string" && applicationId && typeof uploadEnabled === "boolean";
-    if (!isValid || testerIfAny()) return own.initialize(applicationId, uploadEnabled, config);
+    if (!isValid || testerIfAny()?.initialize) return own.initialize(applicationId, uploadEnabled, config);
     const id = sanitizeApplicationId(applicationId);
     const seat = seatOf(id);
     const isRepeat = mayRepeat && seat && seat.runner === runner;
@@ -107,6 +108,11 @@ export function createServerGlean<Config extends Configuration>(
     if (runningEngine()) takeSeat((runner ??= createRunner(own)));
   };
 
+  const sending = (method: "flush" | "shutdown") => (): Promise<void> => {
+    reportStrandedCalls();
+    return running()[method]();
+  };
+
   return {
     initialize: (...parameters) => guard(() => initialize(...parameters)),
     setCollectionEnabled: (flag) => running().setCollectionEnabled(flag),
@@ -114,7 +120,7 @@ export function createServerGlean<Config extends Configuration>(
     setLogPings: (flag) => running().setLogPings(flag),
     setDebugViewTag: (tag) => running().setDebugViewTag(tag),
     setSourceTags: (tags) => running().setSourceTags(tags),
-    flush: () => running().flush(),
-    shutdown: () => running().shutdown(),
+    flush: sending("flush"),
+    shutdown: sending("shutdown"),
   };
 }

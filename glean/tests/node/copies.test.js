@@ -14,17 +14,20 @@ const METRICS = `
   import Counter from "glean-telemetry/private/metrics/counter";
   import Event from "glean-telemetry/private/metrics/event";
   import Text from "glean-telemetry/private/metrics/string";
+  import Timing from "glean-telemetry/private/metrics/timing_distribution";
   import Ping from "glean-telemetry/private/ping";
   const meta = (name, more) => ({ category: "app", name, sendInPings: ["usage"], lifetime: "ping", disabled: false, ...more });
   export const count = new Counter(meta("count"));
   export const clicks = new Counter(meta("clicks", { dataSensitivity: ["interaction"] }));
   export const account = new Text(meta("account"));
+  export const time = new Timing(meta("time"));
   export const step = new Event(meta("step"), ["id"]);
   export const tick = new Event(meta("tick", { sendInPings: ["events"] }), ["id"]);
   export const usage = new Ping({ name: "usage", includeClientId: true });`;
 
 const serverSource = (entry) => `${METRICS}
   export { default as Glean, registerEventListener, withScope } from "glean-telemetry/${entry}";
+  export { testResetGlean, testUninitializeGlean } from "glean-telemetry/testing";
   export { default as permissions } from "glean-telemetry/plugins/permissions";`;
 
 const BUNDLES = {
@@ -235,6 +238,26 @@ test("after a shutdown calls are dropped, and joined copies follow the next copy
   expect([counts(), counts("library")]).toEqual([[4], []]);
 });
 
+test("copies join a real run that follows test mode", async () => {
+  const { counts } = await run(`
+    const [app, route] = [load("node"), load("route")];
+    app.testResetGlean("app"); app.testUninitializeGlean();
+    start(app);
+    route.count.add(); route.usage.submit();
+    await app.Glean.shutdown();`);
+  expect(counts()).toEqual([1]);
+});
+
+test("a bundle that flushes its recordings with no copy running says so once", async () => {
+  const { stdout } = await run(`
+    console.warn = console.log;
+    const app = load("edge");
+    await app.Glean.flush();
+    console.log("recording"); app.count.add();
+    await app.Glean.flush(); await app.Glean.shutdown();`);
+  expect(stdout).toBe("recording\n(Glean.core) This copy records but is not initialized.\n");
+});
+
 test("a scope that was opened before any copy ran goes on", async () => {
   const { counts } = await run(`
     const [app, route] = [load("node"), load("node")];
@@ -272,6 +295,9 @@ describe.each(["web", "deferred"])("server rendering with the %s entry", (entry)
       start(app);
       for (const page of [early, load("${entry}")]) {
         page.count.add(10); page.tick.record(); page.usage.submit();
+        // Were they kept, so many timers would be a problem.
+        for (let n = 0; n <= 100000; n++) page.time.start();
+        page.time.stopAndAccumulate(page.time.start());
         ${RENDER}
       }
       app.count.add(); app.usage.submit();
