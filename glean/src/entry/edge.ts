@@ -11,6 +11,8 @@ export { Uploader, UploadResult } from "../core/upload/uploader.js";
  * go into the pings that it submits, and into no others. What is left then joins the application's data, except
  * set values, which are dropped. The host must have `AsyncLocalStorage`.
  *
+ * For a plain promise it returns one that settles alike. Any other thenable does not keep the scope open.
+ *
  * @example fetch: (request, env, context) => withScope(() => handle(request, context))
  */
 export function withScope<Result>(work: () => Result): Result {

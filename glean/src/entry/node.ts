@@ -13,6 +13,8 @@ export type { NodeConfiguration };
  * go into the pings that it submits, and into no others. What is left then joins the application's data, except
  * set values, which are dropped.
  *
+ * For a plain promise it returns one that settles alike. Any other thenable does not keep the scope open.
+ *
  * @example createServer((request, response) => withScope(() => handle(request, response)));
  */
 export function withScope<Result>(work: () => Result): Result {
