@@ -23,7 +23,7 @@ async function serveFixtures() {
 
 for (const name of BROWSER_NAMES) {
   describeInBrowser(name, "Web Workers", () => {
-    test("four add up exactly, unheard by the page, and one that closes itself sends its last", async () => {
+    test("four add up exactly, from before they connect, unheard by the page, and to the last of one that closes itself", async () => {
       const [server, url, browser] = await Promise.all([
         startPingServer(),
         serveFixtures(),
@@ -42,7 +42,7 @@ for (const name of BROWSER_NAMES) {
         "done d",
       ]);
       const { metrics, events } = (await server.waitFor(1, "work"))[0].payload;
-      expect(metrics.counter).toEqual({ "job_queue.jobs": 400_000 });
+      expect(metrics.counter).toEqual({ "job_queue.jobs": 400_004 });
       expect(Object.values(metrics.timing_distribution["job_queue.duration"].values)).toEqual([400_000]);
       expect(events).toHaveLength(4_000);
 

@@ -11,7 +11,8 @@ const hasPage = (): boolean => typeof window !== "undefined" && !!window.documen
 /** Without a page, `glean`'s methods do nothing outside test mode: a visitor's opt-out is not the server's. */
 export function forPagesOnly(glean: Api): Api {
   if (hasPage()) return glean;
-  stopForServerRendering();
+  // A browser's worker keeps its recordings for `connectToParent`. Edge servers have every other sign of a worker.
+  if (!("WorkerLocation" in globalThis)) stopForServerRendering();
   for (const [name, method] of Object.entries(glean)) {
     glean[name as keyof Api] = (...parameters: unknown[]) =>
       hasPage() || testerIfAny() ? method(...parameters) : Promise.resolve();
