@@ -25,6 +25,11 @@ export function escapeHalves(bytes: Buffer): Buffer {
   return escaped.length > MAX_UNPACKED_BYTES ? bytes : Buffer.from(escaped, "latin1");
 }
 
+/** JSON text as UTF-8. Its halves are escaped, because encoding would make twins of keys before they can be merged. */
+export function encodeJson(json: string): Buffer {
+  return Buffer.from(json.replace(LONE_SURROGATE, (half) => `\\u${half.charCodeAt(0).toString(16)}`));
+}
+
 /** Gives JSON whose strings and keys are well-formed. Throws a `SyntaxError` if it needs mending and is not JSON. */
 export function mendJson(json: string): string {
   if (!json.includes("\\u")) return json;

@@ -52,6 +52,14 @@ test("what a generated logger writes is stored once, without the address or the 
   for (const secret of [ADDRESS, USER_AGENT]) expect(textBelow(data)).not.toContain(secret);
 });
 
+test("labels that differ only in halves of emoji add up, also if the logger has not escaped those", async () => {
+  const data = scratchFolder();
+  const entry = JSON.parse(logLine());
+  entry.Fields.payload = '{"metrics":{"labeled_counter":{"a.b":{"\ud83d":1,"\ud83e":2}}}}';
+  await runImport(["--data", data], [JSON.stringify(entry)]);
+  expect(recordsIn(data)[0].payload.metrics).toEqual({ labeled_counter: { "a.b": { "\ufffd": 3 } } });
+});
+
 test("a ping arrives when it was logged, or now if that time cannot be right", async () => {
   const data = scratchFolder();
   const at = Date.UTC(2024, 2, 1, 23, 59, 59, 123);

@@ -5,6 +5,7 @@ import { Refusal } from "../refusal.js";
 import type { Outcome } from "../statistics.js";
 import type { Store } from "../store.js";
 import { toEnvelope } from "../submission.js";
+import { encodeJson } from "../unicode.js";
 import type { LoggedPing } from "./logged-ping.js";
 
 /** A ping that is `unusable` is at fault itself. One that `failed` could be stored another time. */
@@ -27,7 +28,7 @@ export function loggedPingReceiver(intake: Intake, store: Store): ReceiveLogged 
         if ("outcome" in envelope) return envelope;
         if (seen.has(envelope.document_id)) return { outcome: "repeated" };
         seen.add(envelope.document_id);
-        return intake.receive(envelope, Buffer.from(pings[index]!.payload)).catch(toFault);
+        return intake.receive(envelope, encodeJson(pings[index]!.payload)).catch(toFault);
       }),
     );
   };
