@@ -9,6 +9,8 @@ export interface JsonObject {
 
 /** Objects on the way have no prototype, so that `__proto__` is a label like any other. */
 export function setAtPath(tree: JsonObject, path: string[], value: Json): void {
+  // The tree itself may have one, to which the host has added a `text` or a `url`.
+  if (!Object.prototype.hasOwnProperty.call(tree, path[0]!)) tree[path[0]!] = undefined;
   const parent = path
     .slice(0, -1)
     .reduce((node, key) => (node[key] ??= Object.create(null)) as JsonObject, tree);

@@ -88,6 +88,7 @@ export function testGuest({ startSite }) {
       `Array.prototype.toJSON = function () { return "[" + this.length + " items]"; };
       Object.prototype.toJSON = () => "an object";
       Object.prototype.each = function () {};
+      Object.prototype.string_list = function () {};
       Object.prototype.flavour = "added";`,
     );
     serve("/glean.min.js", readFileSync(join(root, "dist/glean.min.js"), "utf8"));
