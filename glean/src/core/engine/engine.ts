@@ -141,10 +141,6 @@ export function startEngine(
   clears.afterAllCalls();
   if (wanted && refusal?.isLifted) collection.request(true);
   else if (wanted && refusal?.isUnclear) collection.request("unclear");
-  if (plugins.some(({ source }) => source === "page_views")) {
-    // What the site sets right after `initialize` belongs in the first page load's ping.
-    void Promise.resolve().then(parts.holdEvents());
-  }
   for (const plugin of plugins) {
     hooks.add(plugin);
     const added = guardHook(subjectOf(plugin), () => plugin.setUp?.(host, engine) || plugin);

@@ -78,6 +78,10 @@ export const page: Page = {
   },
 };
 
+/** A form's field or the site's global variable can be called `matches`, and so hide the node's own. */
+const isMarked = (node: unknown): boolean =>
+  node instanceof Element && Element.prototype.matches.call(node, MARKED);
+
 /** The control of a label that was just clicked. The browser passes the click on to it, as a second event. */
 let labelled: unknown;
 
@@ -85,8 +89,7 @@ export function recordClick(event: Event, describe: () => PageDetails): void {
   // A framework's own event object, or an event that is over, has no path.
   const path = (event.composedPath?.() ?? []) as Partial<HTMLElement>[];
   const element =
-    path.find((node) => node.matches?.(MARKED)) ??
-    (event.target as Partial<HTMLElement> | null)?.closest?.<HTMLElement>(MARKED);
+    path.find(isMarked) ?? (event.target as Partial<HTMLElement> | null)?.closest?.<HTMLElement>(MARKED);
   if (!element || (labelled && path[0] === labelled)) return;
   labelled = (path[0] as Partial<Element> | undefined)?.closest?.("label")?.control;
   if (labelled) setTimer(() => (labelled = undefined), 0);
@@ -120,6 +123,8 @@ export const autoPageLoads: Extension = {
   source: "page_views",
   setUp(host) {
     if (followsRoutes()) return;
+    // What the site sets in the task of `initialize`, after an `await` too, belongs in the first page load's ping.
+    setTimer(host.holdEvents(), 0);
     const claim = claimSource(host, "page_views");
     viewIfNew = () => claim.isLost || viewOnce(claim);
     if (!activation()?.then(viewIfNew)) viewIfNew();

@@ -30,6 +30,19 @@ export function testAutomaticEvents({ startSite, engine }) {
     expect(await recorded(tab, collector, "page_load")).toEqual([page, { ...page, url: "given?as=is" }]);
   });
 
+  test("the first page load's ping has what is set in the task of initialize, after an await too", async () => {
+    const { open, submit, collector, url } = await startSite();
+    const tab = await open();
+    await submit(tab);
+    await tab.goto(`${url}/`);
+    await tab.evaluate(async () => {
+      app.start({ enableAutoPageLoadEvents: true });
+      app.setExperimentActive("layout", await Promise.resolve("wide"));
+    });
+    const [{ payload }] = await collector.waitFor(1, "events");
+    expect(payload.ping_info.experiments).toEqual({ layout: { branch: "wide" } });
+  });
+
   test("describePage rewrites every automatic event, and hides the page if it throws", async () => {
     const { open, collector } = await startSite();
     const tab = await open("/users/ada?tab=2");
@@ -52,8 +65,10 @@ export function testAutomaticEvents({ startSite, engine }) {
     const { open, collector, url } = await startSite();
     const tab = await open('/?start={"enableAutoElementClickEvents":true,"enabled":false}');
     await tab.evaluate(() => {
+      // The global and the field each hide a method of that name.
+      window.matches = [];
       document.body.innerHTML = `<p id="plain">Plain</p>
-        <div data-glean-id="outer" data-glean-type="card"><div id="host"></div></div>`;
+        <form data-glean-id="outer" data-glean-type="card"><input name="matches"><div id="host"></div></form>`;
       const shadow = document.querySelector("#host").attachShadow({ mode: "open" });
       shadow.innerHTML = `<button data-glean-label="buy" data-glean-id=""><svg width="20" height="20"></svg></button><i>More</i>`;
       shadow.querySelector("i").click();
@@ -72,6 +87,7 @@ export function testAutomaticEvents({ startSite, engine }) {
       outer,
       { id: "by hand" },
     ]);
+    expect(tab.logs).toEqual([]);
   });
 
   test.each([false, true])(
