@@ -27,6 +27,8 @@ export interface RouteWatch {
 
 /** A router changes the URL first, and the title once it has rendered. It may also redirect meanwhile. */
 const RENDER_DELAY_MS = 100;
+/** On a slow device the router is still rendering then, in slices that leave room for a timer. */
+const MAX_IDLE_WAIT_MS = 1_000;
 /** For a document or a router that is still at work. */
 const MAX_BUSY_MS = 3_000;
 
@@ -81,12 +83,19 @@ export function watchRoutes(pageOf: (url: string) => unknown, listener: RouteLis
     listener.viewed(view);
   }
 
+  function settleWhenIdle(): void {
+    // Safari has none.
+    if (!window.requestIdleCallback) return settle();
+    const expired = timer;
+    requestIdleCallback(() => timer === expired && settle(), { timeout: MAX_IDLE_WAIT_MS });
+  }
+
   function settleSoon(): void {
     // A prerendered page arrives only when it is shown.
     if (isPrerendering()) arrival = now();
     const mustWait = isPrerendering() || (isBusy() && monotonicMs() - arrival!.monotonicMs < MAX_BUSY_MS);
     clearTimeout(timer);
-    timer = outsideZone(() => setTimeout(mustWait ? settleSoon : settle, RENDER_DELAY_MS));
+    timer = outsideZone(() => setTimeout(mustWait ? settleSoon : settleWhenIdle, RENDER_DELAY_MS));
   }
 
   function arrive(): void {

@@ -97,6 +97,24 @@ export function testRouters({ startSite, engine }) {
     },
   );
 
+  test("a view has the title that a slow router renders in slices, as React does", async () => {
+    const site = await startSite();
+    const tab = await site.open("/");
+    await tab.evaluate(async () => {
+      app.start({ plugins: [app.navigation()] });
+      await app.Glean.flush();
+      history.pushState(null, "", "/slow");
+      // The slices go on until after the plugin's timer.
+      let isRendered = false;
+      setTimeout(() => (isRendered = true), 150);
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => (isRendered ? (document.title = "Slow") : port2.postMessage(""));
+      port2.postMessage("");
+    });
+    await site.collector.waitFor(2);
+    expect(timelineOf(site.collector).map(({ title }) => title)).toEqual(["Shop", "Slow"]);
+  });
+
   test("a guard that sends the visitor back makes no view, and the page keeps its id", async () => {
     const site = await startSite();
     const tab = await site.open("/");
