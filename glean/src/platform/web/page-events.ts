@@ -1,7 +1,7 @@
 // `glean.page_load` and `glean.element_click`.
 import { isObject } from "../../core/base/json.js";
 import { guardHook, isPromise } from "../../core/context/guard.js";
-import type { Extension, Host } from "../../core/engine/host.js";
+import type { Extension } from "../../core/engine/host.js";
 import type { Page, PageDetails } from "../../core/engine/platform.js";
 import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
 import { type Claim, claimSource } from "../../core/page/claims.js";
