@@ -17,19 +17,11 @@ const fflateOnDemand = {
   resolveId: (id) => (id === "fflate" ? join(root, "bin/build/fflate-on-demand.js") : null),
 };
 
-/** Only Node needs the code that tells at exit of a copy that was never initialized. */
-const NODE_UNATTENDED = join(root, "glean/src/platform/node/unattended.ts");
-const unattendedOnNode = {
-  name: "unattended-on-node",
-  resolveId: (id, importer) =>
-    id.endsWith("/unattended.js") && importer !== NODE_UNATTENDED ? NODE_UNATTENDED : null,
-};
-
 /** Finding and opening a file costs Node more than parsing code that is not needed, so core is two files. */
 function chunkOf(id, { getModuleInfo }) {
   if (getModuleInfo(id).isEntry) return undefined;
   if (
-    /core.(base|context|metrics).(?!types|buckets|distribution)|core.running|unattended/.test(id) &&
+    /core.(base|context|metrics).(?!types|buckets|distribution)|core.running/.test(id) &&
     !/ids\.ts/.test(id)
   ) {
     return "recording";
@@ -78,7 +70,7 @@ export default async function buildSdk() {
     input: sdkInput(),
     target: TARGET,
     external: packages.filter((name) => ![...ESM_ONLY, "fflate"].includes(name)),
-    plugins: [fflateOnDemand, unattendedOnNode],
+    plugins: [fflateOnDemand],
     output: {
       dir: join(root, "dist/cjs"),
       format: "cjs",

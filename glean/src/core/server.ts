@@ -3,7 +3,7 @@ import { context } from "./context/context.js";
 import { setTaker } from "./context/dispatcher.js";
 import { guard } from "./context/guard.js";
 import { passOnProblem, report, setProblemSink } from "./context/problems.js";
-import { reportStrandedCalls } from "./context/stranded.js";
+import { reportStrandedCalls, type StrandedWatch } from "./context/stranded.js";
 import { isStopped, setStopped } from "./context/taking.js";
 import { type Link, link, type Runner, type Seat } from "./copies/link.js";
 import { seatOf, takeSeat } from "./copies/seats.js";
@@ -85,10 +85,11 @@ function join(seat: Seat, uploadEnabled: boolean, config?: Configuration): void 
  */
 export function createServerGlean<Config extends Configuration>(
   own: GleanApi<Config>,
-  { mayRepeat = false } = {},
+  { mayRepeat, watch }: { mayRepeat?: boolean; watch?: StrandedWatch },
 ): GleanApi<Config> {
   // The same copy may also serve `/web` to the pages that it renders.
   setStopped(false);
+  context.onUnattended ??= watch && (() => guard(watch.noteCall));
   const running = (): GleanApi<Config> => joinedRunner()?.glean ?? own;
 
   const initialize: GleanApi<Config>["initialize"] = (applicationId, uploadEnabled, config) => {
@@ -114,7 +115,10 @@ export function createServerGlean<Config extends Configuration>(
   };
 
   return {
-    initialize: (...parameters) => guard(() => initialize(...parameters)),
+    initialize(...parameters) {
+      guard(() => initialize(...parameters));
+      if (context.taker) watch?.stop();
+    },
     setCollectionEnabled: (flag) => running().setCollectionEnabled(flag),
     setUploadEnabled: (flag) => running().setUploadEnabled(flag),
     setLogPings: (flag) => running().setLogPings(flag),

@@ -3,6 +3,7 @@ import { createGlean } from "../core/glean.js";
 import type { GleanApi } from "../core/glean-api.js";
 import { createServerGlean, runInScope } from "../core/server.js";
 import { createNodePlatform, type NodeConfiguration } from "../platform/node/index.js";
+import { watchProcess } from "../platform/node/unattended.js";
 
 export * from "../core/features/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
@@ -23,6 +24,7 @@ export function withScope<Result>(work: () => Result): Result {
 
 const Glean: GleanApi<NodeConfiguration> = /* @__PURE__ */ createServerGlean(
   /* @__PURE__ */ createGlean(createNodePlatform),
+  { watch: /* @__PURE__ */ watchProcess() },
 );
 
 export default Glean;

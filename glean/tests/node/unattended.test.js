@@ -9,6 +9,7 @@ test("a process that records and never initializes says so once at its end, howe
   const { stderr } = await runApp(`
     for (let copy = 0; copy < 12; copy++) {
       for (const file in require.cache) delete require.cache[file];
+      require("glean-telemetry/node");
       metric("counter", "count").add();
     }`);
   expect(stderr).toBe(WARNING);

@@ -67,6 +67,8 @@ export interface Context {
   queue: Entry[];
   queuedCalls: number;
   droppedCalls: number;
+  /** Outside browsers: a call has found no taker. */
+  onUnattended?: (() => void) | undefined;
 
   // registration.ts and pings.ts: every ping constructed so far, and what `setEnabled` said of it.
   readonly pings: Map<string, PingOptions>;

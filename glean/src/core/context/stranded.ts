@@ -2,6 +2,13 @@
 import { context } from "./context.js";
 import { report } from "./problems.js";
 
+/** How a host finds further moments to look. */
+export interface StrandedWatch {
+  /** A call has found nobody to take it. */
+  noteCall(): void;
+  stop(): void;
+}
+
 let isSaid = false;
 
 /** Says so once if calls wait and nobody is there to take them. */

@@ -9,9 +9,10 @@ const PATIENCE_MS = 5_000;
 
 let timer: unknown;
 
-/** Says so once if nobody takes the queue soon. Only in browsers: other hosts have no timer that is free of harm. */
+/** Says so once if nobody takes the queue soon. Only browsers have a timer for that which is free of harm. */
 export function expectTaker(): void {
-  if (context.taker || typeof location !== "object") return;
+  if (context.taker) return;
+  if (typeof location !== "object") return context.onUnattended?.();
   timer ??= setBrowserTimer(
     () => context.taker || report("not_running", "core", "This copy records but is not initialized."),
     PATIENCE_MS,
