@@ -36,10 +36,27 @@ const FAULTS = [
 ];
 
 /** A counter has a bit for each recording, which limits the length. */
-const stepsOf = (kinds) => fc.array(fc.oneof(...kinds), { maxLength: 28, size: "max" });
+const MAX_STEPS = 28;
+const stepsOf = (kinds) => fc.array(fc.oneof(...kinds), { maxLength: MAX_STEPS, size: "max" });
 const SETUPS = oneOf("no plugin", "granted", "granted", "undecided");
 
-async function play(setup, steps) {
+/** Ways to pass a plugin, which writers take in turn. */
+const PLUGIN_LISTS = [
+  (plugin) => [false, plugin],
+  (plugin) => plugin,
+  (plugin) => [plugin && { setUp: plugin.setUp }],
+];
+const SIGNALS = {
+  "Global Privacy Control": { navigator: { globalPrivacyControl: true } },
+  DO_NOT_TRACK: { process: { env: { DO_NOT_TRACK: "1" } } },
+};
+/** What comes after both writers have ended, on the storage that they leave. */
+const SEQUELS = fc.oneof(
+  { weight: 4, arbitrary: fc.constant(undefined) },
+  oneOf("slip", ...Object.keys(SIGNALS)),
+);
+
+async function play(setup, steps, sequel) {
   const asks = setup !== "no plugin";
   /** The user's choices, of which the application keeps the first. */
   let enabled = true;
@@ -59,7 +76,13 @@ async function play(setup, steps) {
   /** Writers that no refusal could reach, because storage took no write and held nothing to delete. */
   const untold = new Set();
 
-  const world = createWorld(({ sender, isDeletion, documentId, clientId, status, numbers }) => {
+  /** Takes the requests in place of the checks below. */
+  let sequelRequests;
+  let starts = 0;
+
+  const world = createWorld((request) => {
+    const { sender, isDeletion, documentId, clientId, status, numbers } = request;
+    if (sequelRequests) return void sequelRequests.push(request);
     if (isDeletion) return void (status === 200 && ids.deleted.add(clientId));
     if (untold.has(sender)) return;
     ids.seen.add(clientId);
@@ -75,10 +98,10 @@ async function play(setup, steps) {
 
   function start(before = () => {}) {
     let consent;
-    const writer = world.startWriter((sdk) => [
-      false,
-      asks && (consent = sdk.permissions({ delegate: {}, categories: CATEGORIES })),
-    ]);
+    const writer = world.startWriter((sdk) => {
+      consent = asks && sdk.permissions({ delegate: {}, categories: CATEGORIES });
+      return PLUGIN_LISTS[starts++ % PLUGIN_LISTS.length](consent);
+    });
     before(writer);
     writer.initialize(enabled);
     return Object.assign(writer, { consent, wanted: enabled });
@@ -205,6 +228,49 @@ async function play(setup, steps) {
     },
   };
 
+  /** A whole run, which records `number` if there is one. Returns its requests. */
+  async function runAlone(pluginsOf, number, globals) {
+    const writer = world.startWriter(pluginsOf, globals);
+    sequelRequests = [];
+    writer.initialize(true);
+    if (number) for (const kind of ["event", "counter"]) writer.record[kind]("interaction", number);
+    writer.usage.submit();
+    await writer.Glean.shutdown();
+    writer.kill();
+    return sequelRequests;
+  }
+
+  async function playSequel() {
+    for (const writer of writers) {
+      await writer.Glean.shutdown();
+      writer.kill();
+    }
+    const granting = (sdk) => {
+      const consent = sdk.permissions({ delegate: {}, respectPrivacySignals: true });
+      consent.setPermissions(GRANT_ALL);
+      return consent;
+    };
+    if (sequel === "slip") {
+      expect(await runAlone((sdk) => [sdk.permissions], MAX_STEPS), "sent despite the slip").toEqual([]);
+      const repaired = await runAlone(granting);
+      expect(
+        repaired.flatMap(({ numbers }) => numbers),
+        "sent unscreened",
+      ).not.toContain(MAX_STEPS);
+      return;
+    }
+    const known = readableIds().filter((id) => !ids.deleted.has(id));
+    const requests = await runAlone(granting, MAX_STEPS, SIGNALS[sequel]);
+    expect(
+      requests.filter(({ isDeletion }) => !isDeletion),
+      "sent despite the signal",
+    ).toEqual([]);
+    expect(
+      requests.map(({ clientId }) => clientId),
+      "deleted for the signal",
+    ).toEqual(expect.arrayContaining(known));
+  }
+
   if (setup === "granted") await actions.grant(0, CATEGORIES);
   await wait();
   for (const [name, ...parameters] of steps) {
@@ -219,6 +285,7 @@ async function play(setup, steps) {
     writer.usage.submit();
     await writer.Glean.flush();
   }
+  if (sequel) await playSequel();
   vi.clearAllTimers();
 
   expect([...violations, ...world.faults]).toEqual([]);
@@ -242,5 +309,5 @@ test.each([
 ])("nothing refused is sent and each known id is deleted: %s", async (_title, kinds) => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
   onTestFinished(() => vi.useRealTimers());
-  await fc.assert(fc.asyncProperty(SETUPS, stepsOf(kinds), play), { seed: SEED, numRuns: RUNS });
+  await fc.assert(fc.asyncProperty(SETUPS, stepsOf(kinds), SEQUELS, play), { seed: SEED, numRuns: RUNS });
 });

@@ -56,10 +56,10 @@ export function createWorld(onRequest) {
     };
   }
 
-  /** `pluginsOf` is given the writer's own copy of the SDK. */
-  world.startWriter = (pluginsOf) => {
+  /** `pluginsOf` is given the writer's own copy of the SDK, and `globals` are what that finds in its host. */
+  world.startWriter = (pluginsOf, globals) => {
     const name = `w${1000 + started++}`;
-    const sdk = loadSdk({}, QUIET);
+    const sdk = loadSdk({ ...globals }, QUIET);
     async function post(url, { payload }) {
       const [ping, , documentId] = url.split("/").slice(-3);
       const body = JSON.parse(payload);
