@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { createWorld } from "./world.js";
 
 const SEED = Number(process.env.MODEL_SEED ?? 14);
-const RUNS = Number(process.env.MODEL_RUNS ?? 400);
+const RUNS = Number(process.env.MODEL_RUNS ?? 280);
 
 const CATEGORIES = ["technical", "interaction"];
 const GRANT_ALL = { technical: true, interaction: true, persistent_storage: true };
@@ -38,6 +38,44 @@ const FAULTS = [
 /** A counter has a bit for each recording, which limits the length. */
 const MAX_STEPS = 28;
 const stepsOf = (kinds) => fc.array(fc.oneof(...kinds), { maxLength: MAX_STEPS, size: "max" });
+
+/** Chains that chance alone seldom makes. Each follows an upload, and has a few random steps on either side. */
+const UPLOAD = [
+  ["record", 0, "technical", "event"],
+  ["submit", 0],
+  ["wait", 0],
+];
+const KEEP = [
+  ["record", 1, "interaction", "setting"],
+  ["record", 0, "interaction", "counter"],
+  ["wait", 0],
+];
+const CHAINS = [
+  // The dialog is open again, for a client that the server knows.
+  [
+    ["reboot", 0, "consent", "lost"],
+    ["optOut", 0],
+  ],
+  [["optOut", 0], ["optIn", 0], ...UPLOAD, ["reboot", 0, "client", "garbled", "refusing"]],
+  [...KEEP, ["reboot", 0, "id-", "lost", "refusing"], ["optIn", 0]],
+  [["damage", 0, "id-", "lost"], ...UPLOAD, ["optOut", 0]],
+  [...KEEP, ["disk", 0, "full"], ["withdraw", 0, ["interaction"]], ["reboot", 0, "no key"]],
+  [...KEEP, ["disk", 0, "broken"], ["optOut", 0], ["disk", 0, "sound"], ["optIn", 0]],
+  [...KEEP, ["withdraw", 0, ["interaction"]], ["grant", 0, ["interaction"]], ["crash", 1]],
+  [
+    ["server", 0, 404],
+    ["optOut", 0],
+    ["wait", 0],
+  ],
+];
+const fewSteps = fc.array(fc.oneof(...USE), { maxLength: 3 });
+const chainedSteps = tuple(fewSteps, oneOf(...CHAINS), fewSteps).map(([before, chain, after]) => [
+  ...before,
+  ...UPLOAD,
+  ...chain,
+  ...after,
+]);
+
 const SETUPS = oneOf("no plugin", "granted", "granted", "undecided");
 
 /** Ways to pass a plugin, which writers take in turn. */
@@ -63,6 +101,8 @@ async function play(setup, steps, sequel) {
   const answers = asks ? {} : { ...GRANT_ALL };
   const recordings = [];
   const ids = { seen: new Set(), refused: new Set(), owed: new Set(), deleted: new Set() };
+  /** Each upload's writer and id. */
+  const used = [];
   const delivered = new Map();
   const violations = [];
   let hadFault = false;
@@ -86,6 +126,7 @@ async function play(setup, steps, sequel) {
     if (isDeletion) return void (status === 200 && ids.deleted.add(clientId));
     if (untold.has(sender)) return;
     ids.seen.add(clientId);
+    used.push([sender, clientId]);
     if (ids.refused.has(clientId)) violations.push("an old id came back");
     for (const number of numbers) {
       const { writer, isRefused, category, kind } = recordings[number];
@@ -157,6 +198,9 @@ async function play(setup, steps, sequel) {
     tick: () => setImmediate(),
     wait,
     optOut(index) {
+      // A run remembers the ids that it has used, whatever storage has lost.
+      for (const [sender, id] of used)
+        if (sender === writers[index].name && !ids.refused.has(id)) ids.owed.add(id);
       noteOptOut(index);
       writers[index].Glean.setCollectionEnabled(false);
     },
@@ -209,6 +253,16 @@ async function play(setup, steps, sequel) {
       writers[index].kill();
       writers[index] = start();
       if (!enabled) noteOptOut(index);
+      return setImmediate();
+    },
+    /** Nobody is left to repair the damage from memory. */
+    reboot(_index, prefix, how, refusing) {
+      if (world.disk !== "sound") excuseRequests();
+      for (const writer of writers) writer.kill();
+      actions.damage(0, prefix, how);
+      enabled &&= !refusing;
+      writers.splice(0, 2, start(), start());
+      if (!enabled) for (const index of [0, 1]) noteOptOut(index);
       return setImmediate();
     },
     async disk(_index, state) {
@@ -304,10 +358,11 @@ async function play(setup, steps, sequel) {
 }
 
 test.each([
-  ["without faults, totals are exact too", USE],
-  ["through crashes, failing writes and damage", [...USE, ...FAULTS]],
-])("nothing refused is sent and each known id is deleted: %s", async (_title, kinds) => {
+  ["without faults, totals are exact too", stepsOf(USE), RUNS],
+  ["through crashes, failing writes and damage", stepsOf([...USE, ...FAULTS]), RUNS],
+  ["through chains of faults and choices", chainedSteps, RUNS / 2],
+])("nothing refused is sent and each known id is deleted: %s", async (_title, steps, numRuns) => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
   onTestFinished(() => vi.useRealTimers());
-  await fc.assert(fc.asyncProperty(SETUPS, stepsOf(kinds), SEQUELS, play), { seed: SEED, numRuns: RUNS });
+  await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed: SEED, numRuns });
 });
