@@ -1,7 +1,7 @@
 // Two writers go through random choices and faults. Only what the server receives is judged.
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { createWorld } from "./world.js";
 
 const SEED = Number(process.env.MODEL_SEED ?? 14);
@@ -56,7 +56,7 @@ const CHAINS = [
     ["reboot", 0, "consent", "lost"],
     ["optOut", 0],
   ],
-  [["optOut", 0], ["optIn", 0], ...UPLOAD, ["reboot", 0, "client", "garbled", "refusing"]],
+  [["optOut", 0], ["optIn", 0], ...UPLOAD, ["reboot", 0, "client", "garbled"], ["optOut", 0]],
   [...KEEP, ["reboot", 0, "id-", "lost", "refusing"], ["optIn", 0]],
   [["damage", 0, "id-", "lost"], ...UPLOAD, ["optOut", 0]],
   [...KEEP, ["disk", 0, "full"], ["withdraw", 0, ["interaction"]], ["reboot", 0, "no key"]],
@@ -357,12 +357,42 @@ async function play(setup, steps, sequel) {
   ).toEqual([]);
 }
 
+beforeEach(() => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
+  return () => vi.useRealTimers();
+});
+
 test.each([
   ["without faults, totals are exact too", stepsOf(USE), RUNS],
   ["through crashes, failing writes and damage", stepsOf([...USE, ...FAULTS]), RUNS],
   ["through chains of faults and choices", chainedSteps, RUNS / 2],
 ])("nothing refused is sent and each known id is deleted: %s", async (_title, steps, numRuns) => {
-  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
-  onTestFinished(() => vi.useRealTimers());
   await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed: SEED, numRuns });
 });
+
+/** Runs that other seeds have found. */
+test.each([
+  [
+    "an undecided recording from another writer's opt-out does not wait for a grant",
+    [
+      ["grant", 0, ["technical"]],
+      ["optOut", 0],
+      ["record", 1, "interaction", "event"],
+      ["optIn", 0],
+      ["grant", 0, ["interaction"]],
+    ],
+  ],
+  [
+    "a recording that waits does not outlast a rejection that its writer has slept through",
+    [
+      ["record", 0, "technical", "event"],
+      ["grant", 0, ["interaction"]],
+      ["withdraw", 1, ["technical"]],
+      ["grant", 1, ["technical"]],
+    ],
+  ],
+  [
+    "a lost journal does not hide that the server knows the client",
+    [["grant", 0, ["technical"]], ...UPLOAD, ["damage", 0, "user.", "lost"], ["withdraw", 1, CATEGORIES]],
+  ],
+])("%s", (_title, steps) => play("undecided", steps));

@@ -5,6 +5,12 @@ import type { PluginHost } from "../../core/seam/plugin.js";
 /** Of the user lifetime, so they are shared by all writers and deleted with the client id. */
 const notes = (host: PluginHost): Notes => notesOf(host, "#client", "user");
 
+/** The epoch of the last upload. With the note that makes two records, so that one can be lost. */
+const UPLOADED_KEY = "uploaded";
+
+const hasUploadMark = (host: PluginHost): boolean =>
+  host.store<[number]>(UPLOADED_KEY).get()?.[0] === host.epoch();
+
 function note(host: PluginHost, fact: "is_new" | "has_uploaded"): void {
   if (host.isCollecting() && !notes(host).own(fact)) notes(host).set(fact, true);
 }
@@ -12,9 +18,12 @@ function note(host: PluginHost, fact: "is_new" | "has_uploaded"): void {
 export const noteNewClient = (host: PluginHost): void => note(host, "is_new");
 
 /** Before the attempt: a ping whose answer is lost has still arrived. */
-export const noteUpload = (host: PluginHost): void => note(host, "has_uploaded");
+export function noteUpload(host: PluginHost): void {
+  if (host.isCollecting() && !notes(host).own("has_uploaded")) host.store(UPLOADED_KEY).set([host.epoch()]);
+  note(host, "has_uploaded");
+}
 
 export function mayBeKnownToServer(host: PluginHost): boolean {
   const { is_new, has_uploaded } = notes(host).all();
-  return !is_new || !!has_uploaded;
+  return !is_new || !!has_uploaded || hasUploadMark(host);
 }

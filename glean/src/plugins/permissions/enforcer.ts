@@ -120,6 +120,11 @@ export class Enforcer {
     this.host.queue(() => this.overturned.delete(permissions));
   }
 
+  /** For rejections that another writer has made and ended while recordings waited here. */
+  dropWaiting(permissions: Permission[]): void {
+    this.waiting.remove((slot) => this.consent.neededFor(slot).some((name) => permissions.includes(name)));
+  }
+
   admits(recording: Recording): boolean {
     const { host, controls, consent } = this;
     const needed = consent.neededFor(recording.slot);
@@ -128,7 +133,7 @@ export class Enforcer {
     if (verdict) {
       noteNeeds(host, controls, recording.slot, needed);
       noteAnswersInForce(host, consent);
-    } else if (verdict === undefined && controls.isWanted() && !controls.isRefusing()) {
+    } else if (verdict === undefined && this.mayWait(recording)) {
       this.waiting.add(recording);
       this.whenUndecided(needed);
     }
@@ -154,6 +159,12 @@ export class Enforcer {
   checkUpload(ping: WaitingPing): void {
     this.redact([ping]);
     noteUpload(this.host);
+  }
+
+  /** Not during an opt-out. Another writer's shows only in this one's recording nothing, though it is allowed to. */
+  private mayWait({ slot }: Recording): boolean {
+    const { controls } = this;
+    return controls.isWanted() && !controls.isRefusing() && (!this.allowed || controls.isStored(slot));
   }
 
   private followConsent(): void {

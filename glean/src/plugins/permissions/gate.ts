@@ -142,8 +142,10 @@ export class Gate {
 
   private lookForChanges(): void {
     const wasLapsed = this.consent.lapsed;
+    const knownMs = this.consent.inForceSinceMs();
     if (!this.consent.load()) return;
     this.changedElsewhere = true;
+    this.enforcer.dropWaiting(this.consent.overturned((atMs) => atMs > knownMs));
     const sinceMs = this.controls.waitingSinceMs() ?? Infinity;
     // A grant that is older than every waiting call lets them all through.
     const settled = this.consent

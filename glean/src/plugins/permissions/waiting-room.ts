@@ -34,6 +34,13 @@ export class WaitingRoom {
     this.chars = this.dropped = 0;
   }
 
+  remove(goes: (slot: Slot) => boolean): void {
+    const { recordings, dropped } = this;
+    this.clear();
+    this.dropped = dropped;
+    for (const recording of recordings) if (!goes(recording.slot)) this.add(recording);
+  }
+
   /** Records all again. What is still undecided comes back here, and what was rejected is dropped. */
   replay(controls: ConsentControls): void {
     const { recordings, dropped } = this;
