@@ -11,6 +11,30 @@ import { root } from "../support/requirements.js";
 
 const TYPES = { js: "text/javascript", css: "text/css" };
 
+/** Ends the wait in which tabs that start at once agree on a client id. The run opens after the script that starts it. */
+const WITHOUT_FIRST_PAUSE = `;{
+  const { setTimeout } = window;
+  window.setTimeout = (callback, delayMs, ...rest) => setTimeout(callback, delayMs === 300 ? 0 : delayMs, ...rest);
+}`;
+
+/** Less work on the browser's own window, which otherwise takes a third of the time. */
+const LEAN_BROWSER = {
+  chromium: {
+    args: [
+      "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,SpareRendererForSitePerProcess",
+    ],
+  },
+  firefox: {
+    extraPrefsFirefox: {
+      "ui.prefersReducedMotion": 1,
+      "layout.frame_rate": 20,
+      "places.history.enabled": false,
+      "browser.chrome.site_icons": false,
+      "browser.pagethumbnails.capturing_disabled": true,
+    },
+  },
+};
+
 export const fixture = (...parts) => join(root, "glean/tests/web/fixtures", ...parts);
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
@@ -64,14 +88,26 @@ async function closeTab(tab) {
   }
 }
 
+/** Whether the tab has got to `url`. One that has crashed, or that Puppeteer has lost track of, does not. */
+const park = (tab, url) =>
+  tab.goto(url, { timeout: 700 }).then(
+    () => true,
+    () => false,
+  );
+
 /** Starts one browser for the enclosing suite. */
 export function useSites(engine) {
   let browser;
   let appScript;
+  /** A new tab costs about twice as much as a navigation, so each test's first serves the next. */
+  let spareTab;
   // Open to the end, so that no later test gets an origin that has been used.
   const servers = [];
   beforeAll(async () => {
-    [browser, appScript] = await Promise.all([launchBrowser(engine), bundle(fixture("app.js"))]);
+    [browser, appScript] = await Promise.all([
+      launchBrowser(engine, LEAN_BROWSER[engine]),
+      bundle(fixture("app.js"), { minifyWhitespace: true }),
+    ]);
   });
   afterAll(async () => {
     await browser?.close();
@@ -95,8 +131,11 @@ export function useSites(engine) {
     return { url: `http://127.0.0.1:${server.address().port}`, newTab: () => browser.newPage() };
   }
 
-  /** Any path but those in `served`, to which `serve` adds, is a page that runs `/app.js`. */
-  async function startSite(collectorOptions) {
+  /**
+   * Any path but those in `served`, to which `serve` adds, is a page that runs `/app.js`. `skipsFirstPause` is
+   * for a site whose tabs start one after the other.
+   */
+  async function startSite({ skipsFirstPause, ...collectorOptions } = {}) {
     const collector = await startPingServer(collectorOptions);
     const served = {
       "/app.js": appScript,
@@ -107,20 +146,28 @@ export function useSites(engine) {
     const pageRunning = (...scripts) =>
       `<!doctype html><title>Shop</title><body data-collector="${collector.url}"><h1>Shop</h1>` +
       scripts.map((script) => `<script src="${script}"></script>`).join("");
-    const { url, newTab } = await startOrigin(
-      (path) => (requested.push(path), served[path] ?? pageRunning("/app.js")),
-      collector.url,
-    );
+    const { url, newTab } = await startOrigin(async (path) => {
+      requested.push(path);
+      const text = await (served[path] ?? pageRunning("/app.js"));
+      return skipsFirstPause && text && path.endsWith(".js") ? `${text}\n${WITHOUT_FIRST_PAUSE}` : text;
+    }, collector.url);
 
     const tabs = [];
     const errors = [];
     onTestFinished(async () => {
-      await Promise.all(tabs.map(closeTab));
+      const [first, ...others] = tabs;
+      await Promise.all(others.map(closeTab));
+      if (first && !spareTab && (await park(first, `${url}/blank`))) {
+        spareTab = first.removeAllListeners("console").removeAllListeners("pageerror");
+      } else if (first) await closeTab(first);
       expect(errors, "exceptions that reached the page").toEqual([]);
     });
 
     async function open(path = "/?start") {
-      const tab = await newTab();
+      const spare = spareTab;
+      spareTab = undefined;
+      await spare?.bringToFront();
+      const tab = spare ?? (await newTab());
       tabs.push(tab);
       tab.logs = [];
       tab.on("console", (message) => tab.logs.push(message.text()));

@@ -43,11 +43,12 @@ export function testDelivery({ startSite, engine }) {
       app.step.record({ id });
       app.usage.submit();
       location.href = id < 49 ? "/hop?id=" + (id + 1) : "/blank";`;
-    const { open, collector, url, serve, pageRunning } = await startSite();
+    const { open, collector, url, serve, pageRunning } = await startSite({ skipsFirstPause: false });
     serve("/hop.js", script);
     serve("/hop", pageRunning("/app.js", "/hop.js"));
     const tab = await open("/blank");
-    await tab.evaluate((first) => void (location.href = first), `${url}/hop?id=0`);
+    // From a timer, or the navigation could overtake the answer to `evaluate`.
+    await tab.evaluate((first) => void setTimeout(() => (location.href = first)), `${url}/hop?id=0`);
     // One by one: on a busy machine, the 50 navigations alone take longer than a single wait.
     for (let count = 1; count <= 50; count++) await collector.waitFor(count, "usage");
     const pings = collector.accepted("usage");

@@ -134,6 +134,8 @@ export function testGuest({ startSite }) {
     const { open } = await startSite();
     const tab = await open("/");
     await tab.evaluate(async () => {
+      const { setTimeout } = window;
+      window.setTimeout = (callback, delayMs) => setTimeout(callback, delayMs / 100);
       app.clicks.add();
       app.start();
       await new Promise((onload) =>

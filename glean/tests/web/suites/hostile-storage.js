@@ -150,7 +150,7 @@ export function testHostileStorage({ startSite }) {
   });
 
   test("tabs together store at most 1 Mi characters, and send the rest from memory", async () => {
-    const { open, submit } = await startSite();
+    const { open, submit } = await startSite({ skipsFirstPause: false });
     const tabs = [await open(), await open(), await open()];
     for (const tab of tabs) {
       await tab.evaluate(() => {

@@ -33,10 +33,17 @@ const SUITES = {
   "drop-in": testDropIn,
 };
 
+/** Their tabs start at the same moment. */
+const NEED_FIRST_PAUSE = [testTabs, testTakeover];
+
 /** All suites share one browser. */
 export function testWebPlatform(engine) {
   describeInBrowser(engine, "the web platform", () => {
     const sites = useSites(engine);
-    for (const [title, suite] of Object.entries(SUITES)) describe(title, () => suite(sites));
+    for (const [title, suite] of Object.entries(SUITES)) {
+      const skipsFirstPause = !NEED_FIRST_PAUSE.includes(suite);
+      const startSite = (options) => sites.startSite({ skipsFirstPause, ...options });
+      describe(title, () => suite({ ...sites, startSite }));
+    }
   });
 }

@@ -17,11 +17,19 @@ export function testRouters({ startSite, engine }) {
     ["location.replace", 'location.replace("#!/home")', "/shop#!/home"],
   ])("a router that starts later and redirects by %s makes one view", async (_, redirect, destination) => {
     const site = await startSite();
-    site.serve("/start.js", "app.start({ enableAutoPageLoadEvents: true, plugins: [app.navigation()] });");
-    site.serve("/router.js", new Promise((resolve) => setTimeout(resolve, 1_000, redirect)));
+    // The router comes only after the plugin's own timer.
+    site.serve(
+      "/start.js",
+      `app.start({ enableAutoPageLoadEvents: true, plugins: [app.navigation()] });
+      setTimeout(() => fetch("/waited"), 150);`,
+    );
+    let sendRouter;
+    site.serve("/router.js", new Promise((resolve) => (sendRouter = () => resolve(redirect))));
     site.serve("/shop", site.pageRunning("/app.js", "/start.js", "/router.js"));
     const tab = await site.open("/blank");
     await tab.evaluate(() => void (location.href = "/shop"));
+    await eventually(() => expect(site.requested).toContain("/waited"));
+    sendRouter();
     await site.collector.waitFor(1);
     expect(await storyOf(tab, site)).toEqual([`page_load ${destination}`]);
   });
@@ -207,7 +215,7 @@ export function testRouters({ startSite, engine }) {
   );
 
   test("events of tabs that were open together are no error of glean.restarted", async () => {
-    const { open, submit } = await startSite();
+    const { open, submit } = await startSite({ skipsFirstPause: false });
     const [first, second] = [await open(), await open()];
     for (const [id, tab] of [first, second, first, second].entries()) {
       await tab.evaluate((id) => (app.step.record({ id }), app.Glean.flush()), id);
