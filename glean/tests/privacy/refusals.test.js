@@ -6,7 +6,7 @@ import permissions from "glean-telemetry/plugins/permissions";
 import Counter from "glean-telemetry/private/metrics/counter";
 import Ping from "glean-telemetry/private/ping";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { APP_ID, meta, startApp, storedText } from "../plugins/app.js";
+import { APP_ID, meta, startApp, storedFiles, storedText } from "../plugins/app.js";
 import { captureLog } from "../support/log.js";
 import { runApp } from "../support/node-app.js";
 import { startPingServer } from "../support/ping-server.js";
@@ -182,6 +182,16 @@ describe("permissions", () => {
     await Glean.flush();
     await use();
     expect(sent()).toEqual([DELETION, FRESH]);
+  });
+
+  test("a withdrawal has deleted the id and the data when setPermissions returns", async () => {
+    const consent = granted();
+    const dataPath = startApp(await startPingServer(), [consent]);
+    total.add(5);
+    await Glean.flush();
+    consent.setPermissions({ technical: false });
+    expect(storedText(dataPath)).not.toContain("shop.total");
+    expect(Object.keys(storedFiles(dataPath))).not.toContain("id-0");
   });
 
   test("an answer that is no boolean ends the grant, and deletes no client", async () => {
