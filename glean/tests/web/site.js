@@ -88,10 +88,10 @@ async function closeTab(tab) {
   }
 }
 
-/** Whether the tab has got to `url`. One that has crashed, or that Puppeteer has lost track of, does not. */
+/** Whether the tab has got to `url`. One that is navigating, or that Puppeteer has lost track of, may not. */
 const park = (tab, url) =>
   tab.goto(url, { timeout: 700 }).then(
-    () => true,
+    () => tab.url() === url,
     () => false,
   );
 
@@ -99,7 +99,10 @@ const park = (tab, url) =>
 export function useSites(engine) {
   let browser;
   let appScript;
-  /** A new tab costs about twice as much as a navigation, so each test's first serves the next. */
+  /**
+   * In Firefox a new tab costs twice as much as a navigation, so each test's first serves the next. In Chromium,
+   * Puppeteer would take a navigation that the last test left under way for the next one's.
+   */
   let spareTab;
   // Open to the end, so that no later test gets an origin that has been used.
   const servers = [];
@@ -157,7 +160,7 @@ export function useSites(engine) {
     onTestFinished(async () => {
       const [first, ...others] = tabs;
       await Promise.all(others.map(closeTab));
-      if (first && !spareTab && (await park(first, `${url}/blank`))) {
+      if (engine === "firefox" && first && !spareTab && (await park(first, `${url}/blank?parked`))) {
         spareTab = first.removeAllListeners("console").removeAllListeners("pageerror");
       } else if (first) await closeTab(first);
       expect(errors, "exceptions that reached the page").toEqual([]);
