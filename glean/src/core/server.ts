@@ -62,21 +62,11 @@ function asksForMore({ serverEndpoint, plugins }: Configuration, settings: Setti
 }
 
 /** A framework may run one start-up file in each of its bundles. */
-function join(seat: Seat, uploadEnabled: boolean, config?: Configuration): void {
-  if ((joinedRunner() ?? runner) !== seat.runner) {
-    cut();
-    setStopped(false);
-    link({ context, cut, setProblemSink }, seat);
-  }
-  // A refusal counts wherever it is said. A bundle that loads late must not undo one.
-  if (!uploadEnabled) seat.runner.glean.setCollectionEnabled(false);
-  if (config && asksForMore(config, seat.runner.settings()!)) {
-    report(
-      "invalid_config",
-      "config",
-      "Already running: the first initialize has set the endpoint and the plugins.",
-    );
-  }
+function join(seat: Seat): void {
+  if (joinedRunner() === seat.runner) return;
+  cut();
+  setStopped(false);
+  link({ context, cut, setProblemSink }, seat);
 }
 
 /**
@@ -96,15 +86,27 @@ export function createServerGlean<Config extends Configuration>(
     const isValid = typeof applicationId === "string" && applicationId && typeof uploadEnabled === "boolean";
     if (!isValid || testerIfAny()?.initialize) return own.initialize(applicationId, uploadEnabled, config);
     const id = sanitizeApplicationId(applicationId);
+    const differsFrom = (other: Runner): boolean =>
+      !!config && asksForMore(config as Config, other.settings()!);
+    if (mayRepeat && runner?.isRunning(id)) {
+      if (!uploadEnabled) own.setCollectionEnabled(false);
+      if (!differsFrom(runner)) return;
+      const advice = "Already running: the first initialize has set the endpoint and the plugins.";
+      return report("invalid_config", "config", advice);
+    }
+    if (runningEngine()) return own.initialize(applicationId, uploadEnabled, config);
+
+    // A refusal counts wherever it is said, and a bundle that loads late must not undo one.
     const seat = seatOf(id);
-    const isRepeat = mayRepeat && seat && seat.runner === runner;
-    if (runningEngine() && !isRepeat) return own.initialize(applicationId, uploadEnabled, config);
-    if (seat) return join(seat, uploadEnabled, config as Config);
+    if (!uploadEnabled) seat?.runner.glean.setCollectionEnabled(false);
+    const isRefused = seat?.runner.context.taker?.isWanted?.() === false;
+    // Joining would send this copy's data past its own plugins, or to the wrong place.
+    if (seat && !differsFrom(seat.runner)) return join(seat);
 
     if (joinedRunner()) setTaker(undefined);
     // Ahead of start-up, which must know of the pings that other copies have turned off.
     void Promise.resolve().then(cut);
-    own.initialize(applicationId, uploadEnabled, config);
+    own.initialize(applicationId, uploadEnabled && !isRefused, config);
     runningId = id;
     if (runningEngine()) takeSeat((runner ??= createRunner(own)));
   };

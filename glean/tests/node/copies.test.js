@@ -211,19 +211,34 @@ test("consent, hooks, listeners and onProblem cover joined copies", async () => 
 
 test("a copy with the same application id joins: its refusal counts, and it undoes none", async () => {
   const { counts, pings, stdout } = await run(`
-    const [app, same, refusing, late] = Array.from({ length: 4 }, () => load("node"));
+    const [app, same, refusing, late, apart] = Array.from({ length: 5 }, () => load("node"));
     start(app, "app", true, { onProblem: ({ code }) => console.log(code) });
     start(same, "App");
     app.count.add(1); same.count.add(2); same.usage.submit();
     await same.Glean.flush();
     start(refusing, "app", false);
-    start(late, "app", true, { plugins: [{ name: "unheeded" }] });
-    late.count.add(4); late.usage.submit();
-    await app.Glean.shutdown();`);
+    start(late, "app", true);
+    start(apart, "app", true, { plugins: [{ name: "own" }] });
+    for (const copy of [late, apart]) { copy.count.add(4); copy.usage.submit(); }
+    await app.Glean.shutdown(); await apart.Glean.shutdown();`);
   expect(counts()).toEqual([3]);
   expect(pings("deletion-request")).toHaveLength(1);
-  expect(stdout).toBe("invalid_config\n");
+  expect(stdout).toBe("");
 });
+
+test.each(["node", "edge"])(
+  "a copy of /%s with a plugin that the running one lacks is held to it",
+  async (entry) => {
+    const { counts } = await run(`
+    const [app, careful] = [load("${entry}"), load("${entry}")];
+    start(app);
+    start(careful, "app", true, { plugins: [{ name: "scrub", beforePing: () => false }] });
+    careful.count.add(10); careful.usage.submit();
+    app.count.add(); app.usage.submit();
+    await careful.Glean.shutdown(); await app.Glean.shutdown();`);
+    expect(counts()).toEqual([1]);
+  },
+);
 
 test("after a shutdown calls are dropped, and joined copies follow the next copy to run", async () => {
   const { counts } = await run(`
