@@ -26,6 +26,8 @@ function chunkOf(id, { getModuleInfo }) {
   ) {
     return "recording";
   }
+  // For `import`, Node first scans the entry's own text for its exports, which is slow.
+  if (/platform.node./.test(id)) return "node";
   const isEngine =
     /core.(client|copies|engine|features|pings|scopes|storage|upload|glean\.ts|server|submission)|platform.[\w-]+\.ts/.test(
       id,

@@ -10,10 +10,11 @@ import { gunzipSync } from "node:zlib";
 import { scratchFolder } from "./support/receiver.js";
 import { atMost, duration, median, note } from "./support/report.js";
 
-const ROUNDS = Number(process.argv[2] ?? 5);
+const ROUNDS = Number(process.argv[2] ?? 11);
 const PINGS = 300;
 const EVENTS_PER_PING = 500;
-const COLD_STARTS = 5 * ROUNDS;
+const COLD_STARTS = 3 * ROUNDS;
+const REQUEST_ROUNDS = Math.ceil(ROUNDS / 2);
 /** With the warm-up, this stays within the default rate limit. */
 const REQUESTS = 2_500;
 const CONNECTIONS = 10;
@@ -89,7 +90,7 @@ const [cold, peerCold] = await interleaved(["ours", "OpenTelemetry"], COLD_START
 );
 atMost("cold start: import, initialize, record", cold, "OpenTelemetry", peerCold, 0.5);
 
-const [scoped, bare] = await interleaved(["ours", "bare"], ROUNDS, requestCpu);
+const [scoped, bare] = await interleaved(["ours", "bare"], REQUEST_ROUNDS, requestCpu);
 note(
   "CPU of a request with 5 metrics and a ping",
   `${duration(scoped)}; without telemetry ${duration(bare)}`,

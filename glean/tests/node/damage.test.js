@@ -1,6 +1,8 @@
 import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { checksum } from "../../src/core/storage/lines.js";
 import { UploadResultStatus } from "../../src/core/upload/result-status.js";
 import * as apps from "../support/node-app.js";
 import { startPingServer } from "../support/ping-server.js";
@@ -92,6 +94,38 @@ describe("a journal", () => {
     expect(
       storedFiles(config.dataPath).reduce((sum, file) => sum + readFileSync(file).length, 0),
     ).toBeLessThan(40_000);
+  });
+});
+
+describe("a large ping that is left pending", () => {
+  const SUBMIT = `start(); for (let n = 0; n < 500; n++) step.record({ id: "n" + n }); usage.submit();`;
+
+  async function leave(ending) {
+    const { server, config } = await setUp();
+    await apps.spawnApp(`${SUBMIT} await sleep(0); ${ending}`, { dataPath: config.dataPath }).ended;
+    return { server, config, body: storedFiles(config.dataPath, "body.")[0] };
+  }
+
+  test("by a kill is delivered by the next run", async () => {
+    const { server, config } = await leave("process.kill(process.pid, 9);");
+    await submitLeftovers(config);
+    expect(eventIds(server.accepted("usage"), "step")).toHaveLength(500);
+  });
+
+  test("by a kill is dropped and reported if it is damaged", async () => {
+    const { server, config, body } = await leave("process.kill(process.pid, 9);");
+    const bytes = readFileSync(body);
+    bytes[bytes.length >> 1] ^= 1;
+    writeFileSync(body, bytes);
+    const { stderr } = await runApp("start(); await Glean.shutdown();", config);
+    expect(stderr).toContain("damaged in storage");
+    expect(server.requests).toEqual([]);
+  });
+
+  test("at a clean end has the checksum that bb9bc66 needs", async () => {
+    const { config, body } = await leave("");
+    const journal = storedFiles(config.dataPath, "ping.").map((file) => readFileSync(file, "utf8"));
+    expect(journal.join()).toContain(`"checksum":"${checksum(gunzipSync(readFileSync(body)).toString())}"`);
   });
 });
 

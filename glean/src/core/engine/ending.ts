@@ -81,6 +81,7 @@ export function createEnding(
 
   function close(): void {
     if (tasks.isClosed()) return;
+    outbox.addChecksums();
     if (tasks.isReady()) stores.persist(true);
     const waiting = outbox.size() + Number(!!eventsPing.gathered());
     tasks.close();

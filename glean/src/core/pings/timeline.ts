@@ -40,13 +40,15 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
     const extra: Record<string, string> = {};
     if (extras) for (const key of Object.keys(extras)) extra[key] = `${extras[key]}`;
     if (isStamped) extra.glean_timestamp = `${wallMs}`;
-    return {
+    const event: PayloadEvent = {
       timestamp,
       category: category!,
       name: name!,
       extra: isStamped || extras ? extra : undefined,
-      session,
     };
+    // Even a key without a value costs `JSON.stringify` a tenth of its time.
+    if (session) event.session = session;
+    return event;
   }
 
   function order(ping: string, metrics: JsonObject, pingStartMs = Infinity): PayloadEvent[][] {

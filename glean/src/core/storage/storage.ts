@@ -10,6 +10,8 @@ export const FORMAT_VERSION = 1;
 export interface Storage {
   /** This tab's or process's name, from `newWriterId`. Keys of the form `<kind>.<writer>…` are its own. */
   readonly writer: string;
+  /** Whether a ping's body that is damaged reads as the empty text. */
+  readonly checksBodies?: boolean;
   /** Called before any other method. From now on other writers must see this one as alive. */
   open?(): void;
   keys(): string[];

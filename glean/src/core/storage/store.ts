@@ -12,7 +12,7 @@ export interface PendingPing {
   /** The document id. */
   id: string;
   name: string;
-  /** Where the body is stored, its checksum, and its size as stored. */
+  /** Where the body is stored, its checksum, and its size as stored. An empty checksum leaves it to the storage. */
   key: string;
   checksum: string;
   bytes: number;

@@ -5,7 +5,7 @@ import { outsideZone } from "../base/zone.js";
 import { isPromise } from "../context/guard.js";
 import { switchOf } from "../context/pings.js";
 import type { Access } from "../storage/access.js";
-import { bodyChecksum } from "../storage/lines.js";
+import { isIntact } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import { createRequest } from "./request.js";
 import {
@@ -60,7 +60,7 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
     if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
-    if (bodyChecksum(body) !== ping.checksum) return giveUp("it was damaged in storage");
+    if (!isIntact(body, ping.checksum)) return giveUp("it was damaged in storage");
     const request = createRequest(ping, body, {
       os: platform.info.os,
       headers: options.headers,

@@ -1,5 +1,5 @@
 import type { Access } from "../storage/access.js";
-import { checksum } from "../storage/lines.js";
+import { checksum, isIntact } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Stores } from "../storage/stores.js";
 
@@ -27,5 +27,5 @@ export function replaceBody(access: Access, stores: Stores, ping: PendingPing, b
 /** The ping's body if it is intact, `undefined` if it is gone or damaged, and `null` if storage failed to say. */
 export function readBody(access: Access, ping: PendingPing): string | undefined | null {
   const body = access.read(ping.key);
-  return body != null && checksum(body) !== ping.checksum ? undefined : body;
+  return body != null && !isIntact(body, ping.checksum) ? undefined : body;
 }

@@ -46,6 +46,8 @@ export interface Outbox {
   /** Moves the ping behind all others as its attempt begins: the run may end before the answer. */
   markTried(ping: OutboxEntry): void;
   remove(ping: PendingPing): void;
+  /** Adds the checksums that have waited. A release that needs them may be the next to open the storage. */
+  addChecksums(): void;
   /** Tells of a ping that is dropped unsent. */
   discard(name: string, cause: DiscardCause, bytes: number): void;
   /** Drops the oldest pings until the rest fit. Deletion requests and the newest ping always stay. */
@@ -62,10 +64,19 @@ export interface Outbox {
 const BODY_PREFIX = "body.";
 export const KEPT_BODY_PREFIX = "body-kept.";
 
+/** A checksum is an eighth of what a large ping costs, and most are delivered before anyone needs it. */
+const LARGE_BODY_CHARS = 32_768;
+const MAX_WAITING_CHECKSUMS = 16;
+
 export function createOutbox(access: Access, stores: Stores, options: OutboxOptions): Outbox {
   let fits: ((body: string) => boolean) | undefined;
   const pings = (): OutboxEntry[] => [...stores.pending().values()];
   const remove = stores.removePending;
+
+  const canChecksumWait = (body: string): unknown =>
+    access.storage().checksBodies &&
+    body.length > LARGE_BODY_CHARS &&
+    stores.pending().size < MAX_WAITING_CHECKSUMS;
 
   const discard: Outbox["discard"] = (name, cause, bytes) => {
     report("ping_dropped", name, `Ping dropped: ${cause}.`);
@@ -101,7 +112,7 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
         id,
         name,
         key,
-        checksum: bodyChecksum(body),
+        checksum: canChecksumWait(body) ? "" : bodyChecksum(body),
         bytes,
         createdMs: Date.now(),
         headers: { ...debugHeaders() },
@@ -119,6 +130,14 @@ export function createOutbox(access: Access, stores: Stores, options: OutboxOpti
       ping.turn = 1 + pings().reduce((last, { turn = 0 }) => Math.max(last, turn), 0);
       // Not worth the room that a journal would make for it in failing storage.
       if (!access.hasFailed()) stores.add(["p", ping.name, [ping], false]);
+    },
+    addChecksums() {
+      for (const ping of pings()) {
+        const body = !ping.checksum && access.read(ping.key);
+        if (!body) continue;
+        ping.checksum = bodyChecksum(body);
+        stores.add(["p", ping.name, [ping], false]);
+      }
     },
     remove,
     discard,

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, sep } from "node:path";
 import { createRename } from "./rename.js";
 import type { Owner } from "./sudo.js";
 
@@ -56,12 +56,22 @@ export class Folder {
     return unlessMissing(() => fs.readdirSync(this.path)) ?? [];
   }
 
+  has(name: string): boolean {
+    // `existsSync` is the faster, but also says no if the folder cannot be read.
+    return fs.existsSync(this.file(name)) || this.modifiedMs(name) !== undefined;
+  }
+
   modifiedMs(name: string): number | undefined {
     return fs.statSync(this.file(name), { throwIfNoEntry: false })?.mtimeMs;
   }
 
   read(name: string): Buffer | undefined {
     return unlessMissing(() => fs.readFileSync(this.file(name)));
+  }
+
+  /** Node reads text in one native call, and bytes in four. */
+  readText(name: string): string | undefined {
+    return unlessMissing(() => fs.readFileSync(this.file(name), "utf8"));
   }
 
   write(name: string, content: string | Buffer): void {
@@ -102,7 +112,7 @@ export class Folder {
   }
 
   private file(name: string): string {
-    return join(this.path, name);
+    return this.path + sep + name;
   }
 
   private draft(content: string | Buffer): string {

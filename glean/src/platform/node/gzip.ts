@@ -14,7 +14,7 @@ export function gzip(text: string): Buffer {
   return last.bytes;
 }
 
-/** Damaged input gives the empty text, which fails its ping's checksum. */
+/** Damaged input gives the empty text, which no ping's body is. */
 export function gunzip(bytes: Buffer): string {
   try {
     if (!last?.bytes.equals(bytes)) last = { text: gunzipSync(bytes).toString(), bytes };

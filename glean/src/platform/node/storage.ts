@@ -19,7 +19,7 @@ export function createFileStorage(path: string, writer: string): Storage {
 
   function isAlive(other: string): boolean {
     const name = presenceName(other);
-    const [theirs] = decodeLines<ProcessIdentity>(folder.read(name)?.toString() ?? "");
+    const [theirs] = decodeLines<ProcessIdentity>(folder.readText(name) ?? "");
     if (!theirs) return false;
     return isRunning(theirs, identity) ?? Date.now() - (folder.modifiedMs(name) ?? 0) < LEASE_MS;
   }
@@ -50,12 +50,15 @@ export function createFileStorage(path: string, writer: string): Storage {
 
   return {
     writer,
+    // By gzip's own CRC.
+    checksBodies: true,
     open: () => folder.write(presenceName(writer), encodeLine(identity)),
     keys: () => folder.names(),
-    has: (key) => folder.modifiedMs(key) !== undefined,
+    has: (key) => folder.has(key),
     get(key) {
+      if (!isBody(key)) return folder.readText(key);
       const bytes = folder.read(key);
-      return bytes && (isBody(key) ? gunzip(bytes) : bytes.toString());
+      return bytes && gunzip(bytes);
     },
     set: (key, text) => folder.write(key, isBody(key) ? gzip(text) : text),
     create: (key, text) => folder.create(key, text),
