@@ -14,7 +14,8 @@ const ROUNDS = Number(process.argv[2] ?? 11);
 const PINGS = 300;
 const EVENTS_PER_PING = 500;
 const COLD_STARTS = 3 * ROUNDS;
-const REQUEST_ROUNDS = Math.ceil(ROUNDS / 2);
+const FEWER_ROUNDS = Math.ceil(ROUNDS / 2);
+const LONG_WARM_UP_PASSES = 7;
 /** With the warm-up, this stays within the default rate limit. */
 const REQUESTS = 2_500;
 const CONNECTIONS = 10;
@@ -53,9 +54,17 @@ async function interleaved(contenders, rounds, measure) {
   return samples.map(median);
 }
 
-async function eventCpu(contender) {
-  const nanos = await printedBy("events", contender, endpoint, scratchFolder(), PINGS, EVENTS_PER_PING);
-  checkEvents(contender, 2 * PINGS * EVENTS_PER_PING);
+async function eventCpu(contender, warmUps = 1) {
+  const nanos = await printedBy(
+    "events",
+    contender,
+    endpoint,
+    scratchFolder(),
+    PINGS,
+    EVENTS_PER_PING,
+    warmUps,
+  );
+  checkEvents(contender, (warmUps + 1) * PINGS * EVENTS_PER_PING);
   return nanos / (PINGS * EVENTS_PER_PING);
 }
 
@@ -83,6 +92,12 @@ async function requestCpu(contender) {
 const [event, floor] = await interleaved(["ours", "floor"], ROUNDS, eventCpu);
 atMost("CPU of an event with 3 extras, until received", event, "the floor", floor, 2);
 
+// In the pass above, V8 is still compiling the code that runs once for each ping.
+const [warm, warmFloor] = await interleaved(["ours", "floor"], FEWER_ROUNDS, (contender) =>
+  eventCpu(contender, LONG_WARM_UP_PASSES),
+);
+atMost("the same after a long warm-up", warm, "the floor", warmFloor, 2);
+
 // One folder for all, so that each start but the first finds what the last one left.
 const dataPath = scratchFolder();
 const [cold, peerCold] = await interleaved(["ours", "OpenTelemetry"], COLD_STARTS, (contender) =>
@@ -90,7 +105,7 @@ const [cold, peerCold] = await interleaved(["ours", "OpenTelemetry"], COLD_START
 );
 atMost("cold start: import, initialize, record", cold, "OpenTelemetry", peerCold, 0.5);
 
-const [scoped, bare] = await interleaved(["ours", "bare"], REQUEST_ROUNDS, requestCpu);
+const [scoped, bare] = await interleaved(["ours", "bare"], FEWER_ROUNDS, requestCpu);
 note(
   "CPU of a request with 5 metrics and a ping",
   `${duration(scoped)}; without telemetry ${duration(bare)}`,

@@ -7,7 +7,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { LABELS } from "../support/workloads.js";
 
-const [contender, serverEndpoint, dataPath, pings, eventsPerPing] = process.argv.slice(2);
+const [contender, serverEndpoint, dataPath, pings, eventsPerPing, warmUps = 1] = process.argv.slice(2);
 
 async function ours() {
   const { default: Glean } = await import("glean-telemetry/node");
@@ -61,6 +61,6 @@ async function pass() {
   return (user + system) * 1000;
 }
 
-await pass();
+for (let done = 0; done < warmUps; done++) await pass();
 console.log(await pass());
 process.exit();
