@@ -79,6 +79,7 @@ function testPrivacy(engine) {
         app.clicks.add(2);
         app.step.record({ id: "before" });
         localStorage.clear();
+        app.visits.add(5);
         app.step.record({ id: "after" });
         return app.Glean.flush();
       });
@@ -88,7 +89,7 @@ function testPrivacy(engine) {
       expect(
         pings.map((ping) => [idsOf([ping]), idOf(ping) === client_id, ping.payload.metrics]).sort(),
       ).toEqual([
-        [["after"], false, undefined],
+        [["after"], false, { counter: { "shop.visits": 5 } }],
         [["before"], true, { counter: { "shop.clicks": 2 } }],
       ]);
     });

@@ -8,6 +8,17 @@ const BROWSERS = {
   firefox: { commands: ["firefox-esr", "firefox"], debianPackage: "firefox-esr" },
 };
 
+// Less work on the browser's own window, which otherwise takes a third of the time.
+const LEAN_CHROMIUM =
+  "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,SpareRendererForSitePerProcess";
+const LEAN_FIREFOX = {
+  "ui.prefersReducedMotion": 1,
+  "layout.frame_rate": 20,
+  "places.history.enabled": false,
+  "browser.chrome.site_icons": false,
+  "browser.pagethumbnails.capturing_disabled": true,
+};
+
 export const BROWSER_NAMES = Object.keys(BROWSERS);
 
 /** The first of `commands` that is on the PATH. */
@@ -30,7 +41,7 @@ export function launchBrowser(name, { args = [], extraPrefsFirefox, ...options }
       browser: "firefox",
       executablePath,
       args,
-      extraPrefsFirefox: { "network.dns.forceResolve": "127.0.0.1", ...extraPrefsFirefox },
+      extraPrefsFirefox: { "network.dns.forceResolve": "127.0.0.1", ...LEAN_FIREFOX, ...extraPrefsFirefox },
       ...options,
     });
   }
@@ -39,6 +50,7 @@ export function launchBrowser(name, { args = [], extraPrefsFirefox, ...options }
     pipe: true,
     args: [
       "--disable-gpu",
+      LEAN_CHROMIUM,
       "--disable-quic",
       "--disable-component-update",
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.*",

@@ -17,24 +17,6 @@ const WITHOUT_FIRST_PAUSE = `;{
   window.setTimeout = (callback, delayMs, ...rest) => setTimeout(callback, delayMs === 300 ? 0 : delayMs, ...rest);
 }`;
 
-/** Less work on the browser's own window, which otherwise takes a third of the time. */
-const LEAN_BROWSER = {
-  chromium: {
-    args: [
-      "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,SpareRendererForSitePerProcess",
-    ],
-  },
-  firefox: {
-    extraPrefsFirefox: {
-      "ui.prefersReducedMotion": 1,
-      "layout.frame_rate": 20,
-      "places.history.enabled": false,
-      "browser.chrome.site_icons": false,
-      "browser.pagethumbnails.capturing_disabled": true,
-    },
-  },
-};
-
 export const fixture = (...parts) => join(root, "glean/tests/web/fixtures", ...parts);
 
 export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
@@ -108,7 +90,7 @@ export function useSites(engine) {
   const servers = [];
   beforeAll(async () => {
     [browser, appScript] = await Promise.all([
-      launchBrowser(engine, LEAN_BROWSER[engine]),
+      launchBrowser(engine),
       bundle(fixture("app.js"), { minifyWhitespace: true }),
     ]);
   });

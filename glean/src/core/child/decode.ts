@@ -1,7 +1,7 @@
 // Turns a child's message into a batch. What is malformed is left out, and costs nothing else.
 import { monotonicMs } from "../base/clock.js";
 import type { Batch, Slot } from "../context/recordings.js";
-import { MAX_EVENT_TIME_MS } from "../metrics/extras.js";
+import { MAX_EVENT_TIME_MS } from "../metrics/limits.js";
 import { predatesGrant } from "./grants.js";
 import type { BatchMessage } from "./message.js";
 import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";

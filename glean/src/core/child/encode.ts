@@ -1,6 +1,7 @@
 import { monotonicMs } from "../base/clock.js";
 import type { Json } from "../base/json.js";
 import type { Batch, Slot } from "../context/recordings.js";
+import { MAX_EVENT_TIME_MS } from "../metrics/limits.js";
 import type { BatchMessage, SlotDescription } from "./message.js";
 import type { ChildCell } from "./mirroring.js";
 
@@ -48,7 +49,7 @@ export function encodeBatch({ cells, events }: Batch, begunAtMs: number): BatchM
         nowMs - event.monotonicMs,
         event.wallMs,
         event.extra ?? null,
-        event.sinceStartMs ?? null,
+        event.sinceStartMs === undefined ? null : Math.min(event.sinceStartMs, MAX_EVENT_TIME_MS),
       ]),
   };
 }

@@ -25,8 +25,10 @@ export interface Taker {
   drain?(urgent?: boolean): boolean;
   /** Has `cut` called before long. Returns what cancels that. */
   scheduleCut?(cut: () => void): () => void;
-  /** How many events may wait for that. */
-  eventsPerBatch?(): number;
+  /** How many events may wait for that, once there is one of `slot`. */
+  eventsPerBatch?(slot: Slot): number;
+  /** A cell is about to join the batch. */
+  beforeCell?(): void;
   /** Whether an event is kept. It may be changed. */
   screen?(event: RecordedEvent): boolean;
   /** Whether a metric records, as Server Knobs have it. */

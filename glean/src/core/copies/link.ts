@@ -107,7 +107,7 @@ export function link(copy: Copy, seat: Seat): void {
       joined()?.turns.awaitCut(handOver);
       return () => {};
     },
-    eventsPerBatch: () => theirs()?.eventsPerBatch?.() ?? 1,
+    eventsPerBatch: (slot) => theirs()?.eventsPerBatch?.(slot) ?? 1,
     screen: (event) => theirs()?.screen?.(event) !== false,
     isEnabled: (slot) => theirs()?.isEnabled?.(slot) ?? !slot.meta?.disabled,
     isWanted: () => !joined()?.context.stopped && theirs()?.isWanted?.() !== false,

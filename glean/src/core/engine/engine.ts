@@ -2,6 +2,7 @@
 import type { Taker, Task } from "../context/context.js";
 import { setTaker } from "../context/dispatcher.js";
 import { guardHook } from "../context/guard.js";
+import { EVENTS_PING_NAME } from "../context/pings.js";
 import { CUT_DELAY_MS } from "../context/taking.js";
 import { cut, inOrder } from "../metrics/batching.js";
 import { saveNow } from "../metrics/saving.js";
@@ -93,13 +94,18 @@ function createTaker(engine: Engine, screens: Hooks[], clears: ClearWatch): Take
     drain: tasks.drain,
     scheduleCut(cutNow) {
       tasks.noteCall();
-      clears.beforeBatch();
       if (!tasks.isHurried()) return platform.setTimer(cutNow, CUT_DELAY_MS);
       // No timer will fire. This is for what the host records in its own listeners, after ours.
       void Promise.resolve().then(() => inOrder(() => eventsPing.submit("inactive"), 0));
       return () => {};
     },
-    eventsPerBatch: () => Math.min(eventsPing.threshold(), MAX_EVENTS_PER_BATCH),
+    // Only an event that may make a ping due is a reason to hurry.
+    eventsPerBatch: (slot) =>
+      Math.min(
+        slot.pings.includes(EVENTS_PING_NAME) ? eventsPing.threshold() : Infinity,
+        MAX_EVENTS_PER_BATCH,
+      ),
+    beforeCell: clears.afterAllCalls,
     screen(event) {
       clears.afterAllCalls();
       return !screens.length || screenEvent(screens, event);

@@ -8,8 +8,6 @@ import type { Parts } from "./parts.js";
 /** Each method looks whether the storage has been emptied, and if so knows which calls came before that. */
 export interface ClearWatch {
   afterAllCalls(): void;
-  /** The batch being filled has just got its first recording. */
-  beforeBatch(): void;
   /** The queue has just got an entry. */
   beforeEntry(): void;
 }
@@ -51,13 +49,10 @@ export function watchForClear(parts: Parts, collection: Collection): ClearWatch 
       cut();
       tasks.queue(startOver);
     },
-    beforeBatch: () => void (isCleared() && tasks.queue(startOver)),
     beforeEntry() {
-      if (!isCleared()) return;
-      const [last] = waitingEntries().slice(-1);
-      // Storage was still whole when the batch was begun, and at each of its events.
-      if (typeof last === "object") tasks.queue(startOver);
-      else enqueueBeforeLast(startOver);
+      const entries = waitingEntries();
+      // Storage was still whole as each cell and event joined a batch.
+      if (typeof entries[entries.length - 1] === "function" && isCleared()) enqueueBeforeLast(startOver);
     },
   };
 }

@@ -35,6 +35,7 @@ export function cut(): void {
 }
 
 export function addCell(cell: Cell): void {
+  context.taker?.beforeCell?.();
   if (context.cells.length >= MAX_CELLS_PER_BATCH) cut();
   context.cells.push(cell);
   scheduleCut();
@@ -46,7 +47,7 @@ export const passesScreening = (event: RecordedEvent): boolean => context.taker?
 export function addEvent(event: RecordedEvent): void {
   if (!passesScreening(event)) return;
   context.observer?.(event.slot, "record", event.extra);
-  if (context.events.push(event) >= (context.taker?.eventsPerBatch?.() ?? 1)) cut();
+  if (context.events.push(event) >= (context.taker?.eventsPerBatch?.(event.slot) ?? 1)) cut();
   else scheduleCut();
 }
 

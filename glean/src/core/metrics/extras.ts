@@ -3,8 +3,6 @@ import { truncateFor } from "./checks.js";
 
 export const MAX_EXTRA_KEY_LENGTH = 40;
 export const MAX_EXTRA_VALUE_BYTES = 500;
-/** Leaves room to add a run's offset and still have an exact integer. */
-export const MAX_EVENT_TIME_MS = 2 ** 51 - 1;
 
 /**
  * A copy of an event's extras that can be stored, or nothing if there is none. Without `declared`, any key
@@ -25,7 +23,7 @@ export function copyExtras(slot: Slot, given: unknown, declared?: Set<string>): 
     if (typeof value === "string") value = truncateFor(slot, value, MAX_EXTRA_VALUE_BYTES);
     // JSON has no NaN or Infinity.
     else if (typeof value === "number") value = isFinite(value) ? value : `${value}`;
-    else if (typeof value !== "boolean") throw new TypeError(key);
+    else if (typeof value !== "boolean") throw new TypeError();
     (extra ??= {})[key] = value;
   }
   return extra;

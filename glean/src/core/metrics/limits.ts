@@ -14,3 +14,5 @@ export const MAX_ITEM_BYTES = 100;
 export const MAX_LABEL_BYTES = 111;
 /** Definitions set no limit, and each bucket costs memory. */
 export const MAX_BUCKETS = 10_000;
+/** Leaves room to add a run's offset and still have an exact integer. */
+export const MAX_EVENT_TIME_MS = 2 ** 51 - 1;

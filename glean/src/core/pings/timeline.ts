@@ -4,6 +4,7 @@ import { type JsonObject, setAtPath } from "../base/json.js";
 import { sortBy } from "../base/sort-by.js";
 import { EVENTS_PING_NAME } from "../context/pings.js";
 import type { RecordedEvent } from "../context/recordings.js";
+import { MAX_EVENT_TIME_MS } from "../metrics/limits.js";
 import { errorPath } from "../metrics/slot.js";
 import type { EventRecord } from "../storage/store.js";
 import type { Stores } from "../storage/stores.js";
@@ -110,7 +111,7 @@ export function createTimeline(stores: Stores, isStamped: boolean): Timeline {
         "e",
         ping,
         startMs,
-        sinceStartMs,
+        Math.min(sinceStartMs, MAX_EVENT_TIME_MS),
         event.wallMs,
         category || "",
         name,

@@ -1,3 +1,4 @@
+import { pinClock } from "../../core/base/clock.js";
 import type { Platform } from "../../core/engine/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
@@ -17,6 +18,7 @@ const EVENTS_PING_CHARS = 24_576;
 
 export function createWebPlatform(applicationId: string, config: WebConfiguration): Platform | undefined {
   if (typeof window === "undefined" || !window.document) return undefined;
+  pinClock(window.performance);
   const storage = createWebStorage(applicationId, newWriterId());
   return {
     info: {

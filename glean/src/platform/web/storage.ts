@@ -24,6 +24,8 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
   /** What the page has cleared, until the calls that it made before that are done. */
   let cleared: Map<string, string> | undefined;
   let storedChars = 0;
+  /** For what each event asks: reading `localStorage` from the window costs more than its `getItem`. */
+  let area: typeof localStorage | undefined;
 
   const names = (): string[] => Object.keys(localStorage).filter((name) => name.startsWith(prefix));
   const get = (key: string): string | undefined =>
@@ -76,7 +78,8 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     close: presence.leave,
     noticeClear() {
       if (!known) recount();
-      if (cleared || !known!.has(clientName) || localStorage.getItem(clientName) !== null) return false;
+      if (cleared || !known!.has(clientName) || (area ??= localStorage).getItem(clientName) !== null)
+        return false;
       cleared = known;
       recount();
       return true;

@@ -3,7 +3,7 @@ import { context } from "../../context/context.js";
 import type { Extras, MetricMeta } from "../../context/recordings.js";
 import { addEvent } from "../batching.js";
 import { isWholeNumber } from "../checks.js";
-import { copyExtras, MAX_EVENT_TIME_MS } from "../extras.js";
+import { copyExtras } from "../extras.js";
 import { Metric } from "../metric.js";
 
 export type ExtraMap = Record<string, string | number | boolean | undefined>;
@@ -35,7 +35,7 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
 
   /** For an event that was timed elsewhere, in milliseconds since `initialize`. */
   recordWithTime(timestampMs: number, extra?: Extra): void {
-    if (isWholeNumber(this.slot, timestampMs)) this.push(extra, Math.min(timestampMs, MAX_EVENT_TIME_MS));
+    if (isWholeNumber(this.slot, timestampMs)) this.push(extra, timestampMs);
   }
 
   private push(given: ExtraMap | undefined, sinceStartMs?: number): void {
