@@ -71,7 +71,7 @@ export class Folder {
 
   /** Node reads text in one native call, and bytes in four. */
   readText(name: string): string | undefined {
-    return unlessMissing(() => fs.readFileSync(this.file(name), "utf8"));
+    return unlessMissing(() => fs.readFileSync(this.file(name), { encoding: "utf8" }));
   }
 
   write(name: string, content: string | Buffer): void {

@@ -41,6 +41,7 @@ export function createHttpClient(): HttpClient {
   const lookups = createLookups();
   const agents = createAgents(lookups.lookup);
   const aborts = new Set<() => void>();
+  const modules: Record<string, Promise<HttpModule>> = {};
   let isClosed = false;
 
   /** A failure that says nothing about the server gets a second try at once, with the options `secondTry`. */
@@ -108,7 +109,10 @@ export function createHttpClient(): HttpClient {
   }
 
   return {
-    send: async (request, read) => attempt(await load(request.url), request, read),
+    async send(request, read) {
+      const module = (modules[request.url.protocol] ??= load(request.url));
+      return attempt(await module, request, read);
+    },
     isLookingUp: lookups.isUnderWay,
     close() {
       isClosed = true;
