@@ -46,8 +46,7 @@ const PARTS = {
   "The beforeEvent and beforePing hooks": /screening/,
   "Ping assembly": /core\/pings/,
   "Journals and adoption": /core\/storage/,
-  "Start-up, opt-out, shutdown, options and the plugin seam": /core\/(engine|client)/,
-  "The uuid package": /base\/ids/,
+  "Start-up, identity, opt-out, shutdown, options, plugins, uuid": /core\/(engine|client)/,
 };
 
 function siteSource(packageName, types, entry = "web") {

@@ -4,7 +4,7 @@ import { setTimer } from "./timer.js";
 
 const EVENTS_DELAY_MS = 9_000;
 
-/** Sends the `events` ping a while after its first event, however few it holds. A page's waits until it is hidden. */
+/** Sends the `events` ping a while after its first event, however few it holds. */
 export const eventsTimer: Extension = {
   setUp(host) {
     let cancelTimer: (() => void) | undefined;
