@@ -36,6 +36,8 @@ export interface Parts {
   readonly submitter: Submitter;
   readonly eventsPing: EventsPing;
   readonly intake: Intake;
+  /** Whether a hook keeps any upload from beginning. */
+  isHeld(): boolean;
   /** Until the result is called, once, the `events` ping is not submitted for being due. */
   holdEvents(): () => void;
 }
@@ -144,6 +146,7 @@ export function createParts(
     submitter,
     eventsPing,
     intake,
+    isHeld,
     holdEvents() {
       eventHolds++;
       return () => {

@@ -37,11 +37,11 @@ const PROBE_KEY = "probe";
 const entryOf = (ping: WaitingPing): PendingPing => ping as PendingPing;
 
 export function backlogOf(host: Host): Backlog {
-  const { platform, hooks, access, stores, outbox, timeline } = engineOf(host);
+  const { platform, access, stores, outbox, timeline, isHeld } = engineOf(host);
   return {
     pings: outbox.pings,
     has: (ping) => stores.pending().has(ping.id) && access.exists(entryOf(ping).key),
-    isHeld: () => hooks.having("holdsUploads").some((one) => one.holdsUploads!()),
+    isHeld,
     // The time alone cannot tell: the last run may have ended within this millisecond, or by another clock.
     isFromEarlierRun: (ping) =>
       ping.createdMs < timeline.startMs() || !entryOf(ping).key.includes(access.storage().writer),

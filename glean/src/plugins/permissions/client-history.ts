@@ -11,16 +11,18 @@ const UPLOADED_KEY = "uploaded";
 const hasUploadMark = (host: PluginHost): boolean =>
   host.store<[number]>(UPLOADED_KEY).get()?.[0] === host.epoch();
 
-function note(host: PluginHost, fact: "is_new" | "has_uploaded"): void {
-  if (host.isCollecting() && !notes(host).own(fact)) notes(host).set(fact, true);
+/** Returns whether `fact` was news. */
+function note(host: PluginHost, fact: "is_new" | "has_uploaded"): boolean {
+  const isNews = host.isCollecting() && !notes(host).own(fact);
+  if (isNews) notes(host).set(fact, true);
+  return isNews;
 }
 
-export const noteNewClient = (host: PluginHost): void => note(host, "is_new");
+export const noteNewClient = (host: PluginHost): void => void note(host, "is_new");
 
 /** Before the attempt: a ping whose answer is lost has still arrived. */
 export function noteUpload(host: PluginHost): void {
-  if (host.isCollecting() && !notes(host).own("has_uploaded")) host.store(UPLOADED_KEY).set([host.epoch()]);
-  note(host, "has_uploaded");
+  if (note(host, "has_uploaded")) host.store(UPLOADED_KEY).set([host.epoch()]);
 }
 
 export function mayBeKnownToServer(host: PluginHost): boolean {
