@@ -17,7 +17,7 @@ export function gzip(text: string): Buffer {
 /** Damaged input gives the empty text, which no ping's body is. */
 export function gunzip(bytes: Buffer): string {
   try {
-    last = { text: gunzipSync(bytes).toString(), bytes };
+    if (!last?.bytes.equals(bytes)) last = { text: gunzipSync(bytes).toString(), bytes };
     return last.text;
   } catch {
     return "";

@@ -16,8 +16,6 @@ const draftName = (writer: string): string => `draft.${writer}`;
 export function createFileStorage(path: string, writer: string): Storage {
   const folder = new Folder(path, draftName(writer), () => foreignOwner(path));
   const identity = ownIdentity();
-  /** It is mostly read for its upload next. A body never changes under its key. */
-  let lastBody: { key: string; text: string } | undefined;
 
   function isAlive(other: string): boolean {
     const name = presenceName(other);
@@ -59,14 +57,10 @@ export function createFileStorage(path: string, writer: string): Storage {
     has: (key) => folder.has(key),
     get(key) {
       if (!isBody(key)) return folder.readText(key);
-      if (key === lastBody?.key) return folder.has(key) ? lastBody.text : undefined;
       const bytes = folder.read(key);
       return bytes && gunzip(bytes);
     },
-    set(key, text) {
-      folder.write(key, isBody(key) ? gzip(text) : text);
-      if (isBody(key)) lastBody = { key, text };
-    },
+    set: (key, text) => folder.write(key, isBody(key) ? gzip(text) : text),
     create: (key, text) => folder.create(key, text),
     append: (key, text) => folder.append(key, text),
     remove: (key) => folder.remove(key),
