@@ -240,6 +240,17 @@ test.each(["node", "edge"])(
   },
 );
 
+test("on /edge a repeated initialize is reported only if it asks for a further plugin", async () => {
+  const { stdout } = await run(`
+    const app = load("edge");
+    start(app, "app", true, { onProblem: ({ code }) => console.log(code) });
+    start(app);
+    console.log("repeated");
+    start(app, "app", true, { plugins: [{ name: "unheeded" }] });
+    await app.Glean.shutdown();`);
+  expect(stdout).toBe("repeated\ninvalid_config\n");
+});
+
 test("after a shutdown calls are dropped, and joined copies follow the next copy to run", async () => {
   const { counts } = await run(`
     const [app, library, route] = [load("node"), load("node"), load("route")];

@@ -1,10 +1,14 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { BROWSER_NAMES, describeInBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
-import { bridgeTo, bundleFixture, launchWithExtensions, startSite } from "../webext/extension.js";
+import {
+  bridgeTo,
+  bundleFixture,
+  launchWithExtensions,
+  startSite,
+  writeExtension,
+} from "../webext/extension.js";
 import { until } from "./app.js";
 import { startOhttpServers } from "./ohttp-servers.js";
 import { createRecipient } from "./recipient.js";
@@ -15,22 +19,10 @@ const SCRIPTS = {
   "bridge.js": "bridge.js",
 };
 
-const MANIFEST = {
-  manifest_version: 3,
-  name: "shop",
-  version: "1",
-  permissions: ["storage"],
-  background: { service_worker: "background.js", scripts: ["background.js"] },
-  content_scripts: [{ matches: ["http://127.0.0.1/*"], js: ["content.js", "bridge.js"] }],
-  browser_specific_settings: { gecko: { id: "shop@example.com" } },
-};
-
 async function buildExtension() {
-  const folder = scratchFolder();
-  for (const [name, source] of Object.entries(SCRIPTS))
-    writeFileSync(join(folder, name), await bundleFixture(source));
-  writeFileSync(join(folder, "manifest.json"), JSON.stringify(MANIFEST));
-  return folder;
+  const scripts = {};
+  for (const [name, source] of Object.entries(SCRIPTS)) scripts[name] = await bundleFixture(source);
+  return writeExtension(scratchFolder(), "shop", scripts);
 }
 
 for (const name of BROWSER_NAMES) {

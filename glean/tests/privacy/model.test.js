@@ -5,7 +5,7 @@ import { beforeEach, expect, test, vi } from "vitest";
 import { createWorld } from "./world.js";
 
 const SEED = Number(process.env.MODEL_SEED ?? 14);
-const RUNS = Number(process.env.MODEL_RUNS ?? 280);
+const RUNS = Number(process.env.MODEL_RUNS ?? 400);
 
 const CATEGORIES = ["technical", "interaction"];
 const GRANT_ALL = { technical: true, interaction: true, persistent_storage: true };

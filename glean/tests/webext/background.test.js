@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
@@ -6,25 +6,9 @@ import { STORAGE_CONTRACT } from "../contracts/storage.js";
 import { testUploaderContract } from "../contracts/uploader.js";
 import { BROWSER_NAMES, describeInBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
-import { bridgeTo, bundleFixture, launchWithExtensions, startSite } from "./extension.js";
+import { bridgeTo, bundleFixture, launchWithExtensions, startSite, writeExtension } from "./extension.js";
 
 const SCRIPTS = ["probe-background.js", "probe-content.js", "bridge.js"];
-
-async function writeExtension(folder, name, permissions) {
-  mkdirSync(folder);
-  for (const script of SCRIPTS) writeFileSync(join(folder, script), await bundleFixture(script));
-  const manifest = {
-    manifest_version: 3,
-    name,
-    version: "1",
-    permissions,
-    background: { service_worker: SCRIPTS[0], scripts: [SCRIPTS[0]] },
-    content_scripts: [{ matches: ["http://127.0.0.1/*"], js: SCRIPTS.slice(1) }],
-    browser_specific_settings: { gecko: { id: `${name}@example.com` } },
-  };
-  writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest));
-  return folder;
-}
 
 const counts = (server) =>
   server.accepted("usage").map(({ payload }) => payload.metrics?.counter["app.count"]);
@@ -41,8 +25,10 @@ for (const name of BROWSER_NAMES) {
     beforeAll(async () => {
       folder = mkdtempSync(join(tmpdir(), "glean-test-"));
       [browser, site] = await Promise.all([launchWithExtensions(name), startSite()]);
-      await browser.installExtension(await writeExtension(join(folder, "probe"), "probe", ["storage"]));
-      await browser.installExtension(await writeExtension(join(folder, "bare"), "bare", []));
+      const scripts = {};
+      for (const script of SCRIPTS) scripts[script] = await bundleFixture(script);
+      await browser.installExtension(writeExtension(join(folder, "probe"), "probe", scripts));
+      await browser.installExtension(writeExtension(join(folder, "bare"), "bare", scripts, []));
       page = await browser.newPage();
       await page.goto(site.url);
       order = await bridgeTo(page, "probe");
@@ -77,7 +63,8 @@ for (const name of BROWSER_NAMES) {
       const holding = Object.keys(items).filter(
         (key) => key.includes(identifier) || items[key].includes(identifier),
       );
-      expect(new Set(holding.map((key) => key.split(".")[3]))).toEqual(new Set(["body", "ping"]));
+      // The second segment notes the attempt.
+      expect(holding.map((key) => key.split(".")[3]).sort()).toEqual(["body", "ping", "ping"]);
     });
 
     test("takes over the client, values, events and pending ping that Glean.js 2 left", async () => {

@@ -1,6 +1,8 @@
 // Builds extensions, installs them in a real browser, and gives them orders through a page.
 import { once } from "node:events";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { launchBrowser } from "../support/browsers.js";
@@ -8,6 +10,24 @@ import { launchBrowser } from "../support/browsers.js";
 export async function bundleFixture(name) {
   const entryPoints = [fileURLToPath(new URL(`fixtures/${name}`, import.meta.url))];
   return (await build({ entryPoints, bundle: true, write: false, logLevel: "error" })).outputFiles[0].text;
+}
+
+/** `scripts` has the text of each file. The first is the background, and the others are content scripts. */
+export function writeExtension(folder, name, scripts, permissions = ["storage"]) {
+  mkdirSync(folder, { recursive: true });
+  for (const [file, text] of Object.entries(scripts)) writeFileSync(join(folder, file), text);
+  const [background, ...js] = Object.keys(scripts);
+  const manifest = {
+    manifest_version: 3,
+    name,
+    version: "1",
+    permissions,
+    background: { service_worker: background, scripts: [background] },
+    content_scripts: js.length ? [{ matches: ["http://127.0.0.1/*"], js }] : undefined,
+    browser_specific_settings: { gecko: { id: `${name}@example.com` } },
+  };
+  writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest));
+  return folder;
 }
 
 export function launchWithExtensions(name, { extraPrefsFirefox, ...options } = {}) {
