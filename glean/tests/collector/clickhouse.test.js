@@ -59,7 +59,7 @@ describeIf(clickHouseProgram, missing, "with --clickhouse", () => {
     ]);
     await collector.send(first, { id });
 
-    const manual = readFileSync(join(root, "docs/collector-clickhouse.md"), "utf8");
+    const manual = readFileSync(join(root, "docs/guides/collector-clickhouse.md"), "utf8");
     const queries = [...manual.matchAll(/```sql\n(.*?)```/gs)].map(([, sql]) => clickHouse.select(sql));
     expect(await Promise.all(queries)).toMatchObject([
       [

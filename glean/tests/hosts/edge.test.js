@@ -210,7 +210,7 @@ test("without AsyncLocalStorage the sample still answers, and names the flag", a
 
 test("the manual's function on Node has delivered when its handler returns", async () => {
   const collector = await startPingServer();
-  const page = readFileSync(join(root, "docs/edge.md"), "utf8");
+  const page = readFileSync(join(root, "docs/guides/edge.md"), "utf8");
   expect(page).toContain(readFileSync(join(project, wrangler.main), "utf8"));
   const [, code] = /## A function on Node[^]*?```js\n([^]*?)```/.exec(page);
   const invoke = `

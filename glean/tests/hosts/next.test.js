@@ -106,7 +106,7 @@ describeInBrowser("chromium", "Next.js", () => {
 });
 
 test("the manual shows the sample's own code", () => {
-  const page = readFileSync(join(root, "docs/nextjs.md"), "utf8");
+  const page = readFileSync(join(root, "docs/guides/nextjs.md"), "utf8");
   const files = [
     "instrumentation.js",
     "instrumentation-client.js",

@@ -24,7 +24,9 @@ async function expectFirstPing(project) {
 
 test("no other page has steps that go untried", () => {
   const pages = filesIn(join(root, "docs"), ".md").filter((page) => HEADING.test(read(root, "docs", page)));
-  expect(pages.sort()).toEqual(["extensions.md", "node.md", "qml.md", "web.md"]);
+  expect(pages.sort()).toEqual(
+    ["extensions", "node", "qml", "web"].map((name) => join("guides", `${name}.md`)),
+  );
 });
 
 test("the README leads from an empty project to an answer", async () => {
@@ -34,12 +36,12 @@ test("the README leads from an empty project to an answer", async () => {
 });
 
 test("a Node program delivers its first ping", async () => {
-  await expectFirstPing((await follow(stepsIn("docs/node.md"))).project);
+  await expectFirstPing((await follow(stepsIn("docs/guides/node.md"))).project);
 });
 
 describeInBrowser("chromium", "getting started", () => {
   test("a website delivers its first ping", async () => {
-    const { project, printedBy } = await follow(stepsIn("docs/web.md"));
+    const { project, printedBy } = await follow(stepsIn("docs/guides/web.md"));
     const browser = await launchBrowser("chromium");
     onTestFinished(() => browser.close());
     await (await browser.newPage()).goto(/http:\S+/.exec(printedBy("vite"))[0]);
@@ -47,7 +49,7 @@ describeInBrowser("chromium", "getting started", () => {
   });
 
   test("an extension delivers its first ping", async () => {
-    const { project } = await follow(stepsIn("docs/extensions.md"));
+    const { project } = await follow(stepsIn("docs/guides/extensions.md"));
     const browser = await launchWithExtensions("chromium");
     onTestFinished(() => browser.close());
     await browser.installExtension(join(project, "extension"));
@@ -57,6 +59,6 @@ describeInBrowser("chromium", "getting started", () => {
 
 describeInQml("getting started in QML", () => {
   test("an application delivers its first ping", async () => {
-    await expectFirstPing((await follow(stepsIn("docs/qml.md"))).project);
+    await expectFirstPing((await follow(stepsIn("docs/guides/qml.md"))).project);
   });
 });

@@ -98,5 +98,5 @@ test("getUploadStatus counts this run's pings, after its end too", async () => {
 test("the manual explains each code", () => {
   const read = (path) => readFileSync(join(root, path), "utf8");
   const codes = /type ProblemCode =([^;]+)/.exec(read("glean/src/core/context/problems.ts"))[1].match(/\w+/g);
-  expect(read("docs/problems.md").match(/(?<=^\| `)\w+/gm)).toEqual(codes);
+  expect(read("docs/reference/problems.md").match(/(?<=^\| `)\w+/gm)).toEqual(codes);
 });

@@ -16,7 +16,7 @@ const idOf = ({ payload }) => payload.client_info.client_id;
 
 /** The moving guide's code for a site that asks first, as it stands there. */
 function guideRecipe() {
-  const guide = readFileSync(join(root, "docs/moving-from-gleanjs.md"), "utf8");
+  const guide = readFileSync(join(root, "docs/guides/moving-from-gleanjs.md"), "utf8");
   return /## Asking for consent[^]*?```ts\n([^]*?)```/.exec(guide)[1];
 }
 

@@ -2,7 +2,7 @@
 
 declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
 
-/** A code keeps its meaning in later releases, which may add others. docs/problems.md explains each. */
+/** A code keeps its meaning in later releases, which may add others. docs/reference/problems.md explains each. */
 export type ProblemCode =
   | "invalid_config"
   | "invalid_call"

@@ -93,7 +93,7 @@ export function testDropIn({ startSite, engine }) {
       expect(isDeepStrictEqual(ours[index], theirs[index]), row ?? `ping ${index}`).toBe(!row);
     });
 
-    const guide = readFileSync(join(root, "docs/moving-from-gleanjs.md"), "utf8");
+    const guide = readFileSync(join(root, "docs/guides/moving-from-gleanjs.md"), "utf8");
     const listed = Array.from(guide.matchAll(/^\| (.+?) +\|/gm), (match) => match[1]);
     const rows = [...Object.keys(ALWAYS_DIFFERING), ...rounds.flatMap(({ row }) => row ?? [])];
     expect(rows.filter((row) => !listed.includes(row))).toEqual([]);
