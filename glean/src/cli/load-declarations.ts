@@ -2,7 +2,8 @@ import type { Declarations, DeclaredMetric } from "../collector/declarations.js"
 import { expiryTime } from "./definitions/expiry.js";
 import { loadDefinitions } from "./definitions/load.js";
 import type { Metric } from "./definitions/model.js";
-import { countErrors } from "./diagnostics/diagnostic.js";
+import { isMapping } from "./definitions/yaml/document.js";
+import { countErrors, type Diagnostic } from "./diagnostics/diagnostic.js";
 import { report, summarize } from "./diagnostics/report.js";
 import { Failure } from "./failure.js";
 import { findInputs } from "./inputs.js";
@@ -12,13 +13,21 @@ export async function loadDeclarations(
   patterns: string[],
   consequence = "The collector was not started.",
 ): Promise<Declarations> {
+  const { declarations, diagnostics } = readDeclarations(await findInputs(patterns));
+  if (declarations) return declarations;
+  report(diagnostics);
+  throw new Failure(`The definitions have ${summarize(diagnostics)}. ${consequence}`);
+}
+
+/** There are no declarations if any of the diagnostics is an error. */
+export function readDeclarations(files: string[]): {
+  declarations?: Declarations;
+  diagnostics: Diagnostic[];
+} {
   // Old releases of an application go on sending metrics that have since expired.
   const options = { allowReserved: true, ignoreExpiry: true };
-  const { metrics, pings, diagnostics } = loadDefinitions(await findInputs(patterns), options);
-  if (countErrors(diagnostics)) {
-    report(diagnostics);
-    throw new Failure(`The definitions have ${summarize(diagnostics)}. ${consequence}`);
-  }
+  const { metrics, pings, diagnostics } = loadDefinitions(files, options);
+  if (countErrors(diagnostics)) return { diagnostics };
 
   const declarations: Declarations = { metrics: new Map(), pings: new Map() };
   for (const metric of metrics.values()) {
@@ -26,7 +35,7 @@ export async function loadDeclarations(
     for (const name of metric.send_in_pings) declarations.pings.set(name, "");
   }
   for (const { name, description } of pings.values()) declarations.pings.set(name, description);
-  return declarations;
+  return { declarations, diagnostics };
 }
 
 function declare(metric: Metric): DeclaredMetric {
@@ -40,7 +49,16 @@ function declare(metric: Metric): DeclaredMetric {
     lifetime,
     pings: pingsAsWritten(metric),
     expires: time === undefined ? expires : new Date(time).toISOString().slice(0, 10),
+    disabled: metric.disabled,
+    owners: metric.notification_emails,
+    lowerIsBetter: statedDirection(metric),
   };
+}
+
+/** Firefox's definitions say it in this way. */
+function statedDirection({ metadata }: Metric): boolean | undefined {
+  const stated = isMapping(metadata.monitor) ? metadata.monitor.lower_is_better : undefined;
+  return typeof stated === "boolean" ? stated : undefined;
 }
 
 /** The model sorts them, but a metric is counted from the one that its author put first. */

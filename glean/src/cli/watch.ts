@@ -7,8 +7,12 @@ const POLL_MS = 100;
 /** Globs are searched again after this many times as long as they took, so a large tree costs no more. */
 const SEARCH_PAUSE_FACTOR = 50;
 
-/** Runs `work` now, and again whenever the files that `patterns` name have changed. It never ends. */
-export async function watchInputs(patterns: string[], work: () => Promise<unknown>): Promise<never> {
+/** Runs `work` now, and again whenever the files that `patterns` name have changed, until `signal` aborts. */
+export async function watchInputs(
+  patterns: string[],
+  work: () => Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<void> {
   let files: string[] = [];
   let nextSearch = 0;
   let lastSearchMs = 0;
@@ -26,7 +30,7 @@ export async function watchInputs(patterns: string[], work: () => Promise<unknow
   }
 
   let [previous, handled]: (string | undefined)[] = [];
-  for (; ; await sleep(POLL_MS)) {
+  for (; !signal?.aborted; await sleep(POLL_MS)) {
     // What keeps the files from being looked at is a state like any other, and `work` will report it.
     const current = await look().catch(String);
     // An editor's save is often several writes in a row, so a change has to last.

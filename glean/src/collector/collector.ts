@@ -8,6 +8,7 @@ import { Feed } from "./feed.js";
 import { loggedPingReceiver } from "./import/receive-logged.js";
 import type { Inspection } from "./inspect.js";
 import { Intake } from "./intake.js";
+import type { LiveDeclarations } from "./live-declarations.js";
 import { isForMonitoring, Monitoring } from "./monitoring.js";
 import { quote } from "./quote.js";
 import { notFound } from "./refusal.js";
@@ -22,6 +23,7 @@ export interface CollectorOptions extends Inspection {
   port: number;
   store: Store;
   terminal: Terminal;
+  definitions: LiveDeclarations;
   applications?: string[];
   viewerToken?: string;
   /** Without the viewer, no route shows a ping or anything that is derived from one. */
@@ -32,7 +34,7 @@ export interface CollectorOptions extends Inspection {
 /** Starts listening and says where. Gives the function that stops it once every request is answered. */
 export async function startCollector(options: CollectorOptions): Promise<() => Promise<void>> {
   const { store, terminal, hasViewer } = options;
-  const feed = new Feed(options.declarations);
+  const feed = new Feed(options.definitions);
   const intake = new Intake({
     ...options,
     warn: terminal.alert,

@@ -16,12 +16,28 @@ export interface DeclaredMetric {
   pings: string[];
   /** `never`, `expired`, a day as YYYY-MM-DD, or a version. */
   expires: string | number;
+  /** As written: it says nothing of expiry. */
+  disabled: boolean;
+  /** The `notification_emails`. */
+  owners: string[];
+  /** Only if the definition says which way is better. */
+  lowerIsBetter?: boolean;
+}
+
+/** What is wrong with a definition file. Lines and columns count from 1. */
+export interface DefinitionMistake {
+  file?: string;
+  line?: number;
+  column?: number;
+  message: string;
 }
 
 /** `Declarations` as the pages are sent them. */
 export interface DeclarationLists {
   metrics: [string, DeclaredMetric][];
   pings: [string, string][];
+  /** If there are any, the lists are those of the files' last good state. */
+  mistakes: DefinitionMistake[];
 }
 
 /** The SDK's own metrics, which no application declares. */

@@ -1,6 +1,7 @@
 // The latest pings, and their way to open viewers as server-sent events.
 import type { ServerResponse } from "node:http";
-import type { DeclarationLists, Declarations } from "./declarations.js";
+import type { DeclarationLists } from "./declarations.js";
+import type { LiveDeclarations } from "./live-declarations.js";
 import { type Arrival, clientKey, type Envelope, isDeletionRequest } from "./record.js";
 import { Refusal } from "./refusal.js";
 
@@ -24,7 +25,7 @@ export class Feed {
   private serial = 0;
   private readonly viewers = new Set<ServerResponse>();
 
-  constructor(private readonly declarations?: Declarations) {}
+  constructor(private readonly definitions: LiveDeclarations) {}
 
   add({ envelope, line }: Arrival): void {
     if (isDeletionRequest(envelope)) {
@@ -43,11 +44,15 @@ export class Feed {
     if (this.viewers.size >= MAX_VIEWERS) throw new Refusal(503, "Too many viewers are open.");
     this.viewers.add(viewer);
     const send = (event: string, json: string): boolean => viewer.write(`event: ${event}\ndata: ${json}\n\n`);
-    const { metrics = [], pings = [] } = this.declarations ?? {};
-    const lists: DeclarationLists = { metrics: [...metrics], pings: [...pings] };
+    const declare = (): void => {
+      const { current: { metrics = [], pings = [] } = {}, mistakes } = this.definitions;
+      const lists: DeclarationLists = { metrics: [...metrics], pings: [...pings], mistakes };
+      send("declarations", JSON.stringify(lists));
+    };
     viewer.writeHead(200, { "Content-Type": "text/event-stream", "X-Accel-Buffering": "no" });
     viewer.write("retry: 1000\n");
-    send("declarations", JSON.stringify(lists));
+    declare();
+    viewer.on("close", this.definitions.onChange(declare));
 
     let sent: number | undefined;
     const catchUp = (): void => {

@@ -1,7 +1,7 @@
 // Turns a body into what is stored: a valid ping, or a rejected one with the reason.
 import { unpack } from "./body.js";
-import type { Declarations } from "./declarations.js";
 import { parseJson } from "./json.js";
+import type { LiveDeclarations } from "./live-declarations.js";
 import type { Payload } from "./payload.js";
 import { findSchemaViolation } from "./ping-schema.js";
 import { type Arrival, type Envelope, toArrival } from "./record.js";
@@ -17,7 +17,7 @@ const COMPACT_JWE = /^[\w-]+(?:\.[\w-]*){4}$/;
 const OPTED_OUT_CLIENT_ID = "c0ffeec0-ffee-c0ff-eec0-ffeec0ffeec0";
 
 export interface Inspection {
-  declarations?: Declarations;
+  definitions?: LiveDeclarations;
   /** Gives the plain text of a JWE, or throws `InvalidPing`. */
   decrypt?: (jwe: string) => Promise<Buffer>;
 }
@@ -35,7 +35,7 @@ export async function inspect(envelope: Envelope, body: Buffer, inspection: Insp
     }
     const payload = validated(content.payload);
     envelope.client_id = payload.client_info?.client_id?.toLowerCase();
-    envelope.warnings = findWarnings(envelope.ping, payload, inspection.declarations);
+    envelope.warnings = findWarnings(envelope.ping, payload, inspection.definitions?.current);
     return toArrival(envelope, { payload, json: content.json });
   } catch (error) {
     if (!(error instanceof InvalidPing)) throw error;

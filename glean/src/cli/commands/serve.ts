@@ -1,4 +1,5 @@
 import { startCollector } from "../../collector/collector.js";
+import { LiveDeclarations } from "../../collector/live-declarations.js";
 import { openStore, type StoreChoice } from "../../collector/open-store.js";
 import { startRetention } from "../../collector/retention.js";
 import { APPLICATION_ID, toPathId } from "../../collector/submission.js";
@@ -35,9 +36,9 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   }
   const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
   const applications = options.app?.map(toCheckedId);
-  const declarations = files.length
-    ? await (await import("../load-declarations.js")).loadDeclarations(files)
-    : undefined;
+  const definitions = new LiveDeclarations(
+    files.length ? await (await import("../load-declarations.js")).loadDeclarations(files) : undefined,
+  );
   const decrypt = options.key
     ? await (await import("../../collector/decryption.js")).loadDecryption(options.key)
     : undefined;
@@ -46,23 +47,29 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   const store = await openStore(options, terminal.alert);
   const stopRequested = nextStopSignal();
   let stopRetention: (() => Promise<void>) | undefined;
+  const following = new AbortController();
   try {
     const stop = await startCollector({
       host: options.host,
       port: Number(options.port),
       viewerToken: process.env.GLEAN_VIEWER_TOKEN,
       hasViewer: options.viewer === "on",
-      analysis: { store: options, declarations, definitionFiles: files, isDemo: options.demo ?? false },
+      analysis: { store: options, definitions, definitionFiles: files, isDemo: options.demo ?? false },
       applications,
-      declarations,
+      definitions,
       decrypt,
       store,
       terminal,
     });
     if (retainedDays) stopRetention = startRetention(store, retainedDays, terminal.alert);
+    if (files.length) {
+      const { followDeclarations } = await import("../follow-declarations.js");
+      void followDeclarations(files, definitions, (news) => terminal.say(news), following.signal);
+    }
     await stopRequested;
     await stop();
   } finally {
+    following.abort();
     await stopRetention?.();
     await store.close();
   }

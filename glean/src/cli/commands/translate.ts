@@ -42,5 +42,7 @@ export default async function translate(patterns: string[], options: TranslateOp
     return failed ? EXIT_FAILURE : 0;
   }
 
-  return watch ? (await import("../watch.js")).watchInputs(patterns, once) : once();
+  if (!watch) return once();
+  await (await import("../watch.js")).watchInputs(patterns, once);
+  return 0;
 }

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Declarations } from "../declarations.js";
 import { Failure } from "../failure.js";
+import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
 import type { Answer } from "./answer.js";
 import type { Limits, Progress } from "./engine.js";
@@ -25,7 +26,6 @@ const WORKER = join(__dirname, "../collector/questions.cjs");
 
 export interface SetUp {
   store: StoreChoice;
-  declarations?: Declarations;
   limits: Limits;
   scratch: string;
 }
@@ -33,6 +33,7 @@ export interface SetUp {
 /** Without a question, it asks which applications there are. */
 export interface Job {
   question?: Question;
+  declarations?: Declarations;
   askedAt: number;
 }
 
@@ -49,14 +50,17 @@ export class Questioner {
 
   constructor(
     private readonly store: StoreChoice,
-    private readonly declarations?: Declarations,
+    private readonly definitions?: LiveDeclarations,
     private readonly limits: Required<Limits> = LIMITS,
     private readonly script = WORKER,
   ) {}
 
   /** A question that has not begun when `signal` aborts is dropped. */
   ask(question: Question, signal?: AbortSignal): Promise<Answer> {
-    return this.enqueue({ question, askedAt: Date.now() }, signal) as Promise<Answer>;
+    return this.enqueue(
+      { question, declarations: this.definitions?.current, askedAt: Date.now() },
+      signal,
+    ) as Promise<Answer>;
   }
 
   applications(signal?: AbortSignal): Promise<string[]> {
@@ -119,7 +123,7 @@ export class Questioner {
   }
 
   private startWorker(): { child: ChildProcess; scratch: string } {
-    const { store, declarations, limits } = this;
+    const { store, limits } = this;
     const scratch = mkdtempSync(join(tmpdir(), "glean-query-"));
     const child = fork(this.script, {
       execArgv: [],
@@ -130,7 +134,7 @@ export class Questioner {
       if (this.worker?.child === child) this.stopWorker();
     };
     child.on("error", forget).on("exit", forget);
-    child.send({ store, declarations, limits, scratch } satisfies SetUp);
+    child.send({ store, limits, scratch } satisfies SetUp);
     return { child, scratch };
   }
 

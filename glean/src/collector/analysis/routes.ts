@@ -1,7 +1,8 @@
 // The JSON routes behind the dashboards.
 import type { ServerResponse } from "node:http";
 import { resolve } from "node:path";
-import type { DeclarationLists, Declarations } from "../declarations.js";
+import type { DeclarationLists, DefinitionMistake } from "../declarations.js";
+import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
 import { fromParameters, toCommand } from "./address.js";
 import type { Answer } from "./answer.js";
@@ -12,7 +13,7 @@ import { Questioner } from "./questioner.js";
 
 export interface AnalysisOptions {
   store: StoreChoice;
-  declarations?: Declarations;
+  definitions: LiveDeclarations;
   /** As they were typed. */
   definitionFiles: string[];
   isDemo: boolean;
@@ -22,6 +23,8 @@ export interface AnalysisOptions {
 export interface About {
   applications: string[];
   metrics: DeclarationLists["metrics"];
+  /** If there are any, the rest is from the last good state of the definition files. */
+  mistakes: DefinitionMistake[];
   isDemo: boolean;
 }
 
@@ -39,9 +42,9 @@ export class AnalysisRoutes {
   private readonly storeArguments: string[];
 
   constructor(private readonly options: AnalysisOptions) {
-    const { store, declarations, definitionFiles } = options;
+    const { store, definitions, definitionFiles } = options;
     const { data, clickhouse } = store;
-    this.questioner = new Questioner({ data, clickhouse }, declarations);
+    this.questioner = new Questioner({ data, clickhouse }, definitions);
     const place = clickhouse === undefined ? ["--data", resolve(data)] : ["--clickhouse", clickhouse];
     this.storeArguments = [...definitionFiles.map((file) => resolve(file)), ...place];
   }
@@ -63,9 +66,14 @@ export class AnalysisRoutes {
   }
 
   private async about(signal: AbortSignal): Promise<About> {
-    const { declarations, isDemo } = this.options;
+    const { definitions, isDemo } = this.options;
     const applications = (await this.questioner.applications(signal)).sort();
-    return { applications, metrics: [...(declarations?.metrics ?? [])], isDemo };
+    return {
+      applications,
+      metrics: [...(definitions.current?.metrics ?? [])],
+      mistakes: definitions.mistakes,
+      isDemo,
+    };
   }
 
   private async query(
