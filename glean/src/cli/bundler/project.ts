@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { compile } from "../compile.js";
 import { countErrors, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { EXIT_FAILURE, Failure } from "../failure.js";
@@ -46,7 +46,8 @@ export class Project {
   }
 
   isInOutput(path: string): boolean {
-    return resolve(dirname(path)) === this.output;
+    // On Windows, bundlers differ in the case of a drive's letter, which `relative` ignores.
+    return !relative(dirname(path), this.output);
   }
 
   isGenerated(path: string): boolean {

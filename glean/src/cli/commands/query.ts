@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Answer } from "../../collector/analysis/answer.js";
@@ -7,6 +7,7 @@ import type { Engine, Progress } from "../../collector/analysis/engine.js";
 import { type Format, FORMATS, printable } from "../../collector/analysis/formats.js";
 import { Mistake, oneOf } from "../../collector/analysis/mistakes.js";
 import { openEngine } from "../../collector/analysis/open-engine.js";
+import { removeTemporaryFolder } from "../../collector/files/in-use.js";
 import { readQuestion, readRange, SINGLE_FLAGS, type Wording } from "../../collector/analysis/question.js";
 import type { StoreChoice } from "../../collector/open-store.js";
 import { isTerminal, print } from "../print.js";
@@ -76,7 +77,7 @@ function prepareSql(sql: string, what: string | undefined, options: QueryOptions
 /** It may come to hold pings, so it goes however the command ends. */
 function makeScratch(): string {
   const scratch = mkdtempSync(join(tmpdir(), "glean-query-"));
-  const remove = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  const remove = (): void => removeTemporaryFolder(scratch);
   process.on("exit", remove);
   for (const signal of ["SIGINT", "SIGTERM"]) {
     process.once(signal, () => {

@@ -89,5 +89,7 @@ function toDays(period: string): number {
 
 /** Later signals are ignored: npm passes on the Ctrl+C that the terminal has already delivered. */
 function nextStopSignal(): Promise<unknown> {
-  return new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  // Windows has no SIGTERM. It tells of Ctrl+Break, and of a console that closes.
+  const signals = process.platform === "win32" ? ["SIGINT", "SIGBREAK", "SIGHUP"] : ["SIGINT", "SIGTERM"];
+  return new Promise((resolve) => signals.forEach((signal) => process.on(signal, resolve)));
 }

@@ -58,7 +58,8 @@ const isOutside = (relativePath: string): boolean =>
 
 /** A path may lead into the repository through a link, and need not exist any more. */
 function withoutLinks(path: string): string {
-  if (existsSync(path)) return realpathSync(path);
+  // Only the system's own call spells out a short name of Windows, such as `RUNNER~1`, as git does.
+  if (existsSync(path)) return realpathSync.native(path);
   return path === dirname(path) ? path : join(withoutLinks(dirname(path)), basename(path));
 }
 

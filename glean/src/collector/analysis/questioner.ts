@@ -1,9 +1,10 @@
 // Has questions answered in a process of their own, so that none can stall, bloat or crash the intake.
 import { type ChildProcess, fork } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Declarations } from "../declarations.js";
+import { removeTemporaryFolder } from "../files/in-use.js";
 import { Failure } from "../failure.js";
 import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
@@ -143,6 +144,6 @@ export class Questioner {
     const { child, scratch } = this.worker;
     this.worker = undefined;
     child.kill("SIGKILL");
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+    removeTemporaryFolder(scratch);
   }
 }

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, mkdirSync, openSync, truncateSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 
 /**
@@ -11,7 +11,8 @@ export function append(file: string, bytes: Uint8Array): void {
   try {
     while (written < bytes.length) written += writeSync(descriptor, bytes, written);
   } catch (error) {
-    if (written) ftruncateSync(descriptor, fstatSync(descriptor).size - written);
+    // By its name, since Windows does not truncate through a descriptor that was opened for appending.
+    if (written) truncateSync(file, fstatSync(descriptor).size - written);
     throw error;
   } finally {
     closeSync(descriptor);

@@ -6,6 +6,7 @@ import type { DeletionProgress, Warn } from "../store.js";
 import { sweepEach, Sweeper } from "../sweeper.js";
 import { append } from "./append.js";
 import { DeletedClients } from "./deleted-clients.js";
+import { whenNotInUse } from "./in-use.js";
 import { type Head, headOf, type Layout } from "./layout.js";
 import { batchesOfLines, removeLines } from "./remove-lines.js";
 
@@ -51,7 +52,7 @@ export class Deletions {
     }
     if (!files.length) return;
     if (this.pending.size) this.sweeper.request();
-    this.savePending();
+    await whenNotInUse(() => this.savePending());
     this.deleted.add([...this.pending.keys()]);
   }
 
@@ -93,7 +94,7 @@ export class Deletions {
     ).finally(() => pruneCache(this.layout));
 
     for (const client of clients) this.pending.delete(client);
-    this.savePending();
+    await whenNotInUse(() => this.savePending());
     // Resting as long as it worked leaves at least half of the time to receiving.
     return performance.now() - startedAt;
   }

@@ -41,8 +41,17 @@ export function connectToHolder(folder: string): Socket {
   return connect(addressFor(folder));
 }
 
+/** Only the system's own call gives one spelling where names ignore case. Some virtual drives refuse it. */
+function canonicalPath(folder: string): string {
+  try {
+    return realpathSync.native(folder);
+  } catch {
+    return realpathSync(folder);
+  }
+}
+
 function addressFor(folder: string): string {
-  const name = `glean-serve-${createHash("sha256").update(realpathSync(folder)).digest("hex").slice(0, 24)}`;
+  const name = `glean-serve-${createHash("sha256").update(canonicalPath(folder)).digest("hex").slice(0, 24)}`;
   if (process.platform === "win32") return `\\\\.\\pipe\\${name}`;
   // Linux has socket names without a file. Elsewhere a killed collector leaves one behind.
   return process.platform === "linux" ? `\0${name}` : join(tmpdir(), name);

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, renameSync, statSync, truncateSync } from "node:fs";
 import { append } from "./append.js";
 import { ID_BYTES, IdWindow } from "./id-window.js";
+import { isInUse } from "./in-use.js";
 
 /** A count rather than a time, because a browser may resend a ping on a visit weeks later. */
 const REPEAT_WINDOW_PINGS = 1_000_000;
@@ -34,12 +35,19 @@ export class RecentIds {
   add(ids: string[]): void {
     const bytes = toBytes(ids.join(""));
     this.window.add(bytes);
-    if (this.logBytes >= this.capacity * ID_BYTES) {
-      this.logBytes = 0;
-      renameSync(this.log, `${this.log}.old`);
-    }
+    if (this.logBytes >= this.capacity * ID_BYTES) this.startGeneration();
     append(this.log, bytes);
     this.logBytes += bytes.length;
+  }
+
+  private startGeneration(): void {
+    try {
+      if (existsSync(this.log)) renameSync(this.log, `${this.log}.old`);
+      this.logBytes = 0;
+    } catch (error) {
+      // The log grows a little longer, until a later call finds it free.
+      if (!isInUse(error)) throw error;
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 import { appendFileSync, createReadStream, renameSync, rmSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { whenNotInUse } from "./in-use.js";
 import { type Head, headOf, linesIn, NEWLINE } from "./layout.js";
 import { readRange } from "./recovery.js";
 
@@ -30,10 +31,14 @@ export async function removeLines(
     } finally {
       await handle.close();
     }
-    // No `await` from here on, or a ping could be appended to the file that is being replaced.
-    const latecomers = [...linesIn(readRange(file, size, statSync(file).size))];
-    appendFileSync(draft, Buffer.concat(latecomers.filter(isKept)));
-    renameSync(draft, file);
+    let copiedBytes = size;
+    // No `await` in here, or a ping could be appended to the file that is being replaced.
+    await whenNotInUse(() => {
+      const latecomers = readRange(file, copiedBytes, statSync(file).size);
+      appendFileSync(draft, Buffer.concat([...linesIn(latecomers)].filter(isKept)));
+      copiedBytes += latecomers.length;
+      renameSync(draft, file);
+    });
   } finally {
     rmSync(draft, { force: true });
   }

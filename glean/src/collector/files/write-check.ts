@@ -1,7 +1,8 @@
-import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fdatasyncSync, fstatSync, openSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { StoreState, Warn } from "../store.js";
 import { openForAppending } from "./append.js";
+import { isInUse } from "./in-use.js";
 
 /** A block of the disk. */
 const PROBE_BYTES = 4096;
@@ -52,11 +53,21 @@ function takeBack(
     writeFileSync(descriptor, Buffer.alloc(bytes, " "));
     flush?.(descriptor);
   } finally {
+    // Windows does not truncate through a descriptor that was opened for appending.
     try {
-      ftruncateSync(descriptor, size);
-    } finally {
       closeSync(descriptor);
+    } finally {
+      truncateSync(file, size);
     }
-    if (!size) rmSync(file);
+    if (!size) removeEmpty(file);
+  }
+}
+
+function removeEmpty(file: string): void {
+  try {
+    rmSync(file);
+  } catch (error) {
+    // An empty file that stays does no harm, and says nothing about writing.
+    if (!isInUse(error)) throw error;
   }
 }

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { dirname, sep } from "node:path";
-import { createRename } from "./rename.js";
+import { createRetrying, type Retrying } from "./in-use.js";
 import type { Owner } from "./sudo.js";
 
 const PRIVATE_FOLDER = 0o700;
@@ -40,7 +40,10 @@ function makeFolders(path: string, owner: Owner | undefined): void {
 
 /** Files that only the user can read, and that other processes never see half written. */
 export class Folder {
-  private readonly move = createRename();
+  private readonly retrying = createRetrying();
+  /** Elsewhere a refusal to open or remove a file comes from its permissions, and waiting would not help. */
+  private readonly retryingOnWindows: Retrying =
+    process.platform === "win32" ? this.retrying : (access) => access();
 
   /**
    * @param draftName The file that is written before it takes its real name. One for each writer.
@@ -66,12 +69,12 @@ export class Folder {
   }
 
   read(name: string): Buffer | undefined {
-    return unlessMissing(() => fs.readFileSync(this.file(name)));
+    return this.ifPresent(() => fs.readFileSync(this.file(name)));
   }
 
   /** Node reads text in one native call, and bytes in four. */
   readText(name: string): string | undefined {
-    return unlessMissing(() => fs.readFileSync(this.file(name), { encoding: "utf8" }));
+    return this.ifPresent(() => fs.readFileSync(this.file(name), { encoding: "utf8" }));
   }
 
   write(name: string, content: string | Buffer): void {
@@ -94,7 +97,9 @@ export class Folder {
   /** Throws if the file is gone, rather than start one that lacks its beginning. */
   append(name: string, text: string): void {
     const { O_WRONLY, O_APPEND, O_NOFOLLOW } = fs.constants;
-    const descriptor = fs.openSync(this.file(name), O_WRONLY | O_APPEND | O_NOFOLLOW);
+    const descriptor = this.retryingOnWindows(() =>
+      fs.openSync(this.file(name), O_WRONLY | O_APPEND | O_NOFOLLOW),
+    );
     try {
       fs.writeFileSync(descriptor, text);
     } finally {
@@ -102,13 +107,21 @@ export class Folder {
     }
   }
 
-  /** Returns whether `from` was there. Of several processes that rename it at once, one finds it so. */
+  /** Returns whether `from` was there. On Windows, two processes that rename it at once may both find it so. */
   rename(from: string, to: string): boolean {
     return unlessMissing(() => (this.move(this.file(from), this.file(to)), true)) ?? false;
   }
 
   remove(name: string): void {
-    unlessMissing(() => fs.unlinkSync(this.file(name)));
+    this.ifPresent(() => fs.unlinkSync(this.file(name)));
+  }
+
+  private move(from: string, to: string): void {
+    this.retrying(() => fs.renameSync(from, to));
+  }
+
+  private ifPresent<Result>(access: () => Result): Result | undefined {
+    return unlessMissing(() => this.retryingOnWindows(access));
   }
 
   private file(name: string): string {
@@ -120,7 +133,7 @@ export class Folder {
     const owner = this.findOwner();
     const write = (): string => (writeFile(draft, content, owner), draft);
     try {
-      if (unlessMissing(write)) return draft;
+      if (this.ifPresent(write)) return draft;
       makeFolders(this.path, owner);
       return write();
     } catch (error) {

@@ -33,12 +33,11 @@ export function createFileStorage(path: string, writer: string): Storage {
     if (isAlive(other)) return;
     const ownClaim = `${presenceName(other)}.${writer}`;
     const isRival = (name: string): boolean => name !== ownClaim && isAlive(name.split(".")[2]!);
-    if (!folder.rename(presenceName(other), ownClaim)) {
-      // Another process was faster, or it died before it had finished.
-      if (claimsOn(other).some(isRival)) return;
-      folder.write(ownClaim, "");
-    }
+    // Without the file, another process was faster, or it died before it had finished.
+    if (!folder.rename(presenceName(other), ownClaim) && claimsOn(other).some(isRival)) return;
     try {
+      // Also after a rename: on Windows, a rival's rename that had already begun would take that file away.
+      folder.write(ownClaim, "");
       const claims = claimsOn(other);
       if (claims.some(isRival)) return;
       adopt();

@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { accessSync, constants, mkdirSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { whenNotInUse } from "../../files/in-use.js";
 import type { Layout } from "../../files/layout.js";
 import type { Progress } from "../engine.js";
 import type { DuckDb } from "./duckdb.js";
@@ -148,7 +149,7 @@ export class Cache {
         draft,
       );
       writeFileSync(join(draft, MANIFEST), JSON.stringify({ ...manifest, summary, bytes: bytesIn(draft) }));
-      renameSync(draft, path);
+      await whenNotInUse(() => renameSync(draft, path));
       return { path, ...summary };
     } finally {
       remove(draft);

@@ -76,7 +76,9 @@ export function sourcesByDay(layout: Layout, application: string): Map<string, S
 function sourceAt(folder: string, file: string): Source | undefined {
   const stats = statSync(join(folder, file), { throwIfNoEntry: false });
   if (!stats?.isFile()) return undefined;
-  const { ino, birthtimeMs, size, mtimeMs, ctimeMs } = stats;
+  const { birthtimeMs, size, mtimeMs, ctimeMs } = stats;
+  // On Windows a file's number needs all 64 bits, and a replacement inherits the time of birth.
+  const ino = statSync(join(folder, file), { bigint: true, throwIfNoEntry: false })?.ino;
   return { file, identity: `${ino} ${birthtimeMs}`, size, changedAt: Math.max(mtimeMs, ctimeMs) };
 }
 

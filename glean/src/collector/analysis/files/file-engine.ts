@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Failure } from "../../failure.js";
+import { isInUse } from "../../files/in-use.js";
 import { Layout } from "../../files/layout.js";
 import type { Engine, EngineOptions } from "../engine.js";
 import { tooMuchMemory } from "../mistakes.js";
@@ -39,7 +40,9 @@ export async function openFiles(
         } catch (error) {
           if (error instanceof Failure) throw error;
           const mayPass =
-            cache.discardNamedIn(error as Error) || /^(IO Error|ENOENT)/.test((error as Error).message);
+            isInUse(error) ||
+            cache.discardNamedIn(error as Error) ||
+            /^(IO Error|ENOENT)/.test((error as Error).message);
           if (!mayPass || attempt === MAX_ATTEMPTS) throw explain(error as Error);
         }
       }

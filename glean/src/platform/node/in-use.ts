@@ -1,5 +1,4 @@
-// Windows refuses a rename while another program, such as a virus scanner, has either file open.
-import { renameSync } from "node:fs";
+// Windows refuses to rename, remove or open a file while another program, such as a virus scanner, has it open.
 import { monotonicMs } from "../../core/base/clock.js";
 
 const REFUSALS = ["EPERM", "EACCES", "EBUSY"];
@@ -13,8 +12,10 @@ function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)), 0, 0, ms);
 }
 
-/** Gives a `renameSync` that tries again, but blocks for no more than `MAX_BLOCKED_MS` in any minute. */
-export function createRename(): (from: string, to: string) => void {
+export type Retrying = <Result>(access: () => Result) => Result;
+
+/** Gives what tries a refused access again, but blocks for no more than `MAX_BLOCKED_MS` in any minute. */
+export function createRetrying(): Retrying {
   let minuteStartMs = -Infinity;
   let blockedMs = 0;
 
@@ -27,10 +28,10 @@ export function createRename(): (from: string, to: string) => void {
     return true;
   }
 
-  return (from, to) => {
+  return (access) => {
     for (let tries = 0; ; tries++) {
       try {
-        return renameSync(from, to);
+        return access();
       } catch (error) {
         if (!REFUSALS.includes((error as NodeJS.ErrnoException).code!) || !waitToRetry(tries)) throw error;
       }
