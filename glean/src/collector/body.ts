@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { constants, gunzipSync } from "node:zlib";
+import { membersOf } from "./http-syntax.js";
 import { InvalidPing, Refusal } from "./refusal.js";
 
 const MAX_BODY_BYTES = 1024 * 1024;
@@ -15,11 +16,25 @@ const CHUNK_OVERHEAD_BYTES = 256;
 const tooLarge = (): Refusal => new Refusal(413, "The body is larger than 1 MiB.");
 
 /** Throws a `Refusal` if the headers alone show that the body will not do. */
-export function checkAnnouncedLength({ headers }: IncomingMessage): void {
+export function checkAnnouncedBody({ headers }: IncomingMessage): void {
   if (Number(headers["content-length"]) > MAX_BODY_BYTES) throw tooLarge();
   if (!headers["content-length"] && !headers["transfer-encoding"]) {
     throw new Refusal(411, "The request has no Content-Length.");
   }
+  if (headers["content-range"]) throw new Refusal(400, "A ping is sent whole, without Content-Range.");
+  if (!isPlainOrGzip(headers["content-encoding"], "identity")) {
+    throw new Refusal(415, "The Content-Encoding must be gzip, or absent.", { "Accept-Encoding": "gzip" });
+  }
+  if (!isPlainOrGzip(headers["transfer-encoding"], "chunked")) {
+    throw new Refusal(501, "The Transfer-Encoding must be chunked, or absent.");
+  }
+}
+
+/** Whether `unpack` can undo these codings, of which the one called `neutral` needs no undoing. */
+function isPlainOrGzip(header: string | undefined, neutral: string): boolean {
+  if (header === undefined || header === "gzip") return true;
+  const codings = membersOf(header.toLowerCase()).filter((coding) => coding !== neutral);
+  return /^((x-)?gzip)?$/.test(codings.join());
 }
 
 /** Reads request bodies, within a limit for each and one for all. */

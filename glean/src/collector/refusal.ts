@@ -3,6 +3,8 @@ export class Refusal extends Error {
   constructor(
     readonly status: number,
     message: string,
+    /** What the status obliges the answer to say. */
+    readonly headers: Record<string, string> = {},
   ) {
     super(message);
   }

@@ -2,7 +2,8 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import { BodyReader, checkAnnouncedLength } from "./body.js";
+import { BodyReader, checkAnnouncedBody } from "./body.js";
+import { normalizeTarget } from "./http-syntax.js";
 import type { Envelope } from "./record.js";
 import { Refusal } from "./refusal.js";
 import { isSubmission, readEnvelope } from "./submission.js";
@@ -60,14 +61,15 @@ export class CollectorServer {
     awaitsGoAhead: boolean,
   ): Promise<void> {
     try {
+      normalizeTarget(request);
+      if (request.method === "OPTIONS" && request.url === "*") return void response.writeHead(204).end();
       if (!isSubmission(request)) return await this.handlers.browse(request, response);
       if (request.method === "OPTIONS") return allowCrossOrigin(request, response);
       if (request.method !== "POST" && request.method !== "PUT") {
-        response.setHeader("Allow", SUBMIT_METHODS);
-        throw new Refusal(405, "Pings are sent with POST or PUT.");
+        throw new Refusal(405, "Pings are sent with POST or PUT.", { Allow: SUBMIT_METHODS });
       }
       const envelope = readEnvelope(request);
-      checkAnnouncedLength(request);
+      checkAnnouncedBody(request);
       if (awaitsGoAhead) response.writeContinue();
       await this.handlers.receive(envelope, await this.bodies.read(request));
       if (!this.server.listening) response.setHeader("Connection", "close");
@@ -84,6 +86,7 @@ export class CollectorServer {
 function allowCrossOrigin({ headers }: IncomingMessage, response: ServerResponse): void {
   response.writeHead(204, {
     ...CORS,
+    Allow: SUBMIT_METHODS,
     "Access-Control-Allow-Methods": SUBMIT_METHODS,
     "Access-Control-Allow-Headers": headers["access-control-request-headers"] ?? "*",
     "Access-Control-Max-Age": "86400",
@@ -91,10 +94,15 @@ function allowCrossOrigin({ headers }: IncomingMessage, response: ServerResponse
   response.end();
 }
 
-function refuse(request: IncomingMessage, response: ServerResponse, { status, message }: Refusal): void {
+function refuse(
+  request: IncomingMessage,
+  response: ServerResponse,
+  { status, message, headers }: Refusal,
+): void {
   if (response.headersSent) return void response.destroy();
   const text = `${message}\n`;
   response.writeHead(status, {
+    ...headers,
     ...(isSubmission(request) && { ...CORS, "Access-Control-Expose-Headers": "Retry-After" }),
     ...(status >= 500 && { "Retry-After": RETRY_AFTER_SECONDS }),
     "Content-Type": "text/plain; charset=utf-8",

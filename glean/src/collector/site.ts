@@ -64,9 +64,9 @@ export class Site {
     }
 
     if (page) return sendFile(response, 200, page);
-    if (request.method === "HEAD") response.end();
-    else if (path === "/feed") this.feed.stream(response);
-    else await this.analysis.answer(path, parameters, response);
+    if (path !== "/feed") return this.analysis.answer(path, parameters, response);
+    if (request.method === "HEAD") response.writeHead(200, { "Content-Type": "text/event-stream" }).end();
+    else this.feed.stream(response);
   }
 }
 

@@ -1,5 +1,6 @@
 // Reads what a request says about its ping before the body: the path and the headers.
 import type { IncomingMessage } from "node:http";
+import { membersOf } from "./http-syntax.js";
 import type { Envelope } from "./record.js";
 import { notFound, Refusal } from "./refusal.js";
 
@@ -39,7 +40,8 @@ export function readEnvelope(request: IncomingMessage): Envelope {
   if (!matched) throw notFound();
   const envelope = toEnvelope({ applicationId, ping, documentId }, Date.now());
   envelope.debug_tag = header(request, "x-debug-id");
-  envelope.source_tags = header(request, "x-source-tags")?.split(/\s*,\s*/);
+  const tags = header(request, "x-source-tags");
+  envelope.source_tags = tags === undefined ? undefined : membersOf(tags);
   envelope.agent = header(request, "x-telemetry-agent");
   return envelope;
 }

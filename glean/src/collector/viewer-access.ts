@@ -1,6 +1,7 @@
 // Who may see pings: holders of the token and, for the live list on loopback, pages of the collector's origin.
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
+import { bearerTokenOf } from "./http-syntax.js";
 import { Refusal } from "./refusal.js";
 
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
@@ -48,9 +49,9 @@ export class ViewerToken {
     return `${this.cookie}; HttpOnly; SameSite=Lax${headers["x-forwarded-proto"] === "https" ? "; Secure" : ""}`;
   }
 
-  isHeldBy({ headers }: IncomingMessage): boolean {
-    const cookie = headers.cookie?.split(/;\s*/).find((pair) => pair.startsWith(this.cookieName));
-    return isSame(cookie ?? "", this.cookie) || isSame(headers.authorization ?? "", `Bearer ${this.token}`);
+  isHeldBy(request: IncomingMessage): boolean {
+    const cookie = request.headers.cookie?.split(/;\s*/).find((pair) => pair.startsWith(this.cookieName));
+    return isSame(cookie ?? "", this.cookie) || this.is(bearerTokenOf(request));
   }
 }
 
