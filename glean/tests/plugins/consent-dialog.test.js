@@ -11,6 +11,13 @@ import { eventsOf, storageOf } from "../web/site.js";
 import { until } from "./app.js";
 
 const CONSENT_KEY = "glean.1.seed-shop.consent";
+const NOTHING = {
+  technical: false,
+  interaction: false,
+  page_views: false,
+  clicks: false,
+  persistent_storage: false,
+};
 
 describeInBrowser("chromium", "the shop's consent dialog", () => {
   let browser;
@@ -18,7 +25,9 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
   beforeAll(async () => {
     const outDir = mkdtempSync(join(tmpdir(), "glean-test-"));
     config = { root: join(root, "samples/web"), logLevel: "error", build: { outDir }, preview: { port: 0 } };
-    await build(config);
+    const transform = (code, id) =>
+      id.endsWith("web/consent.js") ? `${code}\nwindow.consent = consent;` : null;
+    await build({ ...config, plugins: [{ name: "expose-consent", transform }] });
     browser = await launchBrowser("chromium", { defaultViewport: { width: 1280, height: 800 } });
   });
   afterAll(() => {
@@ -46,6 +55,7 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
       order: () => click("[data-seed=basil]", "#order"),
       events: () => eventsOf(collector.accepted("events")).map(({ name }) => name),
       isAsking: () => tab.$eval("#consent", (dialog) => dialog.open),
+      answers: () => tab.evaluate(() => window.consent.getPermissions()),
       storedKeys: async () => Object.keys(await storageOf(tab)),
     };
   }
@@ -78,6 +88,37 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
     expect(Object.keys(payload.metrics)).toEqual(["labeled_counter"]);
     await until(() => expect(events().sort()).toEqual(["added", "element_click"]));
     expect(await storedKeys()).toEqual([CONSENT_KEY]);
+  });
+
+  test("Enter gives the answer that the boxes show, the first time and later", async () => {
+    const { collector, tab, click, order, answers, isAsking } = await openShop();
+    await click("[name=technical]", "[name=persistent_storage]");
+    await tab.keyboard.press("Enter");
+    const chosen = { ...NOTHING, technical: true, persistent_storage: true };
+    expect([await isAsking(), await answers()]).toEqual([false, chosen]);
+    await order();
+    await collector.waitFor(1, "order");
+
+    await click("#privacy");
+    await tab.keyboard.press("Enter");
+    expect([await isAsking(), await answers()]).toEqual([false, chosen]);
+  });
+
+  test("a source is not granted behind a category that was unticked", async () => {
+    const { click, answers } = await openShop();
+    await click("[name=interaction]", "[name=clicks]", "[name=interaction]", "[value=chosen]");
+    expect(await answers()).toEqual(NOTHING);
+  });
+
+  test("when only some questions are open, the dialog shows the earlier grants, and can reject them too", async () => {
+    const { tab, click, answers } = await openShop();
+    await tab.evaluate(() => window.consent.setPermissions({ technical: true, persistent_storage: true }));
+    await tab.reload();
+    await tab.waitForSelector("#consent[open]");
+    const ticked = await tab.$$eval(":checked", (boxes) => boxes.map(({ name }) => name));
+    expect(ticked).toEqual(["technical", "persistent_storage"]);
+    await click("[value=none]");
+    expect(await answers()).toEqual(NOTHING);
   });
 
   test("after a refusal nothing is sent and the user is not asked again, but can still agree", async () => {

@@ -12,7 +12,12 @@ export function ConsentBanner() {
   }
   return (
     <aside aria-label="Privacy choices">
-      <p>May we count the pages you read and time how fast they load? Nothing is sent before you answer.</p>
+      {/* "Allow" grants all that consent.js lists, so the question names all of it. */}
+      <p>
+        May we measure the pages you read and where you came from, the links you click, how many guests you
+        cook for, and how fast the site is? We would also note your language, browser and system, and keep a
+        random id in this browser to recognize it next time. Nothing is stored or sent before you answer.
+      </p>
       <button onClick={() => banner.answer(false)}>Decline</button>
       <button onClick={() => banner.answer(true)}>Allow</button>
     </aside>

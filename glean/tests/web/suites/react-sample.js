@@ -10,6 +10,14 @@ import { eventually, storageOf } from "../site.js";
 
 const SAMPLE = join(root, "samples/react");
 
+/** How the banner asks for each event. One that is not listed here was taken unasked. */
+const ASKED_AS = {
+  page_load: "the pages you read and where you came from",
+  element_click: "the links you click",
+  scaled: "how many guests",
+  web_vital: "how fast",
+};
+
 async function deploy() {
   const outDir = scratchFolder();
   // In a process of its own, or React would be built for the test runner's NODE_ENV.
@@ -47,7 +55,7 @@ export function testReactSample({ newTab }) {
     const arrived = (count) => eventually(() => expect(actions().length).toBeGreaterThanOrEqual(count));
 
     await tab.goto(url);
-    await tab.waitForSelector("aside");
+    const question = await (await tab.waitForSelector("aside")).evaluate((banner) => banner.textContent);
     await click("Pancakes");
     await click("One more guest");
     expect([await storageOf(tab), recordsIn(collector.data)]).toEqual([{}, []]);
@@ -83,6 +91,10 @@ export function testReactSample({ newTab }) {
         .map(({ name }) => name)
         .sort(),
     ).toEqual(["FCP", "LCP", "TTFB"]);
+
+    for (const { event } of events()) expect(question).toContain(ASKED_AS[event]);
+    expect(recordsIn(collector.data)[0].client_id).toBeDefined();
+    expect(question).toContain("keep a random id in this browser");
 
     await click("Privacy choices");
     await click("Decline");
