@@ -1,6 +1,7 @@
 // Declares the commands. Each lives in commands/ and is loaded only when it is run.
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../../package.json";
+import { FLAGS } from "../collector/analysis/flags.js";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "./failure.js";
 import { SETTINGS_HELP } from "./generate/settings-help.js";
 
@@ -134,25 +135,18 @@ program
   .addOption(new Option("--clickhouse <url>", "store pings in ClickHouse instead").conflicts("data"))
   .action(run(() => import("./commands/import.js")));
 
-program
+const query = program
   .command("query")
   .description("Answer a question about the stored pings")
   .argument("[what]", "clients, metrics, errors, retention, funnel, experiments, extras, or a metric's name")
   .argument("[files...]", "definition files, which say how each metric is counted")
   .option("--data <folder>", "where pings are stored", "glean-data")
-  .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"))
-  .option("--app <id>", "the application, if the store has several")
-  .option("--from <day>", "the first UTC day, as YYYY-MM-DD")
-  .option("--to <day>", "the last UTC day")
-  .option("--by <dimensions>", "split by these, as in day,version,label,extra.KEY,experiment.ID", collect)
-  .option("--where <dimension=value>", "count only what has this value (repeatable)", collect)
-  .option("--ping <name>", "count from this ping")
-  .option("--automation", "include pings with the source tag automation")
-  .option("--top <rows>", "keep only the rows with the greatest first measure")
-  .option("--compare <branch>", "with --by experiment.ID: how each branch differs from this one")
-  .option("--steps <events>", "the events of a funnel, in order, separated by commas")
-  .option("--within <time>", "how long a funnel may take, as in 30m (default: 1d)")
-  .option("--period <period>", "of retention: day or week (default: day)")
+  .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"));
+for (const [name, { takes, repeats, help }] of Object.entries(FLAGS)) {
+  const option = new Option(takes ? `--${name} <${takes}>` : `--${name}`, help);
+  query.addOption(repeats ? option.argParser(collect) : option);
+}
+query
   .option("--sql <statement>", "run SQL on the views pings, metrics and events instead")
   .option("--format <format>", "table, json or csv", "table")
   .action(run(() => import("./commands/query.js")));

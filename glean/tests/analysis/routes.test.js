@@ -52,7 +52,7 @@ test("a token from the environment is not printed, and --viewer off leaves no ro
   expect(off.output()).not.toContain("Dashboards");
 });
 
-test("a route takes no SQL, and refuses more than 20,000 rows", async () => {
+test("a route takes no SQL, and gives the top 20,000 rows of a wider split", async () => {
   const labels = Object.fromEntries(Array.from({ length: 20_001 }, (_, at) => [`label_${at}`, at + 1]));
   const data = storeWith(line("2024-03-01", { metrics: { labeled_counter: { "cart.payments": labels } } }));
   const { ask } = await routesOf((await startCollector({ data })).output);
@@ -61,9 +61,10 @@ test("a route takes no SQL, and refuses more than 20,000 rows", async () => {
     400,
     expect.stringContaining('no parameter "sql"'),
   ]);
-  expect(await refusal(await ask("cart.payments", { by: "label" }))).toEqual([
-    400,
-    expect.stringContaining("more than 20,000 rows"),
+  const { rows, notes } = await (await ask("cart.payments", { by: "label" })).json();
+  expect([rows.length, notes]).toEqual([
+    20_000,
+    expect.arrayContaining([expect.stringContaining("more than 20,000 rows")]),
   ]);
   const top = await ask("cart.payments", { by: "label", top: 1, format: "json" });
   expect(await top.json()).toEqual([{ label: "label_20000", total: 20_001, clients: 1 }]);

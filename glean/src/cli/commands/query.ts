@@ -4,11 +4,13 @@ import { join } from "node:path";
 import type { Answer } from "../../collector/analysis/answer.js";
 import { ask, askInSql } from "../../collector/analysis/ask.js";
 import type { Engine, Progress } from "../../collector/analysis/engine.js";
+import { FLAG_NAMES, type Wording } from "../../collector/analysis/flags.js";
 import { type Format, FORMATS, printable } from "../../collector/analysis/formats.js";
+import { KINDS } from "../../collector/analysis/kinds.js";
 import { Mistake, oneOf } from "../../collector/analysis/mistakes.js";
 import { openEngine } from "../../collector/analysis/open-engine.js";
 import { removeTemporaryFolder } from "../../collector/files/in-use.js";
-import { readQuestion, readRange, SINGLE_FLAGS, type Wording } from "../../collector/analysis/question.js";
+import { readQuestion, readRange } from "../../collector/analysis/question.js";
 import type { StoreChoice } from "../../collector/open-store.js";
 import { isTerminal, print } from "../print.js";
 
@@ -18,7 +20,8 @@ const LIMITS = { rows: 1_000_000, memoryBytes: 1000 * 1024 * 1024 };
 const MIN_REPORTED_BYTES = 32 * 1024 * 1024;
 const LOG_INTERVAL_MS = 2000;
 
-interface QueryOptions extends Omit<Wording, "what">, StoreChoice {
+/** Beside these it has the flags of a question, in camel case. */
+interface QueryOptions extends StoreChoice, Record<string, unknown> {
   format: string;
   sql?: string;
 }
@@ -47,17 +50,24 @@ type Run = (engine: Engine) => Promise<Answer>;
 
 const isDefinitionFile = (name: string): boolean => /\.ya?ml$/i.test(name) && existsSync(name);
 
+/** The flags that were given, as they are spelled. */
+function flagsOf(options: QueryOptions): Omit<Wording, "what"> {
+  const pairs = FLAG_NAMES.map((flag) => [
+    flag,
+    options[flag.replace(/-(.)/g, (_, next) => next.toUpperCase())],
+  ]);
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
 async function prepareQuestion(
   what: string | undefined,
   files: string[],
   options: QueryOptions,
 ): Promise<Run> {
   if (what === undefined || isDefinitionFile(what)) {
-    throw new Mistake(
-      "Say first what to ask: clients, metrics, errors, retention, funnel, experiments, or a metric's name.",
-    );
+    throw new Mistake(`Say first what to ask: ${[...KINDS.keys()].join(", ")}, or a metric's name.`);
   }
-  const question = readQuestion({ ...options, what });
+  const question = readQuestion({ ...flagsOf(options), what });
   const declarations = files.length
     ? await (await import("../load-declarations.js")).loadDeclarations(files, "Nothing was asked.")
     : undefined;
@@ -67,10 +77,10 @@ async function prepareQuestion(
 function prepareSql(sql: string, what: string | undefined, options: QueryOptions): Run {
   if (what !== undefined && !isDefinitionFile(what)) throw new Mistake("Give either a question or --sql.");
   if (!sql.trim()) throw new Mistake('--sql takes a statement, such as "SELECT count(*) FROM pings".');
-  const flags = [...SINGLE_FLAGS, "by", "where", "automation"] as const;
-  const needless = flags.find((flag) => options[flag] !== undefined && !["app", "from", "to"].includes(flag));
+  const { app = [], from, to, ...others } = flagsOf(options);
+  const [needless] = Object.keys(others);
   if (needless) throw new Mistake(`--${needless} does not apply to --sql. Say it in the statement.`);
-  const scope = { app: options.app, ...readRange(options) };
+  const scope = { apps: [app].flat(), ...readRange({ from, to }) };
   return (engine) => askInSql(engine, sql, scope);
 }
 

@@ -1,12 +1,37 @@
+import type { Period } from "./calendar.js";
+
 /** An integer is a `bigint` only where a number would lose digits. */
 export type Cell = string | number | bigint | boolean | null;
 
-export interface Column {
+/** What numbers are measured in. */
+export interface Measurement {
+  /** `byte`, a unit of time, `share` for a fraction of one, or `points` for a difference between such fractions. */
+  unit?: string;
+  /** The `unit` of a definition, which may mean anything. It is shown as written, and nothing is converted. */
+  word?: string;
+}
+
+export interface Column extends Measurement {
   name: string;
   /** Measures follow the columns that tell rows apart. */
   isMeasure?: boolean;
-  /** `byte`, a unit of time, `share` for a fraction of one, or the metric's own word. */
-  unit?: string;
+  /** Set if the cells name hours, days, weeks or months. */
+  period?: Period;
+  /** Those of the periods that the answer covers only in part: the range cuts them, or they are not over. */
+  cut?: string[];
+  /**
+   * Set if the cells are the minimums of buckets. For each bucket that is over a tenth wide, it has the greatest
+   * value in the bucket, or `null` if the bucket has no end.
+   */
+  ranges?: Record<string, number | null>;
+}
+
+/** A cohort of `retention`. A period without a row had nobody if it is up to `lastPeriod`, and is yet to come if not. */
+export interface Cohort {
+  /** The cells that its rows begin with: the groups, then `cohort`. */
+  key: Cell[];
+  clients: number;
+  lastPeriod: number;
 }
 
 export interface Table {
@@ -14,17 +39,21 @@ export interface Table {
   rows: Cell[][];
   /** Of the metric that was asked about. */
   type?: string;
+  cohorts?: Cohort[];
 }
 
 export interface Answer extends Table {
-  /** What a reader must know to take the numbers rightly. */
+  /** What a reader must know to take the numbers rightly. They name flags only as nouns, for `forPages`. */
   notes: string[];
+  /** The range on the clocks of the question's zone, as `2026-03-02T14:30`. `to` is outside it, and never after now. */
+  span?: { from?: string; to: string };
 }
 
 export const keys = (...names: string[]): Column[] => names.map((name) => ({ name }));
 
-export const measures = (names: string[], unit?: string): Column[] =>
-  names.map((name) => ({ name, isMeasure: true, unit }));
+/** A text stands for a `unit`. */
+export const measures = (names: string[], unit?: string | Measurement): Column[] =>
+  names.map((name) => ({ name, isMeasure: true, ...(typeof unit === "string" ? { unit } : unit) }));
 
 export function toInteger(value: bigint): number | bigint {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;

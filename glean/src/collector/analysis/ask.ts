@@ -1,23 +1,21 @@
 // From a question to its answer, on any engine.
 import type { Declarations } from "../declarations.js";
 import type { Answer, Table } from "./answer.js";
-import { splitDimension } from "./dimensions.js";
+import { Calendar } from "./calendar.js";
+import { checkMetricDimensions, checkNames } from "./check-names.js";
+import { localArrival } from "./dimension-sql.js";
 import type { Engine } from "./engine.js";
-import { Inquiry, mapOf } from "./inquiry.js";
+import { daysOf, Inquiry } from "./inquiry.js";
+import { KINDS } from "./kinds.js";
 import { Mistake, unknownName } from "./mistakes.js";
 import type { Question, Range } from "./question.js";
-import { clients, experiments } from "./questions/clients.js";
-import { errors } from "./questions/errors.js";
-import { funnel } from "./questions/funnel.js";
-import { extras, inventory } from "./questions/inventory.js";
 import { metric } from "./questions/metric.js";
-import { retention } from "./questions/retention.js";
+import { markRange } from "./range-notes.js";
 import { findSubject, knownNames } from "./subject.js";
 import { suggestValues } from "./suggest-values.js";
+import { inUnit } from "./unit.js";
 
-const GENERAL_QUESTIONS = new Map<string, (inquiry: Inquiry) => Promise<Table>>(
-  Object.entries({ clients, metrics: inventory, errors, retention, funnel, experiments, extras }),
-);
+const NO_PINGS = "No ping has been stored yet.";
 
 export async function ask(
   engine: Engine,
@@ -25,86 +23,73 @@ export async function ask(
   declarations?: Declarations,
   askedAt = Date.now(),
 ): Promise<Answer> {
-  const application = await chooseApplication(engine, question.app);
-  return engine.read(application, askedAt, async (dataset) => {
-    const inquiry = new Inquiry(question, dataset, declarations);
-    const table = await answer(inquiry);
+  const applications = await chooseApplications(engine, question.apps);
+  const calendar = new Calendar(question.timeZone);
+  return engine.read(applications[0] ?? "", askedAt, async (stored) => {
+    const inquiry = new Inquiry(question, {
+      dataset: inUnit(stored),
+      declarations,
+      localArrival: await localArrival(stored, calendar, daysOf(question.span)),
+    });
     // A store without pings knows no names, and cannot tell a wrong one.
-    if (application) await checkNames(inquiry, table);
-    if (!table.rows.length) await suggestValues(inquiry);
-    const month = question.by.indexOf("month");
-    if (month >= 0) for (const row of table.rows) row[month] = String(row[month]).slice(0, 7);
-    return { ...table, notes: [...(application ? dataset.notes : [NO_PINGS]), ...new Set(inquiry.notes)] };
+    const table = applications.length ? await checkedTable(inquiry) : await tableFor(inquiry);
+    const notes = [...(applications.length ? stored.notes : [NO_PINGS]), ...inquiry.notes];
+    const answer = { ...table, notes };
+    markRange(answer, question.span, calendar, askedAt);
+    return { ...answer, notes: [...new Set(notes)] };
   });
 }
 
 export async function askInSql(
   engine: Engine,
   sql: string,
-  scope: Range & { app?: string },
+  scope: Range & { apps: string[] },
 ): Promise<Answer> {
-  const application = await chooseApplication(engine, scope.app);
-  return engine.read(application, Date.now(), async (dataset) => ({
+  const applications = await chooseApplications(engine, scope.apps);
+  return engine.read(applications[0] ?? "", Date.now(), async (dataset) => ({
     ...(await dataset.selectFromViews(sql, scope)),
-    notes: application ? dataset.notes : [NO_PINGS],
+    notes: applications.length ? dataset.notes : [NO_PINGS],
   }));
 }
 
-const NO_PINGS = "No ping has been stored yet.";
-
-/** Gives an empty id if the store has no application. */
-async function chooseApplication(engine: Engine, asked?: string): Promise<string> {
+/** Gives none if the store has no application. */
+async function chooseApplications(engine: Engine, asked: string[]): Promise<string[]> {
   const stored = (await engine.applications()).sort();
-  if (asked === undefined && stored.length > 1) {
+  if (!asked.length && stored.length > 1) {
     throw new Mistake(`The store has several applications. Choose one with --app: ${stored.join(", ")}.`);
   }
-  if (asked === undefined || !stored.length) return stored[0] ?? "";
-  // SDKs write "org.example.App" as "org-example-app" in a ping's path.
-  const id = stored.find(
-    (name) => name === asked || name === asked.replace(/[^a-z0-9]+/gi, "-").toLowerCase(),
-  );
-  if (!id) throw unknownName("application", asked, stored);
-  return id;
+  if (!asked.length || !stored.length) return stored;
+  const ids = asked.map((name) => {
+    // SDKs write "org.example.App" as "org-example-app" in a ping's path.
+    const id = [name, name.replace(/[^a-z0-9]+/gi, "-").toLowerCase()].find((one) => stored.includes(one));
+    if (!id) throw unknownName("application", name, stored);
+    return id;
+  });
+  return [...new Set(ids)].sort();
 }
 
-async function answer(inquiry: Inquiry): Promise<Table> {
+async function checkedTable(inquiry: Inquiry): Promise<Table> {
+  const { by, where } = inquiry.question;
+  const booleans = await checkMetricDimensions(inquiry);
+  const table = await tableFor(inquiry);
+  await checkNames(inquiry, table);
+  if (!table.rows.length) await suggestValues(inquiry, where);
+  const keys = [...table.rows, ...(table.cohorts ?? []).map(({ key }) => key)];
+  for (const at of booleans.map((dimension) => by.indexOf(dimension)).filter((at) => at >= 0)) {
+    for (const key of keys) if (key[at] !== null) key[at] = key[at] === "true";
+  }
+  return table;
+}
+
+async function tableFor(inquiry: Inquiry): Promise<Table> {
   const { what } = inquiry.question;
-  const general = GENERAL_QUESTIONS.get(what);
-  if (general) return general(inquiry);
+  const kind = KINDS.get(what);
+  if (kind) {
+    inquiry.refuse("of", "weight");
+    return kind(inquiry);
+  }
   const subject = await findSubject(inquiry, what);
   if (subject) return { ...(await metric(inquiry, subject)), type: subject.type };
-  const known = [...GENERAL_QUESTIONS.keys(), ...(await knownNames(inquiry))];
+  const known = [...KINDS.keys(), ...(await knownNames(inquiry))];
   throw unknownName("question or metric", what, known, '"glean query metrics" lists the metrics.');
-}
-
-/** A misspelt ping, experiment or extra would just match nothing. Only then are the stored names looked up. */
-async function checkNames(inquiry: Inquiry, { rows }: Table): Promise<void> {
-  const { question, dataset, declarations, sql } = inquiry;
-  const check = async (
-    noun: string,
-    name: string,
-    declared: string[],
-    column: string,
-    relation: string,
-  ): Promise<void> => {
-    if (declared.includes(name)) return;
-    const stored = await inquiry.rows(`SELECT DISTINCT ${column} FROM (${relation}) ORDER BY 1`);
-    const known = [...declared, ...stored.map(([one]) => String(one))];
-    if (!known.includes(name)) throw unknownName(noun, name, known);
-  };
-
-  if (question.ping !== undefined && (!rows.length || question.what === "metrics")) {
-    await check("ping", question.ping, [...(declarations?.pings.keys() ?? [])], "ping", dataset.pings({}));
-  }
-  for (const dimension of inquiry.dimensions) {
-    const [family, member = ""] = splitDimension(dimension);
-    if (family !== "experiment" && family !== "extra") continue;
-    const at = question.by.indexOf(dimension);
-    if (at >= 0 && rows.some((row) => row[at] !== null)) continue;
-    const names = question.steps.length ? question.steps : [question.what];
-    const declared = names.flatMap((name) => declarations?.metrics.get(name)?.extraKeys ?? []);
-    const members = sql.each(sql.keysOf(mapOf(family)));
-    if (family === "extra") await check("extra key", member, declared, members, dataset.events({ names }));
-    else await check("experiment", member, [], members, dataset.pings({}));
-  }
 }

@@ -1,6 +1,6 @@
 // An answer as text: for people, for programs, and for spreadsheets.
 import { formatAmount, isScaledUnit } from "../units.js";
-import type { Cell, Column, Table } from "./answer.js";
+import type { Cell, Column, Measurement, Table } from "./answer.js";
 
 const MAX_TABLE_CELL_CHARACTERS = 100;
 
@@ -10,13 +10,24 @@ const LOCALE = "en-US";
 export const FORMATS = { table: toTable, json: toJson, csv: toCsv };
 export type Format = keyof typeof FORMATS;
 
-/** A cell as people read it. */
-export function formatCell(cell: Cell, { isMeasure, unit }: Omit<Column, "name">): string {
-  if (cell === null) return isMeasure ? "–" : "(none)";
+type Look = Omit<Column, "name">;
+
+/** A cell as people read it. A percentile that lies in a wide bucket is shown as that bucket's range. */
+export function formatCell(cell: Cell, look: Look): string {
+  if (cell === null) return look.isMeasure ? "–" : "(none)";
   if (typeof cell === "string" || typeof cell === "boolean") return cell === "" ? "(empty)" : String(cell);
-  if (unit === "share") return `${formatNumber(Number(cell) * 100, 1)}%`;
-  if (unit && isScaledUnit(unit)) return formatAmount(Number(cell), unit, LOCALE);
-  return `${formatNumber(cell, 2)}${unit ? ` ${unit}` : ""}`;
+  const greatest = look.ranges?.[String(cell)];
+  if (greatest === undefined) return formatMeasure(cell, look);
+  if (greatest === null) return `${formatMeasure(cell, look)} or more`;
+  return `${formatMeasure(cell, { unit: look.unit })}–${formatMeasure(greatest, look)}`;
+}
+
+/** A number in a column's unit, such as a tick of an axis. */
+export function formatMeasure(value: number | bigint, { unit, word }: Measurement): string {
+  if (unit === "share") return `${formatNumber(Number(value) * 100, 1)}%`;
+  if (unit === "points") return `${formatNumber(Number(value) * 100, 1)} points`;
+  if (unit && isScaledUnit(unit)) return formatAmount(Number(value), unit, LOCALE);
+  return [formatNumber(value, 2), unit ?? word].filter(Boolean).join(" ");
 }
 
 function formatNumber(value: number | bigint, maximumFractionDigits: number): string {
@@ -61,8 +72,20 @@ function toJson({ columns, rows }: Table): string {
   return rows.length ? `[\n${objects.join(",\n")}\n]\n` : "[]\n";
 }
 
+/** Units get columns of their own at the end, so that the names of the others are those of JSON. */
 function toCsv({ columns, rows }: Table): string {
-  return [columns.map(({ name }) => name), ...rows].map((row) => `${row.map(csvField).join(",")}\n`).join("");
+  const measured = columns.flatMap(({ name, unit, word }) => {
+    const named = unit === "share" || unit === "points" ? undefined : (unit ?? word);
+    return named ? { name, named } : [];
+  });
+  const isShared = measured.every(({ named }) => named === measured[0]!.named);
+  const units = isShared ? measured.slice(0, 1) : measured;
+  const header = [
+    ...columns.map(({ name }) => name),
+    ...units.map(({ name }) => (isShared ? "unit" : `${name}_unit`)),
+  ];
+  const lines = [header, ...rows.map((row) => [...row, ...units.map(({ named }) => named)])];
+  return lines.map((line) => `${line.map(csvField).join(",")}\n`).join("");
 }
 
 function csvField(cell: Cell): string {

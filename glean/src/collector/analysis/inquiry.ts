@@ -1,76 +1,75 @@
-// One question on its way to an answer: the SQL for its dimensions and filters, and its notes.
+// One question on its way to an answer: the rows that it asks about, and its notes.
 import type { Declarations } from "../declarations.js";
 import { DELETION_PINGS } from "../record.js";
-import { type Cell, type Column, keys, sortRows, type Table } from "./answer.js";
-import { isWithinPing, splitDimension, TIME_DIMENSIONS } from "./dimensions.js";
+import { type Cell, type Column, sortRows, type Table } from "./answer.js";
+import { isPeriod, type Span, utcDayOf } from "./calendar.js";
+import { DimensionSql } from "./dimension-sql.js";
+import { familyOf, isWithinPing, OWN_DIMENSIONS } from "./dimensions.js";
 import { allOf, among, type Dataset, type Dialect, type Scope } from "./engine.js";
-import { Mistake } from "./mistakes.js";
-import type { Question } from "./question.js";
+import { Mistake, TooManyRows } from "./mistakes.js";
+import type { Question, Range } from "./question.js";
+import { list } from "./sql.js";
+import { largestSeries } from "./widest.js";
 
-export const CLIENTS = "count(DISTINCT client)";
+/** What an inquiry shares with those that are varied from it. */
+export interface Setting {
+  dataset: Dataset;
+  declarations?: Declarations;
+  /** See the function of this name. */
+  localArrival: string;
+}
 
-export const list = (...items: (string | string[])[]): string => items.flat().join(", ");
-
-/** Without rows, an aggregate over no groups would still give one. */
-export const groupBy = (columns: string[]): string =>
-  columns.length ? `GROUP BY ${list(columns)}` : "HAVING count(*) > 0";
-
-export const partitionBy = (columns: string[]): string =>
-  columns.length ? `PARTITION BY ${list(columns)}` : "";
+/** The UTC days that hold a span. */
+export const daysOf = ({ since, until }: Span): Range => ({
+  from: since === undefined ? undefined : utcDayOf(since),
+  to: until === undefined ? undefined : utcDayOf(until - 1),
+});
 
 export class Inquiry {
+  /** Whole sentences, which name a flag only as a noun. A note that is given twice is shown once. */
   readonly notes: string[] = [];
+  readonly dataset: Dataset;
+  readonly declarations?: Declarations;
   readonly sql: Dialect;
   /** The names that the dimensions of `--by` have in SQL. */
   readonly groups: string[];
+  /** All that the question names, in `--by`, in `--where` and in its steps. */
+  readonly dimensions: string[];
+  readonly dimensionSql: DimensionSql;
 
   constructor(
     readonly question: Question,
-    readonly dataset: Dataset,
-    readonly declarations?: Declarations,
+    private readonly setting: Setting,
   ) {
-    this.sql = dataset.sql;
+    const conditions = [...question.where, ...question.steps.flatMap(({ where }) => where)];
+    this.dataset = setting.dataset;
+    this.declarations = setting.declarations;
+    this.sql = setting.dataset.sql;
     this.groups = question.by.map((_, at) => `group_${at}`);
+    this.dimensions = [...new Set([...question.by, ...conditions.map(({ dimension }) => dimension)])];
+    this.dimensionSql = new DimensionSql(this.dataset, this.dimensions, setting.localArrival);
   }
 
   /** The same inquiry, with a part of the question changed. Its notes are its own. */
   varied(change: Partial<Question>): Inquiry {
-    return new Inquiry({ ...this.question, ...change }, this.dataset, this.declarations);
+    return new Inquiry({ ...this.question, ...change }, this.setting);
   }
 
-  /** All that the question names, in `--by` and `--where`. */
-  get dimensions(): string[] {
-    return [...new Set([...this.question.by, ...this.question.where.keys()])];
-  }
-
-  /** What the question needs of these metrics or events, or of all. */
+  /** What the question needs of these metrics or events, or of all. `facts` cuts its whole days to the range. */
   scope(names?: string[]): Scope {
-    const { from, to } = this.question;
-    const needsMaps = this.dimensions.some((name) =>
-      ["attribution", "experiment"].includes(splitDimension(name)[0]),
-    );
-    return { from, to, names, needsMaps };
+    const needsMaps = this.dimensions.some((name) => ["attribution", "experiment"].includes(familyOf(name)));
+    return { ...daysOf(this.question.span), names, needsMaps };
   }
 
-  /** Refuses labels, extras and buckets, except these families of them. */
+  /** Refuses the dimensions that only some questions have, except these families of them. */
   allowWithinPing(families: readonly string[]): void {
-    const { what } = this.question;
-    const wrong = this.dimensions.find(
-      (name) => isWithinPing(name) && !families.includes(splitDimension(name)[0]),
-    );
+    const wrong = this.dimensions.find((name) => isWithinPing(name) && !families.includes(familyOf(name)));
     if (!wrong) return;
-    const owners: Record<string, string> = {
-      label: "labeled metrics",
-      key: "dual labeled metrics",
-      extra: "events",
-      bucket: "distributions, quantities and timespans",
-    };
-    throw new Mistake(
-      `"${what}" has no ${wrong}: that dimension is for ${owners[splitDimension(wrong)[0]]}.`,
-    );
+    const owners = OWN_DIMENSIONS.get(familyOf(wrong));
+    throw new Mistake(`"${this.question.what}" has no ${wrong}: that dimension is for ${owners}.`);
   }
 
-  refuse(...flags: ("compare" | "top")[]): void {
+  refuse(...flags: ("compare" | "top" | "of" | "weight")[]): void {
     const flag = flags.find((name) => this.question[name] !== undefined);
     if (flag) throw new Mistake(`--${flag} does not apply to this question about "${this.question.what}".`);
   }
@@ -87,12 +86,35 @@ export class Inquiry {
     return ping === undefined ? undefined : among(this.sql, "ping", [ping]);
   }
 
-  /** The rows of `relation` that count and pass the filters, with their groups, then `columns`. */
+  /** The condition that the range sets. */
+  get isInRange(): string {
+    const { since, until } = this.question.span;
+    return allOf([since !== undefined && `arrived >= ${since}`, until !== undefined && `arrived < ${until}`]);
+  }
+
+  /** The condition that the range and `--where` set. */
+  get isAsked(): string {
+    return allOf([this.isInRange, this.dimensionSql.passes(this.question.where)]);
+  }
+
+  /** The part of a select list that gives a row its groups. */
+  get selectGroups(): string[] {
+    return this.question.by.map((name, at) => `${this.valueOf(name)} AS ${this.groups[at]}`);
+  }
+
+  valueOf(dimension: string): string {
+    return this.dimensionSql.valueOf(dimension);
+  }
+
+  /** Gives `relation` the columns that the question's dimensions need. */
+  withDimensions(relation: string): string {
+    return this.dimensionSql.joined(relation, daysOf(this.question.span));
+  }
+
+  /** The rows of `relation` that count and that the question asks about, with their groups, then `columns`. */
   facts(relation: string, columns: string, ...conditions: (string | false | undefined)[]): string {
-    const groups = this.question.by.map((name, at) => `${this.valueOf(name)} AS ${this.groups[at]}`);
-    const filters = [...this.question.where].map(([name, values]) => this.filter(name, values));
-    return `SELECT ${list(groups, columns)} FROM (${relation})
-      WHERE ${allOf([this.isCounted, ...filters, ...conditions])}`;
+    return `SELECT ${list(this.selectGroups, columns)} FROM (${this.withDimensions(relation)})
+      WHERE ${allOf([this.isCounted, this.isAsked, ...conditions])}`;
   }
 
   async rows(sql: string): Promise<Cell[][]> {
@@ -100,39 +122,42 @@ export class Inquiry {
   }
 
   /**
-   * Runs `sql`, whose rows hold the groups, then `columns`. They come sorted by all that is no measure or, with
-   * `--top`, by the first `ranking` measures.
+   * Runs `sql`, which selects the groups, then `columns`. The rows come sorted by all that is no measure or, with
+   * `--top`, by the first `ranking` measures. Of too many rows it gives the largest series, with a note.
    */
   async table(sql: string, columns: Column[], ranking = 1): Promise<Table> {
     const { top } = this.question;
-    const width = this.groups.length + columns.filter(({ isMeasure }) => !isMeasure).length;
-    if (!top) return this.tableOf(sortRows(await this.rows(sql), width), columns);
+    const table = this.tableOf([], columns);
+    const width = table.columns.filter(({ isMeasure }) => !isMeasure).length;
+    if (!top) return { ...table, rows: sortRows(await this.allOrLargest(sql, table.columns), width) };
     const greatest = Array.from({ length: ranking }, (_, at) => `${width + at + 1} DESC`);
     const ties = Array.from({ length: width }, (_, at) => String(at + 1));
-    return this.tableOf(await this.rows(`${sql} ORDER BY ${list(greatest, ties)} LIMIT ${top}`), columns);
+    const rows = await this.rows(`${sql} ORDER BY ${list(greatest, ties)} LIMIT ${top + 1}`);
+    if (rows.length > top) {
+      const rowsKept = top === 1 ? "row" : `${top} rows`;
+      this.notes.push(
+        `The answer is cut to the ${rowsKept} with the greatest ${table.columns[width]!.name}.`,
+      );
+    }
+    return { ...table, rows: rows.slice(0, top) };
   }
 
   /** `rows` hold the groups, then `columns`. */
   tableOf(rows: Cell[][], columns: Column[]): Table {
-    return { columns: [...keys(...this.question.by), ...columns], rows };
+    const groups = this.question.by.map((name): Column =>
+      isPeriod(name) ? { name, period: name } : { name },
+    );
+    return { columns: [...groups, ...columns], rows };
   }
 
-  valueOf(dimension: string): string {
-    const [family, member = ""] = splitDimension(dimension);
-    if (family === "week" || family === "month") return startOf(family, "day");
-    if (family === "attribution") return `nullIf(${this.sql.lookUp(family, member)}, '')`;
-    return member ? this.sql.lookUp(mapOf(family), member) : family;
-  }
-
-  private filter(dimension: string, values: string[]): string {
-    const value = this.valueOf(dimension);
-    if (TIME_DIMENSIONS.includes(dimension)) return among(this.sql, `CAST(${value} AS VARCHAR)`, values);
-    return among(this.sql, `coalesce(${value}, '')`, values);
+  private async allOrLargest(sql: string, columns: Column[]): Promise<Cell[][]> {
+    try {
+      return await this.rows(sql);
+    } catch (error) {
+      if (!(error instanceof TooManyRows)) throw error;
+      const { rows, note } = await largestSeries(this.dataset, sql, columns, error);
+      this.notes.push(note);
+      return rows;
+    }
   }
 }
-
-/** The column that holds a family of dimensions. */
-export const mapOf = (family: string): string => (family === "experiment" ? "experiments" : family);
-
-export const startOf = (period: string, day: string): string =>
-  period === "day" ? day : `CAST(date_trunc('${period}', ${day}) AS DATE)`;

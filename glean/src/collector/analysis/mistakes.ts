@@ -27,12 +27,13 @@ export function oneOf<Name extends string>(noun: string, name: string, known: re
   return name as Name;
 }
 
-export function tooManyRows(limit: number): Mistake {
-  const count = limit.toLocaleString("en-US");
-  return new Mistake(
-    `The answer has more than ${count} rows. Choose fewer days or dimensions, or the largest with --top.`,
-  );
+export class TooManyRows extends Mistake {
+  constructor(readonly limit: number) {
+    super(`The answer has more than ${limit.toLocaleString("en-US")} rows. Choose fewer days or dimensions.`);
+  }
 }
+
+export const tooManyRows = (limit: number): Mistake => new TooManyRows(limit);
 
 export function tooMuchMemory(): Mistake {
   return new Mistake("The question needs more memory than it may use. Choose fewer days or dimensions.");

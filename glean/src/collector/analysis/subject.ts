@@ -2,6 +2,7 @@
 import type { DeclaredMetric } from "../declarations.js";
 import { allOf, among, type Sighting } from "./engine.js";
 import type { Inquiry } from "./inquiry.js";
+import type { Question } from "./question.js";
 
 export interface Subject {
   name: string;
@@ -23,6 +24,11 @@ export function firstDeclaredPing(declared?: DeclaredMetric): string | undefined
 /** Whether the question itself keeps the kinds of ping apart, or picks among them. */
 export function choosesPings({ question, dimensions }: Inquiry): boolean {
   return question.ping !== undefined || dimensions.includes("ping");
+}
+
+/** The metric or the events that a question is about. */
+export function subjectNames({ what, steps }: Question): string[] {
+  return steps.length ? [...new Set(steps.map(({ event }) => event))] : [what];
 }
 
 const distinct = (names: string[]): string[] => [...new Set(names)].sort();
@@ -48,7 +54,7 @@ export async function findSubject(inquiry: Inquiry, name: string): Promise<Subje
   }
   if (ping && otherPings.length) {
     notes.push(
-      `${name} is counted from the "${ping}" ping. It is also in: ${otherPings.join(", ")} (see --ping).`,
+      `${name} is counted from the "${ping}" ping. It is also in: ${otherPings.join(", ")}. Choose another with --ping.`,
     );
   }
   const condition = allOf([

@@ -1,28 +1,33 @@
 import { closest } from "../closest.js";
 import { quote } from "../quote.js";
-import { isWithinPing, TIME_DIMENSIONS } from "./dimensions.js";
+import type { Condition } from "./conditions.js";
+import { familyOf, isWithinPing, TIME_DIMENSIONS } from "./dimensions.js";
 import type { Inquiry } from "./inquiry.js";
+import { subjectNames } from "./subject.js";
 
 const MAX_COMPARED_VALUES = 1000;
 
-/** For an answer without rows. A value that nobody sent is no mistake, but one beside it may be what was meant. */
-export async function suggestValues(inquiry: Inquiry): Promise<void> {
-  for (const [dimension, values] of inquiry.question.where) {
-    if (TIME_DIMENSIONS.includes(dimension)) continue;
-    const value = `coalesce(${inquiry.valueOf(dimension)}, '')`;
-    const rows = await inquiry.rows(`SELECT ${value} AS sent FROM (${relationWith(inquiry, dimension)})
-      GROUP BY sent ORDER BY count(*) DESC, sent LIMIT ${MAX_COMPARED_VALUES}`);
+/** For conditions that nothing passed. A value that nobody sent is no mistake, but one beside it may be what was meant. */
+export async function suggestValues(inquiry: Inquiry, conditions: Condition[]): Promise<void> {
+  for (const { dimension, operator, value } of conditions) {
+    const relation = operator === "=" && value && relationWith(inquiry, dimension);
+    if (!relation) continue;
+    const rows = await inquiry.rows(`
+      SELECT coalesce(${inquiry.valueOf(dimension)}, '') AS sent FROM (${inquiry.withDimensions(relation)})
+      GROUP BY sent ORDER BY sent = ${inquiry.sql.text(value)} DESC, count(*) DESC, sent LIMIT ${MAX_COMPARED_VALUES}`);
     const sent = rows.map(([one]) => String(one));
-    for (const asked of values.filter((one) => one && !sent.includes(one))) {
-      const nearest = closest(asked, sent.filter(Boolean));
-      if (nearest)
-        inquiry.notes.push(`No row has the ${dimension} ${quote(asked)}. Did you mean ${quote(nearest)}?`);
-    }
+    const nearest = !sent.includes(value) && closest(value, sent.filter(Boolean));
+    if (nearest)
+      inquiry.notes.push(`No row has the ${dimension} ${quote(value)}. Did you mean ${quote(nearest)}?`);
   }
 }
 
-function relationWith({ dataset, question }: Inquiry, dimension: string): string {
-  if (!isWithinPing(dimension)) return dataset.pings({});
-  const names = question.steps.length ? question.steps : [question.what];
-  return dimension.startsWith("extra.") ? dataset.events({ names }) : dataset.metrics({ names });
+function relationWith(inquiry: Inquiry, dimension: string): string | undefined {
+  const { dataset, question } = inquiry;
+  const scope = inquiry.scope(subjectNames(question));
+  if (familyOf(dimension) === "extra") return dataset.events(scope);
+  if (dimension === "key" || dimension === "label") return dataset.metrics(scope);
+  return TIME_DIMENSIONS.includes(dimension) || isWithinPing(dimension)
+    ? undefined
+    : dataset.pings(inquiry.scope());
 }

@@ -1,5 +1,6 @@
 import { keys, measures, type Table } from "../answer.js";
-import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { CLIENTS, groupBy, list } from "../sql.js";
 
 /** The id of each client's first stored ping, whatever the question's range and filters. */
 export function firstPings({ dataset, isCounted }: Inquiry): string {
@@ -10,8 +11,8 @@ export function firstPings({ dataset, isCounted }: Inquiry): string {
 export function clients(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare");
-  const { dataset, question, groups } = inquiry;
-  const facts = inquiry.facts(dataset.pings(question), "id, client", inquiry.isAskedPing);
+  const { dataset, groups } = inquiry;
+  const facts = inquiry.facts(dataset.pings(inquiry.scope()), "id, client", inquiry.isAskedPing);
   const newClients = `count(CASE WHEN id IN (${firstPings(inquiry)}) THEN 1 END)`;
   return inquiry.table(
     `SELECT ${list(groups, CLIENTS, newClients, "count(*)")} FROM (${facts}) ${groupBy(groups)}`,
@@ -22,12 +23,12 @@ export function clients(inquiry: Inquiry): Promise<Table> {
 export function experiments(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare");
-  const { dataset, question, sql } = inquiry;
+  const { dataset, sql } = inquiry;
   const [experiment, branch] = sql.eachPair(sql.keysOf("experiments"), sql.valuesOf("experiments"));
   const columns = `client, ${experiment} AS experiment, ${branch} AS branch`;
   const groups = [...inquiry.groups, "experiment", "branch"];
   return inquiry.table(
-    `SELECT ${list(groups, CLIENTS)} FROM (${inquiry.facts(dataset.pings(question), columns, inquiry.isAskedPing)})
+    `SELECT ${list(groups, CLIENTS)} FROM (${inquiry.facts(dataset.pings(inquiry.scope()), columns, inquiry.isAskedPing)})
     ${groupBy(groups)}`,
     [...keys("experiment", "branch"), ...measures(["clients"])],
   );

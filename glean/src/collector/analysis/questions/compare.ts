@@ -1,7 +1,8 @@
 // `--compare`: how each branch of an experiment differs from one of them, with clients as the unit.
 import { type Cell, groupOf, measures, ratio, sortRows, type Table } from "../answer.js";
 import { isWithinPing, splitDimension } from "../dimensions.js";
-import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { CLIENTS, groupBy, list } from "../sql.js";
 import { unknownName } from "../mistakes.js";
 import { differenceInterval, type Moments, withZeros } from "../statistics.js";
 
@@ -102,11 +103,11 @@ async function enrolled(inquiry: Inquiry): Promise<{ groups: Cell[][]; of(row: C
   const ofPings = (dimension: string): boolean => !isWithinPing(dimension);
   const wider = inquiry.varied({
     by: question.by.filter(ofPings),
-    where: new Map([...question.where].filter(([dimension]) => ofPings(dimension))),
+    where: question.where.filter(({ dimension }) => ofPings(dimension)),
   });
   const { groups } = wider;
   const rows = await wider.rows(
-    `SELECT ${list(groups, CLIENTS)} FROM (${wider.facts(dataset.pings(question), "client")}) ${groupBy(groups)}`,
+    `SELECT ${list(groups, CLIENTS)} FROM (${wider.facts(dataset.pings(inquiry.scope()), "client")}) ${groupBy(groups)}`,
   );
   const counts = new Map(rows.map((row) => [groupOf(row, groups.length), Number(row.at(-1))]));
   return {

@@ -2,7 +2,8 @@
 import { ERROR_PREFIX } from "../../payload.js";
 import { keys, measures, type Table } from "../answer.js";
 import { among } from "../engine.js";
-import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { CLIENTS, groupBy, list } from "../sql.js";
 import { choosesPings, firstDeclaredPing } from "../subject.js";
 
 const COUNTERS = ["label", "overflow", "state", "type", "value"].map(

@@ -1,5 +1,6 @@
 import { keys, measures, ratio, sortRows, type Table } from "../answer.js";
-import { groupBy, type Inquiry, list, partitionBy } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { groupBy, list, partitionBy } from "../sql.js";
 import { Mistake, unknownName } from "../mistakes.js";
 import { findSubject, knownNames } from "../subject.js";
 
@@ -11,7 +12,8 @@ export async function funnel(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing(["extra"]);
   inquiry.refuse("compare", "top");
   const { dataset, question, groups, sql } = inquiry;
-  const { steps, withinMs } = question;
+  const { withinMs } = question;
+  const steps = question.steps.map(({ event }) => event);
   const names = [...new Set(steps)];
   const conditions = [];
   for (const name of names) conditions.push(await conditionFor(inquiry, name));

@@ -1,7 +1,8 @@
 // What has been seen: the metrics, beside what is declared, and the extra keys of events.
 import { type Declarations, isBuiltIn } from "../../declarations.js";
 import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
-import { CLIENTS, groupBy, type Inquiry, list } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { CLIENTS, groupBy, list } from "../sql.js";
 import { Mistake } from "../mistakes.js";
 
 const EXPIRY_NOTICE_MS = 30 * 86_400_000;

@@ -1,6 +1,7 @@
 import { groupOf, keys, measures, ratio, type Table } from "../answer.js";
 import { allOf } from "../engine.js";
-import { groupBy, type Inquiry, list, startOf } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { groupBy, list } from "../sql.js";
 import { firstPings } from "./clients.js";
 
 /** The range, the filters and the groups pick clients by their first ping. Any later ping is a return. */
@@ -8,14 +9,14 @@ export async function retention(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare", "top");
   const { dataset, question } = inquiry;
-  const start = startOf(question.period, "day");
+  const start = inquiry.valueOf(question.period);
   const members = inquiry.facts(
-    dataset.pings(question),
+    dataset.pings(inquiry.scope()),
     `${start} AS cohort, client AS member`,
     `id IN (${firstPings(inquiry)})`,
   );
-  const visits = `SELECT DISTINCT client, ${start} AS visit FROM (${dataset.pings(question)})
-    WHERE ${allOf([inquiry.isCounted, inquiry.isAskedPing])}`;
+  const visits = `SELECT DISTINCT client, ${start} AS visit FROM (${dataset.pings(inquiry.scope())})
+    WHERE ${allOf([inquiry.isCounted, inquiry.isInRange, inquiry.isAskedPing])}`;
   const periods = `CAST(date_diff('day', cohort, visit) / ${question.period === "week" ? 7 : 1} AS INTEGER)`;
   const cohorts = [...inquiry.groups, "cohort"];
 

@@ -1,6 +1,7 @@
 // Percentiles and histograms, of a distribution's buckets or of exact values.
 import { groupOf, measures, ratio, sortRows, type Table } from "../answer.js";
-import { groupBy, type Inquiry, list, partitionBy } from "../inquiry.js";
+import type { Inquiry } from "../inquiry.js";
+import { groupBy, list, partitionBy } from "../sql.js";
 import type { PerClient } from "./compare.js";
 
 const PERCENTILES = [50, 75, 95, 99];

@@ -1,0 +1,104 @@
+// The flags of `glean query`. Each row is also a parameter of the routes and a key of a card.
+
+export interface Flag {
+  /** What follows the flag, as the help names it. A switch has none. */
+  takes?: string;
+  repeats?: boolean;
+  help: string;
+  /** The only questions that it applies to. */
+  isFor?: readonly string[];
+  /** What the pages call the control that sets it. */
+  control?: string;
+}
+
+const TABLE = {
+  app: {
+    takes: "id",
+    repeats: true,
+    help: "the application, if the store has several; repeat it to join them",
+    control: "the Application menu",
+  },
+  from: { takes: "day", help: "the first day, as YYYY-MM-DD", control: "the first day" },
+  to: { takes: "day", help: "the last day", control: "the last day" },
+  last: { takes: "time", help: "a range that ends now, as in 7d or 6h", control: "the range" },
+  "time-zone": {
+    takes: "zone",
+    help: "whose days and hours to use, as in Asia/Tokyo (default: UTC)",
+    control: "the Time zone menu",
+  },
+  by: {
+    takes: "dimensions",
+    repeats: true,
+    help: "split by these, as in day,version,browser,label,extra.KEY,metric.NAME",
+    control: "the Split menu",
+  },
+  where: {
+    takes: "condition",
+    repeats: true,
+    help: "count only what passes, as in os=Linux, os!=Linux or os~Win (repeatable)",
+    control: "a filter",
+  },
+  ping: { takes: "name", help: "count from this ping", control: "a filter on the ping" },
+  automation: {
+    help: "include robots, and pings with the source tag automation",
+    control: "the Automation box",
+  },
+  top: { takes: "rows", help: "keep only the rows with the greatest first measure", control: "a filter" },
+  of: {
+    takes: "extra",
+    help: "measure a numeric extra of an event, as in extra.cents",
+    control: "the Measure menu",
+  },
+  weight: {
+    takes: "by",
+    help: "client gives each client the same weight in a mean or percentile (default: sample)",
+    control: "the Weight menu",
+  },
+  compare: {
+    takes: "branch",
+    help: "with --by experiment.ID: how each branch differs from this one",
+    control: "the Experiments page",
+  },
+  steps: {
+    takes: "events",
+    help: "the events of a funnel, as in cart.viewed[extra.source=search],cart.paid",
+    isFor: ["funnel"],
+    control: "the list of steps",
+  },
+  within: {
+    takes: "time",
+    help: "how long a funnel may take, as in 30m (default: 1d)",
+    isFor: ["funnel"],
+    control: "the Within menu",
+  },
+  period: {
+    takes: "period",
+    help: "of retention: day or week (default: day)",
+    isFor: ["retention"],
+    control: "the Period menu",
+  },
+} as const satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof TABLE;
+export const FLAGS: Record<FlagName, Flag> = TABLE;
+export const FLAG_NAMES = Object.keys(TABLE) as FlagName[];
+
+type ValueOf<Row> = Row extends { repeats: true }
+  ? string[]
+  : Row extends { takes: string }
+    ? string
+    : boolean;
+
+/** A question as it is typed. Its keys are spelled as the flags are. A single application needs no list. */
+export type Wording = { what: string; app?: string | string[] } & {
+  -readonly [Name in Exclude<FlagName, "app">]?: ValueOf<(typeof TABLE)[Name]>;
+};
+
+/** Words a note or a mistake for the pages, by naming controls in place of flags. Quoted text is left alone. */
+export function forPages(text: string): string {
+  return text.replace(/"(?:[^"\\]|\\.)*"|(^|\. )?--([a-z]+(?:-[a-z]+)*)/g, (found, opening, name) => {
+    const control = FLAG_NAMES.includes(name) && FLAGS[name as FlagName].control;
+    if (!control) return found;
+    return opening === undefined ? control : `${opening}${control[0]!.toUpperCase()}${control.slice(1)}`;
+  });
+}

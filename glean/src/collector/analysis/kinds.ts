@@ -1,0 +1,18 @@
+// The questions that have a name of their own. Any other name is that of a metric.
+import type { Table } from "./answer.js";
+import type { Inquiry } from "./inquiry.js";
+import { clients, experiments } from "./questions/clients.js";
+import { errors } from "./questions/errors.js";
+import { funnel } from "./questions/funnel.js";
+import { extras, inventory } from "./questions/inventory.js";
+import { retention } from "./questions/retention.js";
+
+export const KINDS = new Map<string, (inquiry: Inquiry) => Promise<Table>>([
+  ["clients", clients],
+  ["metrics", inventory],
+  ["errors", errors],
+  ["retention", retention],
+  ["funnel", funnel],
+  ["experiments", experiments],
+  ["extras", extras],
+]);

@@ -1,0 +1,17 @@
+// Who is counted where an answer says "clients".
+import type { Dataset } from "./engine.js";
+
+/**
+ * The dataset that every question reads. In its relations `client` is who is counted, and `installation` is the
+ * client that sent the ping, whose clock, `seq` and running totals are its own.
+ */
+export function inUnit(dataset: Dataset): Dataset {
+  const withInstallation = (relation: string): string =>
+    `SELECT *, client AS installation FROM (${relation})`;
+  return {
+    ...dataset,
+    pings: (scope) => withInstallation(dataset.pings(scope)),
+    metrics: (scope) => withInstallation(dataset.metrics(scope)),
+    events: (scope) => withInstallation(dataset.events(scope)),
+  };
+}
