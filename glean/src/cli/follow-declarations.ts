@@ -23,8 +23,7 @@ export function followDeclarations(
       live.replace(declarations);
       if (!isFirstLook) say("The definitions were read again.");
     } else {
-      const errors = diagnostics.filter(({ severity }) => severity === "error");
-      live.refuse(errors.slice(0, MAX_SHOWN_MISTAKES).map(toMistake));
+      live.refuse(mistakesIn(diagnostics));
       report(diagnostics);
       say(`The definitions have ${summarize(diagnostics)}. The collector goes on with the last good ones.`);
     }
@@ -36,6 +35,12 @@ export function followDeclarations(
 
 function missingFile({ message }: Error): ReturnType<typeof readDeclarations> {
   return { diagnostics: [{ severity: "error", message }] };
+}
+
+/** The errors among these, as the pages show them. */
+export function mistakesIn(diagnostics: Diagnostic[]): DefinitionMistake[] {
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  return errors.slice(0, MAX_SHOWN_MISTAKES).map(toMistake);
 }
 
 function toMistake({ location, subject, message, help }: Diagnostic): DefinitionMistake {

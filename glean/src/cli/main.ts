@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../../package.json";
 import { FLAGS } from "../collector/analysis/flags.js";
+import { PLATFORMS } from "./dev/platforms.js";
 import { EXIT_FAILURE, EXIT_USAGE, Failure } from "./failure.js";
 import { SETTINGS_HELP } from "./generate/settings-help.js";
 
@@ -47,6 +48,26 @@ function definitionsCommand(name: string, description: string): Command {
     .option("--require-tags", "require a tag on every metric and ping")
     .option("--expire-by-version <major>", "expire metrics by this version, not by date", wholeNumber);
 }
+
+program
+  .command("dev")
+  .description("Generate code, run a collector with its dashboards, and follow your edits")
+  .argument("[files...]", "definition and board files; by default all in this project, or new ones")
+  .addOption(new Option("--platform <name>", "where the code runs, if the guess is wrong").choices(PLATFORMS))
+  .addOption(
+    new Option("-f, --format <format>", "the language, if the guess is wrong").choices([
+      "typescript",
+      "javascript",
+    ]),
+  )
+  .option("-o, --output <folder>", "where to write code", "generated")
+  .option("-s, --option <key=value>", 'a setting of the format; "-s help" lists them', collectSetting)
+  .option("--require-tags", "require a tag on every metric and ping")
+  .option("--expire-by-version <major>", "expire metrics by this version, not by date", wholeNumber)
+  .option("--port <number>", "port to listen on; 0 picks a free one", "8040")
+  .option("--data <folder>", "where pings are stored", "glean-data")
+  .option("--print", "print every ping in full")
+  .action(run(() => import("./commands/dev.js")));
 
 definitionsCommand("translate", "Lint definitions, then generate code or documentation")
   .requiredOption(

@@ -7,9 +7,9 @@ const POLL_MS = 100;
 /** Globs are searched again after this many times as long as they took, so a large tree costs no more. */
 const SEARCH_PAUSE_FACTOR = 50;
 
-/** Runs `work` now, and again whenever the files that `patterns` name have changed, until `signal` aborts. */
+/** Runs `work` now, and again whenever the files that `inputs` names or finds have changed, until `signal` aborts. */
 export async function watchInputs(
-  patterns: string[],
+  inputs: string[] | (() => Promise<string[]>),
   work: () => Promise<unknown>,
   signal?: AbortSignal,
 ): Promise<void> {
@@ -20,7 +20,7 @@ export async function watchInputs(
   async function look(): Promise<string> {
     const start = performance.now();
     if (start >= nextSearch) {
-      files = await findInputs(patterns, "skip");
+      files = await (Array.isArray(inputs) ? findInputs(inputs, "skip") : inputs());
       const searchMs = performance.now() - start;
       // One slow search may only mean that the machine was busy.
       nextSearch = start + Math.min(searchMs, lastSearchMs) * SEARCH_PAUSE_FACTOR;

@@ -31,8 +31,10 @@ export interface CollectorOptions extends Inspection {
   analysis: AnalysisOptions;
 }
 
-/** Starts listening and says where. Gives the function that stops it once every request is answered. */
-export async function startCollector(options: CollectorOptions): Promise<() => Promise<void>> {
+/** Starts listening and says where. `stop` resolves once every request is answered. */
+export async function startCollector(
+  options: CollectorOptions,
+): Promise<{ url: string; stop(): Promise<void> }> {
   const { store, terminal, hasViewer } = options;
   const feed = new Feed(options.definitions);
   const intake = new Intake({
@@ -81,11 +83,12 @@ export async function startCollector(options: CollectorOptions): Promise<() => P
         : []),
     ].join("\n"),
   );
-  return () => {
+  const stop = (): Promise<void> => {
     feed.close();
     analysis.close();
     return server.stop();
   };
+  return { url, stop };
 }
 
 async function listen(server: CollectorServer, { host, port }: CollectorOptions): Promise<AddressInfo> {

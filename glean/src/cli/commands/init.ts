@@ -49,7 +49,11 @@ const withSlashes = (path: string): string => path.split(sep).join("/");
 function nextSteps(files: string[], packageName: string): string {
   const [language, extension] = existsSync("tsconfig.json") ? ["typescript", "ts"] : ["javascript", "js"];
   const inputs = files.map((file) => (/^[\w./-]+$/.test(file) ? file : JSON.stringify(file))).join(" ");
-  return `Wrote ${files.join(" and ")}. Next:
+  return `Wrote ${files.join(" and ")}. Next, this generates code, starts a collector and prints the lines to paste:
+
+     npx --no-install glean dev
+
+Or take those steps one by one:
 
 1. Describe your own data in them, and check it:
      npx --no-install glean glinter ${inputs}
@@ -69,20 +73,27 @@ function nextSteps(files: string[], packageName: string): string {
 `;
 }
 
-export default function init(folder = "."): void {
-  const pathOf = (kind: string): string => withSlashes(join(folder, `${kind}.yaml`));
-  const files = Object.keys(STARTERS).map(pathOf);
-  const existing = files.find((file) => existsSync(file));
-  if (existing) throw new Failure(`${existing} exists already, so nothing was written`);
+const pathOf = (folder: string, kind: string): string => withSlashes(join(folder, `${kind}.yaml`));
 
+export default function init(folder = "."): void {
+  const existing = Object.keys(STARTERS)
+    .map((kind) => pathOf(folder, kind))
+    .find((file) => existsSync(file));
+  if (existing) throw new Failure(`${existing} exists already, so nothing was written`);
+  print(nextSteps(writeStarters(folder), installedName(folder)));
+}
+
+/** Writes those of the first files whose names are free, and gives their paths. */
+export function writeStarters(folder: string): string[] {
   const packageName = installedName(folder);
   const schemas = withSlashes(relative(folder, join("node_modules", packageName, "dist/schemas")));
   mkdirSync(folder, { recursive: true });
-  for (const [kind, definitions] of Object.entries(STARTERS)) {
+  const missing = Object.entries(STARTERS).filter(([kind]) => !existsSync(pathOf(folder, kind)));
+  for (const [kind, definitions] of missing) {
     const editorHint = `# yaml-language-server: $schema=${schemas}/${kind}.2-0-0.schema.json`;
-    writeFileSync(pathOf(kind), `${editorHint}\n$schema: ${schemaId(kind, 2)}\n\n${definitions}`, {
+    writeFileSync(pathOf(folder, kind), `${editorHint}\n$schema: ${schemaId(kind, 2)}\n\n${definitions}`, {
       flag: "wx",
     });
   }
-  print(nextSteps(files, packageName));
+  return missing.map(([kind]) => pathOf(folder, kind));
 }

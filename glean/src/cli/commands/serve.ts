@@ -6,7 +6,7 @@ import { APPLICATION_ID, toPathId } from "../../collector/submission.js";
 import { Terminal } from "../../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
 
-interface ServeOptions extends StoreChoice {
+export interface ServeOptions extends StoreChoice {
   port: string;
   host: string;
   retain?: string;
@@ -17,13 +17,15 @@ interface ServeOptions extends StoreChoice {
   demo?: boolean;
 }
 
-/** Runs the collector until the process is asked to stop. */
+/** Where a collector's definitions come from. */
+export interface DefinitionSource {
+  definitions: LiveDeclarations;
+  files(): string[];
+  /** Called once the collector listens. It keeps `definitions` up to date until `signal` aborts. */
+  follow(collector: { url: string; terminal: Terminal; signal: AbortSignal }): Promise<void>;
+}
+
 export default async function serve(files: string[], options: ServeOptions): Promise<void> {
-  if (!/^\d+$/.test(options.port) || Number(options.port) > 65535) {
-    throw new Failure(`--port takes a number from 0 to 65535, not "${options.port}".`, EXIT_USAGE);
-  }
-  // Node would take an empty host, as from an unset variable, to mean every interface.
-  if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
   if (options.demo) {
     if (files.length || options.viewer === "off") {
       throw new Failure(
@@ -34,11 +36,30 @@ export default async function serve(files: string[], options: ServeOptions): Pro
     const demo = (await import("../../collector/demo/demo-store.js")).createDemoStore();
     [files, options.data] = [demo.definitionFiles, demo.folder];
   }
-  const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
-  const applications = options.app?.map(toCheckedId);
   const definitions = new LiveDeclarations(
     files.length ? await (await import("../load-declarations.js")).loadDeclarations(files) : undefined,
   );
+  await runCollector(options, {
+    definitions,
+    files: () => files,
+    async follow({ terminal, signal }) {
+      if (!files.length) return;
+      const { followDeclarations } = await import("../follow-declarations.js");
+      await followDeclarations(files, definitions, (news) => terminal.say(news), signal);
+    },
+  });
+}
+
+/** Runs the collector until the process is asked to stop. */
+export async function runCollector(options: ServeOptions, source: DefinitionSource): Promise<void> {
+  const { definitions, files } = source;
+  if (!/^\d+$/.test(options.port) || Number(options.port) > 65535) {
+    throw new Failure(`--port takes a number from 0 to 65535, not "${options.port}".`, EXIT_USAGE);
+  }
+  // Node would take an empty host, as from an unset variable, to mean every interface.
+  if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
+  const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
+  const applications = options.app?.map(toCheckedId);
   const decrypt = options.key
     ? await (await import("../../collector/decryption.js")).loadDecryption(options.key)
     : undefined;
@@ -49,7 +70,7 @@ export default async function serve(files: string[], options: ServeOptions): Pro
   let stopRetention: (() => Promise<void>) | undefined;
   const following = new AbortController();
   try {
-    const stop = await startCollector({
+    const { url, stop } = await startCollector({
       host: options.host,
       port: Number(options.port),
       viewerToken: process.env.GLEAN_VIEWER_TOKEN,
@@ -62,10 +83,7 @@ export default async function serve(files: string[], options: ServeOptions): Pro
       terminal,
     });
     if (retainedDays) stopRetention = startRetention(store, retainedDays, terminal.alert);
-    if (files.length) {
-      const { followDeclarations } = await import("../follow-declarations.js");
-      void followDeclarations(files, definitions, (news) => terminal.say(news), following.signal);
-    }
+    void source.follow({ url, terminal, signal: following.signal });
     await stopRequested;
     await stop();
   } finally {

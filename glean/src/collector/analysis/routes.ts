@@ -15,7 +15,7 @@ export interface AnalysisOptions {
   store: StoreChoice;
   definitions: LiveDeclarations;
   /** As they were typed. */
-  definitionFiles: string[];
+  definitionFiles(): string[];
   isDemo: boolean;
 }
 
@@ -39,14 +39,17 @@ const CONTENT_TYPES = { json: "application/json", csv: "text/csv", table: "text/
 
 export class AnalysisRoutes {
   private readonly questioner: Questioner;
-  private readonly storeArguments: string[];
 
   constructor(private readonly options: AnalysisOptions) {
-    const { store, definitions, definitionFiles } = options;
+    const { store, definitions } = options;
     const { data, clickhouse } = store;
     this.questioner = new Questioner({ data, clickhouse }, definitions);
+  }
+
+  private get storeArguments(): string[] {
+    const { data, clickhouse } = this.options.store;
     const place = clickhouse === undefined ? ["--data", resolve(data)] : ["--clickhouse", clickhouse];
-    this.storeArguments = [...definitionFiles.map((file) => resolve(file)), ...place];
+    return [...this.options.definitionFiles().map((file) => resolve(file)), ...place];
   }
 
   async answer(path: string, parameters: URLSearchParams, response: ServerResponse): Promise<void> {
