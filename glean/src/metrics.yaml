@@ -23,6 +23,7 @@ glean:
       url: { type: string, description: The page's URL. }
       referrer: { type: string, description: The URL that the user came from. }
       title: { type: string, description: The page's title. }
+      page_id: { type: string, description: The id of the page view that the event belongs to. }
   element_click:
     <<: *common
     type: event
@@ -37,6 +38,7 @@ glean:
       url: { type: string, description: The page's URL. }
       referrer: { type: string, description: The URL that the user came from. }
       title: { type: string, description: The page's title. }
+      page_id: { type: string, description: The id of the page view that the event belongs to. }
   web_vital:
     <<: *common
     type: event
@@ -51,6 +53,22 @@ glean:
       id: { type: string, description: A later event with the same id replaces this one. }
       navigation_type: { type: string, description: How the page was reached. }
       url: { type: string, description: The URL of the page that was measured. }
+      page_id: { type: string, description: The id of the page view that the event belongs to. }
+  exception:
+    <<: *common
+    type: event
+    description: An exception was thrown and not caught, or was passed to `recordException`.
+    send_in_pings: [events]
+    data_sensitivity: [technical]
+    no_lint: [HIGHER_DATA_SENSITIVITY_REQUIRED]
+    extra_keys:
+      type: { type: string, description: "The error's name, such as TypeError." }
+      frames: { type: string, description: "The top of the stack, one FILE:LINE:COLUMN to a line." }
+      handled: { type: boolean, description: Whether the application caught it. }
+      message: { type: string, description: What the option `describe` returned. }
+      count: { type: quantity, description: "How many repeats this event stands for, if more than one." }
+      url: { type: string, description: The URL of the page on which it was thrown. }
+      page_id: { type: string, description: The id of the page view that the event belongs to. }
   session_start:
     <<: *common
     type: event

@@ -24,6 +24,7 @@ export { default as TimingDistributionMetricType } from "../core/metrics/types/t
 export { default as UrlMetricType } from "../core/metrics/types/url.js";
 export { default as UuidMetricType } from "../core/metrics/types/uuid.js";
 export { default as PingType } from "../core/ping-type.js";
+export { exceptions, recordException } from "../plugins/exceptions.js";
 export { navigation } from "../plugins/navigation.js";
 export { webVitals } from "../plugins/web-vitals.js";
 export { default as GleanMetrics } from "./metrics.js";

@@ -2,11 +2,18 @@ import { type Metric, onCLS, onFCP, onINP, onLCP, onTTFB } from "web-vitals";
 import { webVital } from "../core/generated/glean.js";
 import { claimSource, outsideZone } from "../core/seam/calls.js";
 import { definePlugin, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { announceView, followViews, type ViewFollower } from "./common/views.js";
 
 /** An extra is a whole number, and a CLS score is mostly below 1. */
 const CLS_SCALE = 1_000;
 
-function recordVitals(host: PluginHost): void {
+/** The visitor went on to another route before the SDK started, so the page that is measured has no view. */
+function hasLeftFirstPage(): boolean {
+  const entriesOf = (type: string): PerformanceEntry[] => performance.getEntriesByType?.(type) ?? [];
+  return entriesOf("first-input").length > 0 && entriesOf("navigation")[0]?.name !== location.href;
+}
+
+function recordVitals(host: PluginHost, views: ViewFollower): void {
   const { page, isClosed } = host;
   if (!page) return;
   const claim = claimSource(host, "web_vitals");
@@ -15,18 +22,34 @@ function recordVitals(host: PluginHost): void {
   // Some values come only as the page is left, and by then a router may have changed its URL.
   const startUrl = location.href;
   claim.view = [startUrl, undefined];
-  const record = ({ name, value, rating, id, navigationType, navigationURL }: Metric): void => {
+  let hasView = !hasLeftFirstPage();
+  host.onClose(views.forget);
+
+  function noticeRestore({ persisted }: PageTransitionEvent): void {
+    if (!persisted) return;
+    views.forget();
+    hasView = true;
+    // The library reports within this very event, before any listener has recorded the view.
+    setTimeout(announceView());
+  }
+  outsideZone(() => addEventListener("pageshow", noticeRestore, true));
+  host.onClose(() => removeEventListener("pageshow", noticeRestore, true));
+
+  function record({ name, value, rating, id, navigationType, navigationURL }: Metric): void {
     // The library cannot be stopped.
     if (isClosed()) return;
-    webVital.record({
-      name,
-      value: Math.round(name === "CLS" ? value * CLS_SCALE : value),
-      rating,
-      id,
-      navigation_type: navigationType,
-      url: page.describe({ url: navigationURL ?? startUrl }).url,
-    });
-  };
+    const scaled = Math.round(name === "CLS" ? value * CLS_SCALE : value);
+    views.whenViewed(() =>
+      webVital.record({
+        name,
+        value: scaled,
+        rating,
+        id,
+        navigation_type: navigationType,
+        ...((hasView && views.first()) || { url: page!.describe({ url: navigationURL ?? startUrl }).url }),
+      }),
+    );
+  }
   for (const onVital of [onCLS, onFCP, onINP, onLCP, onTTFB]) outsideZone(() => onVital(record));
 }
 
@@ -37,7 +60,9 @@ function recordVitals(host: PluginHost): void {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [webVitals()] });
  */
 export function webVitals(): Plugin {
-  return definePlugin("web-vitals", recordVitals, { source: "web_vitals" });
+  const views = followViews();
+  const setUp = (host: PluginHost): void => recordVitals(host, views);
+  return { ...definePlugin("web-vitals", setUp, { source: "web_vitals" }), ...views.hooks };
 }
 
 export default webVitals;

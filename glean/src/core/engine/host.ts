@@ -70,7 +70,7 @@ export interface Host {
 }
 
 /** What records by itself once it is configured, so that the `permissions` plugin can veto it. */
-export type Source = "page_views" | "clicks" | "web_vitals";
+export type Source = "page_views" | "clicks" | "web_vitals" | "exceptions";
 
 /** A part of a platform, or the inside of a built-in plugin. */
 export interface Extension {

@@ -14,6 +14,8 @@ export const elementClick = /* @__PURE__ */ new EventMetricType<{
   id?: string | undefined;
   /** Its `data-glean-label`. */
   label?: string | undefined;
+  /** The id of the page view that the event belongs to. */
+  page_id?: string | undefined;
   /** The URL that the user came from. */
   referrer?: string | undefined;
   /** The page's title. */
@@ -30,7 +32,37 @@ export const elementClick = /* @__PURE__ */ new EventMetricType<{
   disabled: false,
   inSession: true,
   dataSensitivity: ["interaction"],
-}, ["id", "label", "referrer", "title", "type", "url"]);
+}, ["id", "label", "page_id", "referrer", "title", "type", "url"]);
+
+/**
+ * An exception was thrown and not caught, or was passed to `recordException`.
+ *
+ * Generated from `glean.exception`.
+ */
+export const exception = /* @__PURE__ */ new EventMetricType<{
+  /** How many repeats this event stands for, if more than one. */
+  count?: number | undefined;
+  /** The top of the stack, one FILE:LINE:COLUMN to a line. */
+  frames?: string | undefined;
+  /** Whether the application caught it. */
+  handled?: boolean | undefined;
+  /** What the option `describe` returned. */
+  message?: string | undefined;
+  /** The id of the page view that the event belongs to. */
+  page_id?: string | undefined;
+  /** The error's name, such as TypeError. */
+  type?: string | undefined;
+  /** The URL of the page on which it was thrown. */
+  url?: string | undefined;
+}>({
+  category: "glean",
+  name: "exception",
+  sendInPings: ["events"],
+  lifetime: "ping",
+  disabled: false,
+  inSession: true,
+  dataSensitivity: ["technical"],
+}, ["count", "frames", "handled", "message", "page_id", "type", "url"]);
 
 /**
  * Drawn anew for each page load, to tell which events happened on the same page.
@@ -52,6 +84,8 @@ export const pageId = /* @__PURE__ */ new UuidMetricType({
  * Generated from `glean.page_load`.
  */
 export const pageLoad = /* @__PURE__ */ new EventMetricType<{
+  /** The id of the page view that the event belongs to. */
+  page_id?: string | undefined;
   /** The URL that the user came from. */
   referrer?: string | undefined;
   /** The page's title. */
@@ -66,7 +100,7 @@ export const pageLoad = /* @__PURE__ */ new EventMetricType<{
   disabled: false,
   inSession: true,
   dataSensitivity: ["interaction"],
-}, ["referrer", "title", "url"]);
+}, ["page_id", "referrer", "title", "url"]);
 
 /**
  * A session ended.
@@ -138,6 +172,8 @@ export const webVital = /* @__PURE__ */ new EventMetricType<{
   name?: string | undefined;
   /** How the page was reached. */
   navigation_type?: string | undefined;
+  /** The id of the page view that the event belongs to. */
+  page_id?: string | undefined;
   /** good, needs-improvement or poor. */
   rating?: string | undefined;
   /** The URL of the page that was measured. */
@@ -152,4 +188,4 @@ export const webVital = /* @__PURE__ */ new EventMetricType<{
   disabled: false,
   inSession: true,
   dataSensitivity: ["technical"],
-}, ["id", "name", "navigation_type", "rating", "url", "value"]);
+}, ["id", "name", "navigation_type", "page_id", "rating", "url", "value"]);

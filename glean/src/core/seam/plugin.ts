@@ -13,7 +13,7 @@ import type { Knobs } from "../pings/switches.js";
 import { link, restrictionsOf } from "./link.js";
 
 export type { Hooks, WaitingPing } from "../engine/hooks.js";
-export type { Plugin } from "../engine/plugin.js";
+export type { Plugin, PluginEvent } from "../engine/plugin.js";
 
 export interface PluginHost extends Host {
   readonly setTimer: SetTimer;

@@ -2,11 +2,15 @@ import { pageId, pageLoad } from "../../core/generated/glean.js";
 import { backdate, claimSource } from "../../core/seam/calls.js";
 import type { PluginHost } from "../../core/seam/plugin.js";
 import type { Page } from "../../core/seam/toolkit.js";
+import { announceView } from "../common/views.js";
 import type { RouteListener, View } from "./routes.js";
 
 export interface Recorder extends RouteListener {
   /** Within a task: whether the queue has come as far as the latest arrival. */
   hasCaughtUp(): boolean;
+  pageId(): string | undefined;
+  /** The id would link the client before a refusal to the one after it. */
+  forgetId(): void;
 }
 
 /** A page has its id from its arrival on. Its events wait for its view, and go in one ping with it. */
@@ -15,16 +19,18 @@ export function createRecorder(host: PluginHost, page: Page, pageOf: (url: strin
   let id: string | undefined;
   let queuedArrivals = 0;
   let releaseEvents: (() => void) | undefined;
+  let endAnnouncement: (() => void) | undefined;
+  host.onClose(() => endAnnouncement?.());
 
   function record({ url, title, arrival }: View): void {
     const [lastUrl, lastId] = claim.view ?? [];
     // A redirect has led back, or an earlier copy of the package has recorded this view.
-    if (lastUrl && pageOf(lastUrl) === pageOf(url)) return pageId.set(lastId);
+    if (lastUrl && pageOf(lastUrl) === pageOf(url)) return pageId.set((id = lastId));
     // There is none if collection was off at the arrival.
     id ??= pageId.generateAndSet();
     claim.view = [url, id];
     const details = page.describe({ url, title, referrer: lastUrl ?? document.referrer });
-    backdate(arrival, () => pageLoad.record(details));
+    backdate(arrival, () => pageLoad.record({ ...details, page_id: id }));
   }
 
   return {
@@ -41,13 +47,20 @@ export function createRecorder(host: PluginHost, page: Page, pageOf: (url: strin
         if (followsView) host.submitEvents();
       });
       releaseEvents = host.holdEvents();
+      endAnnouncement = announceView();
       id = pageId.generateAndSet();
     },
     viewed(view) {
       if (!claim.isLost) record(view);
+      endAnnouncement?.();
       releaseEvents?.();
-      releaseEvents = undefined;
+      endAnnouncement = releaseEvents = undefined;
     },
     hasCaughtUp: () => !queuedArrivals,
+    pageId: () => id,
+    forgetId() {
+      id = undefined;
+      if (claim.view) claim.view[1] = undefined;
+    },
   };
 }

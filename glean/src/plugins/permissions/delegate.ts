@@ -4,7 +4,7 @@ export type DataCategory = "technical" | "interaction" | "stored_content" | "hig
 export type ContentPermission = DataCategory | "persistent_storage";
 
 /** What records by itself once it is configured. */
-export type SourceName = "page_views" | "clicks" | "web_vitals";
+export type SourceName = "page_views" | "clicks" | "web_vitals" | "exceptions";
 
 export type Permission = ContentPermission | SourceName;
 
@@ -80,7 +80,7 @@ export const DATA_CATEGORIES: readonly DataCategory[] = [
   "highly_sensitive",
 ];
 
-export const SOURCE_NAMES: readonly SourceName[] = ["page_views", "clicks", "web_vitals"];
+export const SOURCE_NAMES: readonly SourceName[] = ["page_views", "clicks", "web_vitals", "exceptions"];
 
 export const DEFAULT_PLATFORM_PERMISSIONS: readonly string[] = ["technicalAndInteraction"];
 

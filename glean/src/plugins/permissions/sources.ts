@@ -5,4 +5,5 @@ export const SOURCES: Record<SourceName, { identifiers: string[]; category: Data
   page_views: { identifiers: ["glean.page_load", "glean.page_id"], category: "interaction" },
   clicks: { identifiers: ["glean.element_click"], category: "interaction" },
   web_vitals: { identifiers: ["glean.web_vital"], category: "technical" },
+  exceptions: { identifiers: ["glean.exception"], category: "technical" },
 };

@@ -10,7 +10,7 @@ export async function recorded(tab, collector, name) {
     .sort((one, other) => one.payload.ping_info.seq - other.payload.ping_info.seq);
   return eventsOf(pings)
     .filter((event) => event.name === name)
-    .map(({ extra }) => ({ ...extra, glean_timestamp: undefined }));
+    .map(({ extra }) => ({ ...extra, glean_timestamp: undefined, page_id: undefined }));
 }
 
 export function testAutomaticEvents({ startSite, engine }) {

@@ -6,9 +6,11 @@ import { testContracts } from "./contracts.js";
 import { testDeferred } from "./deferred.js";
 import { testDelivery } from "./delivery.js";
 import { testDropIn } from "./drop-in.js";
+import { testExceptions } from "./exceptions.js";
 import { testForeignServers } from "./foreign-servers.js";
 import { testGuest } from "./guest.js";
 import { testHostileStorage } from "./hostile-storage.js";
+import { testPageNames } from "./page-names.js";
 import { testPage } from "./page.js";
 import { testReactSample } from "./react-sample.js";
 import { testReruns } from "./reruns.js";
@@ -24,6 +26,8 @@ const SUITES = {
   page: testPage,
   "automatic events": testAutomaticEvents,
   routers: testRouters,
+  "page names": testPageNames,
+  exceptions: testExceptions,
   "scripts that run again": testReruns,
   "servers of others": testForeignServers,
   "as a guest": testGuest,
