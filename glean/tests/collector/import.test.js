@@ -115,6 +115,29 @@ test("every entry of a line is stored or named: an export's list, and what follo
   ]);
 });
 
+test.each([
+  ["indented", (entries) => JSON.stringify(entries, null, 2).replaceAll("\n", "\r\n")],
+  // Longer than any line that is read whole.
+  ["on one line", (entries) => JSON.stringify([...Array(20).fill({ text: "x".repeat(1e6) }), ...entries])],
+  ["cut off", (entries) => `${JSON.stringify(entries, null, 2).slice(0, -1)}, {"text": "a`],
+])("a log that was exported as one JSON array is taken, %s", async (_, write) => {
+  const data = scratchFolder();
+  const ids = [randomUUID(), randomUUID()];
+  const entries = [
+    { text: 'Brackets ] } and a quote ", in text \\' },
+    { jsonPayload: JSON.parse(logLine({ id: ids[0] })) },
+    { textPayload: logLine({ id: ids[1] }) },
+  ];
+  expect(await runImport(["--data", data], [write(entries)])).toMatchObject({ code: 0, stderr: "" });
+  expect(idsOf(recordsIn(data))).toEqual(ids.sort());
+});
+
+test("a first line that only begins like an array costs only itself", async () => {
+  const data = scratchFolder();
+  const { stdout } = await runImport(["--data", data], ['[{"level": 3', logLine(), logLine()]);
+  expect(stdout).toContain("Stored 2 pings");
+});
+
 test("a bad line costs only itself, and is named without being quoted", async () => {
   const data = scratchFolder();
   const good = randomUUID();

@@ -1,7 +1,8 @@
 import type { Readable } from "node:stream";
 import { Failure } from "../failure.js";
 import type { Warn } from "../store.js";
-import { linesOf } from "./log-lines.js";
+import type { LogEntry } from "./entry-splitter.js";
+import { entriesOf } from "./log-lines.js";
 import { type LoggedPing, readLogLine } from "./logged-ping.js";
 import type { ReceiveLogged, Result } from "./receive-logged.js";
 
@@ -31,13 +32,12 @@ export class LogImport {
 
   /** Throws a `Failure` if the log cannot be read to its end, or the store fails. */
   async read(name: string, source: Readable): Promise<void> {
-    let lineNumber = 0;
-    for await (const lines of explained(name, linesOf(source))) {
+    for await (const entries of explained(name, entriesOf(source))) {
       const found: [place: string, ping: LoggedPing][] = [];
-      for (const line of lines) {
-        const place = `${name}:${++lineNumber}`;
-        const pings = readLogLine(line);
-        if (!pings.length && line.trim()) this.count("other");
+      for (const { line, text } of entries) {
+        const place = `${name}:${line}`;
+        const pings = readLogLine(text);
+        if (!pings.length) this.count("other");
         for (const ping of pings) {
           if (typeof ping === "object") found.push([place, ping]);
           else this.note(place, { outcome: "unusable", reason: ping });
@@ -75,7 +75,7 @@ export class LogImport {
   }
 }
 
-async function* explained(name: string, batches: AsyncGenerator<string[]>): AsyncGenerator<string[]> {
+async function* explained(name: string, batches: AsyncGenerator<LogEntry[]>): AsyncGenerator<LogEntry[]> {
   try {
     yield* batches;
   } catch (error) {

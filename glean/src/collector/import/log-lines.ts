@@ -1,6 +1,7 @@
 // Reads a log as it was saved: plain or gzip, in UTF-8 or, as Windows PowerShell redirects output, UTF-16.
 import { PassThrough, pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
+import { EntrySplitter, type LogEntry } from "./entry-splitter.js";
 
 /** Room for the largest ping, with each of its quotes escaped. The rest of a longer line is left out. */
 const MAX_LINE_CHARACTERS = 16 * 1024 * 1024;
@@ -8,8 +9,8 @@ const MAX_LINE_CHARACTERS = 16 * 1024 * 1024;
 /** What has come while the last lines were being stored is taken together, up to about this. */
 const READ_AHEAD_BYTES = 1024 * 1024;
 
-/** The lines of `source`, in batches, each as soon as it is there. */
-export async function* linesOf(source: Readable): AsyncGenerator<string[]> {
+/** The entries of `source`, in batches, each as soon as it is there. */
+export async function* entriesOf(source: Readable): AsyncGenerator<LogEntry[]> {
   const [start, saved] = await peek(source);
   const unpacker = start[0] === 0x1f && start[1] === 0x8b ? createGunzip() : new PassThrough();
   // A failure reaches the reader of the last stream.
@@ -18,14 +19,9 @@ export async function* linesOf(source: Readable): AsyncGenerator<string[]> {
   const isUtf16 = mark.length > 1 && mark[0]! + mark[1]! === 0xff + 0xfe;
   const decoder = new TextDecoder(isUtf16 ? (mark[0] === 0xff ? "utf-16le" : "utf-16be") : "utf-8");
 
-  let unfinished = "";
-  for await (const chunk of chunks) {
-    const lines = decoder.decode(chunk, { stream: true }).split("\n");
-    lines[0] = unfinished.length < MAX_LINE_CHARACTERS ? unfinished + lines[0] : unfinished;
-    unfinished = lines.pop()!;
-    if (lines.length) yield lines;
-  }
-  if (unfinished) yield [unfinished];
+  const splitter = new EntrySplitter(MAX_LINE_CHARACTERS);
+  for await (const chunk of chunks) yield splitter.take(decoder.decode(chunk, { stream: true }));
+  yield splitter.end();
 }
 
 /** Gives the first two bytes or more, and then all of the stream's chunks. */
