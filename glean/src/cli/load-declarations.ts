@@ -1,5 +1,6 @@
 import type { Declarations, DeclaredMetric } from "../collector/declarations.js";
 import { expiryTime } from "./definitions/expiry.js";
+import { identificationsOf } from "./definitions/identifies.js";
 import { loadDefinitions } from "./definitions/load.js";
 import type { Metric } from "./definitions/model.js";
 import { isMapping } from "./definitions/yaml/document.js";
@@ -48,6 +49,7 @@ function declare(metric: Metric): DeclaredMetric {
     extraKeys: Object.keys(extra_keys),
     lifetime,
     pings: pingsAsWritten(metric),
+    identifies: metric.metadata.identifies ? identificationsOf(metric) : undefined,
     expires: time === undefined ? expires : new Date(time).toISOString().slice(0, 10),
     disabled: metric.disabled,
     owners: metric.notification_emails,

@@ -16,6 +16,8 @@ export interface DeclaredMetric {
   pings: string[];
   /** `never`, `expired`, a day as YYYY-MM-DD, or a version. */
   expires: string | number;
+  /** Absent unless its values say whose data this is. */
+  identifies?: Identification[];
   /** As written: it says nothing of expiry. */
   disabled: boolean;
   /** The `notification_emails`. */
@@ -30,6 +32,12 @@ export interface DefinitionMistake {
   line?: number;
   column?: number;
   message: string;
+}
+
+/** A metric's value, or an event's `extra`, names one of a `unit`, such as an account. */
+export interface Identification {
+  unit: string;
+  extra?: string;
 }
 
 /** `Declarations` as the pages are sent them. */

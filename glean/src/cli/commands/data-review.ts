@@ -1,3 +1,4 @@
+import { identificationsOf } from "../definitions/identifies.js";
 import { loadDefinitions } from "../definitions/load.js";
 import { byId, type Metric, sortedSet } from "../definitions/model.js";
 import { countErrors } from "../diagnostics/diagnostic.js";
@@ -16,20 +17,22 @@ function mentions(entry: string, bug: string): boolean {
   return entry === bug || entry.match(new RegExp(`\\W${escaped}(?!\\w)`, "g"))?.length === 1;
 }
 
-function rowsOf({
-  id,
-  description,
-  data_sensitivity: levels,
-  bugs,
-  extra_keys: extras = {},
-}: Metric): string[][] {
+function rowsOf(metric: Metric): string[][] {
+  const { id, description, data_sensitivity: levels, bugs, extra_keys: extras = {} } = metric;
   const bug = String(bugs.at(-1));
-  const keys = Object.entries(extras).map(([key, extra]) => [`${id}#${key}`, extra.description]);
-  return [[id, description], ...keys].map((cells) => [
-    ...cells.map(text),
-    levels?.join(", ") || "not stated",
+  const row = (name: string, about: string, key?: string): string[] => [
+    text(name),
+    text(about),
+    [
+      levels?.join(", ") || "not stated",
+      ...identificationsOf(metric).flatMap(({ unit, extra }) =>
+        extra === key ? `**identifies: ${text(unit)}**` : [],
+      ),
+    ].join("; "),
     link(bug, bug),
-  ]);
+  ];
+  const keys = Object.entries(extras).map(([key, extra]) => row(`${id}#${key}`, extra.description, key));
+  return [row(id, description), ...keys];
 }
 
 function duration(metrics: Metric[]): string {

@@ -3,6 +3,7 @@ import { describeLocation } from "../diagnostics/source.js";
 import { quote } from "../diagnostics/wording.js";
 import { hasExpired, now } from "./expiry.js";
 import type { DefinitionFile } from "./file.js";
+import { findIdentifiesMistake } from "./identifies.js";
 import { defaultPingOf, OWN_FIELDS, TYPED_FIELDS } from "./metric-types.js";
 import {
   type Definitions,
@@ -130,7 +131,7 @@ export class MetricCollector {
       for (const name of Object.keys(category).sort()) {
         if (file.rejected.has(`${group}.${name}`)) continue;
         const metric = withDefaults(file, group, name, category[name]!);
-        const mistake = this.findMistake(metric) ?? this.applyExpiry(metric);
+        const mistake = this.findMistake(metric) ?? findIdentifiesMistake(metric) ?? this.applyExpiry(metric);
         if (mistake) this.definitions.diagnostics.push(mistake);
         else this.definitions.metrics.set(metric.id, metric);
       }

@@ -1,4 +1,5 @@
 import { expiryTime } from "../definitions/expiry.js";
+import { describeIdentifications } from "../definitions/identifies.js";
 import { defaultPingOf, OWN_FIELDS, SENSITIVITIES } from "../definitions/metric-types.js";
 import { fieldOf, type Metric, sortedSet, type Structure } from "../definitions/model.js";
 import { compareCommonFields } from "./common-fields.js";
@@ -123,7 +124,8 @@ export function compareMetrics(before: Metric, after: Metric): Difference[] {
   return [
     ...compareAnyType(before, after, ""),
     ...compareByType(before, after),
-    ...compareCommonFields(before, after),
+    ...set("privacy")(describeIdentifications(before), describeIdentifications(after), "metadata.identifies"),
+    ...compareCommonFields(before, after, ["identifies"]),
   ];
 }
 
@@ -132,6 +134,7 @@ export function describeNewMetric(metric: Metric): string {
   return [
     `new ${metric.type} metric`,
     ...(extras.length ? [`extra keys: ${extras.join(", ")}`] : []),
+    ...describeIdentifications(metric).map((unit) => `identifies: ${unit}`),
     `sensitivity: ${metric.data_sensitivity?.join(", ") || "not stated"}`,
     `pings: ${metric.send_in_pings.join(", ") || "none"}`,
     `expires: ${metric.expires}`,

@@ -1,4 +1,5 @@
 // A page that tells people what a product collects.
+import { describeIdentifications } from "../definitions/identifies.js";
 import { SENSITIVITIES } from "../definitions/metric-types.js";
 import { byId, type Metric, type Ping, sortedSet } from "../definitions/model.js";
 import { groupBy } from "../group-by.js";
@@ -26,7 +27,8 @@ function reviewLink(review: string, index: number): string {
   return link(label ?? `Review ${index + 1}`, review);
 }
 
-function extras({ extra_keys: keys = {}, labels, dual_labels: dual, unit, type }: Metric): string {
+function extras(metric: Metric): string {
+  const { extra_keys: keys = {}, labels, dual_labels: dual, unit, type } = metric;
   const dimensions = Object.entries(dual ?? {}).map(
     ([name, { labels }]) => `${name}: ${labels?.join(", ") ?? "any"}`,
   );
@@ -36,6 +38,7 @@ function extras({ extra_keys: keys = {}, labels, dual_labels: dual, unit, type }
       .map((key) => `${key}: ${keys[key]!.description}`),
     ...(labels ?? []),
     ...dimensions,
+    ...describeIdentifications(metric).map((identified) => `identifies: ${identified}`),
     ...(unit && type.endsWith("quantity") ? [`unit: ${unit}`] : []),
   ];
   return items.map(text).join("<br>");

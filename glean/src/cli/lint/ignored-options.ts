@@ -10,7 +10,7 @@ const EXTRA_KEY_OPTIONS = ["type", "description"];
 /** What `metadata` may set, and the fields that limit collection but have no effect there. */
 const OPTIONS = {
   metric: {
-    inside: ["tags", "permit_non_commutative_operations_over_ipc"],
+    inside: ["tags", "identifies", "permit_non_commutative_operations_over_ipc"],
     outside: ["disabled", "expires", "lifetime", "send_in_pings", "data_sensitivity", "in_session"],
   },
   ping: {

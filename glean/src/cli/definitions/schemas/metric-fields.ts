@@ -68,7 +68,15 @@ function sinceGeneration2(): Record<string, Schema> {
     metadata: {
       type: "object",
       description: "Further settings. Unknown keys are kept.",
-      properties: { tags: TAGS },
+      properties: {
+        tags: TAGS,
+        identifies: {
+          description:
+            "The unit, such as account, that the value names. For an event, units and their extras.",
+          type: ["string", "object"],
+          examples: ["account", { account: "account_id" }],
+        },
+      },
     },
     in_session: flag("Whether an event belongs to the current session."),
     telemetry_mirror: { ...text("The legacy probe that repeats each recording."), minLength: 6 },
