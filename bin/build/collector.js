@@ -9,7 +9,13 @@ const OUTPUT = "dist/collector";
 
 const STYLES = {
   "viewer.css": ["viewer/base.css", "viewer/page.css", "viewer/detail.css"],
-  "dashboards.css": ["viewer/base.css", "dashboards/frame.css", "dashboards/cards.css"],
+  "dashboards.css": [
+    "viewer/base.css",
+    "dashboards/frame.css",
+    "dashboards/cards.css",
+    "dashboards/charts/plots.css",
+    "dashboards/charts/lists.css",
+  ],
 };
 const COPIES = ["viewer/index.html", "viewer/token.html", "dashboards/dashboards.html", "ping.schema.json"];
 

@@ -47,6 +47,7 @@ function declare(metric: Metric): DeclaredMetric {
     description,
     unit,
     extraKeys: Object.keys(extra_keys),
+    numericExtras: Object.keys(extra_keys).filter((key) => extra_keys[key]!.type === "quantity"),
     lifetime,
     pings: pingsAsWritten(metric),
     identifies: metric.metadata.identifies ? identificationsOf(metric) : undefined,

@@ -11,6 +11,8 @@ export interface DeclaredMetric {
   description: string;
   unit?: string;
   extraKeys: string[];
+  /** Those of the `extraKeys` that are quantities. */
+  numericExtras: string[];
   lifetime: string;
   /** In the order written. */
   pings: string[];

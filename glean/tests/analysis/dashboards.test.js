@@ -87,14 +87,14 @@ describeInBrowser("chromium", "the dashboards", () => {
     [{ page: "metrics" }, ["Dictionary"]],
     [
       { page: "metric", name: "cart.outcomes", ...scope },
-      ["In this range", "Total by day", "Total by label"],
+      ["In this range", "Total by day", "Total by key and label"],
     ],
     [
       { page: "metric", name: "cart.latency", every: "week" },
       ["In this range", "Percentiles by week", "Histogram"],
     ],
     [{ page: "metric", name: "cart.viewed" }, ["In this range", "Events by day", "Events by extra.source"]],
-    [{ page: "metric", name: "cart.options", by: "nothing" }, ["Top values", "Values by day"]],
+    [{ page: "metric", name: "cart.options", by: "nothing" }, ["Values", "Values by day"]],
     [
       { page: "funnels", steps: "cart.viewed,cart.paid", within: "30m", by: "locale" },
       ["Clients at each step"],
@@ -102,7 +102,7 @@ describeInBrowser("chromium", "the dashboards", () => {
     [{ page: "retention", period: "day" }, ["Clients that came back"]],
     [
       { page: "experiments", name: "cart.items" },
-      ["cart.items, beside control", "Enrolled clients", "Active clients by day"],
+      ["cart.items, beside control", "Clients in each branch", "Active clients by day"],
     ],
   ])("%j shows the numbers that its commands print", async (place, titles) => {
     const page = await open({ app: "shop", ...place });
@@ -258,7 +258,7 @@ describeInBrowser("chromium", "the dashboards", () => {
     await page.select("[name=by]", "extra.button");
     await page.shows(".ranking", "buy");
     await goTo(page, { page: "retention" });
-    await page.shows(".note", "pings from a later week");
+    await page.shows(".note", "once a later week has begun");
     await goTo(page, { page: "experiments" });
     await page.shows(".state", "setExperimentActive");
 

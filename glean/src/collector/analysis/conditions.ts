@@ -80,7 +80,7 @@ export function readSteps(text: string): Step[] {
   return steps.map(readStep);
 }
 
-function readStep(text: string): Step {
+export function readStep(text: string): Step {
   const [, event, inBrackets] = /^([^[\]]+)(?:\[(.*)\])?$/s.exec(text) ?? [];
   if (!event) {
     throw new Mistake(

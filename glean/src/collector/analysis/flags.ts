@@ -30,7 +30,7 @@ const TABLE = {
     takes: "dimensions",
     repeats: true,
     help: "split by these, as in day,version,browser,label,extra.KEY,metric.NAME",
-    control: "the Split menu",
+    control: "“Split by”",
   },
   where: {
     takes: "condition",
@@ -41,7 +41,7 @@ const TABLE = {
   ping: { takes: "name", help: "count from this ping", control: "a filter on the ping" },
   automation: {
     help: "include robots, and pings with the source tag automation",
-    control: "the Automation box",
+    control: "“Include automation”",
   },
   top: { takes: "rows", help: "keep only the rows with the greatest first measure", control: "a filter" },
   of: {
@@ -52,12 +52,12 @@ const TABLE = {
   weight: {
     takes: "by",
     help: "client gives each client the same weight in a mean or percentile (default: sample)",
-    control: "the Weight menu",
+    control: "the Weigh menu",
   },
   compare: {
     takes: "branch",
     help: "with --by experiment.ID: how each branch differs from this one",
-    control: "the Experiments page",
+    control: "the Baseline menu",
   },
   steps: {
     takes: "events",
@@ -75,7 +75,7 @@ const TABLE = {
     takes: "period",
     help: "of retention: day or week (default: day)",
     isFor: ["retention"],
-    control: "the Period menu",
+    control: "“Cohorts by”",
   },
 } as const satisfies Record<string, Flag>;
 
@@ -94,10 +94,14 @@ export type Wording = { what: string; app?: string | string[] } & {
   -readonly [Name in Exclude<FlagName, "app">]?: ValueOf<(typeof TABLE)[Name]>;
 };
 
-/** Words a note or a mistake for the pages, by naming controls in place of flags. Quoted text is left alone. */
-export function forPages(text: string): string {
+/**
+ * Words a note or a mistake for the pages, by naming controls in place of flags. A board has no controls, and there
+ * a flag is a key of the card. Quoted text is left alone.
+ */
+export function forPages(text: string, isOnBoard = false): string {
   return text.replace(/"(?:[^"\\]|\\.)*"|(^|\. )?--([a-z]+(?:-[a-z]+)*)/g, (found, opening, name) => {
-    const control = FLAG_NAMES.includes(name) && FLAGS[name as FlagName].control;
+    const control =
+      FLAG_NAMES.includes(name) && (isOnBoard ? `the card's key "${name}"` : FLAGS[name as FlagName].control);
     if (!control) return found;
     return opening === undefined ? control : `${opening}${control[0]!.toUpperCase()}${control.slice(1)}`;
   });

@@ -26,11 +26,16 @@ export interface About {
   /** If there are any, the rest is from the last good state of the definition files. */
   mistakes: DefinitionMistake[];
   isDemo: boolean;
+  boards?: { name: string; title: string }[];
+  /** The token opens the boards and nothing else. */
+  isReader?: boolean;
 }
 
 /** What `/api/query` gives without a format. An integer past 2^53 is sent as `{ "digits": "…" }`. */
 export interface Report extends Answer {
-  command: string;
+  command?: string;
+  /** Of the metric that was asked about, if it is declared. */
+  lifetime?: string;
 }
 
 export const API_ROUTES = ["/api/query", "/api/about", "/api/progress"];
@@ -91,6 +96,7 @@ export class AnalysisRoutes {
     if (!format)
       return sendJson(response, 200, {
         ...answer,
+        lifetime: this.options.definitions.current?.metrics.get(wording.what)?.lifetime,
         command: toCommand(wording, this.storeArguments),
       } satisfies Report);
     if (format === "csv") {

@@ -4,7 +4,8 @@ import type { Cell } from "../analysis/answer.js";
 import type { Progress } from "../analysis/engine.js";
 import type { Wording } from "../analysis/question.js";
 import type { About, Report } from "../analysis/routes.js";
-import { chosen } from "./place.js";
+import type { Card } from "../card.js";
+import { allChosen, chosen } from "./place.js";
 
 /** Menus are filled from answers this old at most. */
 const MENU_LIFETIME_MS = 60_000;
@@ -19,7 +20,7 @@ export class RouteError extends Error {
   }
 }
 
-async function get<Body>(address: string, signal?: AbortSignal): Promise<Body> {
+export async function get<Body>(address: string, signal?: AbortSignal): Promise<Body> {
   let response: Response;
   let text: string;
   try {
@@ -41,10 +42,23 @@ async function get<Body>(address: string, signal?: AbortSignal): Promise<Body> {
 export const fetchAbout = (): Promise<About> => get("api/about");
 export const fetchProgress = (): Promise<Progress | null> => get("api/progress");
 
+export const queryAddress = (wording: Wording): string => `api/query?${toParameters(wording)}`;
+export const fetchReportAt = get<Report>;
 export const fetchReport = (wording: Wording, signal?: AbortSignal): Promise<Report> =>
-  get(`api/query?${toParameters(wording)}`, signal);
+  get(queryAddress(wording), signal);
 
-export const csvAddress = (wording: Wording): string => `api/query?${toParameters(wording)}&format=csv`;
+interface Board {
+  title: string;
+  cards: Card[];
+  /** What is wrong with the file now. The cards are then those of its last good version. */
+  problem?: string;
+}
+
+const boardAddress = (name: string): string => `api/board?${new URLSearchParams({ name })}`;
+export const fetchBoard = (name: string, signal: AbortSignal): Promise<Board> =>
+  get(boardAddress(name), signal);
+export const boardCardAddress = (name: string, index: number): string =>
+  `${boardAddress(name)}&card=${index}`;
 
 export type Row = Record<string, Cell>;
 
@@ -55,7 +69,7 @@ const menus = new Map<string, Promise<Row[]>>();
 
 /** Rows from which to fill a menu. They cover all days, so that a choice does not vanish with the range. */
 export function fetchMenu(question: Wording): Promise<Row[]> {
-  const wording = { app: chosen("app"), automation: !!chosen("automation"), ...question };
+  const wording = { app: allChosen("app"), automation: !!chosen("automation"), ...question };
   const key = String(toParameters(wording));
   if (!menus.has(key)) {
     const rows = fetchReport(wording).then(rowsOf);

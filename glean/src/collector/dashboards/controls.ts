@@ -1,17 +1,12 @@
 // Links and form controls. Each control has a name, by which it gets the focus back when the page is drawn again.
-import { PING_DIMENSIONS } from "../analysis/dimensions.js";
 import { button, type Child, copyButton, element } from "../viewer/dom.js";
-import { fetchMenu } from "./api.js";
-import { addressOf, go } from "./place.js";
+import { go } from "./place.js";
 
 export type Choice = string | [value: string, label: string];
 
 export function link(href: string, ...children: Child[]): HTMLAnchorElement {
   return Object.assign(element("a", ...children) as HTMLAnchorElement, { href });
 }
-
-export const metricLink = (name: string): HTMLElement =>
-  link(addressOf({ page: "metric", name }), element("code", name));
 
 export function commandBox(command: string): HTMLElement {
   const code = element("pre", command);
@@ -50,10 +45,4 @@ export function namedButton(
   spokenLabel?: string,
 ): HTMLElement {
   return Object.assign(button(label, onClick), { name, type: "button", ariaLabel: spokenLabel ?? null });
-}
-
-/** Every dimension that a whole ping has, apart from its time. */
-export async function pingDimensions(): Promise<string[]> {
-  const enrolments = await fetchMenu({ what: "experiments" }).catch(() => []);
-  return [...PING_DIMENSIONS, ...new Set(enrolments.map(({ experiment }) => `experiment.${experiment}`))];
 }

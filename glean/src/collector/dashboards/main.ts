@@ -1,15 +1,12 @@
 // The dashboards: draws the page that the address names, and again whenever that changes.
 import { byId, type Child, element } from "../viewer/dom.js";
+import { mistakesBanner } from "../viewer/mistakes.js";
+import { LAST_DASHBOARD, store } from "../viewer/tab-memory.js";
 import { fetchAbout, fetchProgress } from "./api.js";
 import { link } from "./controls.js";
 import type { Page, Visit } from "./page.js";
-import { dictionary } from "./pages/dictionary.js";
-import { experiments } from "./pages/experiments.js";
-import { funnels } from "./pages/funnels.js";
-import { metric } from "./pages/metric.js";
-import { overview } from "./pages/overview.js";
-import { retention } from "./pages/retention.js";
-import { addressOf, chosen, remember } from "./place.js";
+import { PAGES } from "./pages/index.js";
+import { addressOfTab, chosen, keepChoices, remember } from "./place.js";
 import { createScopeBar } from "./scope-bar.js";
 import { emptyStore, failed, loading } from "./states.js";
 
@@ -18,20 +15,7 @@ const PROGRESS_INTERVAL_MS = 700;
 /** The page that was there stays this long, so that a quick answer causes no flicker. */
 const LOADING_DELAY_MS = 250;
 
-const TABS = {
-  overview: "Overview",
-  metrics: "Metrics",
-  funnels: "Funnels",
-  retention: "Retention",
-  experiments: "Experiments",
-};
-const PAGES = new Map<string, Page>(
-  Object.entries({ overview, metrics: dictionary, metric, funnels, retention, experiments }),
-);
-
 const main = byId("page");
-
-const chosenPage = (): string => [...PAGES.keys()].find((name) => name === chosen("page")) ?? "overview";
 
 function show(...content: Child[]): void {
   main.replaceChildren(element("div", ...content));
@@ -47,16 +31,17 @@ function noteFocus(): () => void {
 }
 
 function showTabs(page: string): void {
-  const current = page === "metric" ? "metrics" : page;
-  const tabs = Object.entries(TABS).map(([name, title]) => {
-    const tab = Object.assign(link(addressOf({ page: name }), title), {
+  const current = PAGES.get(page)?.under ?? page;
+  const tabs = [...PAGES].flatMap(([name, { title }]) => {
+    if (!title) return [];
+    const tab = Object.assign(link(addressOfTab(name), title), {
       ariaCurrent: name === current ? "page" : null,
     });
     tab.setAttribute("name", `tab-${name}`);
     return tab;
   });
   byId("tabs").replaceChildren(...tabs, link(".", "Live pings"));
-  document.title = `${page === "metric" ? chosen("name") : TABS[current as keyof typeof TABS]} · Glean`;
+  byId("tabs").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 async function showPage(page: Page, visit: Visit): Promise<void> {
@@ -66,36 +51,65 @@ async function showPage(page: Page, visit: Visit): Promise<void> {
     failed(error, () => showPage(page, visit)),
   ]);
   clearTimeout(slow);
-  if (!visit.signal.aborted) show(...content);
+  if (visit.signal.aborted) return;
+  show(...content);
+  document.title = [main.querySelector("h2")?.textContent, "Glean"].filter(Boolean).join(" · ");
+}
+
+async function choosePage(visit: Visit): Promise<string> {
+  if (visit.about.isReader) return "board";
+  const named = chosen("page");
+  if (named && PAGES.has(named)) return named;
+  for (const [name, { opensFirst }] of PAGES) {
+    if (await opensFirst?.(visit).catch(() => false)) return name;
+  }
+  return "overview";
 }
 
 async function start(): Promise<void> {
-  showTabs(chosenPage());
   // Until there are pages to draw, choosing one looks again.
   const reload = (): void => location.reload();
   addEventListener("hashchange", reload);
-  const { applications, metrics, isDemo } = await fetchAbout();
-  byId("sample").hidden = !isDemo;
-  if (!applications.length) return show(emptyStore());
-  const declared = new Map(metrics);
-  const [controls, showScope] = createScopeBar(applications);
-  Object.assign(byId("scope"), { hidden: false }).replaceChildren(...controls);
+  const about = await fetchAbout().catch((error) => {
+    showTabs(chosen("page") ?? "");
+    throw error;
+  });
+  const { applications, isReader } = about;
+  byId("sample").hidden = !about.isDemo;
+  byId("mistakes").replaceChildren(mistakesBanner(about.mistakes));
+  if (!isReader && !applications.length) {
+    showTabs(chosen("page") ?? "");
+    return show(emptyStore());
+  }
+  const declared = new Map(about.metrics);
+  const [controls, showScope] = createScopeBar();
+  byId("scope").replaceChildren(...controls);
 
   let leaving = new AbortController();
   async function draw(): Promise<void> {
     leaving.abort();
     leaving = new AbortController();
+    const visit = { about, declared, signal: leaving.signal };
+    main.ariaBusy = "true";
     if (!chosen("app") && applications.length > 1) remember({ app: applications[0]! });
-    const page = chosenPage();
+    const page = await choosePage(visit);
+    if (visit.signal.aborted) return;
+    if (page !== chosen("page")) remember({ page });
+    const entry = PAGES.get(page)!;
     const restoreFocus = noteFocus();
-    showTabs(page);
-    showScope(["overview", "metric", "experiments"].includes(page));
+    if (!isReader) showTabs(page);
+    byId("scope").hidden = !!entry.isUnscoped;
+    if (!entry.isUnscoped) showScope(entry, visit);
     restoreFocus();
-    await showPage(PAGES.get(page)!, { declared, signal: leaving.signal });
+    await showPage(entry.draw, visit);
     restoreFocus();
   }
   removeEventListener("hashchange", reload);
-  addEventListener("hashchange", draw);
+  addEventListener("hashchange", ({ oldURL }) => {
+    keepChoices(oldURL);
+    void draw();
+  });
+  addEventListener("pagehide", () => store(LAST_DASHBOARD, location.hash));
   await draw();
 }
 

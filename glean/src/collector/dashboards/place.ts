@@ -1,9 +1,10 @@
 // Where the reader is. All of it is in the address, so a reload, the back button and a shared link all work.
-import { TIME_DIMENSIONS } from "../analysis/dimensions.js";
+import { splitCondition } from "../analysis/conditions.js";
+import { isWithinPing, TIME_DIMENSIONS } from "../analysis/dimensions.js";
 import type { Wording } from "../analysis/question.js";
 
-/** These go with the reader from page to page. */
-const SCOPE = ["app", "from", "to", "where", "automation", "every"];
+/** These go with the reader from page to page, and so do the filters that apply to a whole ping. */
+const SCOPE = ["app", "from", "to", "last", "time-zone", "unit", "automation", "every"];
 
 /** An empty value takes the parameter away. */
 export type Change = Record<string, string | string[]>;
@@ -27,19 +28,62 @@ export function go(change: Change): void {
 
 /** Changes the address without drawing the page again, or adding to the history. */
 export function remember(change: Change): void {
-  history.replaceState(null, "", changed(current(), change));
+  history.replaceState(history.state, "", changed(current(), change));
 }
 
-/** The address of another page, with the same range and filters. */
+export const dimensionOf = (filter: string): string => splitCondition(filter)?.dimension ?? filter;
+
+const travels = ([name, value]: [string, string]): boolean =>
+  name === "where" ? !isWithinPing(dimensionOf(value)) : SCOPE.includes(name);
+
+/** The address of another page, with the same range and with the filters that apply there too. */
 export function addressOf(page: Change): string {
-  return changed(new URLSearchParams([...current()].filter(([name]) => SCOPE.includes(name))), page);
+  return changed(new URLSearchParams([...current()].filter(travels)), page);
 }
 
-/** The dimension along which charts run. */
-export const timeStep = (): string => TIME_DIMENSIONS.find((name) => name === chosen("every")) ?? "day";
+/** This page, narrowed. Each filter takes the place of others on its dimension, which it would otherwise widen. */
+export function addressWithFilters(filters: string[]): string {
+  const dimensions = filters.map(dimensionOf);
+  const others = allChosen("where").filter((filter) => !dimensions.includes(dimensionOf(filter)));
+  return changed(current(), { where: [...others, ...filters] });
+}
 
-/** A question within the chosen range and filters. */
-export function scoped(wording: Wording): Wording {
-  const [app, from, to] = ["app", "from", "to"].map(chosen);
-  return { app, from, to, where: allChosen("where"), automation: !!chosen("automation"), ...wording };
+/** By application and page, what the reader last chose there, such as a funnel's steps. */
+const choicesByPage = new Map<string, [string, string][]>();
+const keyOf = (address: URLSearchParams, page: string | null): string =>
+  JSON.stringify([address.getAll("app"), page]);
+
+export function keepChoices(leftAddress: string): void {
+  const left = new URLSearchParams(new URL(leftAddress).hash.slice(1));
+  choicesByPage.set(
+    keyOf(left, left.get("page")),
+    [...left].filter((pair) => pair[0] !== "page" && !travels(pair)),
+  );
+}
+
+/** The address of a page as the reader left it, within the present range and filters. */
+export function addressOfTab(page: string): string {
+  const address = new URLSearchParams(addressOf({ page }).slice(1));
+  if (page === chosen("page")) return location.hash;
+  for (const [name, value] of choicesByPage.get(keyOf(address, page)) ?? []) address.append(name, value);
+  return `#${address}`;
+}
+
+/** The dimension along which charts run. A range of one day or less has its hours. */
+export function timeStep(): string {
+  const isShort = chosen("last")?.endsWith("h") || (chosen("from") && chosen("from") === chosen("to"));
+  return TIME_DIMENSIONS.find((name) => name === chosen("every")) ?? (isShort ? "hour" : "day");
+}
+
+/** A question within the chosen range and filters. Its own conditions hold besides, and its own range instead. */
+export function scoped<Question extends Wording>(question: Question): Question {
+  const [from, to, last] = ["from", "to", "last"].map(chosen);
+  return {
+    ...question,
+    app: question.app ?? allChosen("app"),
+    ...(!question.from && !question.to && !question.last && { from, to, last }),
+    "time-zone": chosen("time-zone"),
+    where: [...allChosen("where"), ...(question.where ?? [])],
+    automation: !!chosen("automation"),
+  };
 }

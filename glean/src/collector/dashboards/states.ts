@@ -1,6 +1,8 @@
 // What stands in place of an answer. Each says what to do next.
+import { forPages } from "../analysis/flags.js";
 import { button, type Child, element } from "../viewer/dom.js";
 import { RouteError } from "./api.js";
+import { ChartMistake } from "./charts/drawing.js";
 import { commandBox, link } from "./controls.js";
 import { addressOf, allChosen, chosen, go } from "./place.js";
 
@@ -10,24 +12,40 @@ export const loading = (): HTMLElement =>
 export const notice = (title: string, ...advice: Child[]): HTMLElement =>
   element("div.state", element("strong", title), element("p.muted", ...advice));
 
-/** `advice` is for when the range and the filters cannot be the reason. */
-export function nothingFound(advice: string): HTMLElement {
-  if (!chosen("from") && !chosen("to") && !allChosen("where").length) return notice("Nothing yet", advice);
+/** `advice` is for when the reader's range and filters cannot be the reason. */
+export function nothingFound(
+  advice = "No stored ping has anything for this card.",
+  isFixed = false,
+): HTMLElement {
+  const isNarrowed = ["from", "to", "last", "where"].some(chosen);
+  if (isFixed || !isNarrowed) return notice("Nothing to show", advice);
   const state = notice("Nothing matches", "Nothing was counted within this range and these filters.");
-  state.append(button("Show all days, unfiltered", () => go({ from: "", to: "", where: [] })));
+  state.append(button("Show all days, unfiltered", () => go({ from: "", to: "", last: "", where: [] })));
   return state;
 }
 
-export function failed(error: unknown, retry: () => void): HTMLElement {
-  const { message } = error as Error;
+export function failed(error: unknown, retry: () => void, isFixed = false): HTMLElement {
+  const message = forPages((error as Error).message, isFixed);
+  if (error instanceof ChartMistake) return alarming(notice("This cannot be drawn", message));
   const status = error instanceof RouteError ? error.status : undefined;
   const [cause, remedy] = status === 503 ? message.split(" Run: ") : [message];
   const state = notice(status === 400 ? "This cannot be answered" : "No answer", cause);
   if (remedy) state.append(commandBox(remedy));
   if (status === 401) state.append(button("Enter the token", () => location.reload()));
   else if (status !== 400) state.append(button("Try again", retry));
-  else if (chosen("page") === "metric") state.append(link(addressOf({ page: "metrics" }), "See all metrics"));
-  else state.append(link("#", "Start over"));
+  else if (!isFixed) state.append(wayOut());
+  return alarming(state);
+}
+
+/** From a question that cannot be answered, to the nearest place that keeps the reader's other choices. */
+function wayOut(): HTMLElement {
+  if (allChosen("where").length) return button("Remove the filters", () => go({ where: [] }));
+  return chosen("page") === "metric"
+    ? link(addressOf({ page: "metrics" }), "See all metrics")
+    : link("#", "Start over");
+}
+
+function alarming(state: HTMLElement): HTMLElement {
   state.classList.add("failed");
   return Object.assign(state, { role: "alert" });
 }

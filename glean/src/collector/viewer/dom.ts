@@ -38,10 +38,11 @@ export function paged<Item>(
   container: HTMLElement,
   items: Item[],
   toRow: (item: Item) => HTMLElement,
+  firstPage = ROWS_PER_PAGE,
 ): HTMLElement {
   let shown = 0;
   const showMore = (): void => {
-    container.append(...items.slice(shown, (shown += ROWS_PER_PAGE)).map(toRow));
+    container.append(...items.slice(shown, (shown += shown ? ROWS_PER_PAGE : firstPage)).map(toRow));
     more.textContent = `Show more (${(items.length - shown).toLocaleString()} left)`;
     more.hidden = shown >= items.length;
   };

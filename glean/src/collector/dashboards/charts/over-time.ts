@@ -1,164 +1,202 @@
+// A measure by hour, day, week or month: stacked bars for what adds up, and lines for what does not.
 import * as Plot from "@observablehq/plot";
-import { formatCell } from "../../analysis/formats.js";
-import type { Report } from "../../analysis/routes.js";
+import { DAY_MS } from "../../analysis/calendar.js";
+import { isWithinPing, TIME_DIMENSIONS } from "../../analysis/dimensions.js";
+import { element } from "../../viewer/dom.js";
 import { rowsOf } from "../api.js";
-import { chosen } from "../place.js";
-import { columnOf, figure, leadingSeries, measureAxis, OTHERS, textOf, TIP } from "./plot.js";
+import { dimensionOf } from "../place.js";
+import { formatClock, formatDay, formatMonth, type Span, spanOf, Steps, timeOf } from "./calendar.js";
+import {
+  type Chart,
+  ChartMistake,
+  columnOf,
+  type Drawing,
+  identify,
+  keysOf,
+  labelOf,
+  mainMeasure,
+  measuresOf,
+  nameOf,
+  remark,
+  textOf,
+  timeKeyOf,
+} from "./drawing.js";
+import { measureAxis, plot, type Tip } from "./plot.js";
+import { gather, GREY, withLegend } from "./series.js";
+import { barMarks, lineMarks, type Point, type TimeSeries, withZeros } from "./time-marks.js";
 
 /** A first day of data is a bar on a calendar, not a block that fills the chart. */
 const MIN_STEPS = 7;
-/** Keeps a ping with a wrong date from making thousands of empty steps. */
-const MAX_FILLED_STEPS = 1500;
-const MAX_DOTTED_STEPS = 14;
+/** Keeps a range that starts long before the data from squeezing it into a corner. */
+const MAX_EMPTY_STEPS = 1500;
+/** Under this many pixels a step, dots on a line would run together. */
+const MIN_DOTTED_STEP_PIXELS = 24;
 
-export interface TimeChart {
-  /** With several, each is a series. */
-  measures: string[];
-  /** The dimension whose values are the series. */
-  split?: string;
-  /** Stacked bars for what adds up, lines for what does not. */
-  shape: "bars" | "lines";
-  /** A step that is over and has no row means zero, not that the value is unknown. */
-  isCount?: boolean;
-}
+/** What each row has a part of, so that the rows of a step add up to the whole. */
+const SUMS = [
+  "total",
+  "events",
+  "estimated_events",
+  "pings",
+  "new_clients",
+  "views",
+  "samples",
+  "sum",
+  "numerator",
+  "denominator",
+];
+/** A step without a row had none of these. Of any other measure, nothing is known there. */
+const COUNTS = [...SUMS, "clients", "anonymous_pings", "visits"];
 
-interface Point {
-  time: Date;
-  series: string;
-  value: number;
-}
+export const lines: Chart = (drawing) => overTime(drawing, false);
+/** Draws lines where a stack would come to more than there is. */
+export const bars: Chart = (drawing) => overTime(drawing, true);
 
-/** The report's first column is the time. */
-export function overTime(report: Report, width: number, chart: TimeChart): HTMLElement {
-  const step = report.columns[0]!.name;
-  const interval = Plot.utcInterval(step === "week" ? "monday" : (step as "day" | "month"));
-  const column = columnOf(report, chart.measures[0]!);
-  const { points, series } = pointsOf(report, chart);
-  const [first, last] = spanOf(report, interval);
-  const times = interval.range(first, interval.offset(last));
+function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
+  const { report, card, width } = drawing;
+  const step = timeKeyOf(report);
+  if (!step) throw new ChartMistake("A chart over time needs a question by hour, day, week or month.");
+  const keys = keysOf(report).filter((key) => key !== step);
+  const hasSeveral = card.measures || (!keys.length && mainMeasure(drawing) === "p50");
+  const measures = hasSeveral ? measuresOf(drawing, ["p50", "p75", "p95", "p99"]) : [mainMeasure(drawing)];
+  const units = new Set(measures.map((name) => columnOf(report, name).unit ?? columnOf(report, name).word));
+  if (units.size > 1)
+    throw new ChartMistake(`${measures.join(" and ")} have different units, so they cannot share an axis.`);
 
-  const byTime = new Map<number, Point[]>();
-  for (const point of points) byTime.set(+point.time, [...(byTime.get(+point.time) ?? []), point]);
-  const isStacked = chart.shape === "bars";
-  const summaries = [...byTime.values()].map((own) => ({
-    time: own[0]!.time,
-    top: own.reduce((top, { value }) => (isStacked ? top + value : Math.max(top, value)), 0),
-    text: [
-      `${step === "week" ? "Week of " : ""}${own[0]!.time.toISOString().slice(0, step === "month" ? 7 : 10)}`,
-      ...own.map(({ series, value }) => `${series || column.name}: ${formatCell(value, column)}`),
-    ].join("\n"),
-  }));
+  const span = spanOf(drawing);
+  const steps = new Steps(step, span);
+  const all = seriesOf(drawing, steps, keys, measures);
+  if (!all.length) return remark(`The ${labelOf(measures[0]!).toLowerCase()} is not known for any ${step}.`);
+  const times = [...new Set(all.flatMap(({ points }) => points.map(({ time }) => time)))].sort(
+    (a, b) => a - b,
+  );
+  const domain = domainOf(times, steps, span);
+  const stepPixels = (width * (steps.after(domain[0]) - domain[0])) / (domain[1] - domain[0]);
+  const isStacked = prefersBars && measures.length === 1 && addsUp(drawing, keys, measures[0]!);
+  const hasZeros = !isStacked && measures.every((name) => COUNTS.includes(name)) && !filtersTime(drawing);
 
-  /** The middle of a step. */
-  const x = ({ time }: { time: Date }): Date => new Date((+time + +interval.offset(time)) / 2);
-  const marks: Plot.Markish[] = [];
-  if (isStacked) {
-    const inset = Math.min(width / times.length / 8, 8);
-    marks.push(
-      Plot.rectY(points, {
-        x: "time",
-        interval,
-        y: "value",
-        fill: "series",
-        order: series,
-        insetLeft: inset,
-        insetRight: inset,
-      }),
-    );
-  } else {
-    const steps = times.length <= MAX_FILLED_STEPS ? times : summaries.map(({ time }) => time);
-    const filled = series.flatMap((name) =>
-      steps.flatMap((time) => {
-        const point = byTime.get(+time)?.find(({ series }) => series === name);
-        const isZero = chart.isCount && time >= summaries[0]!.time && +interval.offset(time) <= Date.now();
-        return point ?? (isZero ? { time, series: name, value: 0 } : []);
-      }),
-    );
-    const place = { x, y: "value" };
-    // One point makes no line.
-    const lone = series.filter((name) => filled.filter((point) => point.series === name).length === 1);
-    const dotted = filled.filter((point) => times.length <= MAX_DOTTED_STEPS || lone.includes(point.series));
-    marks.push(
-      Plot.lineY(filled, { ...place, z: "series", stroke: "series", strokeWidth: 2, curve: "monotone-x" }),
-      Plot.dot(dotted, { ...place, fill: "series", r: 3 }),
-    );
-  }
-  const every = Math.ceil(times.length / Math.max(2, Math.floor(width / 90)));
-  const label = new Intl.DateTimeFormat("en-US", {
-    timeZone: "UTC",
-    month: "short",
-    ...(step === "month" || +last - +first > 366 * 86_400_000 ? { year: "numeric" } : { day: "numeric" }),
-  });
-  const greatest = summaries.reduce((most, { top }) => Math.max(most, top), 0);
-  const least = points.reduce((lowest, { value }) => Math.min(lowest, value), 0);
-  return figure(
-    `${chart.measures.join(", ")} by ${step}`,
-    {
+  const draw = (chosen: TimeSeries[]): HTMLElement => {
+    const shown = hasZeros
+      ? chosen.map((series) => withZeros(series, steps, domain[1], chosen.length > measures.length))
+      : chosen;
+    const { marks, values } = isStacked
+      ? barMarks(shown, steps, stepPixels)
+      : lineMarks(shown, steps, stepPixels >= MIN_DOTTED_STEP_PIXELS);
+    const options = {
       width,
-      x: {
-        type: "utc",
-        label: null,
-        domain: [first, interval.offset(last)],
-        ticks: times.filter((_, at) => at % every === 0).map((time) => x({ time })),
-        tickFormat: (time: Date) => label.format(interval.floor(time)),
-      },
-      y: measureAxis(
-        column,
-        [least, greatest],
-        points.every(({ value }) => Number.isInteger(value)) && column.unit !== "share",
-      ),
-      marks: [
-        ...marks,
-        Plot.ruleY([0], { stroke: "var(--line)" }),
-        Plot.ruleX(summaries, Plot.pointerX({ x, strokeOpacity: 0.3 })),
-        Plot.tip(summaries, Plot.pointerX({ x, y: "top", title: "text", ...TIP })),
-      ],
-    },
-    series,
+      x: timeAxis(domain, steps, width),
+      ...measureAxis(columnOf(report, measures[0]!), values),
+      marks: [Plot.ruleY([0], { stroke: "var(--axis)" }), ...marks],
+    };
+    return plot(
+      `${measures.map(labelOf).join(", ")} by ${step}`,
+      options,
+      tipsOf(shown, steps, labelOf(measures[0]!)),
+    );
+  };
+  const hasCut = times.some((time) => steps.isCut(time));
+  return element(
+    "div",
+    withLegend(all, draw),
+    hasCut && remark(`${isStacked ? "A pale bar" : "A hollow dot"} stands for only a part of its ${step}.`),
   );
 }
 
-/** The first and the last step. They take in the chosen range, so that a metric which stopped arriving shows that. */
-function spanOf({ rows }: Report, interval: ReturnType<typeof Plot.utcInterval>): [Date, Date] {
-  const [earliest, latest] = [rows[0]!, rows.at(-1)!].map(([time]) => Date.parse(String(time))) as [
-    number,
-    number,
-  ];
-  const [from, to] = ["from", "to"].map((end) => Date.parse(chosen(end) ?? "")) as [number, number];
-  // Over all days, a long silence must not squeeze the data into a corner.
-  const end = Math.min(Date.now(), to || (from ? Infinity : latest + (latest - earliest)));
-  const last = interval.floor(new Date(Math.max(latest, end)));
-  const start = from ? Math.max(from, +interval.offset(last, 1 - MAX_FILLED_STEPS)) : Infinity;
-  return [interval.floor(new Date(Math.min(earliest, start, +interval.offset(last, 1 - MIN_STEPS)))), last];
-}
-
-function pointsOf(
-  report: Report,
-  { measures, split, shape }: TimeChart,
-): { points: Point[]; series: string[] } {
-  const step = report.columns[0]!.name;
-  const all = rowsOf(report).flatMap((row) =>
+function seriesOf({ report }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {
+  const items = rowsOf(report).flatMap((row) =>
     measures
       .filter((measure) => row[measure] !== null)
       .map((measure) => ({
-        time: new Date(String(row[step])),
-        series: split
-          ? textOf(report, split, row[split])
-          : measures.length > 1
-            ? measure.replace("_", " ")
-            : "",
-        value: Number(row[measure]),
+        id: identify(row, keys) + measure,
+        name: [nameOf(report, row, keys), measures.length > 1 && labelOf(measure)]
+          .filter(Boolean)
+          .join(" · "),
         weight: Number(row.samples ?? row.denominator ?? row[measure]),
+        point: {
+          time: timeOf(row[steps.name]),
+          value: Number(row[measure]),
+          text: textOf(report, row, measure),
+        },
       })),
   );
-  const series = leadingSeries(all.map(({ series, weight }) => [series, weight]));
-  if (split) series.sort((a, b) => a.localeCompare(b, "en-US", { numeric: true }));
-  const points: Point[] = all.filter((point) => series.includes(point.series));
-  if (shape === "lines" || points.length === all.length) return { points, series };
+  return gather<Point>(
+    items.sort((a, b) => a.point.time - b.point.time),
+    keys,
+  );
+}
 
-  const others = new Map<number, Point>();
-  for (const { time, value } of all.filter((point) => !series.includes(point.series))) {
-    others.set(+time, { time, series: OTHERS, value: value + (others.get(+time)?.value ?? 0) });
+/** Whether nothing is counted in two series of one step, as a client is that ran two versions on one day. */
+function addsUp({ report }: Drawing, keys: string[], measure: string): boolean {
+  if (!COUNTS.includes(measure)) return false;
+  if (!keys.length) return true;
+  // Each client counts under its latest value, unless that is a list.
+  if (keys.includes("value")) return keys.length === 1 && report.type !== "string_list";
+  // A running total is repeated in each group that its client was in.
+  return SUMS.includes(measure) && ((report.lifetime ?? "ping") === "ping" || keys.every(isWithinPing));
+}
+
+/** Steps that a filter leaves out were not counted, which is not the same as zero. */
+const filtersTime = ({ card }: Drawing): boolean =>
+  !!card.where?.some((filter) => TIME_DIMENSIONS.includes(dimensionOf(filter)));
+
+/** It takes in the whole range, so that a metric which stopped arriving shows that. */
+function domainOf(times: number[], steps: Steps, span: Span): [number, number] {
+  const [earliest, latest] = [times[0]!, times.at(-1)!];
+  const hasStart = Number.isFinite(span.from);
+  // Over all days, a long silence must not squeeze the data into a corner.
+  const end = Math.min(
+    span.to - 1,
+    hasStart ? steps.after(latest, MAX_EMPTY_STEPS) : latest + (latest - earliest),
+  );
+  const last = steps.floor(Math.max(latest, end));
+  const start = hasStart
+    ? Math.max(span.from, steps.after(earliest, -MAX_EMPTY_STEPS))
+    : steps.after(last, 1 - MIN_STEPS);
+  return [steps.floor(Math.min(earliest, start)), steps.after(last)];
+}
+
+function timeAxis([first, end]: [number, number], steps: Steps, width: number): Plot.ScaleOptions {
+  const count = Math.round((end - first) / (steps.after(first) - first));
+  const least = Math.ceil(count / Math.max(2, Math.floor(width / 80)));
+  const isHourly = steps.name === "hour";
+  const every = isHourly
+    ? ([1, 2, 3, 6, 12].find((hours) => hours >= least) ?? 24 * Math.ceil(least / 24))
+    : least;
+  // Hours are marked so that midnight is among them, since it bears the day's name.
+  const hoursMs = (Math.min(every, 24) * DAY_MS) / 24;
+  const ticks = [];
+  for (
+    let time = isHourly ? Math.ceil(first / hoursMs) * hoursMs : first;
+    time < end;
+    time = steps.after(time, every)
+  ) {
+    ticks.push(steps.middle(time));
   }
-  return { points: [...points, ...others.values()], series: [...series, OTHERS] };
+  const hasYears = steps.name === "month" || end - first > 366 * DAY_MS;
+  const format = (start: number): string =>
+    (hasYears ? formatMonth : start % DAY_MS ? formatClock : formatDay)(start);
+  return {
+    type: "linear",
+    label: null,
+    domain: [first, end],
+    ticks,
+    tickSize: 4,
+    tickFormat: (time: number) => format(steps.floor(time)),
+  };
+}
+
+function tipsOf(shown: TimeSeries[], steps: Steps, measureLabel: string): Tip[] {
+  const byTime = new Map<number, (Tip["lines"][number] & Point)[]>();
+  for (const { name, colour, points } of shown) {
+    for (const point of points) {
+      if (!byTime.has(point.time)) byTime.set(point.time, []);
+      byTime.get(point.time)!.push({ ...point, name: name || measureLabel, colour });
+    }
+  }
+  return [...byTime].map(([time, lines]) => ({
+    x: steps.middle(time),
+    title: steps.title(time),
+    caution: steps.isCut(time) ? steps.countedPart(time) : undefined,
+    lines: lines.sort((a, b) => b.value - a.value || Number(a.colour === GREY) - Number(b.colour === GREY)),
+  }));
 }

@@ -1,54 +1,43 @@
-// What all charts share: series and their colours, a legend, and axes in the measure's unit.
+// What all drawn charts share: axes in the measure's unit, and the tip under the pointer.
 import * as Plot from "@observablehq/plot";
-import type { Cell, Column } from "../../analysis/answer.js";
-import { formatCell } from "../../analysis/formats.js";
-import type { Report } from "../../analysis/routes.js";
-import { isScaledUnit } from "../../units.js";
+import type { Measurement } from "../../analysis/answer.js";
+import { formatMeasure } from "../../analysis/formats.js";
+import { isScaledUnit, NANOSECONDS_IN } from "../../units.js";
 import { element } from "../../viewer/dom.js";
+import { swatch } from "./series.js";
 
-/** More colours could not be told apart. The table has every series. */
-const MAX_SERIES = 8;
-export const OTHERS = "(others)";
+const MAX_TIP_LINES = 10;
+const TICK_CHARACTER_PIXELS = 6.6;
 
-export const TIP = { fontSize: 12, lineHeight: 1.35 };
+const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
 
-const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-
-export const columnOf = ({ columns }: Report, name: string): Column =>
-  columns.find((column) => column.name === name)!;
-
-export const textOf = (report: Report, name: string, cell: Cell | undefined): string =>
-  formatCell(cell ?? null, columnOf(report, name));
-
-export const colourAt = (index: number): string => `var(--series-${index % MAX_SERIES})`;
-
-/** The series that get a colour of their own: the weightiest, in the order in which they are given. */
-export function leadingSeries(weighed: [series: string, weight: number][]): string[] {
-  const weights = new Map<string, number>();
-  for (const [series, weight] of weighed) weights.set(series, (weights.get(series) ?? 0) + weight);
-  const kept = [...weights].sort(([, a], [, b]) => b - a).slice(0, MAX_SERIES);
-  return [...weights.keys()].filter((series) => kept.some(([name]) => name === series));
+/** A value on an axis. */
+export function formatTick(value: number, { unit }: Measurement): string {
+  return unit && value ? formatMeasure(value, { unit }) : compact.format(value);
 }
 
-/** An axis that spans zero and the values, with ticks that are round in the unit shown. */
-export function measureAxis(
-  { unit }: Column,
-  [least, greatest]: [number, number],
-  isWhole = false,
-): Plot.ScaleOptions {
-  const multiple = unit === "byte" ? 1024 ** Math.floor(Math.log2(Math.max(1, greatest)) / 10) : 1;
-  const step = Math.max(roundStep(greatest / multiple / 5) * multiple, isWhole ? 1 : 0) || 1;
-  const isPlain = !unit || (unit !== "share" && !isScaledUnit(unit));
-  const ticks = Array.from({ length: Math.ceil(greatest / step) + 1 }, (_, at) => at * step);
+/** The options for a vertical axis that spans zero and the values, with ticks that are round in the unit shown. */
+export function measureAxis(column: Measurement, values: number[]): Plot.PlotOptions {
+  const least = values.reduce((a, b) => Math.min(a, b), 0);
+  const greatest = values.reduce((a, b) => Math.max(a, b), 0);
+  const multiple = shownMultiple(column.unit, Math.max(greatest, -least));
+  const isWhole = values.every(Number.isInteger) && column.unit !== "share";
+  const step = Math.max(roundStep((greatest - least) / multiple / 5) * multiple, isWhole ? 1 : 0) || 1;
+  const [first, last] = [Math.floor(least / step), Math.ceil(greatest / step)];
+  const ticks = Array.from({ length: Math.max(last - first, 1) + 1 }, (_, at) => (first + at) * step || 0);
+  const tickFormat = (value: number): string => formatTick(value, column);
   return {
-    label: null,
-    grid: true,
-    zero: true,
-    ticks: greatest > 0 ? ticks : 4,
-    ...(greatest > 0 && { domain: [Math.min(0, least), ticks.at(-1)] }),
-    tickSize: 0,
-    tickFormat: (value: number) => (isPlain || !value ? compact.format(value) : formatCell(value, { unit })),
+    marginLeft: 12 + TICK_CHARACTER_PIXELS * Math.max(3, ...ticks.map((tick) => tickFormat(tick).length)),
+    y: { label: null, grid: true, domain: [ticks[0], ticks.at(-1)], ticks, tickSize: 0, tickFormat },
   };
+}
+
+/** How many of `unit` make the multiple in which `amount` is written: 1,024 for KiB, 60,000 milliseconds for minutes. */
+function shownMultiple(unit: string | undefined, amount: number): number {
+  if (!unit || !isScaledUnit(unit)) return 1;
+  if (unit === "byte") return 1024 ** Math.floor(Math.log2(Math.max(1, amount)) / 10);
+  const size = NANOSECONDS_IN.get(unit)!;
+  return ([...NANOSECONDS_IN.values()].findLast((other) => other <= amount * size) ?? size) / size;
 }
 
 /** The least of 1, 2, 5, 10, 20… or their fractions that is not below `least`. */
@@ -58,30 +47,53 @@ export function roundStep(least: number): number {
   return [1, 2, 5, 10].find((factor) => factor * power >= least * (1 - 1e-9))! * power;
 }
 
-/** With `series`, marks take their colour by those names, and a legend explains them. */
-export function figure(description: string, options: Plot.PlotOptions, series: string[] = []): HTMLElement {
-  const colours = series.map((name, at) => (name === OTHERS ? "var(--series-others)" : colourAt(at)));
+/** What is said while the pointer is near `x`. */
+export interface Tip {
+  x: number;
+  title: string;
+  caution?: string;
+  lines: { name: string; colour: string; text: string }[];
+}
+
+export function plot(description: string, options: Plot.PlotOptions, tips: Tip[] = []): HTMLElement {
+  const pointer = Plot.ruleX(tips, Plot.pointerX({ x: "x", strokeOpacity: 0.35, maxRadius: 80 }));
   const svg = Plot.plot({
     className: "chart",
     height: 230,
     marginTop: 14,
-    marginLeft: 56,
     marginRight: 18,
     ariaLabel: `${description}. The table below has the numbers.`,
-    ...(series.length && { color: { type: "categorical", domain: series, range: colours } }),
+    color: { type: "identity" },
     ...options,
+    marks: [...options.marks!, tips.length ? pointer : null],
   });
-  // The page's policy forbids inline styles, so cards.css has these rules.
+  // The page's policy forbids inline styles, so charts.css has these rules.
   svg.querySelector("style")?.remove();
   svg.setAttribute("role", "img");
-  return element("figure", series.some((name) => name) && legend(series, colours), svg);
+
+  const box = Object.assign(element("div.tip"), { hidden: true });
+  svg.addEventListener("input", () => {
+    const tip: Tip | null = svg.value;
+    box.hidden = !tip;
+    if (!tip) return;
+    box.replaceChildren(...tipContent(tip));
+    const x = svg.scale("x")!.apply(tip.x);
+    const left = x > options.width! / 2 ? x - 12 - box.offsetWidth : x + 12;
+    box.style.left = `${Math.max(0, Math.min(left, options.width! - box.offsetWidth))}px`;
+  });
+  return element("div.plotted", svg, box);
 }
 
-function legend(series: string[], colours: string[]): HTMLElement {
-  const items = series.map((name, at) => {
-    const item = Object.assign(element("li", name), { title: name });
-    item.style.setProperty("--colour", colours[at]!);
-    return item;
-  });
-  return element("ul.legend", ...items);
+function tipContent({ title, caution, lines }: Tip): HTMLElement[] {
+  const rest = lines.length - MAX_TIP_LINES;
+  return [
+    element("strong", title),
+    ...(caution ? [element("p.caution", caution)] : []),
+    ...lines
+      .slice(0, MAX_TIP_LINES)
+      .map(({ name, colour, text }) =>
+        element("p.line", swatch(colour), element("span.muted", name), element("b", text)),
+      ),
+    ...(rest > 0 ? [element("p.muted", `and ${rest.toLocaleString("en-US")} more`)] : []),
+  ];
 }

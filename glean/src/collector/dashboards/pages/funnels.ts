@@ -1,15 +1,17 @@
-import { formatCell } from "../../analysis/formats.js";
-import type { Report } from "../../analysis/routes.js";
+import { readStep, splitSteps } from "../../analysis/conditions.js";
+import { splitDimension } from "../../analysis/dimensions.js";
+import type { Card } from "../../card.js";
 import { isBuiltIn } from "../../declarations.js";
 import { element } from "../../viewer/dom.js";
 import { fetchMenu, type Row } from "../api.js";
-import { card } from "../card.js";
-import { barRow, sections } from "../charts/lists.js";
-import { textOf } from "../charts/plot.js";
-import { type Choice, labeled, menu, metricLink, namedButton, pingDimensions } from "../controls.js";
-import { grid, heading, type Page } from "../page.js";
+import { cardGrid } from "../card-view.js";
+import { chip, conditionAdder, inWords } from "../conditions.js";
+import { type Choice, labeled, menu, namedButton } from "../controls.js";
+import { extrasOf, pingDimensions } from "../dimension-menus.js";
+import { heading, type Page, type Visit } from "../page.js";
 import { chosen, go } from "../place.js";
 import { notice } from "../states.js";
+import { branchesOf } from "./experiments.js";
 
 const SUGGESTED_STEPS = 4;
 const WINDOWS: Choice[] = [
@@ -23,62 +25,46 @@ const WINDOWS: Choice[] = [
 
 const ABOUT = "How many clients take each step, in this order and within the time allowed.";
 
-export const funnels: Page = async ({ signal }) => {
+export const funnels: Page = async (visit) => {
   const events = (await fetchMenu({ what: "metrics" })).filter(({ type }) => type === "event");
-  const names = events.map(({ metric }) => String(metric));
-  const steps = chosen("steps")?.split(",") ?? suggestSteps(events);
+  const steps = chosen("steps") ? splitSteps(chosen("steps")!) : suggestSteps(events);
   if (!steps.length) {
-    return [
-      heading("Funnels", ABOUT),
-      notice(
-        "No events yet",
-        'A funnel is made of events. Declare a metric of the type "event", and record it.',
-      ),
-    ];
+    const advice = 'A funnel is made of events. Declare a metric of the type "event", and record it.';
+    return [heading("Funnels", ABOUT), notice("No events yet", advice)];
   }
 
-  const setSteps = (changed: string[]): void => go({ steps: changed.join(",") });
-  const stepMenus = steps.map((step, at) =>
-    element(
-      "span.step",
-      labeled(
-        `${at + 1}.`,
-        menu(`step-${at}`, names, step, (name) => setSteps(steps.with(at, name))),
-      ),
-      steps.length > 1 &&
-        namedButton("step", "×", () => setSteps(steps.toSpliced(at, 1)), `Remove step ${at + 1}`),
-    ),
-  );
-  const next = names.find((name) => !steps.includes(name)) ?? steps.at(-1)!;
   const [within, split] = [chosen("within") ?? "1d", chosen("by")];
-  return [
-    heading(
-      "Funnels",
-      ABOUT,
-      element(
-        "div.controls",
-        ...stepMenus,
-        namedButton("add-step", "+ Step", () => setSteps([...steps, next])),
-      ),
-      element(
-        "div.controls",
-        labeled("Within", menu("within", WINDOWS, within)),
-        labeled("Split by", menu("by", [["", "nothing"], ...(await pingDimensions())], split)),
-      ),
-    ),
-    grid(
-      card(
-        {
-          title: "Clients at each step",
-          question: { what: "funnel", steps: steps.join(","), within, by: split ? [split] : [] },
-          draw: (report) => sections(report, split, (rows) => funnel(report, rows)),
-          advice: "No client has taken the first step. Choose another event for it.",
-          isWide: true,
-        },
-        signal,
-      ),
-    ),
+  const [family, id] = splitDimension(split ?? "");
+  const experiment = family === "experiment" && id ? await branchesOf(id) : undefined;
+  const question = { what: "funnel", steps: steps.join(","), within, by: split ? [split] : [] };
+  const empty = "No client has taken the first step. Choose another event for it.";
+  const cards: Card[] = [{ title: "Clients at each step", ...question, wide: true, empty }];
+  if (experiment) {
+    cards.push({
+      title: `Each step, beside ${experiment.baseline}`,
+      about: "The share of the enrolled clients that reach the step, and its change with a 95% interval.",
+      ...question,
+      compare: experiment.baseline,
+      wide: true,
+      empty,
+    });
+  }
+  // A chain belongs to its first step, so that event's extras can split it.
+  const dimensions = [
+    ...(await extrasOf(readStep(steps[0]!).event, visit)),
+    ...(await pingDimensions(visit)),
   ];
+  const controls = element(
+    "div.controls",
+    labeled("Within", menu("within", WINDOWS, within)),
+    labeled(
+      "Split by",
+      menu("by", [["", "nothing"], ...dimensions], split, (by) => go({ by, baseline: "" })),
+    ),
+    experiment && labeled("Baseline", menu("baseline", experiment.branches, experiment.baseline)),
+  );
+  const names = events.map(({ metric }) => String(metric));
+  return [heading("Funnels", ABOUT, stepList(steps, names, visit), controls), cardGrid(cards, visit)];
 };
 
 /** The application's commonest events, from most clients to fewest, are often its main path. */
@@ -90,15 +76,38 @@ function suggestSteps(events: Row[]): string[] {
   return (own.length ? own : names).slice(0, SUGGESTED_STEPS);
 }
 
-function funnel(report: Report, rows: Row[]): HTMLElement {
-  const bars = rows.map(({ step, clients, share }, at) => {
-    const before = Number(rows[at - 1]?.clients);
-    const loss = before > 0 && ` ${formatCell(1 - Number(clients) / before, { unit: "share" })} dropped off`;
-    return barRow(
-      [metricLink(String(step)), loss && element("span.muted", loss)],
-      [textOf(report, "clients", clients), element("span.muted", ` · ${textOf(report, "share", share)}`)],
-      Number(share),
+function stepList(steps: string[], events: string[], visit: Visit): HTMLElement {
+  const setSteps = (changed: string[]): void => go({ steps: changed.join(",") });
+  const items = steps.map((text, at) => {
+    const { event, where } = readStep(text);
+    const conditions = where.map(({ dimension, operator, value }) => dimension + operator + value);
+    const setConditions = (changed: string[]): void =>
+      setSteps(steps.with(at, changed.length ? `${event}[${changed.join(",")}]` : event));
+    const name = `condition-${at}`;
+    return element(
+      "li.group",
+      labeled(
+        `${at + 1}.`,
+        menu(`step-${at}`, events, event, (other) => setSteps(steps.with(at, other))),
+      ),
+      ...conditions.map((one, index) =>
+        chip(name, inWords(one), () => setConditions(conditions.toSpliced(index, 1))),
+      ),
+      conditionAdder({
+        name,
+        label: "+ Condition",
+        dimensions: async () => [...(await extrasOf(event, visit)), ...(await pingDimensions(visit))],
+        what: event,
+        add: (condition) => setConditions([...conditions, condition]),
+      }),
+      steps.length > 1 &&
+        namedButton("add-step", "Remove", () => setSteps(steps.toSpliced(at, 1)), `Remove step ${at + 1}`),
     );
   });
-  return element("ol.ranking.funnel", ...bars);
+  const next = events.find((name) => !steps.some((step) => readStep(step).event === name)) ?? steps.at(-1)!;
+  const adder = element(
+    "li",
+    namedButton("add-step", "+ Step", () => setSteps([...steps, next])),
+  );
+  return element("ol.steps", ...items, adder);
 }

@@ -1,199 +1,135 @@
-// One metric: what it means, and the charts that fit its kind of value.
-import type { MetricTypeRow } from "../../../core/metric-types.js";
-import { LABEL_DIMENSIONS } from "../../analysis/dimensions.js";
-import type { Wording } from "../../analysis/question.js";
-import type { Report } from "../../analysis/routes.js";
+// One metric: what it means, and the controls for its cards.
+import { LABEL_DIMENSIONS, splitDimension } from "../../analysis/dimensions.js";
 import { type DeclaredMetric, isBuiltIn } from "../../declarations.js";
-import { rowOfSection, sampleUnit } from "../../sections.js";
+import { rowOfSection } from "../../sections.js";
 import { element } from "../../viewer/dom.js";
-import { fetchMenu, fetchReport } from "../api.js";
-import { card, type Card } from "../card.js";
-import { histogram } from "../charts/histogram.js";
-import { ranking, tiles } from "../charts/lists.js";
-import { overTime } from "../charts/over-time.js";
-import { labeled, link, menu, pingDimensions } from "../controls.js";
-import { grid, heading, type Page } from "../page.js";
-import { addressOf, chosen, scoped, timeStep } from "../place.js";
-import { typeBadge } from "./dictionary.js";
+import { markdown } from "../../viewer/markdown.js";
+import { fetchReport } from "../api.js";
+import { cardGrid } from "../card-view.js";
+import { typeBadge } from "../charts/dictionary.js";
+import { labelOf } from "../charts/drawing.js";
+import { type Choice, labeled, link, menu } from "../controls.js";
+import { extrasOf, pingDimensions } from "../dimension-menus.js";
+import { heading, type Page, type Visit } from "../page.js";
+import { addressOfTab, chosen, go, scoped } from "../place.js";
+import { metricCards } from "./metric-cards.js";
 
-const TOP_VALUES = 50;
-const MAX_SHOWN_EXTRAS = 4;
 const NO_SPLIT = "nothing";
+const STATISTICS = ["p50", "p75", "p95", "p99", "mean"];
 
-interface View {
-  row: MetricTypeRow;
-  split?: string;
-  /** Of an event, as dimensions. */
-  extras: string[];
-  question: Wording;
-  /** Its answer, which tells what measures there are. */
-  whole: Report;
-  /** The same question by these dimensions, and then by the split. */
-  by(...dimensions: string[]): Wording;
+const WEIGHTS: Choice[] = [
+  ["", "each sample equally"],
+  ["client", "each client equally"],
+];
+
+const chosenName = (): string => chosen("name") ?? "";
+
+async function typeOf({ declared, signal }: Visit): Promise<string> {
+  const what = chosenName();
+  return declared.get(what)?.type ?? (await fetchReport(scoped({ what, top: "1" }), signal)).type ?? "";
 }
 
-export const metric: Page = async ({ declared, signal }) => {
-  const name = chosen("name") ?? "";
-  const definition = declared.get(name);
-  const question = { what: name, ping: chosen("ping") };
-  const whole = await fetchReport(scoped({ ...question, top: String(TOP_VALUES) }), signal);
-  const row = rowOfSection(whole.type ?? "");
-  const extras = row.value === "event" ? await extrasOf(name, definition) : [];
-  const own = [...extras, ...LABEL_DIMENSIONS[row.labels]];
-  const choice = chosen("by") ?? (row.labels ? "label" : NO_SPLIT);
-  const split = choice === NO_SPLIT ? undefined : choice;
-  const by = (...dimensions: string[]): Wording => ({
-    ...question,
-    by: [...dimensions, ...(split ? [split] : [])],
-  });
+async function dimensionsOf(type: string, visit: Visit): Promise<string[]> {
+  const { value, labels } = rowOfSection(type);
+  if (value !== "event") return [...LABEL_DIMENSIONS[labels]];
+  return extrasOf(chosenName(), visit);
+}
 
-  const [first, ...others] = chartsFor({ row, split, extras, question, whole, by });
+export const metricDimensions = async (visit: Visit): Promise<string[]> =>
+  dimensionsOf(await typeOf(visit), visit);
+
+export const metric: Page = async (visit) => {
+  const name = chosenName();
+  const definition = visit.declared.get(name);
+  const type = await typeOf(visit);
+  const { value: kind, labels } = rowOfSection(type);
+  const own = await dimensionsOf(type, visit);
+  const split = chosen("by")
+    ?.split(",")
+    .filter((one) => one !== NO_SPLIT) ?? [...LABEL_DIMENSIONS[labels]];
+  const of = kind === "event" ? chosen("of") : undefined;
+  const hasSamples = !!of || ["distribution", "quantity", "timespan"].includes(kind);
+  const statistic = STATISTICS.find((one) => one === chosen("statistic")) ?? "p50";
+
   const pings = definition?.pings ?? [];
-  const ping = question.ping ?? pings[0];
-  const advice = `Check that the application records it, and submits ${ping ? `the ping "${ping}"` : "its ping"}.`;
+  const ping = chosen("ping") ?? pings[0];
+  const empty = `Check that the application records it, and submits ${ping ? `the ping "${ping}"` : "its ping"}.`;
+  const cards = metricCards({
+    question: { what: name, ping: chosen("ping"), of, weight: hasSamples ? chosen("weight") : undefined },
+    kind: hasSamples ? "distribution" : kind,
+    split,
+    extras:
+      kind === "event"
+        ? own.filter((extra) => !definition?.numericExtras.includes(splitDimension(extra)[1]!))
+        : [],
+    statistic,
+  });
+  // Without a definition, any extra may hold numbers.
+  const numericExtras =
+    kind === "event"
+      ? own.filter((extra) => definition?.numericExtras.includes(splitDimension(extra)[1]!) ?? true)
+      : [];
+  const statistics = STATISTICS.map((one): Choice => [one, labelOf(one)]);
   const controls = element(
     "div.controls",
-    labeled("Split by", menu("by", [NO_SPLIT, ...own, ...(await pingDimensions())], choice)),
+    numericExtras.length > 0 && labeled("Measure", menu("of", [["", "events"], ...numericExtras], of)),
+    ...splitMenus(split, [...own, ...(await pingDimensions(visit))]),
+    hasSamples && split.length > 0 && labeled("Compare the", menu("statistic", statistics, statistic)),
+    hasSamples && labeled("Weigh", menu("weight", WEIGHTS, chosen("weight"))),
     pings.length > 1 && labeled("From the ping", menu("ping", pings, ping)),
   );
   return [
-    link(addressOf({ page: "metrics" }), "← All metrics"),
+    link(addressOfTab("metrics"), "← All metrics"),
     heading(
       element("code", name),
       undefined,
-      definition && element("p.description", definition.description),
-      facts(name, whole, definition),
+      definition && markdown(definition.description),
+      facts(name, type, definition),
       controls,
     ),
-    grid(
-      card({ ...first!, advice }, signal),
-      ...(whole.rows.length ? others : []).map((plan) => card({ ...plan, hidesNotes: true }, signal)),
+    cardGrid(
+      cards.map((card) => ({ ...card, empty })),
+      visit,
     ),
   ];
 };
 
-async function extrasOf(name: string, definition?: DeclaredMetric): Promise<string[]> {
-  const keys =
-    definition?.extraKeys ??
-    (await fetchMenu({ what: "extras" }))
-      .filter(({ event }) => event === name)
-      .map(({ extra }) => String(extra));
-  return keys.filter((key) => key !== "glean_timestamp").map((key) => `extra.${key}`);
+function splitMenus([first, second]: string[], dimensions: string[]): HTMLElement[] {
+  const choose = (...split: (string | undefined)[]): void =>
+    go({ by: [...new Set(split)].filter((one) => one && one !== NO_SPLIT).join(",") || NO_SPLIT });
+  const others = dimensions.filter((one) => one !== first);
+  return [
+    labeled(
+      "Split by",
+      menu("by", [NO_SPLIT, ...dimensions], first ?? NO_SPLIT, (one) => choose(one, second)),
+    ),
+    ...(first
+      ? [
+          labeled(
+            "and by",
+            menu("and-by", [NO_SPLIT, ...others], second ?? NO_SPLIT, (one) => choose(first, one)),
+          ),
+        ]
+      : []),
+  ];
 }
 
-function facts(name: string, { type = "" }: Report, definition?: DeclaredMetric): HTMLElement {
+function facts(name: string, type: string, definition?: DeclaredMetric): HTMLElement {
   if (!definition) {
     const mark = isBuiltIn(name)
       ? element("span.muted", "Recorded by the SDK itself")
       : element("span.badge.warning", "not declared");
     return element("p.name", typeBadge(type), mark);
   }
-  const { lifetime, pings, expires } = definition;
-  const end = expires === "never" ? "never expires" : expires === "expired" ? expires : `expires: ${expires}`;
+  const { lifetime, pings, expires, disabled } = definition;
+  const end =
+    typeof expires === "number"
+      ? `expires in version ${expires}`
+      : ({ never: "never expires", expired: "expired" }[expires] ?? `expiry on ${expires}`);
   return element(
     "p.name",
     typeBadge(type),
+    disabled && element("span.badge.warning", "disabled"),
     element("span.muted", `Sent in ${pings.join(", ")} · ${lifetime} lifetime · ${end}`),
   );
-}
-
-function chartsFor(view: View): Card[] {
-  const measure = view.whole.columns.find(({ isMeasure }) => isMeasure)!.name;
-  if (measure === "clients") return valueCharts(view);
-  if (measure === "samples") return sampleCharts(view);
-  return measure === "numerator" ? rateCharts(view) : countCharts(view, measure);
-}
-
-const summary = ({ question }: View, labels: Record<string, string>): Card => ({
-  title: "In this range",
-  question,
-  draw: (report) => tiles(report, labels),
-  isWide: true,
-});
-
-function splitRanking({ by, split }: View, title: string, measure: string): Card[] {
-  if (!split) return [];
-  return [{ title: `${title} by ${split}`, question: by(), draw: (report) => ranking(report, measure) }];
-}
-
-function countCharts(view: View, measure: string): Card[] {
-  const { split, extras, question, by } = view;
-  const title = measure === "total" ? "Total" : "Events";
-  // An extra, such as a page's address, can have more values than an answer may have rows.
-  const rankings = (split ? [split] : extras.slice(0, MAX_SHOWN_EXTRAS)).map((dimension): Card => ({
-    title: `${title} by ${dimension}`,
-    question: { ...question, by: [dimension], top: String(TOP_VALUES) },
-    draw: (report) => ranking(report, measure),
-  }));
-  return [
-    summary(view, { [measure]: title, clients: "Clients" }),
-    {
-      title: `${title} by ${timeStep()}`,
-      question: by(timeStep()),
-      draw: (report, width) => overTime(report, width, { measures: [measure], split, shape: "bars" }),
-      isWide: rankings.length % 2 === 0,
-    },
-    ...rankings,
-  ];
-}
-
-function rateCharts(view: View): Card[] {
-  const { split, by } = view;
-  return [
-    summary(view, { ratio: "Ratio", numerator: "Numerator", denominator: "Denominator" }),
-    {
-      title: `Ratio by ${timeStep()}`,
-      question: by(timeStep()),
-      draw: (report, width) => overTime(report, width, { measures: ["ratio"], split, shape: "lines" }),
-      isWide: !split,
-    },
-    ...splitRanking(view, "Ratio", "ratio"),
-  ];
-}
-
-function sampleCharts(view: View): Card[] {
-  const { row, split, by } = view;
-  const measures = split ? ["p50"] : ["p50", "p75", "p95", "p99"];
-  return [
-    summary(view, { p50: "Median", p95: "95th percentile", mean: "Mean", samples: "Samples" }),
-    {
-      title: `${split ? "Median" : "Percentiles"} by ${timeStep()}`,
-      question: by(timeStep()),
-      draw: (report, width) => overTime(report, width, { measures, split, shape: "lines" }),
-      isWide: !!split,
-    },
-    {
-      title: "Histogram",
-      question: by("bucket"),
-      draw: (report, width) => histogram(report, width, !!sampleUnit(row), split),
-    },
-    ...splitRanking(view, "Median", "p50"),
-  ];
-}
-
-function valueCharts({ question, whole, split, by }: View): Card[] {
-  // Where the ping carries no client id, pings are all that can be counted.
-  const measure = whole.rows.length && whole.rows.every((row) => !row[1]) ? "anonymous_pings" : "clients";
-  const about =
-    measure === "clients" ? "Clients, each under its latest value." : "Pings, since they carry no client id.";
-  const draw = (report: Report): Element => ranking(report, measure);
-  const top = String(TOP_VALUES);
-  const cards: Card[] = [{ title: "Top values", about, question: { ...question, top }, draw }];
-  if (split) {
-    cards.push({
-      title: `Top values by ${split}`,
-      about,
-      question: { ...by(), top },
-      draw,
-    });
-  } else if (whole.rows.length < TOP_VALUES) {
-    cards.push({
-      title: `Values by ${timeStep()}`,
-      about,
-      question: by(timeStep()),
-      draw: (report, width) =>
-        overTime(report, width, { measures: [measure], split: "value", shape: "bars" }),
-    });
-  }
-  return cards.map((plan) => ({ ...plan, isWide: cards.length === 1 }));
 }

@@ -1,58 +1,42 @@
-import { element } from "../../viewer/dom.js";
-import { card, type Card } from "../card.js";
-import { ranking, tiles } from "../charts/lists.js";
-import { overTime } from "../charts/over-time.js";
-import { metricLink } from "../controls.js";
-import { grid, heading, type Page } from "../page.js";
+import type { Card } from "../../card.js";
+import { cardGrid } from "../card-view.js";
+import { heading, type Page } from "../page.js";
 import { timeStep } from "../place.js";
 
-const NO_PINGS = "Deletion requests and pings tagged as automation are not counted. Send another ping.";
+const NO_PINGS =
+  "Deletion requests, robots and pings tagged as automation are not counted. Send another ping.";
 
-export const overview: Page = ({ signal }) => {
+export const overview: Page = (visit) => {
   const step = timeStep();
+  const ofClients = { what: "clients", empty: NO_PINGS };
   const cards: Card[] = [
-    {
-      title: "In this range",
-      question: { what: "clients" },
-      draw: (report) =>
-        tiles(report, { clients: "Active clients", new_clients: "New clients", pings: "Pings" }),
-      isWide: true,
-    },
+    { title: "In this range", ...ofClients, wide: true },
     {
       title: "Clients",
-      about: `Those that sent a ping each ${step}, and those for whom it was the first.`,
-      question: { what: "clients", by: [step] },
-      draw: (report, width) =>
-        overTime(report, width, { measures: ["clients", "new_clients"], shape: "lines", isCount: true }),
+      about: `Those that sent a ping in each ${step}, and those for whom it was the first.`,
+      ...ofClients,
+      by: [step],
+      measures: ["clients", "new_clients"],
     },
     {
       title: "Versions",
-      about: "Active clients, by the version that they ran.",
-      question: { what: "clients", by: [step, "version"] },
-      draw: (report, width) =>
-        overTime(report, width, { measures: ["clients"], split: "version", shape: "bars" }),
+      about: `Active clients. One that updates counts under both versions in that ${step}.`,
+      ...ofClients,
+      by: [step, "version"],
     },
     {
       title: "Pings",
-      about: "Each counted once, on the UTC day of its arrival.",
-      question: { what: "clients", by: [step, "ping"] },
-      draw: (report, width) => overTime(report, width, { measures: ["pings"], split: "ping", shape: "bars" }),
+      about: "Each is counted once, at the time of its arrival.",
+      ...ofClients,
+      by: [step, "ping"],
+      measures: ["pings"],
     },
     {
       title: "Recording errors",
       about: "Calls that the SDK had to refuse or cut short.",
-      question: { what: "errors" },
-      draw: (report) =>
-        ranking(report, "total", ({ metric, error }) => [
-          metricLink(String(metric)),
-          element("span.muted", ` ${error}`),
-        ]),
-      allClear: "No client has reported one in this range.",
-      hidesNotes: false,
+      what: "errors",
+      empty: "No client has reported a recording error.",
     },
   ];
-  return [
-    heading("Overview", undefined),
-    grid(...cards.map((plan, at) => card({ advice: NO_PINGS, hidesNotes: at > 0, ...plan }, signal))),
-  ];
+  return [heading("Overview", undefined), cardGrid(cards, visit)];
 };

@@ -1,0 +1,86 @@
+// Cards on a page: each asks its question, and shows its chart, its notes and its tools.
+import { forPages } from "../analysis/flags.js";
+import type { Report } from "../analysis/routes.js";
+import { type Card, questionOf } from "../card.js";
+import { element } from "../viewer/dom.js";
+import { fetchReportAt, queryAddress } from "./api.js";
+import { tools } from "./card-tools.js";
+import { drawChart } from "./charts/index.js";
+import type { Visit } from "./page.js";
+import { scoped } from "./place.js";
+import { failed, loading, nothingFound } from "./states.js";
+
+/** Where the answers to some cards come from. */
+export interface Source {
+  addressOf(card: Card, index: number): string;
+  /** Whether the questions are beyond the reach of the page's controls, as those of a board are. */
+  isFixed: boolean;
+}
+
+/** The cards of a built-in page, within the chosen range and filters. */
+export function cardGrid(cards: Card[], visit: Visit): HTMLElement {
+  return grid(cards.map(scoped), visit, {
+    addressOf: (card) => queryAddress(questionOf(card)),
+    isFixed: false,
+  });
+}
+
+export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
+  const { isFixed } = source;
+  const notes = cards.map(() => ({ texts: [] as string[], list: element("div.notes") }));
+
+  /** The cards of a built-in page share a subject, so a note is shown on the first that has it. */
+  function showNotes(): void {
+    const shown = new Set<string>();
+    for (const { texts, list } of notes) {
+      const fresh = texts.filter((text) => isFixed || !shown.has(text));
+      list.replaceChildren(...fresh.map((text) => element("p.note.muted", forPages(text, isFixed))));
+      for (const text of texts) shown.add(text);
+    }
+  }
+
+  const panels = cards.map((card, at) => {
+    const address = source.addressOf(card, at);
+    const body = element("div.body");
+    const header = element("header", element("h3", card.title), card.about && element("p.muted", card.about));
+    const panel = element(card.wide ? "section.panel.wide" : "section.panel", header, body, notes[at]!.list);
+
+    function show(report: Report): void {
+      if (!report.rows.length) return body.replaceChildren(nothingFound(card.empty, isFixed));
+      drawAtEachWidth(body, (width) => drawChart({ report, card, width, visit, isFixed }), visit.signal);
+    }
+    async function load(): Promise<void> {
+      panel.ariaBusy = "true";
+      body.replaceChildren(loading());
+      try {
+        const report = await fetchReportAt(address, visit.signal);
+        show(report);
+        notes[at]!.texts = report.notes;
+        showNotes();
+        panel.append(tools(card, report, address));
+      } catch (error) {
+        body.replaceChildren(failed(error, load, isFixed));
+      }
+      panel.ariaBusy = "false";
+    }
+    void load();
+    return panel;
+  });
+  return element("div.grid", ...panels);
+}
+
+function drawAtEachWidth(body: HTMLElement, draw: (width: number) => Element, signal: AbortSignal): void {
+  let drawnWidth = body.clientWidth;
+  body.replaceChildren(draw(drawnWidth));
+  // Charts that are made of text wrap by themselves.
+  if (!body.querySelector("svg")) return;
+  const redraw = (): void => {
+    // A card that has left the page since the frame was asked for has no width.
+    if (!body.clientWidth || body.clientWidth === drawnWidth) return;
+    body.replaceChildren(draw((drawnWidth = body.clientWidth)));
+  };
+  // In the next frame, since drawing changes the height that is being observed.
+  const observer = new ResizeObserver(() => requestAnimationFrame(redraw));
+  observer.observe(body);
+  signal.addEventListener("abort", () => observer.disconnect());
+}
