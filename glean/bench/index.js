@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 const BENCHMARKS = [
   "node",
   "service",
+  "requests",
   "browser",
   "size",
   "child",
