@@ -26,9 +26,9 @@ export function installPackages(...packages) {
   for (const name of packages) checkPinned(name, /.@\d+\.\d+\.\d+/, "name@1.2.3");
   return cached(packages, async (folder) => {
     writeFileSync(join(folder, "package.json"), '{ "private": true }\n');
-    await run("npm", ["install", "--ignore-scripts", "--no-audit", "--no-fund", ...packages], {
-      cwd: folder,
-    });
+    // `--force` accepts a package for another system, such as Windows' Node.
+    const flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--force"];
+    await run("npm", ["install", ...flags, ...packages], { cwd: folder });
   });
 }
 
