@@ -11,10 +11,17 @@ const TARGET = "es2020";
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
 const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
 
-/** Loading fflate takes a fifth of a cold start, and Node has zlib. So dist/cjs requires it at its first use. */
-const fflateOnDemand = {
-  name: "fflate-on-demand",
-  resolveId: (id) => (id === "fflate" ? join(root, "bin/build/fflate-on-demand.js") : null),
+/** What dist/cjs requires only at its first use, through a stand-in. */
+const STAND_INS = new Map([
+  // Loading it takes a fifth of a cold start, and Node has zlib.
+  ["fflate", "fflate-on-demand.js"],
+  // Loading jose throws where there is no TextEncoder, as in Jest's jsdom.
+  ["./encryption/jwe.js", "jwe-on-demand.js"],
+]);
+
+const onDemand = {
+  name: "on-demand",
+  resolveId: (id) => (STAND_INS.has(id) ? join(root, "bin/build", STAND_INS.get(id)) : null),
 };
 
 /** Finding and opening a file costs Node more than parsing code that is not needed, so core is two files. */
@@ -72,7 +79,7 @@ export default async function buildSdk() {
     input: sdkInput(),
     target: TARGET,
     external: packages.filter((name) => ![...ESM_ONLY, "fflate"].includes(name)),
-    plugins: [fflateOnDemand],
+    plugins: [onDemand],
     output: {
       dir: join(root, "dist/cjs"),
       format: "cjs",

@@ -1,4 +1,3 @@
-import { calculateJwkThumbprint, CompactEncrypt, importJWK } from "jose";
 import { backlogOf } from "../core/seam/backlog.js";
 import {
   definePlugin,
@@ -8,6 +7,7 @@ import {
   type WaitingPing,
 } from "../core/seam/plugin.js";
 import { fitsBytes, MAX_BODY_BYTES, stringify } from "../core/seam/toolkit.js";
+import { encryptAsJwe } from "./encryption/jwe.js";
 
 /** The recipient's public key as a JWK, on a curve that ECDH-ES allows: P-256, P-384, P-521 or X25519. */
 export interface PublicJwk {
@@ -20,8 +20,6 @@ export interface PublicJwk {
   use?: string | undefined;
 }
 
-const KEY_AGREEMENT = "ECDH-ES";
-
 /** No uploader has this capability, so a ping that still needs it is never sent, with or without the plugin. */
 const UNSEALED = "awaits-encryption";
 const SEALED_MARK = ".jwe";
@@ -29,14 +27,6 @@ const SEALED_MARK = ".jwe";
 const JWE_FRAME_BYTES = 2_048;
 /** Base64 takes four bytes for three, and ciphertext does not compress. */
 const MAX_PLAINTEXT_BYTES = ((MAX_BODY_BYTES - JWE_FRAME_BYTES) / 4) * 3;
-
-async function encrypt(jwk: PublicJwk, text: string): Promise<string> {
-  const kid = await calculateJwkThumbprint(jwk);
-  const payload = await new CompactEncrypt(new TextEncoder().encode(text))
-    .setProtectedHeader({ kid, alg: KEY_AGREEMENT, enc: "A256GCM", typ: "JWE" })
-    .encrypt(await importJWK(jwk, KEY_AGREEMENT));
-  return stringify({ payload });
-}
 
 function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {
   const backlog = backlogOf(host);
@@ -53,7 +43,7 @@ function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {
     const plain = backlog.bodyOf(ping);
     if (plain === null) throw new Error("Storage cannot be read.");
     if (plain === undefined) return;
-    const sealed = await encrypt(jwk, plain);
+    const sealed = stringify({ payload: await encryptAsJwe(jwk, plain) });
     await inTask(() => {
       // Meanwhile an opt-out or the quota may have deleted the ping.
       if (!backlog.has(ping) || backlog.revisionOf(ping) !== revision) return;

@@ -44,6 +44,11 @@ const AS_REQUIRES = IMPORTS.replace(/import (\w+) from (".*")/g, "const $1 = req
   "const $1 = require($2)",
 );
 
+const PAGE_PLUGINS = readdirSync(join(root, "glean/src/plugins"))
+  .flatMap((file) => /^(.*)\.ts$/.exec(file)?.[1] ?? [])
+  // It needs a package that the project does not have.
+  .filter((name) => name !== "opentelemetry");
+
 const useWith = (endpoint) => `
   Glean.initialize("shop", true, { serverEndpoint: ${endpoint}, plugins: [navigation(), webVitals()] });
   GleanMetrics.recordElementClick({ id: ErrorType.InvalidValue });
@@ -118,10 +123,13 @@ describeInBrowser("chromium", "a bundled site", () => {
   });
 });
 
-test("Jest with its defaults loads every subpath, and they share one state", async () => {
-  write(
-    "site.test.js",
-    `${AS_REQUIRES}
+test.each(["node", "jsdom"])(
+  "Jest's %s environment loads every subpath, and they share one state",
+  async (name) => {
+    write(
+      "site.test.js",
+      `${AS_REQUIRES}
+     ${PAGE_PLUGINS.map((plugin) => `require("@mozilla/glean/plugins/${plugin}");`).join("")}
      test("counts", () => {
        testResetGlean("shop");
        clicks.add(2);
@@ -129,9 +137,10 @@ test("Jest with its defaults loads every subpath, and they share one state", asy
        Glean.setUploadEnabled(false);
        expect(clicks.testGetValue()).toBeUndefined();
      });`,
-  );
-  expect((await runTool("jest/bin/jest.js", "--no-cache")).stderr).toContain("1 passed");
-});
+    );
+    expect((await runTool("jest/bin/jest.js", "--no-cache", `--env=${name}`)).stderr).toContain("1 passed");
+  },
+);
 
 test("generated CommonJS loads in Jest with its defaults, and by import from a CommonJS package", async () => {
   const definitions = ["metrics.yaml", "pings.yaml"].map((file) => join(root, "samples/node", file));
