@@ -16,26 +16,27 @@ Glean.initialize("seed-shop", true, {
 });
 
 const orderButton = document.querySelector("#order");
-let packets = 0;
+const packets = [];
 
-function setPackets(count) {
-  packets = count;
-  document.querySelector("#count").value = count;
-  orderButton.disabled = !count;
+function showBasket() {
+  document.querySelector("#count").value = packets.length;
+  orderButton.disabled = !packets.length;
 }
 
 for (const button of document.querySelectorAll("[data-seed]")) {
   button.addEventListener("click", () => {
     const { seed } = button.dataset;
-    if (!packets) basket.timeToOrder.start();
+    if (!packets.length) basket.timeToOrder.start();
     basket.added.record({ seed });
-    basket.packets[seed].add();
-    setPackets(packets + 1);
+    packets.push(seed);
+    showBasket();
   });
 }
 
 orderButton.addEventListener("click", () => {
+  // Counted only now. A counter outlasts the page, so an abandoned basket would be added to the next order.
+  for (const seed of packets.splice(0)) basket.packets[seed].add();
   basket.timeToOrder.stop();
   pings.order.submit();
-  setPackets(0);
+  showBasket();
 });

@@ -80,6 +80,15 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
     await until(async () => expect(await storedKeys()).toEqual([CONSENT_KEY]));
   });
 
+  test("an order does not hold a basket that was abandoned before it", async () => {
+    const { collector, tab, click, order } = await openShop();
+    await click("[value=all]", "[data-seed=tomato]");
+    await tab.reload();
+    await order();
+    const [{ payload }] = await collector.waitFor(1, "order");
+    expect(payload.metrics.labeled_counter).toEqual({ "basket.packets": { basil: 1 } });
+  });
+
   test("only the ticked categories and sources are sent, and without storage only the answer is kept", async () => {
     const { collector, click, order, events, storedKeys } = await openShop();
     await order();
