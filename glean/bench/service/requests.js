@@ -16,7 +16,9 @@ function ours() {
       ...rest,
     );
   const ping = new (load("ping"))({ name: "request", includeClientId: true });
-  const [count, route, cached, size] = ["counter", "string", "boolean", "quantity"].map((type) => metric(type));
+  const [count, route, cached, size] = ["counter", "string", "boolean", "quantity"].map((type) =>
+    metric(type),
+  );
   const served = metric("event", ["status"]);
   Glean.initialize("bench", true, { serverEndpoint, dataPath });
   const handle = (request, response) =>

@@ -8,7 +8,9 @@ export type Stream = keyof typeof DESCRIPTORS;
 const inUse = new Set<Stream>();
 
 export function isTerminal(stream: Stream): boolean {
-  return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY;
+  // On Windows, `fstat` fails for some of the things that output is redirected to.
+  const mayBeTerminal = process.platform === "win32" || fstatSync(DESCRIPTORS[stream]).isCharacterDevice();
+  return mayBeTerminal && process[stream].isTTY;
 }
 
 export function print(text: string, stream: Stream = "stdout"): void {

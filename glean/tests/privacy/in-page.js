@@ -2,7 +2,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { describeInBrowser } from "../support/browsers.js";
 import { root } from "../support/requirements.js";
 import { bundle, eventsOf, eventually, fillStorage, idsOf, storageOf, useSites } from "../web/site.js";
 
@@ -20,7 +19,7 @@ function guideRecipe() {
   return /## Asking for consent[^]*?```ts\n([^]*?)```/.exec(guide)[1];
 }
 
-function testPrivacy(engine) {
+export function testPrivacy(engine) {
   const sites = useSites(engine);
   let script;
   beforeAll(async () => void (script = await bundle(join(import.meta.dirname, "fixtures/page.js"), WHOLE)));
@@ -223,5 +222,3 @@ function testPrivacy(engine) {
     },
   );
 }
-
-for (const engine of ["chromium", "firefox"]) describeInBrowser(engine, "privacy", () => testPrivacy(engine));

@@ -2,10 +2,12 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import puppeteer from "puppeteer-core";
 import { describeIf } from "./requirements.js";
+import { launchWebKit } from "./webkit.js";
 
 const BROWSERS = {
   chromium: { commands: ["chromium", "chromium-browser", "google-chrome"], debianPackage: "chromium" },
   firefox: { commands: ["firefox-esr", "firefox"], debianPackage: "firefox-esr" },
+  webkit: { commands: ["WebKitWebDriver"], debianPackage: "webkit2gtk-driver xvfb xauth dbus-x11" },
 };
 
 // Less work on the browser's own window, which otherwise takes a third of the time.
@@ -19,7 +21,8 @@ const LEAN_FIREFOX = {
   "browser.pagethumbnails.capturing_disabled": true,
 };
 
-export const BROWSER_NAMES = Object.keys(BROWSERS);
+/** Those that Puppeteer drives. */
+export const BROWSER_NAMES = ["chromium", "firefox"];
 
 /** The first of `commands` that is on the PATH. */
 export function findExecutable(...commands) {
@@ -35,6 +38,7 @@ export function describeInBrowser(name, title, body) {
 
 /** Starts a headless browser that can reach loopback only. `options` are Puppeteer's. */
 export function launchBrowser(name, { args = [], extraPrefsFirefox, ...options } = {}) {
+  if (name === "webkit") return launchWebKit();
   const executablePath = findExecutable(...BROWSERS[name].commands);
   if (name === "firefox") {
     return puppeteer.launch({

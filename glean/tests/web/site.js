@@ -8,6 +8,7 @@ import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { launchBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
+import { WATCH_PAGE } from "../support/webkit.js";
 
 const TYPES = { js: "text/javascript", css: "text/css" };
 
@@ -109,7 +110,7 @@ export function useSites(engine) {
         "Content-Type": `${type}; charset=utf-8`,
         "Content-Security-Policy": `script-src 'self' 'inline-speculation-rules'; connect-src 'self' ${collectorUrl}`,
       });
-      response.end(text);
+      response.end(engine === "webkit" && text && type === TYPES.js ? `${WATCH_PAGE}\n${text}` : text);
     });
     servers.push(server);
     await once(server.listen(0, "127.0.0.1"), "listening");

@@ -26,6 +26,8 @@ export async function lockFolder(folder: string): Promise<FolderLock> {
   const address = addressFor(folder);
   const held: FolderLock = { onVisit: (socket) => socket.destroy(), release: () => lock.close() };
   const lock: Server = createServer((socket) => held.onVisit(socket)).unref();
+  // Wine lets two programs listen on one pipe.
+  if (process.platform === "win32" && (await isAnswered(address))) throw new FolderInUse(folder);
   try {
     await once(lock.listen(address), "listening");
   } catch (error) {
@@ -41,7 +43,7 @@ export function connectToHolder(folder: string): Socket {
   return connect(addressFor(folder));
 }
 
-/** Only the system's own call gives one spelling where names ignore case. Some virtual drives refuse it. */
+/** Only the system's own call sees through short names and mapped drives. Some virtual drives refuse it. */
 function canonicalPath(folder: string): string {
   try {
     return realpathSync.native(folder);
@@ -51,7 +53,8 @@ function canonicalPath(folder: string): string {
 }
 
 function addressFor(folder: string): string {
-  const name = `glean-serve-${createHash("sha256").update(canonicalPath(folder)).digest("hex").slice(0, 24)}`;
+  const path = process.platform === "win32" ? canonicalPath(folder).toLowerCase() : canonicalPath(folder);
+  const name = `glean-serve-${createHash("sha256").update(path).digest("hex").slice(0, 24)}`;
   if (process.platform === "win32") return `\\\\.\\pipe\\${name}`;
   // Linux has socket names without a file. Elsewhere a killed collector leaves one behind.
   return process.platform === "linux" ? `\0${name}` : join(tmpdir(), name);

@@ -12,7 +12,10 @@ export function testDelivery({ startSite, engine }) {
     });
     const { metrics, client_info } = await submit(tab);
     expect(metrics).toEqual({ counter: { "shop.clicks": 2 } });
-    expect(client_info).toMatchObject({ session_count: 1, locale: expect.stringMatching(/^[a-z]{2}/) });
+    expect(client_info).toMatchObject({
+      session_count: 1,
+      locale: await tab.evaluate(() => navigator.language),
+    });
     expect(collector.requests.map(({ method }) => method)).toEqual(["POST"]);
     expect(collector.requests[0].headers).not.toHaveProperty("cookie");
     expect(collector.requests[0].headers).not.toHaveProperty("referer");

@@ -41,10 +41,11 @@ const SUITES = {
 const NEED_FIRST_PAUSE = [testTabs, testTakeover];
 
 /** All suites share one browser. */
-export function testWebPlatform(engine) {
+export function testWebPlatform(engine, titles = Object.keys(SUITES)) {
   describeInBrowser(engine, "the web platform", () => {
     const sites = useSites(engine);
-    for (const [title, suite] of Object.entries(SUITES)) {
+    for (const title of titles) {
+      const suite = SUITES[title];
       const skipsFirstPause = !NEED_FIRST_PAUSE.includes(suite);
       const startSite = (options) => sites.startSite({ skipsFirstPause, ...options });
       describe(title, () => suite({ ...sites, startSite }));
