@@ -29,10 +29,20 @@ test("no other page has steps that go untried", () => {
   );
 });
 
-test("the README leads from an empty project to an answer", async () => {
+test("the README leads from an empty project to the answer behind a chart", async () => {
   const { project, printedBy } = await follow(stepsIn("README.md"));
   await expectFirstPing(project);
-  expect(printedBy("glean query")).toMatch(/^\d{4}-\d\d-\d\d +1 +1$/m);
+  const { origin, searchParams } = new URL(/Dashboards: (\S+)/.exec(printedBy("glean dev"))[1]);
+  const headers = { Authorization: `Bearer ${searchParams.get("token")}` };
+  const answer = await fetch(`${origin}/api/query?what=app.starts&format=json`, { headers });
+  expect(await answer.json()).toMatchObject([{ total: 1, clients: 1 }]);
+});
+
+test("the tutorial prints what it says that it will, with no warning", async () => {
+  const { printedBy } = await follow(read(root, "docs/tutorial.md"));
+  expect(printedBy("notes.saving")).toMatch(/^1\.0 +6 /m);
+  expect(printedBy("node main.js")).toBe("");
+  expect(printedBy("glean dev")).not.toMatch(/warning/i);
 });
 
 test("a Node program delivers its first ping", async () => {

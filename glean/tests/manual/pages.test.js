@@ -11,6 +11,7 @@ const read = (...path) => readFileSync(join(...path), "utf8");
 const pages = [
   "README.md",
   "ARCHITECTURE.md",
+  "samples/README.md",
   ...readdirSync(join(root, "docs"), { recursive: true }).flatMap((name) =>
     name.endsWith(".md") ? `docs/${name}` : [],
   ),

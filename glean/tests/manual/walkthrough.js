@@ -6,14 +6,18 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 
 import { createServer } from "node:net";
 import { dirname, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { eventually } from "../collector/collector.js";
 import { installPackedPackage } from "../hosts/support/package.js";
 import { root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
 
+const COLLECTOR = /glean(\.cjs)? (serve|dev)\b/;
+
 /** Commands that are left running, each with what it prints once it is ready. */
 const SERVERS = [
-  [/ glean serve\b/, /http:\/\/127\.0\.0\.1:\d+/],
+  [COLLECTOR, /Listening on [^]*stored in/],
+  [/web\/demo\.js/, /The shop is at \S+\n/],
   [/ vite(?! build)\b/, /http:\/\/(localhost|127\.0\.0\.1):\d+\//],
 ];
 
@@ -25,13 +29,17 @@ async function freePort() {
   return port;
 }
 
-/** An `sh` block is a command a line. Any other is the file that the sentence before it names last. */
+/**
+ * An `sh` block is a command a line, and a `text` block is what the last command printed. Any other is the file that
+ * the sentence before it names last.
+ */
 function stepsOf(section) {
   return [...section.matchAll(/([^]*?)^```(\w+)\n([^]*?)^```/gm)].flatMap(([, before, language, text]) => {
     if (language === "sh") {
       const lines = text.split("\n").map((line) => line.replace(/(^|\s+)#.*/, ""));
       return lines.filter(Boolean).map((command) => ({ command }));
     }
+    if (language === "text") return { printed: text };
     const file = /`([^`]+)`:\s*$/.exec(before)?.[1];
     if (!file) throw new Error(`The page does not say where to save this:\n${text}`);
     return { file, text };
@@ -54,13 +62,14 @@ function install(project, command) {
   }
 }
 
-function start(project, command) {
+function start(project, command, collectorPort) {
   // What `npm test` exports would make the inner npm act on the checkout.
   const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
   const env = {
     ...Object.fromEntries(inherited),
-    ...{ HOME: project, XDG_STATE_HOME: project, XDG_RUNTIME_DIR: project },
+    ...{ TMPDIR: scratchFolder(), HOME: project, XDG_STATE_HOME: project, XDG_RUNTIME_DIR: project },
     ...{ QT_QPA_PLATFORM: "offscreen", QT_QUICK_BACKEND: "software" },
+    COLLECTOR_URL: `http://127.0.0.1:${collectorPort}`,
     ...{ npm_config_offline: "true", npm_config_update_notifier: "false" },
   };
   const child = spawn(command, { cwd: project, env, shell: true, detached: true });
@@ -75,29 +84,41 @@ function start(project, command) {
   return { output: () => stripVTControlCharacters(output), ended };
 }
 
-/** Gives the project's folder, what each command has printed, and the pings that the collector has stored. */
+/** Follows the steps in an empty project that has the package. */
 export async function follow(section) {
   const project = scratchFolder();
-  const port = await freePort();
-  const started = [];
   writeFileSync(join(project, "package.json"), "{}\n");
   await installPackedPackage(project);
+  return followIn(project, section, (command) => install(project, command));
+}
 
-  for (const { file, text, command } of stepsOf(section.replaceAll("127.0.0.1:8040", `127.0.0.1:${port}`))) {
-    if (file) {
-      mkdirSync(dirname(join(project, file)), { recursive: true });
-      writeFileSync(join(project, file), text);
-    } else if (command.startsWith("npm install ")) install(project, command);
+/** Gives the project's folder, and what each command has printed. `install` stands in for `npm install`. */
+export async function followIn(project, section, install) {
+  const port = await freePort();
+  const started = [];
+  const latest = (words) => started.findLast(({ command }) => command.includes(words));
+
+  for (const step of stepsOf(section.replaceAll("127.0.0.1:8040", `127.0.0.1:${port}`))) {
+    const { file, text, command, printed } = step;
+    if (printed) expect(started.at(-1).output()).toContain(printed);
+    else if (file) await save(join(project, file), text, latest("glean dev"));
+    else if (/^npm install\b/.test(command)) install(command);
     else {
       const [, ready] = SERVERS.find(([pattern]) => pattern.test(command)) ?? [];
-      const run = start(project, command.replace(" glean serve", `$& --port ${port}`));
+      const run = start(project, command.replace(COLLECTOR, `$& --port ${port}`), port);
       started.push({ command, ...run });
-      if (ready) await vi.waitFor(() => expect(run.output()).toMatch(ready), { timeout: 30_000 });
+      if (ready) await eventually(() => expect(run.output()).toMatch(ready));
       else expect(await run.ended, `${command}\n${run.output()}`).toBe(0);
     }
   }
-  return {
-    project,
-    printedBy: (words) => started.findLast(({ command }) => command.includes(words)).output(),
-  };
+  return { project, printedBy: (words) => latest(words).output() };
+}
+
+/** A reader is slower than `glean dev`, so this waits until it has taken in a saved definition. */
+async function save(path, text, dev) {
+  const seen = dev?.output().length;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+  if (dev && path.endsWith(".yaml"))
+    await eventually(() => expect(dev.output().slice(seen)).toContain("Generated"));
 }
