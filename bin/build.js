@@ -8,6 +8,7 @@ const SHARED_INPUTS = ["package.json", "package-lock.json", "bin/build"];
 const PARTS = {
   sdk: SDK_SOURCES,
   script: SDK_SOURCES,
+  tag: SDK_SOURCES,
   qml: SDK_SOURCES,
   cli: ["glean/src/cli", "glean/src/collector", "glean/src/core/metric-types.ts"],
   collector: ["glean/src/collector", "glean/src/core/metric-types.ts"],

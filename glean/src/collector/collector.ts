@@ -15,6 +15,7 @@ import { notFound } from "./refusal.js";
 import { CollectorServer } from "./server.js";
 import { Site } from "./site.js";
 import type { Store } from "./store.js";
+import { isForTag, Tag } from "./tag.js";
 import type { Terminal } from "./terminal.js";
 import { isLoopbackAddress, ViewerToken } from "./viewer-access.js";
 
@@ -51,10 +52,12 @@ export async function startCollector(
   const analysis = new AnalysisRoutes(options.analysis);
   const site = new Site(feed, analysis, new ViewerToken(token));
   const monitoring = new Monitoring(store, intake.statistics);
+  const tag = new Tag();
   const server = new CollectorServer({
     receive: (envelope, body) => intake.receive(envelope, body),
     browse(request, response) {
       if (isForMonitoring(request)) return monitoring.answer(request, response);
+      if (isForTag(request)) return tag.answer(request, response);
       if (!hasViewer) throw notFound();
       return site.answer(request, response);
     },

@@ -74,6 +74,8 @@ describeIf(nginx, "nginx is not installed; on Debian: apt-get install nginx", "s
     expect(await ask("POST", submitPath(), "", { "Content-Length": 1024 * 1024 + 1 })).toEqual(readable(413));
     expect(collector.stored()).toMatchObject([{ debug_tag: "try-1" }, { payload: {} }]);
 
+    expect(await ask("GET", "/glean.js?v=1")).toEqual(readable(200));
+
     expect(await collector.stop()).toBe(0);
     expect(await ask("POST", submitPath(), body)).toEqual(readable(502));
     expect(logs()).toEqual(["", ""]);
