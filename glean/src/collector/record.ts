@@ -13,6 +13,10 @@ export interface Envelope {
   debug_tag?: string;
   source_tags?: string[];
   agent?: string;
+  /** These three are all that is kept of the header `User-Agent`. */
+  browser?: string;
+  device?: string;
+  robot?: true;
   /** It arrived encrypted. Without the key, its payload is the wrapper as it came. */
   encrypted?: true;
   warnings?: string[];

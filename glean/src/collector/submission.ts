@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import { membersOf } from "./http-syntax.js";
 import type { Envelope } from "./record.js";
 import { notFound, Refusal } from "./refusal.js";
+import { readUserAgent } from "./user-agent.js";
 
 const MAX_PATH_OR_HEADER_BYTES = 1024;
 
@@ -43,7 +44,7 @@ export function readEnvelope(request: IncomingMessage): Envelope {
   const tags = header(request, "x-source-tags");
   envelope.source_tags = tags === undefined ? undefined : membersOf(tags);
   envelope.agent = header(request, "x-telemetry-agent");
-  return envelope;
+  return Object.assign(envelope, readUserAgent(request.headers["user-agent"]));
 }
 
 /** Throws a `Refusal` unless these can be a ping's names. Those it gives are safe in file paths. */

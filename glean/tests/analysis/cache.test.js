@@ -25,14 +25,14 @@ const total = async (data) => (await queryRows("cart.items", "--data", data))[0]
 const inCache = (data) =>
   readdirSync(join(data, "cache"), { recursive: true }).map((name) => join(data, "cache", name));
 
-test("a first build shows progress, and a new ping builds only its own day again", async () => {
+test("a first build shows progress, and a new ping leaves what is built as it is", async () => {
   const data = storeWith(line("2024-03-01", items(1)), line("2024-03-02", items(2)));
   expect((await query(["clients", "--data", data])).stderr).toContain("Building the cache: day 1 of 2");
-  const ofFirstDay = () =>
+  const built = () =>
     inCache(data)
-      .filter((path) => path.includes("2024-03-01"))
+      .filter((path) => path.includes("2024-03-0"))
       .map((path) => [path, statSync(path).mtimeMs]);
-  const [before, fileCount] = [ofFirstDay(), inCache(data).length];
+  const before = built();
 
   storeInFiles(data, [line("2024-03-02", items(40))]);
   expect(await query(["clients", "--data", data, "--format", "csv"])).toEqual({
@@ -40,8 +40,7 @@ test("a first build shows progress, and a new ping builds only its own day again
     stdout: "clients,new_clients,pings\n3,3,3\n",
     stderr: "",
   });
-  expect(ofFirstDay()).toEqual(before);
-  expect(inCache(data)).toHaveLength(fileCount);
+  expect(built()).toEqual(expect.arrayContaining(before));
 });
 
 test("the cache follows files that are edited or removed, and a repeat counts once its first copy is gone", async () => {

@@ -142,7 +142,7 @@ export function testOperation(running, env) {
     expect(idsOf(kept)).toEqual(KEPT_IDS);
 
     const collector = await start(storeIn("released"));
-    await eventually(async () => expect(await rows()).toEqual(kept));
+    await eventually(async () => expect(await rows()).toMatchObject(kept));
     const { id } = await collector.send(validPing());
     expect(idsOf(await rows())).toEqual([...KEPT_IDS, id].sort());
   });

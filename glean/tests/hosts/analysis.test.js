@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Connection } from "../../src/collector/clickhouse/connection.js";
 import { createMissingTables } from "../../src/collector/clickhouse/set-up.js";
 import { rowFor } from "../../src/collector/clickhouse/tables.js";
+import { upgradePings } from "../../src/collector/clickhouse/upgrade.js";
 import { queryRows } from "../analysis/asking.js";
 import { toText } from "../analysis/fleet.js";
 import { eventually, startCollector, validPing } from "../collector/collector.js";
@@ -17,6 +18,7 @@ describe("questions about pings in ClickHouse's current engine", () => {
   const { check, pings, activity } = analysisContract(async (lines) => {
     const connection = new Connection(clickHouse.url, {});
     await createMissingTables(connection);
+    await upgradePings(connection, expect.fail);
     await clickHouse.run("SYSTEM STOP MERGES glean.pings");
     const rows = lines.map(({ payload, ...envelope }) =>
       rowFor({ envelope, content: { payload: JSON.parse(toText(payload)), json: toText(payload) } }),

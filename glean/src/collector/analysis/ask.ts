@@ -25,7 +25,7 @@ export async function ask(
 ): Promise<Answer> {
   const applications = await chooseApplications(engine, question.apps);
   const calendar = new Calendar(question.timeZone);
-  return engine.read(applications[0] ?? "", askedAt, async (stored) => {
+  return engine.read(applications, askedAt, async (stored) => {
     const inquiry = new Inquiry(question, {
       dataset: inUnit(stored),
       declarations,
@@ -46,7 +46,7 @@ export async function askInSql(
   scope: Range & { apps: string[] },
 ): Promise<Answer> {
   const applications = await chooseApplications(engine, scope.apps);
-  return engine.read(applications[0] ?? "", Date.now(), async (dataset) => ({
+  return engine.read(applications, Date.now(), async (dataset) => ({
     ...(await dataset.selectFromViews(sql, scope)),
     notes: applications.length ? dataset.notes : [NO_PINGS],
   }));

@@ -1,5 +1,5 @@
 // What a store must offer for questions to be asked of it. Questions are written once, in the SQL that both
-// engines share, over three relations that each engine derives in its own way.
+// engines share, over the three relations that `facts.ts` defines.
 import type { ValueKind } from "../../core/metric-types.js";
 import { sectionsWhere } from "../sections.js";
 import type { Table } from "./answer.js";
@@ -30,21 +30,31 @@ export interface EngineOptions {
 
 export interface Engine {
   applications(): Promise<string[]>;
-  /** Runs `work` on all that was stored by `askedAt`. It may be run again if the store changes under it. */
+  /** Runs `work` on all that is stored by now. It may be run again if the store changes under it. */
   read<Result>(
-    application: string,
+    applications: string | string[],
     askedAt: number,
     work: (dataset: Dataset) => Promise<Result>,
   ): Promise<Result>;
   close(): void;
 }
 
+/** Which facts a question needs, by the UTC days or the exact times of their arrival. An engine reads no others, so a narrow scope is a cheap one. */
 export interface Scope extends Range {
+  /** Arrivals from this time on, in epoch milliseconds. */
+  since?: number;
+  /** Arrivals before this time. */
+  until?: number;
   /** Only these metrics or events. */
   names?: string[];
-  /** Without this, an engine may leave `attribution` and `experiments` out of metrics and events. */
+  /** Without this, an engine may leave the columns of `DETAILS` out of metrics and events. */
   needsMaps?: boolean;
+  /** Each adds the column `metricColumn(name)`: that metric's text in the same ping, if it is one text or a boolean. */
+  withMetrics?: string[];
 }
+
+/** A name that is safe in SQL, whatever the metric is called. */
+export const metricColumn = (name: string): string => `metric_${Buffer.from(name).toString("hex")}`;
 
 /** A metric or an event, as one kind of ping has held it. */
 export interface Sighting {
@@ -53,33 +63,29 @@ export interface Sighting {
   ping: string;
   /** Of a timespan. */
   unit: string | null;
+  /** How many stored pings held it, without those of automation and robots. */
+  pings: number;
 }
 
-/**
- * One application's pings, each document once. The three relations are `SELECT` statements, and all have
- * the columns of `pings`.
- */
+/** The applications' pings, each document once. The relations are `SELECT` statements, with the columns of `facts.ts`. */
 export interface Dataset {
   sql: Dialect;
   notes: string[];
-  /**
-   * `id` and `client`, which can only be told apart; `turn`, which sorts pings by their arrival;
-   * `arrived` in epoch milliseconds, `day`, `seq`, `automation`,
-   * `ping`, `reason`, `version`, `channel`, `os`, `locale`, and the maps `attribution` and `experiments`.
-   */
-  pings(scope: Range): string;
-  /**
-   * A row for each value: `name`, `type`, `key`, `label`; `value` (a number, a numerator or a distribution's sum),
-   * `denominator`, `unit`, `text`, and the lists `items`, `bucket_minimums` and `bucket_counts`.
-   */
+  pings(scope: Scope): string;
+  /** A row for each value, with the columns of its ping. */
   metrics(scope: Scope): string;
-  /** A row for each event: `name`, `position` in its ping, `happened` in epoch milliseconds, and the map `extra`. */
+  /** A row for each event, with the columns of its ping. */
   events(scope: Scope): string;
-  /** Of the metrics and events with these names, or of all. */
+  /**
+   * Some pings of all days, at far less cost than all of them: `id`, `client`, `installation`, `app`, `ping`,
+   * `automation`, `robot`, `arrived` and `turn`. Each client's first is among them, with or without automation and robots.
+   */
+  firstPings(): string;
+  /** Of the metrics and events with these names, or of all, on any day. */
   sightings(names?: string[]): Promise<Sighting[]>;
   select(sql: string): Promise<Table>;
   /** Runs a user's own statement on the views `pings`, `metrics` and `events`. */
-  selectFromViews(sql: string, range: Range): Promise<Table>;
+  selectFromViews(sql: string, scope: Scope): Promise<Table>;
 }
 
 /** Where the engines' SQL differs. */
@@ -95,39 +101,27 @@ export interface Dialect {
   sumOf(list: string): string;
   /** The same for two lists of one length, side by side. */
   eachPair(first: string, second: string): [string, string];
+  /** NULL unless the text is an integer that fits 64 bits. Sums of these do not overflow. */
+  toInteger(text: string): string;
+  /** NULL unless the text is a finite decimal number. */
+  toNumber(text: string): string;
+  /** The aggregate for a population's variance. */
+  variance(number: string): string;
 }
 
-/** A client's clock is believed from this long before a ping's arrival until this long after it. */
-const CLOCK_BEHIND_MS = 30 * 86_400_000;
-const CLOCK_AHEAD_MS = 3_600_000;
-
-/** When an event happened. The arguments are SQL: its `glean_timestamp`, and how long before its ping's last event it was. */
-export function eventTimeSql(clock: string, beforeLast: string): string {
-  return `CASE WHEN ${clock} BETWEEN arrived - ${CLOCK_BEHIND_MS} AND arrived + ${CLOCK_AHEAD_MS}
-    THEN ${clock} ELSE arrived - (${beforeLast}) END`;
-}
-
-/** The columns of `pings` that every value and event repeats, apart from `turn`. Each is short. */
-export const CONTEXT =
-  "id, client, arrived, day, seq, automation, ping, reason, version, channel, os, locale";
-export const MAPS = "attribution, experiments";
-
-/** Else one ping with a long `os` and many events could fill any disk. */
-const MAX_DIMENSION_CHARACTERS = 100;
-
-/** A text of `CONTEXT`, from the ping's own. `cut` is the engine's function for a text's first characters. */
-export const dimensionSql = (cut: string, text: string): string =>
-  `nullIf(${cut}(${text}, ${MAX_DIMENSION_CHARACTERS}), '')`;
+/** The texts that `toInteger` and `toNumber` take. Left to themselves, the engines would differ. */
+export const INTEGER_PATTERN = "^-?[0-9]{1,19}$";
+export const NUMBER_PATTERN = "^-?[0-9]{1,200}([.][0-9]+)?([eE][-+]?[0-9]{1,2})?$";
 
 const IN_EVERY_VIEW = `document_id, application_id, client_id, ping, received_at, day, seq, automation,
-  reason, version, channel, os, locale, attribution, experiments`;
+  reason, version, channel, os, locale, attribution, experiments, browser, device, robot`;
 
 /** The columns that `--sql` sees. */
 export const VIEWS = {
   pings: IN_EVERY_VIEW,
   metrics: `${IN_EVERY_VIEW}, name, type, key, label, value, denominator, unit, text, items,
     bucket_minimums, bucket_counts`,
-  events: `${IN_EVERY_VIEW}, name, position, time, extra`,
+  events: `${IN_EVERY_VIEW}, name, position, time, extra, sample_rate`,
 };
 
 export const allOf = (conditions: (string | false | undefined)[]): string =>
@@ -139,8 +133,11 @@ export const allOf = (conditions: (string | false | undefined)[]): string =>
 export const among = (sql: Dialect, column: string, values: string[]): string =>
   values.length ? `${column} IN (${values.map(sql.text).join(", ")})` : "false";
 
-/** Conditions on the column `type`, by the table of metric types. */
-export function typeTests(sql: Dialect): {
+/** Conditions on a column that holds a type, by the table of metric types. */
+export function typeTests(
+  sql: Dialect,
+  column = "type",
+): {
   hasLabels(count: number): string;
   isKind(...kinds: ValueKind[]): string;
 } {
@@ -148,13 +145,13 @@ export function typeTests(sql: Dialect): {
     hasLabels: (count) =>
       among(
         sql,
-        "type",
+        column,
         sectionsWhere(({ labels }) => labels >= count),
       ),
     isKind: (...kinds) =>
       among(
         sql,
-        "type",
+        column,
         sectionsWhere(({ value }) => kinds.includes(value)),
       ),
   };

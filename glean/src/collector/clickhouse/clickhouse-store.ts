@@ -4,20 +4,24 @@ import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
 import { sweepEach } from "../sweeper.js";
 import { type Connection, isDenial, literal } from "./connection.js";
 import { Deletions } from "./deletions.js";
-import { Inserts } from "./inserts.js";
+import { firstCopiesAmong } from "./first-copies.js";
+import { Inserts, type Row } from "./inserts.js";
 import { Mutations } from "./mutations.js";
 import { createMissingTables } from "./set-up.js";
 import { requestRow, rowFor, type Table, TABLES_OF_PINGS, toDateTime } from "./tables.js";
+import { type PingsTable, upgradePings } from "./upgrade.js";
 
 /** About what the other columns of a rejected ping take, and what its line in a file would. */
 const ENVELOPE_BYTES = 200;
+
+const WITHOUT_NEW_COLUMNS = { input_format_skip_unknown_fields: "1" };
 
 /** Pings as rows. It holds nothing that it has acknowledged. */
 export class ClickHouseStore implements Store {
   private readonly inserts = new Inserts((table, rows) => this.insert(table, rows));
   private readonly deletions: Deletions;
   private readonly expiries: Map<string, Mutations>;
-  private prepared?: Promise<void>;
+  private prepared?: Promise<PingsTable>;
   private checking?: Promise<StoreState>;
 
   /** Fails if ClickHouse denies us what we need. Through any other trouble, pings are answered with 503. */
@@ -35,7 +39,7 @@ export class ClickHouseStore implements Store {
     private readonly connection: Connection,
     private readonly warn: Warn,
   ) {
-    this.deletions = new Deletions(connection, () => this.prepare(), warn);
+    this.deletions = new Deletions(connection, async () => void (await this.prepare()), warn);
     this.expiries = new Map(
       TABLES_OF_PINGS.map((table) => [table, new Mutations(connection, table, "received_at")]),
     );
@@ -46,7 +50,10 @@ export class ClickHouseStore implements Store {
   }
 
   async save(arrival: Arrival): Promise<boolean> {
-    await this.inserts.add(arrival.content ? "pings" : "rejected", rowFor(arrival));
+    await this.inserts.add(arrival.content ? "pings" : "rejected", {
+      envelope: arrival.envelope,
+      json: rowFor(arrival),
+    });
     return true;
   }
 
@@ -81,7 +88,7 @@ export class ClickHouseStore implements Store {
   }
 
   async requestDeletion(request: Envelope): Promise<void> {
-    await this.inserts.add("deletion_requests", requestRow(request));
+    await this.inserts.add("deletion_requests", { envelope: request, json: requestRow(request) });
     this.deletions.add(request);
   }
 
@@ -129,10 +136,16 @@ export class ClickHouseStore implements Store {
     return this.inserts.isFailing ? "writes failing" : "ok";
   }
 
-  private async insert(table: Table, rows: string[]): Promise<void> {
+  private async insert(table: Table, rows: Row[]): Promise<void> {
+    const { connection } = this;
     try {
-      await this.prepare();
-      await this.connection.insert(table, rows);
+      const { hasProjections, missingColumns } = await this.prepare();
+      const wanted =
+        table === "pings" && hasProjections
+          ? await firstCopiesAmong(connection, rows)
+          : rows.map(({ json }) => json);
+      if (wanted.length)
+        await connection.insert(table, wanted, missingColumns.length ? WITHOUT_NEW_COLUMNS : {});
     } catch (error) {
       // The next server to answer may be another release, or new and empty.
       this.prepared = undefined;
@@ -140,10 +153,11 @@ export class ClickHouseStore implements Store {
     }
   }
 
-  private prepare(): Promise<void> {
+  private prepare(): Promise<PingsTable> {
     return (this.prepared ??= this.connection
       .greet()
       .then(() => createMissingTables(this.connection))
+      .then(() => upgradePings(this.connection, this.warn))
       .catch((error) => {
         this.prepared = undefined;
         throw error;

@@ -120,9 +120,9 @@ export class Connection {
   }
 
   /** Resolves once the rows, each a JSON object, are written. */
-  insert(table: string, rows: string[]): Promise<void> {
+  insert(table: string, rows: string[], settings?: Settings): Promise<void> {
     const sql = `INSERT INTO ${this.database}.${table} FORMAT JSONEachRow\n${rows.join("\n")}`;
-    return this.execute(sql, undefined, this.insertSettings);
+    return this.execute(sql, undefined, { ...this.insertSettings, ...settings });
   }
 
   private async post(

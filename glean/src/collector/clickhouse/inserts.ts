@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Envelope } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { Table } from "./tables.js";
 
@@ -9,8 +10,13 @@ const MAX_WAITING_CHARACTERS = 32 * 1024 * 1024;
 /** After this, a row that still fails is taken to be at fault itself. It must not keep us out of a balancer. */
 const MAX_RETRY_MS = 5 * 60 * 1000;
 
+export interface Row {
+  envelope: Envelope;
+  json: string;
+}
+
 interface Batch {
-  rows: string[];
+  rows: Row[];
   characters: number;
   inserted: Promise<void>;
 }
@@ -21,10 +27,10 @@ export class Inserts {
   /** Each resolves when its table's next insert may start. */
   private readonly turns = new Map<Table, Promise<unknown>>();
   /** For each table whose last insert failed, one of those rows. */
-  private readonly failed = new Map<Table, { row: string; at: number }>();
+  private readonly failed = new Map<Table, { row: Row; at: number }>();
   private waitingCharacters = 0;
 
-  constructor(private readonly insert: (table: Table, rows: string[]) => Promise<void>) {}
+  constructor(private readonly insert: (table: Table, rows: Row[]) => Promise<void>) {}
 
   get isFailing(): boolean {
     for (const [table, { at }] of this.failed) {
@@ -34,14 +40,14 @@ export class Inserts {
   }
 
   /** Resolves once the row is written. */
-  async add(table: Table, row: string): Promise<void> {
+  async add(table: Table, row: Row): Promise<void> {
     if (this.waitingCharacters >= MAX_WAITING_CHARACTERS) {
       throw new Refusal(503, "Too many pings are waiting to be stored.");
     }
     const batch = this.gathering.get(table) ?? this.startBatch(table);
     batch.rows.push(row);
-    batch.characters += row.length;
-    this.waitingCharacters += row.length;
+    batch.characters += row.json.length;
+    this.waitingCharacters += row.json.length;
     await batch.inserted;
   }
 
@@ -75,7 +81,7 @@ export class Inserts {
     return batch;
   }
 
-  private async send(table: Table, rows: string[]): Promise<void> {
+  private async send(table: Table, rows: Row[]): Promise<void> {
     try {
       await this.insert(table, rows);
       this.failed.delete(table);

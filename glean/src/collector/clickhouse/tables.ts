@@ -3,15 +3,31 @@ import { type Distribution, eventId, eventTime, type Payload, type Reading, read
 import type { Arrival, Envelope } from "../record.js";
 
 /** Beyond these, values are in the `payload` column only. */
-export const MAX_METRIC_VALUES_PER_ROW = 20_000;
+const MAX_METRIC_VALUES_PER_ROW = 20_000;
+
+/** ClickHouse reads whole granules, so this is what it costs to look up a document, or to find the edge of a day. */
+export const ROWS_PER_GRANULE = 256;
 
 const ENVELOPE_COLUMNS = `
   application_id String, ping String, document_id String, client_id String, received_at DateTime,
   debug_tag String, source_tags Array(String), agent String, encrypted UInt8`;
 
 // There are no partitions: repeats are merged only within one, and a resend can come weeks later.
+// Questions read projections in the order of time instead, which `upgrade.ts` adds where ClickHouse has them.
 // Metrics and events are columns of the ping's own row, so one insert is atomic and one key removes repeats.
 const BY_DOCUMENT = "ORDER BY (application_id, ping, document_id)";
+
+/**
+ * The columns of `pings` that earlier releases lack. `received_ms` is the millisecond within `received_at`, and
+ * `is_first` says that no earlier copy of the document was found.
+ */
+export const ADDED_COLUMNS: Record<string, string> = {
+  received_ms: "UInt16",
+  browser: "String",
+  device: "String",
+  robot: "UInt8",
+  is_first: "UInt8",
+};
 
 export const TABLES = {
   // A merge keeps the copy with the greatest `earliness`, so a resent ping stays on the day of its first arrival.
@@ -23,8 +39,9 @@ export const TABLES = {
       bucket_minimums Array(Int64), bucket_counts Array(Int64)),
     events Nested(
       name String, time DateTime, timestamp Int64, extra_keys Array(String), extra_values Array(String)),
-    payload String, earliness UInt32 MATERIALIZED toUInt32(4294967295 - toUInt32(received_at)))
-    ENGINE = ReplacingMergeTree(earliness) ${BY_DOCUMENT}`,
+    payload String, earliness UInt32 MATERIALIZED toUInt32(4294967295 - toUInt32(received_at)),
+    ${Object.entries(ADDED_COLUMNS).map((column) => column.join(" "))})
+    ENGINE = ReplacingMergeTree(earliness) ${BY_DOCUMENT} SETTINGS index_granularity = ${ROWS_PER_GRANULE}`,
   rejected: `(${ENVELOPE_COLUMNS}, reason String, body String) ENGINE = ReplacingMergeTree ${BY_DOCUMENT}`,
   deletion_requests: `(application_id String, client_id String, received_at DateTime)
     ENGINE = ReplacingMergeTree(received_at) ORDER BY (application_id, client_id)`,
@@ -51,6 +68,10 @@ export function rowFor({ envelope, content }: Arrival): string {
     ? {
         ...common,
         warnings: envelope.warnings,
+        received_ms: receivedAt % 1000,
+        browser: envelope.browser,
+        device: envelope.device,
+        robot: envelope.robot && 1,
         ...columnsOf(content.payload, receivedAt),
         payload: content.json,
       }

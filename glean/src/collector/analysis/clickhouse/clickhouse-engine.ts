@@ -1,12 +1,13 @@
 // Questions about the pings in ClickHouse, answered on the server.
-import { Connection, firstLineOf, literal, QueryError } from "../../clickhouse/connection.js";
+import { Connection, firstLineOf, QueryError } from "../../clickhouse/connection.js";
+import { answersQuestions, OLDEST_RELEASE_FOR_QUESTIONS } from "../../clickhouse/projections.js";
+import { describePings, type PingsTable, releaseOf } from "../../clickhouse/upgrade.js";
 import { Failure } from "../../failure.js";
 import { type Cell, type Table, toInteger } from "../answer.js";
 import { type Dataset, type Engine, type Limits, type Sighting, VIEWS } from "../engine.js";
 import { tooManyRows, tooMuchMemory, tooSlow } from "../mistakes.js";
-import { CLICKHOUSE_SQL, Relations } from "./relations.js";
-
-const OLDEST_RELEASE = [24, 8] as const;
+import { CLICKHOUSE_SQL } from "./dialect.js";
+import { Relations } from "./relations.js";
 
 const TIMEOUT_EXCEEDED = 159;
 const MEMORY_LIMIT_EXCEEDED = 241;
@@ -16,47 +17,65 @@ type Select = (sql: string) => Promise<Table>;
 export async function openClickHouse(address: string, limits: Limits): Promise<Engine> {
   const connection = new Connection(address, process.env);
   const select: Select = (sql) => selectTable(connection, sql, limits);
+  const { database } = connection;
   let isChecked = false;
+  let table: PingsTable | undefined;
   return {
     async applications() {
       isChecked ||= await checkRelease(connection);
-      const { rows } = await select(`SELECT DISTINCT application_id FROM ${connection.database}.pings`);
+      const { rows } = await select(`SELECT application_id FROM ${database}.pings GROUP BY application_id`);
       return rows.flat() as string[];
     },
-    read: (application, _askedAt, work) =>
-      work(datasetOf(new Relations(connection.database, application), application, select)),
+    async read(asked, _askedAt, work) {
+      const applications = [asked].flat();
+      if (!table?.hasProjections) table = await describePings(connection);
+      const { rows } = await select(new Relations(database, table, applications).unmarkedSeconds());
+      const [unmarked] = (rows as [number, number][]).map(([first, last]) => ({
+        since: first * 1000,
+        until: (last + 1) * 1000,
+      }));
+      const dataset = datasetOf(new Relations(database, table, applications, unmarked), select);
+      if (!table.hasProjections) {
+        dataset.notes.push(
+          `The table ${database}.pings has not been upgraded, so each question reads all days. Start the collector once as a user who may alter it.`,
+        );
+      }
+      return work(dataset);
+    },
     close() {},
   };
 }
 
 async function checkRelease(connection: Connection): Promise<true> {
-  const [row] = await connection.select<{ release: string }>("SELECT version() AS release");
-  const [year = 0, month = 0] = row!.release.split(".").map(Number);
-  if ((year - OLDEST_RELEASE[0] || month - OLDEST_RELEASE[1]) >= 0) return true;
+  const release = await releaseOf(connection);
+  if (answersQuestions(release)) return true;
   throw new Failure(
-    `Questions need ClickHouse ${OLDEST_RELEASE.join(".")} or newer, and ${connection.origin} runs ${row!.release}. Pings are still stored.`,
+    `Questions need ClickHouse ${OLDEST_RELEASE_FOR_QUESTIONS.join(".")} or newer, and ${connection.origin} runs ${release}. Pings are still stored.`,
   );
 }
 
-function datasetOf(relations: Relations, application: string, select: Select): Dataset {
+function datasetOf(relations: Relations, select: Select): Dataset {
   return {
     sql: CLICKHOUSE_SQL,
     notes: [],
-    pings: ({ from, to }) => relations.pings({ from, to }),
+    pings: (scope) => relations.pings(scope),
     metrics: (scope) => relations.metrics(scope),
     events: (scope) => relations.events(scope),
+    firstPings: () => relations.firstPings(),
     async sightings(names) {
       const { rows } = await select(relations.sightings(names));
-      return rows.map(([name, type, ping, unit]) => ({ name, type, ping, unit }) as Sighting);
+      return (rows as [string, string, number][]).map(([held, ping, pings]): Sighting => {
+        const [type = "", unit, ...name] = held.split(" ");
+        return { name: name.join(" "), type, ping, unit: unit || null, pings };
+      });
     },
     select,
-    selectFromViews(sql, { from, to }) {
+    selectFromViews(sql, scope) {
       const views = Object.entries(VIEWS).map(
         ([name, columns]) => `${name} AS (SELECT ${columns} FROM (
-          SELECT *, id AS document_id, client AS client_id, ${literal(application)} AS application_id,
-            fromUnixTimestamp64Milli(arrived, 'UTC') AS received_at
+          SELECT *, app AS application_id, fromUnixTimestamp64Milli(arrived, 'UTC') AS received_at
             ${name === "events" ? ", fromUnixTimestamp64Milli(greatest(happened, 0), 'UTC') AS time" : ""}
-          FROM (${relations[name as keyof typeof VIEWS]({ from, to })})))`,
+          FROM (${relations[name as keyof typeof VIEWS](scope)})))`,
       );
       // The line break ends a comment that the statement may end with.
       return select(`WITH ${views.join(", ")} SELECT * FROM (${sql.replace(/[;\s]+$/, "")}\n)`);

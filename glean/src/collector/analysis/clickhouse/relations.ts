@@ -1,156 +1,183 @@
 // The three relations, derived on the server from the table `pings`.
-import type { ValueKind } from "../../../core/metric-types.js";
 import { literal } from "../../clickhouse/connection.js";
-import { MAX_METRIC_VALUES_PER_ROW } from "../../clickhouse/tables.js";
-import { DELETION_PINGS } from "../../record.js";
-import { sectionsWhere } from "../../sections.js";
 import {
-  allOf,
-  among,
+  ARRIVED,
+  FIRST_TURN,
+  HOLDS,
+  IS_AUTOMATION,
+  IS_REQUEST,
+  READABLE_PAYLOAD,
+  TIMES_HELD,
+} from "../../clickhouse/projections.js";
+import type { PingsTable } from "../../clickhouse/upgrade.js";
+import { ADDED_COLUMNS } from "../../clickhouse/tables.js";
+import { DELETION_PINGS } from "../../record.js";
+import type { Span } from "../calendar.js";
+import { allOf, among, metricColumn, type Scope, typeTests } from "../engine.js";
+import {
+  columnsAtReading,
   CONTEXT,
-  type Dialect,
-  dimensionSql,
-  eventTimeSql,
-  MAPS,
-  type Scope,
-  typeTests,
-} from "../engine.js";
+  DETAILS,
+  EVENT_LIST,
+  eventFacts,
+  INFO,
+  pingFacts,
+  type Shape,
+  type StoredField,
+  valueFacts,
+} from "../facts.js";
+import { spanOf, within } from "../time-span.js";
+import { CLICKHOUSE_FLATTENING as sql, typeOf } from "./dialect.js";
 
-const DAY_SECONDS = 86_400;
+/** Past this, a `DateTime` would wrap around. */
+const LAST_SECOND = 2 ** 32 - 1;
 
-export const CLICKHOUSE_SQL: Dialect = {
-  text: literal,
-  lookUp: (map, key) => `if(mapContains(${map}, ${literal(key)}), ${map}[${literal(key)}], NULL)`,
-  keysOf: (map) => `mapKeys(${map})`,
-  valuesOf: (map) => `mapValues(${map})`,
-  each: (list) => `arrayJoin(${list})`,
-  sumOf: (list) => `arraySum(arrayMap(item -> ifNull(item, 0), ${list}))`,
-  // ClickHouse joins an array once, however often the same call is written.
-  eachPair: (first, second) => [
-    `arrayJoin(arrayZip(${first}, ${second})).1`,
-    `arrayJoin(arrayZip(${first}, ${second})).2`,
-  ],
+const fromPayload = (shape: Shape, ...path: string[]): string =>
+  `JSONExtract(readable, ${[...path, typeOf(shape)].map(literal)})`;
+
+/** The other fields have columns of their own. */
+const ONLY_IN_PAYLOAD: Partial<Record<StoredField, string>> = {
+  end_time: fromPayload("text", "ping_info", "end_time"),
+  experiments: fromPayload(INFO.ping_info.experiments, "ping_info", "experiments"),
+  attribution: fromPayload(INFO.client_info.attribution, "client_info", "attribution"),
 };
 
-const { hasLabels, isKind } = typeTests(CLICKHOUSE_SQL);
+const SECTIONS = "JSONExtractKeysAndValuesRaw(readable, 'metrics')";
 
-/** ClickHouse keeps arrivals to the second, so ties are common. */
-const TURN = "(arrived, seq, ping, id) AS turn";
+/** Pings that an earlier release stored have their arrival to the second, so ties are common. */
+const ORDERS = `(arrived, seq, ping, id) AS turn, (seq, ifNull(ended, 0), arrived, id) AS recency`;
 
-const pairs = (json: string, ...path: string[]): string =>
-  `JSONExtractKeysAndValuesRaw(${[json, ...path.map(literal)].join(", ")})`;
-
-const mapOfPairs = (found: string, value: string): string =>
-  `mapFromArrays(arrayMap(pair -> pair.1, ${found}), arrayMap(pair -> ${value}, ${found}))`;
-
-/** Wide enough that no sum of 64-bit numbers overflows. */
-const integer = (json: string, ...path: string[]): string =>
-  `CAST(JSONExtract(${[json, ...path.map(literal)].join(", ")}, 'Nullable(Int64)') AS Nullable(Int128))`;
+function textOfMetric(name: string): string {
+  const { hasLabels, isKind } = typeTests(sql, "section.1");
+  const text = `JSONExtract(section.2, ${literal(name)}, 'Nullable(String)')`;
+  const sections = `arrayFilter(section -> ${isKind("text", "flag")} AND NOT ${hasLabels(1)}, ${SECTIONS})`;
+  return `${sql.leastOf(`arrayMap(section -> ${text}, ${sections})`)} AS ${metricColumn(name)}`;
+}
 
 export class Relations {
-  private readonly stored: string;
+  /** Stands in for what an earlier release's table lacks. */
+  private readonly missing: string;
+  private readonly ofApplications: string;
 
-  constructor(database: string, application: string) {
-    this.stored = `${database}.pings AS stored WHERE stored.application_id = ${literal(application)}`;
+  /** `unmarked` spans the rows that are not known to be their document's first copy, if there are any. */
+  constructor(
+    private readonly database: string,
+    private readonly table: PingsTable,
+    private readonly applications: string[],
+    private readonly unmarked?: Required<Span>,
+  ) {
+    const columns = table.missingColumns.map(
+      (name) => `defaultValueOfTypeName('${ADDED_COLUMNS[name]}') AS ${name}`,
+    );
+    if (!table.hasProjections) columns.push(`${HOLDS} AS holds`);
+    this.missing = columns.length ? `WITH ${columns}` : "";
+    this.ofApplications = among(sql, "application_id", applications);
   }
 
   pings(scope: Scope): string {
-    return `SELECT ${CONTEXT}, ${MAPS}, ${TURN} FROM (${this.documents(scope)})`;
+    return this.completed(`SELECT ${kept(scope)} FROM (${this.documents({ ...scope, names: undefined })})`);
   }
 
-  /** From the payload: the nested columns round large numbers, and join a dual metric's labels. */
-  metrics(scope: Scope, condition?: string): string {
-    const { names } = scope;
-    const mayHold =
-      names && `${this.holdsAny("metrics", names)} OR length(metrics.name) >= ${MAX_METRIC_VALUES_PER_ROW}`;
-    const wanted = names ? among(CLICKHOUSE_SQL, "pair.1", names) : "true";
-    const descend = (json: string, depth: number): string =>
-      `if(${hasLabels(depth)}, ${pairs(json)}, [('', ${json})])`;
-    const when = (kinds: ValueKind[], value: string, otherwise = "NULL"): string =>
-      `if(${isKind(...kinds)}, ${value}, ${otherwise})`;
-    const buckets = when(["distribution"], pairs("leaf.2", "values"), "[]");
-    return `
-      SELECT ${CONTEXT}, ${MAPS}, ${TURN}, metric.1 AS name, type,
-        if(${hasLabels(2)}, first.1, NULL) AS key, multiIf(${hasLabels(2)}, leaf.1, ${hasLabels(1)}, first.1, NULL) AS label,
-        multiIf(${isKind("count", "quantity")}, ${integer("leaf.2")}, ${isKind("timespan")}, ${integer("leaf.2", "value")},
-          ${isKind("rate")}, ${integer("leaf.2", "numerator")}, ${isKind("distribution")}, ${integer("leaf.2", "sum")},
-          NULL) AS value,
-        ${when(["rate"], integer("leaf.2", "denominator"))} AS denominator,
-        ${when(["timespan"], "JSONExtractString(leaf.2, 'time_unit')")} AS unit,
-        multiIf(${isKind("count", "quantity", "timespan", "rate", "distribution")}, NULL,
-          startsWith(leaf.2, '"'), JSONExtractString(leaf.2), leaf.2) AS text,
-        ${when(["list"], "JSONExtract(leaf.2, 'Array(String)')", "[]")} AS items,
-        arrayMap(pair -> accurateCastOrNull(toInt256OrNull(pair.1), 'Int64'), ${buckets}) AS bucket_minimums,
-        arrayMap(pair -> ${integer("pair.2")}, ${buckets}) AS bucket_counts
-      FROM (
-        SELECT ${CONTEXT}, ${MAPS}, section.1 AS type, section.2 AS content FROM (${this.documents(scope, mayHold, condition)})
-        ARRAY JOIN ${pairs("payload", "metrics")} AS section)
-      ARRAY JOIN arrayFilter(pair -> ${wanted}, ${pairs("content")}) AS metric
-      ARRAY JOIN ${descend("metric.2", 1)} AS first
-      ARRAY JOIN ${descend("first.2", 2)} AS leaf`;
+  metrics(scope: Scope): string {
+    return this.completed(valueFacts(sql, this.documents(scope), kept(scope), scope.names));
   }
 
   events(scope: Scope): string {
-    const { names } = scope;
-    const clock =
-      "if(match(extra['glean_timestamp'], '^[0-9]{1,15}$'), toInt64OrNull(extra['glean_timestamp']), NULL)";
-    return `
-      SELECT ${CONTEXT}, ${MAPS}, ${TURN}, name, position, mapFromArrays(extra_keys, extra_values) AS extra,
-        ${eventTimeSql(clock, "last_offset - offset_ms")} AS happened
-      FROM (SELECT *, arrayMax(event_offsets) AS last_offset FROM (${this.documents(scope, names && this.holdsAny("events", names))}))
-      ARRAY JOIN event_names AS name, arrayEnumerate(event_names) AS position, event_offsets AS offset_ms,
-        event_keys AS extra_keys, event_values AS extra_values
-      WHERE ${names ? among(CLICKHOUSE_SQL, "name", names) : "true"}`;
+    return this.completed(eventFacts(sql, this.documents(scope), kept(scope), scope.names));
   }
 
-  /** Rows of `name`, `type`, `ping` and `unit`. The nested columns pick one payload to read for each. */
+  firstPings(): string {
+    const firsts = this.select(
+      `application_id, client_id, robot AS is_robot, ${IS_AUTOMATION} AS is_automation, ${IS_REQUEST} AS is_request,
+        ${FIRST_TURN} AS first`,
+    );
+    return `SELECT ${this.idOf("first.4")} AS id, nullIf(client_id, '') AS client, client AS installation,
+        application_id AS app, first.3 AS ping, toBool(is_automation) AS automation, toBool(is_robot) AS robot,
+        first.1 AS arrived, (arrived, first.2, ping, id) AS turn
+      FROM (${firsts} GROUP BY application_id, client_id, is_robot, is_automation, is_request)
+      WHERE NOT is_request AND NOT ${this.hasLeft}`;
+  }
+
+  /** Rows of an item of `holds`, `ping`, and how many pings that count have held it. */
   sightings(names?: string[]): string {
-    const isWanted = (column: string): string => (names ? among(CLICKHOUSE_SQL, column, names) : "true");
-    const examples = `
-      SELECT min(document_id) FROM (SELECT document_id, ping, metrics.name AS names, metrics.type AS types,
-        metrics.label AS labels, metrics.text AS texts FROM ${this.stored})
-      ARRAY JOIN names AS one, types AS kind, labels AS label, texts AS json WHERE ${isWanted("one")}
-      GROUP BY ping, one, kind, label = '', position(label, '/') > 0,
-        if(${among(
-          CLICKHOUSE_SQL,
-          "kind",
-          sectionsWhere(({ value }) => value === "timespan"),
-        )}, JSONExtractString(json, 'time_unit'), '')`;
-    return `
-      SELECT DISTINCT name, type, ping, unit FROM (${this.metrics({ names }, `document_id IN (${examples})`)})
-      UNION ALL
-      SELECT DISTINCT name, 'event', ping, NULL FROM (SELECT ping, arrayJoin(events.name) AS name FROM ${this.stored})
-      WHERE ${isWanted("name")}`;
+    const kinds = this.select(
+      `ping, robot AS is_robot, ${IS_AUTOMATION} AS is_automation, ${TIMES_HELD} AS times`,
+    );
+    return `SELECT held, ping, sumIf(pings, NOT (is_robot OR is_automation))
+      FROM (${kinds} GROUP BY ping, is_robot, is_automation) ARRAY JOIN times.1 AS held, times.2 AS pings
+      WHERE NOT ${among(sql, "ping", DELETION_PINGS)} AND ${names ? isOneOf(names) : "true"} GROUP BY held, ping`;
   }
 
-  private holdsAny(nested: string, names: string[]): string {
-    return `hasAny(${nested}.name, [${names.map(literal).join(", ")}])`;
+  /** A row of the first and the last second in which an unmarked row arrived, or none. */
+  unmarkedSeconds(): string {
+    const seconds = this.select("toInt64(min(received_at)), toInt64(max(received_at))", "is_first = 0");
+    return `${seconds} HAVING count() > 0`;
   }
 
-  /** Each document as it first arrived. `FINAL` would keep the copy that was inserted last. */
-  private documents({ from, to }: Scope, ...conditions: (string | undefined)[]): string {
-    const laterCopies = `SELECT document_id, arrayJoin(arrayPopFront(arraySort(groupUniqArray(received_at))))
-      FROM ${this.stored} GROUP BY document_id`;
-    const isRequest = among(CLICKHOUSE_SQL, "ping", DELETION_PINGS);
-    const secondsOf = (day: string): number => Date.parse(day) / 1000;
-    return `
-      SELECT document_id AS id, if(${isRequest}, NULL, nullIf(client_id, '')) AS client, toInt64(received_at) * 1000 AS arrived,
-        toDate(received_at, 'UTC') AS day, seq, toBool(has(source_tags, 'automation')) AS automation, ping,
-        ${dimensionSql("leftUTF8", "stored.reason")} AS reason,
-        ${dimensionSql("leftUTF8", "app_display_version")} AS version,
-        ${dimensionSql("leftUTF8", "app_channel")} AS channel,
-        ${dimensionSql("leftUTF8", "stored.os")} AS os,
-        ${dimensionSql("leftUTF8", "stored.locale")} AS locale,
-        ${mapOfPairs(pairs("payload", "client_info", "attribution"), "JSONExtractString(pair.2)")} AS attribution,
-        ${mapOfPairs(pairs("payload", "ping_info", "experiments"), "JSONExtractString(pair.2, 'branch')")} AS experiments,
-        payload, events.name AS event_names, events.timestamp AS event_offsets,
-        events.extra_keys AS event_keys, events.extra_values AS event_values
-      FROM ${this.stored} AND ${allOf([
-        from && `toInt64(received_at) >= ${secondsOf(from)}`,
-        to && `toInt64(received_at) < ${secondsOf(to) + DAY_SECONDS}`,
-        `(document_id, received_at) NOT IN (${laterCopies})`,
-        ...conditions,
-      ])}
-      LIMIT 1 BY document_id`;
+  private completed(facts: string): string {
+    return `SELECT *, ${columnsAtReading(sql)}, ${ORDERS} FROM (${facts})`;
   }
+
+  private select(columns: string, ...conditions: (string | false | undefined)[]): string {
+    return `${this.missing} SELECT ${columns} FROM ${this.database}.pings
+      WHERE ${allOf([this.ofApplications, ...conditions])}`;
+  }
+
+  private idOf(documentId: string): string {
+    return this.applications.length > 1 ? `concat(application_id, '/', ${documentId})` : documentId;
+  }
+
+  /** So that rows which wait for their deletion, or came back with a backup, are in no answer. */
+  private get hasLeft(): string {
+    return `(application_id, client_id) IN (SELECT application_id, client_id FROM ${this.database}.deletion_requests)`;
+  }
+
+  /** Each document as it first arrived. `FINAL` would read all days, and might keep the copy that was inserted last. */
+  private documents(scope: Scope): string {
+    const span = spanOf(scope);
+    const columns = `application_id, document_id, client_id, ping, source_tags, browser, device, robot, seq, reason,
+      session_id, app_display_version, app_channel, os, locale, ${ARRIVED} AS arrived, payload`;
+    const rows = this.select(
+      columns,
+      ...arrivesIn(span),
+      scope.names && this.table.hasProjections && `arrayExists(held -> ${isOneOf(scope.names)}, holds)`,
+      `${IS_REQUEST} OR NOT ${this.hasLeft}`,
+      this.isNoLaterCopy(span),
+    );
+    // Two collectors may each have taken the same ping for the first, until ClickHouse merges their rows.
+    const once = `SELECT *, ${READABLE_PAYLOAD} AS readable FROM (${rows} LIMIT 1 BY application_id, document_id)`;
+    return `SELECT ${this.idOf("stored.document_id")} AS id, application_id AS app, arrived,
+        ${pingFacts(sql, (field) => ONLY_IN_PAYLOAD[field] ?? `stored.${field}`)},
+        ${[`${SECTIONS} AS sections`, ...[...new Set(scope.withMetrics)].map(textOfMetric)]},
+        ${fromPayload(EVENT_LIST, "events")} AS event_list
+      FROM (${once}) AS stored`;
+  }
+
+  private isNoLaterCopy(span: Required<Span>): string | undefined {
+    const { unmarked } = this;
+    if (!unmarked || unmarked.since >= span.until || unmarked.until <= span.since) return undefined;
+    const doubtful = this.select("document_id", ...arrivesIn(span), "is_first = 0");
+    const copies = this.select(
+      `application_id, document_id, arrayJoin(arrayPopFront(arraySort(groupUniqArray(${ARRIVED}))))`,
+      `document_id IN (${doubtful})`,
+    );
+    return `(application_id, document_id, ${ARRIVED}) NOT IN (${copies} GROUP BY application_id, document_id)`;
+  }
+}
+
+const kept = ({ withMetrics }: Scope): string =>
+  [CONTEXT, DETAILS, "app", ...new Set(withMetrics?.map(metricColumn))].join(", ");
+
+/** Whether `held`, an item of `holds`, may be one of these metrics or events. */
+const isOneOf = (names: string[]): string => among(sql, "replaceRegexpOne(held, '^[^ ]* [^ ]* ', '')", names);
+
+/** The conditions on whole seconds are those by which ClickHouse skips the other days. */
+function arrivesIn(span: Required<Span>): (string | false)[] {
+  const second = (epochMs: number): string =>
+    `toDateTime(${Math.min(Math.max(Math.floor(epochMs / 1000), 0), LAST_SECOND)})`;
+  return [
+    span.since > -Infinity && `received_at >= ${second(span.since)}`,
+    span.until < Infinity && `received_at <= ${second(span.until - 1)}`,
+    ...within(span, ARRIVED),
+  ];
 }

@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import type * as Api from "@duckdb/node-api";
 import { Failure } from "../../failure.js";
 import { type Cell, type Table, toInteger } from "../answer.js";
-import type { Dialect, Limits } from "../engine.js";
+import { type Dialect, INTEGER_PATTERN, type Limits, NUMBER_PATTERN } from "../engine.js";
 import { tooManyRows } from "../mistakes.js";
 
 const PACKAGE = "@duckdb/node-api";
@@ -30,6 +30,9 @@ export const DUCKDB_SQL: Dialect = {
   each: (list) => `unnest(${list})`,
   sumOf: (list) => `list_sum(${list})`,
   eachPair: (first, second) => [`unnest(${first})`, `unnest(${second})`],
+  toInteger: (text) => `TRY_CAST(regexp_extract(${text}, '${INTEGER_PATTERN}') AS BIGINT)`,
+  toNumber: (text) => `TRY_CAST(regexp_extract(${text}, '${NUMBER_PATTERN}') AS DOUBLE)`,
+  variance: (number) => `var_pop(${number})`,
 };
 
 /** The arguments for a function that reads these files. It would take `*` and `a=b` in a path for more than a name. */
@@ -52,6 +55,8 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
     threads: String(Math.min(availableParallelism(), MAX_THREADS)),
   });
   const connection = await instance.connect();
+  // DuckDB takes both from the machine. In a Thai locale, its years would be the Buddhist calendar's.
+  await connection.run("SET Calendar = 'gregorian'; SET TimeZone = 'UTC'");
 
   function toCell(value: Api.DuckDBValue, type: Api.DuckDBType): Cell {
     if (typeof value === "bigint") return toInteger(value);

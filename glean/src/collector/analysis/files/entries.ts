@@ -1,102 +1,86 @@
-// The cache on disk: `cache/APPLICATION/DAY.RANDOM/` holds what was derived from one day's files. Any number of
-// processes use it without a lock, since an entry is built as a draft, renamed into place, and never changed.
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+// The cache on disk: `cache/APPLICATION/DAY.RANDOM/` holds what was derived from some lines of one day's files. Any
+// number of processes use it without a lock, since an entry is built as a draft, renamed into place, and never changed.
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Layout } from "../../files/layout.js";
+import { type Bookmark, fateOf, namesIn } from "./sources.js";
 
 /** Entries of another format are built again. */
-export const CACHE_FORMAT = 2;
+export const CACHE_FORMAT = 3;
 export const MANIFEST = "entry.json";
 export const DRAFT_SUFFIX = ".draft";
 
-/** For files whose names do not begin with a day. */
-const NO_DAY = "0000-01-01";
+export const RELATIONS = ["pings", "metrics", "events"] as const;
+export type Relation = (typeof RELATIONS)[number];
 
-/** An NDJSON file, as it was at some time. */
-export interface Source {
-  /** Below the application's folder. */
-  file: string;
-  /** Changes when the file is replaced, as by a deletion, but not when it grows. */
-  identity: string;
-  size: number;
-  changedAt: number;
+export const parquetOf = (entry: string, relation: Relation): string => join(entry, `${relation}.parquet`);
+
+/** A draft has this from before it reads any line. That is how a deletion finds a build that is under way. */
+export interface Plan {
+  format: number;
+  /** How far this entry and those before it have read each of the day's files. */
+  sources: Bookmark[];
 }
 
-/** Written before the sources are read, and again with the summary. */
-export interface Manifest {
-  format: number;
-  begunAt: number;
-  sources: Source[];
-  summary?: Summary;
+export interface Manifest extends Plan {
+  /** The name of the entry that this one goes on from, unless it is the day's first. */
+  follows?: string;
+  summary: Summary;
   /** Of its Parquet files, by which one that is lost or cut short is noticed. */
-  bytes?: number;
+  bytes: number;
 }
 
 export interface Summary {
+  lines: number;
   skippedLines: number;
-  /** Of the pings' arrivals, which a file's name does not prove. */
-  firstDay: string | null;
-  lastDay: string | null;
-  sightings: { type: string; ping: string; unit: string | null; names: string[] }[];
+  /** In epoch milliseconds. A file's name does not prove when its pings arrived. */
+  firstArrival: number | null;
+  lastArrival: number | null;
+  /** `pings` has a count for each of `names`. */
+  sightings: { type: string; ping: string; unit: string | null; names: string[]; pings: number[] }[];
 }
 
 export interface Entry {
   path: string;
+  name: string;
   day: string;
-  isDraft: boolean;
   /** Absent if it cannot be read. */
-  manifest?: Manifest;
+  manifest?: Plan | Manifest;
+}
+
+export interface BuiltEntry extends Entry {
+  manifest: Manifest;
 }
 
 export const cacheFolder = ({ root }: Layout): string => join(root, "cache");
-
-export function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch (error) {
-    if (["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code!)) return [];
-    throw error;
-  }
-}
-
-export function sourcesByDay(layout: Layout, application: string): Map<string, Source[]> {
-  const days = new Map<string, Source[]>();
-  const folder = join(layout.pings, application);
-  for (const ping of namesIn(folder)) {
-    for (const name of namesIn(join(folder, ping)).filter((name) => name.endsWith(".ndjson"))) {
-      const source = sourceAt(folder, join(ping, name));
-      const day =
-        Date.parse(name.slice(0, 10)) >= 0 && /^\d{4}-\d\d-\d\d/.test(name) ? name.slice(0, 10) : NO_DAY;
-      if (source?.size) days.set(day, [...(days.get(day) ?? []), source]);
-    }
-  }
-  return days;
-}
-
-function sourceAt(folder: string, file: string): Source | undefined {
-  const stats = statSync(join(folder, file), { throwIfNoEntry: false });
-  if (!stats?.isFile()) return undefined;
-  const { birthtimeMs, size, mtimeMs, ctimeMs } = stats;
-  // On Windows a file's number needs all 64 bits, and a replacement inherits the time of birth.
-  const ino = statSync(join(folder, file), { bigint: true, throwIfNoEntry: false })?.ino;
-  return { file, identity: `${ino} ${birthtimeMs}`, size, changedAt: Math.max(mtimeMs, ctimeMs) };
-}
 
 export function entriesIn(folder: string): Entry[] {
   return namesIn(folder).flatMap((name) => {
     const [, day] = /^(\d{4}-\d\d-\d\d)\./.exec(name) ?? [];
     const path = join(folder, name);
-    return day ? { path, day, isDraft: name.endsWith(DRAFT_SUFFIX), manifest: readManifest(path) } : [];
+    return day ? { path, name, day, manifest: readManifest(path) } : [];
   });
 }
 
-function readManifest(entry: string): Manifest | undefined {
+function readManifest(entry: string): Plan | undefined {
   try {
-    const manifest: Manifest = JSON.parse(readFileSync(join(entry, MANIFEST), "utf8"));
+    const manifest: Plan = JSON.parse(readFileSync(join(entry, MANIFEST), "utf8"));
     return manifest.format === CACHE_FORMAT ? manifest : undefined;
   } catch {
     return undefined;
   }
+}
+
+export const isDraft = ({ name }: Entry): boolean => name.endsWith(DRAFT_SUFFIX);
+
+export function isBuilt(entry: Entry): entry is BuiltEntry {
+  const { manifest, path } = entry;
+  return !isDraft(entry) && !!manifest && "bytes" in manifest && manifest.bytes === bytesIn(path);
+}
+
+export function bytesIn(entry: string): number {
+  const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false })?.size ?? NaN;
+  return RELATIONS.reduce((sum, relation) => sum + sizeOf(parquetOf(entry, relation)), 0);
 }
 
 export function remove(path: string): void {
@@ -106,10 +90,9 @@ export function remove(path: string): void {
 
 /** Whether the entry may hold lines that its files no longer do. */
 export function holdsRemovedLines({ manifest }: Entry, sourceFolder: string): boolean {
-  return !manifest?.sources.every((then) => {
-    const now = sourceAt(sourceFolder, then.file);
-    return now?.identity === then.identity && now.size >= then.size;
-  });
+  return (
+    manifest?.sources.some((then) => ["cut", "overwritten"].includes(fateOf(then, sourceFolder))) ?? true
+  );
 }
 
 /**

@@ -4,15 +4,20 @@ import { join, resolve } from "node:path";
 import { Failure } from "../../failure.js";
 import { isInUse } from "../../files/in-use.js";
 import { Layout } from "../../files/layout.js";
-import type { Engine, EngineOptions } from "../engine.js";
+import type { Dataset, Engine, EngineOptions } from "../engine.js";
 import { tooMuchMemory } from "../mistakes.js";
 import { Cache, type Snapshot } from "./cache.js";
 import { datasetOf } from "./dataset.js";
 import { type DuckDb, openDuckDb } from "./duckdb.js";
+import { CACHE_FORMAT } from "./entries.js";
 import { flatten } from "./flatten.js";
+import { ChangedWhileRead } from "./new-lines.js";
 
 /** The collector, another question or the operator may remove a file while it is needed. */
 const MAX_ATTEMPTS = 8;
+
+/** In the system's words, which Node gives in lower case and DuckDB as they are. */
+const CANNOT_WRITE = /no space left on device|disk quota exceeded|read-only file system|permission denied/i;
 
 export async function openFiles(
   folder: string,
@@ -26,22 +31,42 @@ export async function openFiles(
   }
   const db = await openDuckDb(limits, join(scratch, "spill"));
 
+  async function refresh(cache: Cache, table: string): Promise<Snapshot> {
+    try {
+      return await cache.refresh(table);
+    } catch (error) {
+      const [cause] = CANNOT_WRITE.exec((error as Error).message) ?? [];
+      if (!cause || cache.whyNotKept) throw error;
+      cache.whyNotKept = `${layout.root} cannot be written (${cause.toLowerCase()})`;
+      return cache.refresh(table);
+    }
+  }
+
+  async function currentDataset(caches: Cache[]): Promise<Dataset> {
+    const snapshots: Snapshot[] = [];
+    for (const [at, cache] of caches.entries()) snapshots.push(await refresh(cache, `repeats_${at}`));
+    const filled = snapshots.filter(({ entries }) => entries.length);
+    const dataset = datasetOf(db, filled.length ? filled : [await emptySnapshot(db, scratch)]);
+    const reason = caches.find(({ whyNotKept }) => whyNotKept)?.whyNotKept;
+    if (reason) dataset.notes.push(`${reason}, so no cache is kept of new pings.`);
+    return dataset;
+  }
+
   return {
     applications: async () => layout.applications(),
-    async read(application, askedAt, work) {
-      const cache = new Cache({ db, layout, scratch, onProgress }, application);
+    async read(applications, _askedAt, work) {
+      const caches = [...new Set([applications].flat())]
+        .filter(Boolean)
+        .map((application) => new Cache({ db, layout, scratch, onProgress }, application));
       for (let attempt = 1; ; attempt++) {
         try {
-          const snapshot = application ? await cache.refresh(askedAt) : undefined;
-          const dataset = datasetOf(db, application, snapshot ?? (await emptySnapshot(db, scratch)));
-          if (!cache.isShared)
-            dataset.notes.push(`${layout.root} is not yours to write, so no cache is kept of new pings.`);
-          return await work(dataset);
+          return await work(await currentDataset(caches));
         } catch (error) {
           if (error instanceof Failure) throw error;
           const mayPass =
             isInUse(error) ||
-            cache.discardNamedIn(error as Error) ||
+            error instanceof ChangedWhileRead ||
+            caches.some((cache) => cache.discardNamedIn(error as Error)) ||
             /^(IO Error|ENOENT)/.test((error as Error).message);
           if (!mayPass || attempt === MAX_ATTEMPTS) throw explain(error as Error);
         }
@@ -61,6 +86,7 @@ async function emptySnapshot(db: DuckDb, scratch: string): Promise<Snapshot> {
   const path = join(scratch, "empty");
   mkdirSync(path, { recursive: true });
   writeFileSync(join(path, "none.ndjson"), "");
-  const summary = await flatten(db, "1970-01-01", [join(path, "none.ndjson")], path);
-  return { days: [{ path, ...summary }], hasRepeats: false };
+  const summary = await flatten(db, join(path, "none.ndjson"), 0n, path);
+  const manifest = { format: CACHE_FORMAT, sources: [], summary, bytes: 0 };
+  return { application: "", entries: [{ path, name: "empty", day: "", manifest }] };
 }
