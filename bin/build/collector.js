@@ -35,9 +35,11 @@ async function bundle(entry, name, options) {
 
 export default async function buildCollector() {
   remove(OUTPUT);
-  const page = { target: "es2022", format: "iife" };
-  await bundle("viewer/main.ts", "viewer.js", page);
-  const moduleIds = await bundle("dashboards/main.ts", "dashboards.js", { ...page, minify: true });
+  const page = { target: "es2022", format: "iife", minify: true };
+  const moduleIds = [
+    ...(await bundle("viewer/main.ts", "viewer.js", page)),
+    ...(await bundle("dashboards/main.ts", "dashboards.js", page)),
+  ];
   write(`${OUTPUT}/LICENSES.txt`, licencesOf([{ moduleIds }]));
   await bundle("analysis/worker.ts", "questions.cjs", { target: "node20", platform: "node" });
 
@@ -45,4 +47,8 @@ export default async function buildCollector() {
     write(`${OUTPUT}/${name}`, parts.map((part) => read(`${SOURCE}/${part}`)).join("\n"));
   }
   for (const path of COPIES) write(`${OUTPUT}/${path.split("/").pop()}`, read(`${SOURCE}/${path}`));
+  write(
+    `${OUTPUT}/wrong-token.html`,
+    read(`${OUTPUT}/token.html`).replace('role="alert" hidden', 'role="alert"'),
+  );
 }

@@ -17,6 +17,7 @@ import { Site } from "./site.js";
 import type { Store } from "./store.js";
 import { isForTag, Tag } from "./tag.js";
 import type { Terminal } from "./terminal.js";
+import { droppedPing, refusedPing } from "./unstored.js";
 import { isLoopbackAddress, ViewerToken } from "./viewer-access.js";
 
 export interface CollectorOptions extends Inspection {
@@ -45,7 +46,10 @@ export async function startCollector(
       if (hasViewer) feed.add(arrival);
       terminal.show(arrival);
     },
-    onDropped: (envelope, why) => terminal.showDropped(envelope, why),
+    onDropped(envelope, why) {
+      if (hasViewer) feed.addUnstored(droppedPing(envelope, why));
+      terminal.showDropped(envelope, why);
+    },
   });
   store.takeHandovers?.(loggedPingReceiver(intake, store));
   const token = options.viewerToken || randomBytes(24).toString("base64url");
@@ -61,9 +65,12 @@ export async function startCollector(
       if (!hasViewer) throw notFound();
       return site.answer(request, response);
     },
-    refused({ method, url = "" }, { status, message, cause }) {
+    refused(request, refusal) {
+      const [{ method, url = "" }, { status, message, cause }] = [request, refusal];
       if (method === "GET" && status < 500) return;
       intake.statistics.pings.refused++;
+      if (hasViewer && (method === "POST" || method === "PUT"))
+        feed.addUnstored(refusedPing(request, refusal));
       if (cause instanceof Error) terminal.alert(`Answering ${status}: ${cause.message}`);
       else terminal.warn(`${status} for ${method} ${quote(url)}: ${message}`);
     },

@@ -31,8 +31,8 @@ export class Intake {
     this.rejected = new RejectedQuota(options.store, options.warn);
   }
 
-  /** Resolves once the ping may be acknowledged. */
-  async receive(envelope: Envelope, body: Buffer): Promise<Receipt> {
+  /** Resolves once the ping may be acknowledged. If its id `wasRejected` before, only a correction is new. */
+  async receive(envelope: Envelope, body: Buffer, wasRejected = false): Promise<Receipt> {
     const { applications, store, onStored } = this.options;
     if (applications && !applications.includes(envelope.application_id)) {
       throw new Refusal(403, `This collector takes no pings from "${envelope.application_id}".`);
@@ -48,7 +48,9 @@ export class Intake {
     let isNew: boolean | undefined;
     try {
       if (asksForDeletion) await store.requestDeletion(arrival.envelope);
-      isNew = await (arrival.content ? store : this.rejected).save(arrival);
+      isNew = arrival.content
+        ? await store.save(arrival)
+        : !wasRejected && (await this.rejected.save(arrival));
     } catch (error) {
       this.statistics.writes.failed++;
       throw askToResend(error);

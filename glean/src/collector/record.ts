@@ -31,6 +31,15 @@ export interface PingRecord extends Envelope {
   payload?: Payload;
 }
 
+/** A ping that was acknowledged but not wanted, or that was answered with an error. */
+export interface Unstored extends Envelope {
+  fate: "dropped" | "refused";
+  why: string;
+  /** Only of a refused ping: its method and path, and the status of the answer. */
+  request?: string;
+  status?: number;
+}
+
 /** A ping on its way to the store. */
 export interface Arrival {
   envelope: Envelope;

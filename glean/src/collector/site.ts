@@ -4,6 +4,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { extname, join } from "node:path";
 import { type AnalysisRoutes, API_ROUTES } from "./analysis/routes.js";
 import type { Feed } from "./feed.js";
+import { bearerTokenOf } from "./http-syntax.js";
 import { notFound, Refusal } from "./refusal.js";
 import { checkLocal, checkOrigin, type ViewerToken } from "./viewer-access.js";
 
@@ -59,21 +60,25 @@ export class Site {
       return void response.writeHead(303, headers).end();
     }
     if (!token.isHeldBy(request)) {
-      if (!this.trustsLocalBrowsers || !LIVE_ROUTES.includes(path)) return askForToken(path, response);
+      if (!this.trustsLocalBrowsers || !LIVE_ROUTES.includes(path)) {
+        return askForToken(path, response, parameters.has("token") || !!bearerTokenOf(request));
+      }
       checkLocal(request);
     }
 
     if (page) return sendFile(response, 200, page);
     if (path !== "/feed") return this.analysis.answer(path, parameters, response);
     if (request.method === "HEAD") response.writeHead(200, { "Content-Type": "text/event-stream" }).end();
-    else this.feed.stream(response);
+    else this.feed.stream(request, response, parameters.has("brief"));
   }
 }
 
-function askForToken(path: string, response: ServerResponse): Promise<void> {
+function askForToken(path: string, response: ServerResponse, hasWrongOne: boolean): Promise<void> {
   response.setHeader("WWW-Authenticate", "Bearer");
-  if (!API_ROUTES.includes(path)) return sendFile(response, 401, "token.html");
-  throw new Refusal(401, "This address needs the viewer's token, as in Authorization: Bearer TOKEN.");
+  if (!path.startsWith("/api/"))
+    return sendFile(response, 401, hasWrongOne ? "wrong-token.html" : "token.html");
+  const need = "This address needs the viewer's token, as in Authorization: Bearer TOKEN.";
+  throw new Refusal(401, hasWrongOne ? `The token is wrong. ${need}` : need);
 }
 
 async function sendFile(response: ServerResponse, status: number, name: string): Promise<void> {

@@ -2,6 +2,9 @@ import type { Arrival, Envelope } from "./record.js";
 
 export type StoreState = "ok" | "store unavailable" | "writes failing";
 
+/** How a ping is stored. A rejected one can still be replaced by its correction. */
+export type Kept = "valid" | "rejected";
+
 export interface DeletionProgress {
   /** Since when the oldest request that is not yet carried out has waited, in epoch milliseconds. */
   openSince?: number;
@@ -15,8 +18,8 @@ export interface Store {
   readonly location: string;
   /** Resolves once the ping would survive the death of this process: with false if it was dropped as a repeat. */
   save(arrival: Arrival): Promise<boolean>;
-  /** Which of these document ids are stored. Only a store whose `save` cannot tell repeats has this. */
-  findStored?(pings: Envelope[]): Promise<string[]>;
+  /** Which of these document ids are stored, and how. Only a store whose `save` cannot tell repeats has this. */
+  findStored?(pings: Envelope[]): Promise<Map<string, Kept>>;
   /** Takes the pings of `glean import`. Only a store that admits one process at a time has this. */
   takeHandovers?<Message>(receive: (message: Message) => Promise<unknown>): void;
   /** What the rejected pings of a UTC day take up. */

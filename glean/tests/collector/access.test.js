@@ -54,6 +54,23 @@ test("the feed starts with the last 500 pings, and only 32 viewers may be open",
   await eventually(async () => expect(await get(collector, "/feed").status()).toBe(200));
 });
 
+test("a brief feed ends at once and goes on where it left off, and refusals do not crowd out pings", async () => {
+  const collector = await startCollector();
+  let lastId = "";
+  async function events() {
+    const text = await (
+      await fetch(`${collector.url}/feed?brief`, { headers: { "Last-Event-ID": lastId } })
+    ).text();
+    lastId = [...text.matchAll(/^id: (.*)$/gm)].at(-1)?.[1] ?? lastId;
+    return [...text.matchAll(/^event: (.*)$/gm)].map(([, name]) => name);
+  }
+  await collector.send({});
+  expect([await events(), await events()]).toEqual([["declarations", "ping"], []]);
+  await collector.send({});
+  await Promise.all(Array.from({ length: 110 }, () => collector.send({}, { id: "no-uuid" })));
+  expect(await events()).toEqual(["ping", "missed", ...Array(100).fill("unstored")]);
+});
+
 test("nothing queues for a viewer that stops reading; it is told how many pings it missed", async () => {
   const collector = await startCollector();
   const viewer = get(collector, "/feed");

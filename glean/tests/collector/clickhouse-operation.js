@@ -127,6 +127,15 @@ export function testOperation(running, env) {
     expect(bytes / 1024 / 1024).toSatisfy((mebibytes) => mebibytes > 14 && mebibytes <= 16);
   });
 
+  test("an import takes the correction of a ping that an earlier import rejected", async () => {
+    const id = randomUUID();
+    const [wrong, right] = ["{", {}].map((payload) => logLine({ id, payload }));
+    await runImport(storeIn("mended"), [wrong], env);
+    const { stdout } = await runImport(storeIn("mended"), [wrong, right], env);
+    expect(stdout).toMatch(/^Stored 1 ping.*Repeats: 1\n/s);
+    expect(await running().select("SELECT document_id FROM mended.pings")).toEqual([{ document_id: id }]);
+  });
+
   test("tables of the first release open whole, and their open deletions are carried out", async () => {
     const fixture = (name) => readFileSync(join(FIRST_RELEASE, "clickhouse", name), "utf8");
     await run("CREATE DATABASE released");

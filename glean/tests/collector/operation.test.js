@@ -174,6 +174,28 @@ describe("a rejected ping", () => {
     for (const line of linesBelow(collector.data)) expect(Buffer.byteLength(line)).toBeLessThan(17 * 1024);
   });
 
+  test("can be sent again corrected, also after a restart that lost the log of ids", async () => {
+    const [data, id] = [scratchFolder(), randomUUID()];
+    const first = await startCollector({ data });
+    for (const body of ["{oops", "{oops", "{still wrong"]) await first.send(body, { id });
+    await first.stop();
+    rmSync(join(data, "state", "document-ids"));
+
+    const second = await startCollector({ data });
+    for (const body of ["{oops", validPing(), validPing(), "{late"]) await second.send(body, { id });
+    expect(second.rejected().map(({ body }) => body)).toEqual(["{oops", "{still wrong"]);
+    expect(idsOf(second.stored())).toEqual([id]);
+    expect(await second.health()).toMatchObject({ stored: 1, rejected: 0, repeated: 3 });
+  });
+
+  test("is replaced by its correction in the same log", async () => {
+    const [data, id] = [scratchFolder(), randomUUID()];
+    const [wrong, right] = ["{", validPing()].map((payload) => logLine({ id, payload }));
+    const { stdout } = await runImport(["--data", data], [wrong, wrong, right, right]);
+    expect(stdout).toMatch(/^Stored 1 ping.*Repeats: 2\n/s);
+    expect([recordsIn(join(data, "pings")).length, recordsIn(join(data, "rejected")).length]).toEqual([1, 1]);
+  });
+
   test("is counted but not kept once its day has 16 MiB, across restarts, but its deletion request holds", async () => {
     const data = scratchFolder();
     const ping = validPing();

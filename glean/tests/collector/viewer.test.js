@@ -163,6 +163,48 @@ describeInBrowser("chromium", "the viewer", () => {
     await page.lists(["deletion-request", "bystander"]);
   });
 
+  test("shows pings that were dropped or refused, and a rejected ping beside its correction", async () => {
+    const collector = await startCollector({ args: ["--app", "shop"] });
+    const page = await open(collector.url);
+    const [id, clientId] = [randomUUID(), randomUUID()];
+    for (const body of ["{oops", validPing(), validPing()]) await collector.send(body, { id, ping: "again" });
+    await page.shows(".callout", "Its document id has been received before.");
+    await collector.send(validPing({ clientId }), { ping: "deletion-request" });
+    await collector.send(checkoutPing({ clientId }), { ping: "late" });
+    await page.shows(".callout", "Its client has asked for deletion.");
+    await page.shows(".fields", "document_id");
+    expect(await page.texts("#detail")).toEqual([expect.not.stringContaining(clientId)]);
+    await collector.send(validPing(), { app: "blog", ping: "foreign" });
+    await page.shows(".callout", 'Refused with the status 403\n\nThis collector takes no pings from "blog".');
+    await fetch(`${collector.url}/t/elsewhere?token=secret`, { method: "POST", body: "{}" });
+    await page.shows(".callout", "404");
+
+    await page.click("[name=problems]");
+    await page.lists(["/t/elsewhere", "foreign", "late", "again", "again"]);
+    expect(await page.texts("#list .badge")).toEqual([
+      "refused",
+      "refused",
+      "dropped",
+      "dropped",
+      "rejected",
+    ]);
+  });
+
+  test("seven open tabs all follow the pings, and leave the browser connections for the dashboards", async () => {
+    const collector = await startCollector();
+    const first = await open(collector.url);
+    const tabs = [first];
+    while (tabs.length < 8) tabs.push(await first.browserContext().newPage());
+    const dashboards = tabs.pop();
+    for (const tab of tabs.slice(1)) await tab.goto(collector.url);
+    await collector.send(validPing(), { ping: "hello" });
+    for (const tab of tabs) {
+      await eventually(async () => expect(await tab.$eval("#list", (list) => list.children.length)).toBe(1));
+    }
+    await dashboards.goto(/Dashboards: (\S+)/.exec(collector.output())[1]);
+    await dashboards.waitForSelector(".tiles");
+  });
+
   test("cannot be read by a page of another origin", async () => {
     const [collector, other] = await Promise.all([startCollector(), startCollector()]);
     // An error page has the other's origin and no content security policy of its own.
@@ -185,6 +227,10 @@ describeInBrowser("chromium", "the viewer", () => {
     const collector = await startCollector({ env: { GLEAN_VIEWER_TOKEN: "open sesame+&;" } });
     await collector.send(validPing());
     const page = await open(collector.url);
+    expect(await page.texts("main")).toEqual([expect.not.stringContaining("wrong")]);
+    await page.type("[name=token]", "open barley");
+    await Promise.all([page.waitForNavigation(), page.keyboard.press("Enter")]);
+    await page.shows("[role=alert]", "That token is wrong.");
     await page.type("[name=token]", "open sesame+&;");
     await Promise.all([page.waitForNavigation(), page.keyboard.press("Enter")]);
     await page.lists(["metrics"]);

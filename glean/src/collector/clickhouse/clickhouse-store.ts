@@ -1,6 +1,6 @@
 import { Failure } from "../failure.js";
 import type { Arrival, Envelope } from "../record.js";
-import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
+import type { DeletionProgress, Kept, Store, StoreState, Warn } from "../store.js";
 import { sweepEach } from "../sweeper.js";
 import { type Connection, isDenial, literal } from "./connection.js";
 import { Deletions } from "./deletions.js";
@@ -57,24 +57,29 @@ export class ClickHouseStore implements Store {
     return true;
   }
 
-  async findStored(pings: Envelope[]): Promise<string[]> {
+  async findStored(pings: Envelope[]): Promise<Map<string, Kept>> {
     const { connection } = this;
     // All three columns, because together they are the tables' key.
     const condition = (["application_id", "ping", "document_id"] as const)
       .map((column) => `${column} IN (${[...new Set(pings.map((ping) => literal(ping[column])))]})`)
       .join(" AND ");
     await this.prepare();
-    const found = TABLES_OF_PINGS.map((table) =>
+    const found = ["rejected", "pings"].map((table) =>
       connection.select<Envelope>(
         `SELECT document_id FROM ${connection.database}.${table} WHERE ${condition}`,
       ),
     );
     try {
-      return (await Promise.all(found)).flat().map((row) => row.document_id);
+      const rows = await Promise.all(found);
+      return new Map(
+        rows.flatMap((some, at) =>
+          some.map((row): [string, Kept] => [row.document_id, at ? "valid" : "rejected"]),
+        ),
+      );
     } catch (error) {
       if (!isDenial(error)) throw error;
       this.warn(`Repeats are left to ClickHouse to merge: ${error.message}`);
-      return [];
+      return new Map();
     }
   }
 

@@ -1,4 +1,5 @@
 // What the menus offer to split and filter by. All of it comes from the definitions and from what has arrived.
+// What identifies a person is never offered.
 import { PING_DIMENSIONS } from "../analysis/dimensions.js";
 import { fetchMenu } from "./api.js";
 import type { Visit } from "./page.js";
@@ -17,7 +18,7 @@ export async function pingDimensions(visit: Visit): Promise<string[]> {
 /** The metrics whose value can describe the ping that they are in. */
 async function describingMetrics({ declared }: Visit): Promise<string[]> {
   const known = declared.size
-    ? [...declared].map(([metric, { type }]) => ({ metric, type }))
+    ? [...declared].flatMap(([metric, { type, identifies }]) => (identifies ? [] : { metric, type }))
     : await fetchMenu({ what: "metrics" }).catch(() => []);
   return known
     .filter(({ type }) => type === "string" || type === "boolean")
@@ -32,5 +33,8 @@ export async function extrasOf(event: string, { declared }: Visit): Promise<stri
     (await fetchMenu({ what: "extras" }))
       .filter((row) => row.event === event)
       .map(({ extra }) => String(extra));
-  return keys.filter((key) => key !== "glean_timestamp").map((key) => `extra.${key}`);
+  const identifying = declared.get(event)?.identifies?.map(({ extra }) => extra) ?? [];
+  return keys
+    .filter((key) => key !== "glean_timestamp" && !identifying.includes(key))
+    .map((key) => `extra.${key}`);
 }

@@ -1,6 +1,6 @@
 import { constants, mkdirSync } from "node:fs";
 import { access, open, rm, stat } from "node:fs/promises";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { pruneCache } from "../analysis/files/entries.js";
 import { Failure } from "../failure.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
@@ -14,6 +14,7 @@ import { answerHandovers } from "./handover.js";
 import { Layout, NEWLINE } from "./layout.js";
 import { RecentIds } from "./recent-ids.js";
 import { recover } from "./recovery.js";
+import { repeatKeyOf } from "./repeat-key.js";
 import { WriteCheck } from "./write-check.js";
 
 const MAX_APPLICATIONS = 100;
@@ -67,7 +68,8 @@ export class FileStore implements Store {
     const applications = layout.applications();
     for (const name of applications) this.pingNames.set(name, new Set(layout.pingNames(name)));
     this.recentIds = new RecentIds(layout.documentIds);
-    for (const file of layout.files(applications)) recover(file, this.recentIds);
+    for (const file of layout.files(applications))
+      recover(file, this.recentIds, dirname(file) === layout.rejected);
     this.deletions = new Deletions(layout, warn);
     this.writes = new WriteCheck(layout.writeProbe, warn);
   }
@@ -158,9 +160,11 @@ export class FileStore implements Store {
     // Repeats are told apart only now: one must not be acknowledged if the first copy's write fails.
     const fresh = new Map<string, Arrival>();
     for (const { arrival } of batch) {
-      const id = arrival.envelope.document_id;
-      if (fresh.has(id) || this.recentIds.has(id)) continue;
-      fresh.set(id, arrival);
+      const key = repeatKeyOf(arrival.envelope);
+      if (fresh.has(key) || this.recentIds.has(key)) continue;
+      // Its id may be that of a valid ping, or of one that an earlier release rejected.
+      if (!arrival.content && this.recentIds.has(arrival.envelope.document_id)) continue;
+      fresh.set(key, arrival);
     }
     if (fresh.size) {
       const bytes = this.encode([...fresh.values()]);
@@ -178,7 +182,7 @@ export class FileStore implements Store {
         this.warn(`Repeats may be stored after a restart: ${(error as Error).message}`);
       }
     }
-    for (const { arrival, resolve } of batch) resolve(fresh.get(arrival.envelope.document_id) === arrival);
+    for (const { arrival, resolve } of batch) resolve(fresh.get(repeatKeyOf(arrival.envelope)) === arrival);
   }
 
   /** The lines of these pings, which last until the next call. Joining them as text first is much slower. */

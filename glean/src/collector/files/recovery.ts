@@ -2,12 +2,13 @@
 import { appendFileSync, closeSync, openSync, readSync, statSync, truncateSync } from "node:fs";
 import { headOf, linesIn, NEWLINE } from "./layout.js";
 import type { RecentIds } from "./recent-ids.js";
+import { repeatKeyOf } from "./repeat-key.js";
 
 /** More than the largest write: a full batch and then the largest ping. */
 const MAX_WRITE_BYTES = 12 * 1024 * 1024;
 
 /** Removes a torn last line, which was never acknowledged, and learns the ids that the log missed. */
-export function recover(file: string, recentIds: RecentIds): void {
+export function recover(file: string, recentIds: RecentIds, holdsRejected = false): void {
   const { size, mtimeMs } = statSync(file);
   if (!size || (mtimeMs < recentIds.loggedAt && readRange(file, size - 1, size)[0] === NEWLINE)) return;
 
@@ -20,7 +21,10 @@ export function recover(file: string, recentIds: RecentIds): void {
   } else if (rest.length) {
     truncateSync(file, size - rest.length);
   }
-  const missed = lines.flatMap((line) => headOf(line)?.document_id ?? []).filter((id) => !recentIds.has(id));
+  const missed = lines
+    .filter((line) => headOf(line) && (!holdsRejected || isJson(line)))
+    .map((line) => repeatKeyOf(holdsRejected ? JSON.parse(line.toString()) : headOf(line)))
+    .filter((key) => !recentIds.has(key));
   if (missed.length) recentIds.add(missed);
 }
 

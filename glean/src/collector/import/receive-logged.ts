@@ -3,7 +3,7 @@ import type { Intake } from "../intake.js";
 import type { Envelope } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { Outcome } from "../statistics.js";
-import type { Store } from "../store.js";
+import type { Kept, Store } from "../store.js";
 import { toEnvelope } from "../submission.js";
 import { encodeJson } from "../unicode.js";
 import type { LoggedPing } from "./logged-ping.js";
@@ -14,6 +14,8 @@ export interface Result {
   reason?: string;
 }
 
+const KEPT_AS: Partial<Record<Result["outcome"], Kept>> = { stored: "valid", rejected: "rejected" };
+
 /** Gives each ping's result, in order. */
 export type ReceiveLogged = (pings: LoggedPing[]) => Promise<Result[]>;
 
@@ -22,13 +24,23 @@ export function loggedPingReceiver(intake: Intake, store: Store): ReceiveLogged 
   return async (pings) => {
     const envelopes = pings.map(envelopeOrFault);
     const usable = envelopes.filter((envelope) => "document_id" in envelope);
-    const seen = new Set(usable.length ? await store.findStored?.(usable) : []);
+    const found = (usable.length && (await store.findStored?.(usable))) || new Map<string, Kept>();
+    const kept = new Map<string, Kept | undefined | Promise<Kept | undefined>>(found);
     return Promise.all(
       envelopes.map((envelope, index): Result | Promise<Result> => {
         if ("outcome" in envelope) return envelope;
-        if (seen.has(envelope.document_id)) return { outcome: "repeated" };
-        seen.add(envelope.document_id);
-        return intake.receive(envelope, encodeJson(pings[index]!.payload)).catch(toFault);
+        const before = kept.get(envelope.document_id);
+        const receive = (how?: Kept): Result | Promise<Result> =>
+          how === "valid"
+            ? { outcome: "repeated" }
+            : intake.receive(envelope, encodeJson(pings[index]!.payload), how === "rejected").catch(toFault);
+        // A ping waits for an earlier one with its id, since it may be that one's correction.
+        const result = Promise.resolve(before instanceof Promise ? before.then(receive) : receive(before));
+        kept.set(
+          envelope.document_id,
+          result.then(({ outcome }) => KEPT_AS[outcome] ?? before),
+        );
+        return result;
       }),
     );
   };

@@ -1,9 +1,9 @@
-import type { PingRecord } from "../record.js";
+import type { Listed } from "./ping-log.js";
 
 const MAX_CHOICES_PER_FILTER = 200;
 
 /** For each menu of the form, the values under which a ping is found. */
-const MENUS: Record<string, (record: PingRecord) => (string | undefined)[]> = {
+const MENUS: Record<string, (record: Listed) => (string | undefined)[]> = {
   application: (record) => [record.application_id],
   ping: (record) => [record.ping],
   tag: (record) => [record.debug_tag],
@@ -16,7 +16,7 @@ const MENUS: Record<string, (record: PingRecord) => (string | undefined)[]> = {
 /** The filter form. Its state is kept in the address, so that it survives a reload and can be shared. */
 export class Filters {
   private chosen = new URLSearchParams();
-  private readonly valuesByRecord = new WeakMap<PingRecord, Record<string, Set<string | undefined>>>();
+  private readonly valuesByRecord = new WeakMap<Listed, Record<string, Set<string | undefined>>>();
 
   constructor(
     private readonly form: HTMLFormElement,
@@ -35,8 +35,8 @@ export class Filters {
     this.readAddress();
   }
 
-  admits(record: PingRecord): boolean {
-    if (this.chosen.has("problems") && !record.reason && !record.warnings) return false;
+  admits(record: Listed): boolean {
+    if (this.chosen.has("problems") && !record.reason && !record.warnings && !record.fate) return false;
     return Object.keys(MENUS).every((name) => {
       const value = this.chosen.get(name);
       return !value || this.valuesOf(record, name).has(value);
@@ -44,7 +44,7 @@ export class Filters {
   }
 
   /** Fills the menus with what these pings have, newest first. */
-  offer(records: PingRecord[]): void {
+  offer(records: Listed[]): void {
     for (const name of Object.keys(MENUS)) {
       const chosen = this.chosen.get(name) ?? "";
       const found = new Set([chosen, ...records.flatMap((record) => [...this.valuesOf(record, name)])]);
@@ -63,7 +63,7 @@ export class Filters {
     (this.form.elements.namedItem("problems") as HTMLInputElement).checked = this.chosen.has("problems");
   }
 
-  private valuesOf(record: PingRecord, name: string): Set<string | undefined> {
+  private valuesOf(record: Listed, name: string): Set<string | undefined> {
     if (!this.valuesByRecord.has(record)) this.valuesByRecord.set(record, {});
     return (this.valuesByRecord.get(record)![name] ??= new Set(MENUS[name]!(record)));
   }

@@ -1,6 +1,6 @@
-import type { PingRecord } from "../record.js";
 import { type Child, element } from "./dom.js";
 import { counted, formatClock } from "./format.js";
+import type { Listed } from "./ping-log.js";
 
 /** How far each key moves the selection. */
 const STEPS: Record<string, number | undefined> = {
@@ -14,14 +14,14 @@ const STEPS: Record<string, number | undefined> = {
 
 /** The list of pings: one tab stop, within which the arrow keys choose. */
 export class PingList {
-  private readonly rows = new Map<PingRecord, HTMLElement>();
-  private records: PingRecord[] = [];
-  private selected?: PingRecord;
+  private readonly rows = new Map<Listed, HTMLElement>();
+  private records: Listed[] = [];
+  private selected?: Listed;
   private rowsMade = 0;
 
   constructor(
     private readonly list: HTMLElement,
-    private readonly choose: (record: PingRecord) => void,
+    private readonly choose: (record: Listed) => void,
   ) {
     list.addEventListener("keydown", (event) => {
       const step = STEPS[event.key];
@@ -37,7 +37,7 @@ export class PingList {
   }
 
   /** Rows that stay are not touched, so that scrolling and clicks are undisturbed by arrivals. */
-  show(records: PingRecord[], selected?: PingRecord): void {
+  show(records: Listed[], selected?: Listed): void {
     this.records = records;
     const wanted = new Set(records);
     for (const [record, row] of this.rows) {
@@ -58,7 +58,7 @@ export class PingList {
     this.list.setAttribute("aria-activedescendant", row?.id ?? "");
   }
 
-  private makeRow(record: PingRecord): HTMLElement {
+  private makeRow(record: Listed): HTMLElement {
     const { metrics = {}, events = [] } = record.payload ?? {};
     const metricCount = Object.values(metrics).reduce((sum, section) => sum + Object.keys(section).length, 0);
     const summary = [
@@ -80,9 +80,10 @@ export class PingList {
   }
 }
 
-export function badges({ reason, warnings, encrypted, debug_tag }: PingRecord): Child[] {
+export function badges({ reason, fate, warnings, encrypted, debug_tag }: Listed): Child[] {
   return [
     reason && element("span.badge.bad", "rejected"),
+    fate && element(fate === "refused" ? "span.badge.bad" : "span.badge.warning", fate),
     warnings && element("span.badge.warning", counted(warnings.length, "warning")),
     encrypted && element("span.badge.plain", "encrypted"),
     debug_tag && element("span.badge.plain", debug_tag),

@@ -1,18 +1,19 @@
 // The viewer's page: listens to the collector's feed and keeps the list and the detail in step with it.
 import type { DeclarationLists, Declarations } from "../declarations.js";
-import type { PingRecord } from "../record.js";
 import { detail } from "./detail.js";
 import { byId, element } from "./dom.js";
 import { Filters } from "./filters.js";
 import { counted, formatNumber } from "./format.js";
 import { PingList } from "./list.js";
-import { PingLog } from "./ping-log.js";
+import { mistakesBanner } from "./mistakes.js";
+import { type Listed, PingLog } from "./ping-log.js";
+import { LAST_DASHBOARD, stored } from "./tab-memory.js";
 import { prepareWelcome } from "./welcome.js";
 
 const RENDER_DELAY_MS = 50;
 
 let declarations: Declarations = { metrics: new Map(), pings: new Map() };
-let selected: PingRecord | undefined;
+let selected: Listed | undefined;
 let missed = 0;
 let renderTimer: number | undefined;
 
@@ -25,7 +26,7 @@ const list = new PingList(byId("list"), (record) => {
   render();
 });
 
-function select(record?: PingRecord): void {
+function select(record?: Listed): void {
   if (record && record === selected) return;
   selected = record;
   const content = record
@@ -56,28 +57,41 @@ function renderSoon(): void {
 }
 
 function showConnection(state: string, text: string): void {
+  // Each change is read out by screen readers.
+  if (byId("connection").textContent === text) return;
   Object.assign(byId("connection"), { className: state, textContent: text });
 }
 
-const feed = new EventSource("feed");
-feed.addEventListener("declarations", ({ data }) => {
-  const { metrics, pings }: DeclarationLists = JSON.parse(data);
-  declarations = { metrics: new Map(metrics), pings: new Map(pings) };
+// The collector ends a brief stream at once, and the browser asks again for what has come since.
+const feed = new EventSource("feed?brief");
+let wasAnswered = false;
+feed.addEventListener("open", () => {
+  wasAnswered = true;
   showConnection("live", "Live");
+});
+feed.addEventListener("error", () => {
+  if (feed.readyState === EventSource.CLOSED) showConnection("lost", "Disconnected: reload the page");
+  else if (!wasAnswered) showConnection("lost", "Reconnecting");
+  wasAnswered = false;
+});
+feed.addEventListener("declarations", ({ data }) => {
+  const { metrics, pings, mistakes }: DeclarationLists = JSON.parse(data);
+  declarations = { metrics: new Map(metrics), pings: new Map(pings) };
+  byId("mistakes").replaceChildren(mistakesBanner(mistakes));
   renderSoon();
 });
-feed.addEventListener("ping", ({ data }) => {
-  log.add(data);
-  renderSoon();
-});
+for (const event of ["ping", "unstored"]) {
+  feed.addEventListener(event, ({ data }) => {
+    log.add(data);
+    renderSoon();
+  });
+}
 feed.addEventListener("missed", ({ data }) => (missed += Number(data)));
-feed.addEventListener("error", () =>
-  showConnection(
-    "lost",
-    feed.readyState === EventSource.CLOSED ? "Disconnected: reload the page" : "Reconnecting",
-  ),
-);
 
+byId("dashboards").addEventListener("submit", (event) => {
+  event.preventDefault();
+  location.assign(`dashboards${stored(LAST_DASHBOARD)}`);
+});
 follow.addEventListener("change", render);
 // Someone who is working in the detail must not have it replaced under them.
 byId("detail").addEventListener("focusin", () => (follow.checked = false));

@@ -4,6 +4,7 @@ import { sampleUnit } from "../sections.js";
 import { element, paged } from "./dom.js";
 import { counted, formatNumber } from "./format.js";
 import { histogram } from "./histogram.js";
+import { markdown } from "./markdown.js";
 
 /** The raw JSON has the rest. */
 export const MAX_SHOWN_VALUES = 5000;
@@ -39,7 +40,7 @@ function metricRow(readings: Reading[], metrics: Declarations["metrics"]): HTMLE
 }
 
 export function description(declared?: DeclaredMetric): HTMLElement | undefined {
-  return declared?.description ? element("p.description", declared.description) : undefined;
+  return declared?.description ? markdown(declared.description) : undefined;
 }
 
 function valueOf({ row, value }: Reading, declared?: DeclaredMetric): HTMLElement {

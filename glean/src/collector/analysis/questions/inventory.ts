@@ -1,11 +1,9 @@
 // What has been seen: the metrics, beside what is declared, and the extra keys of events.
-import { type Declarations, isBuiltIn } from "../../declarations.js";
 import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { Mistake } from "../mistakes.js";
-
-const EXPIRY_NOTICE_MS = 30 * 86_400_000;
+import { standings } from "./standing.js";
 
 export async function inventory(inquiry: Inquiry): Promise<Table> {
   const { dataset, question, declarations } = inquiry;
@@ -29,9 +27,11 @@ export async function inventory(inquiry: Inquiry): Promise<Table> {
     if (!listed.has(identify(name, type))) rows.push([name, type, 0, 0, null, null]);
   }
   const everSeen = new Set((await dataset.sightings()).map(({ name, type }) => identify(name, type)));
+  const lastDays = rows.flatMap((row) => (row.at(-1) as string | null) ?? []);
+  const standingOf = await standings(inquiry, lastDays.sort().at(-1));
   for (const row of rows) {
     const [name, type] = row as [string, string];
-    const marks = [!everSeen.has(identify(name, type)) && "never seen", standing(name, type, declarations)];
+    const marks = [!everSeen.has(identify(name, type)) && "never seen", ...standingOf(name, type)];
     row.push(marks.filter(Boolean).join(", ") || null);
   }
   return {
@@ -42,20 +42,6 @@ export async function inventory(inquiry: Inquiry): Promise<Table> {
     ],
     rows: sortRows(rows, 2),
   };
-}
-
-/** What the definitions have against a metric, if anything. */
-function standing(name: string, type: string, declarations?: Declarations): string | undefined {
-  if (!declarations) return undefined;
-  const declared = declarations.metrics.get(name);
-  if (!declared) return isBuiltIn(name) ? undefined : "not declared";
-  if (declared.type !== type) return `declared as ${declared.type}`;
-  const { expires } = declared;
-  // A version says nothing of when it will be released.
-  if (typeof expires === "number") return `expires in version ${expires}`;
-  const left = Date.parse(expires) - Date.now();
-  if (expires === "expired" || left <= 0) return "expired";
-  return left <= EXPIRY_NOTICE_MS ? `expires ${expires}` : undefined;
 }
 
 export function extras(inquiry: Inquiry): Promise<Table> {

@@ -8,10 +8,11 @@ import { fetchReport } from "../api.js";
 import { cardGrid } from "../card-view.js";
 import { typeBadge } from "../charts/dictionary.js";
 import { labelOf } from "../charts/drawing.js";
-import { type Choice, labeled, link, menu } from "../controls.js";
+import { type Choice, labeled, link, menu, namedButton } from "../controls.js";
 import { extrasOf, pingDimensions } from "../dimension-menus.js";
 import { heading, type Page, type Visit } from "../page.js";
 import { addressOfTab, chosen, go, scoped } from "../place.js";
+import { notice } from "../states.js";
 import { metricCards } from "./metric-cards.js";
 
 const NO_SPLIT = "nothing";
@@ -69,6 +70,7 @@ export const metric: Page = async (visit) => {
     kind === "event"
       ? own.filter((extra) => definition?.numericExtras.includes(splitDimension(extra)[1]!) ?? true)
       : [];
+  const namesPeople = definition?.identifies?.some(({ extra }) => !extra) && !chosen("reveal");
   const statistics = STATISTICS.map((one): Choice => [one, labelOf(one)]);
   const controls = element(
     "div.controls",
@@ -87,12 +89,20 @@ export const metric: Page = async (visit) => {
       facts(name, type, definition),
       controls,
     ),
-    cardGrid(
-      cards.map((card) => ({ ...card, empty })),
-      visit,
-    ),
+    namesPeople
+      ? peopleNotice()
+      : cardGrid(
+          cards.map((card) => ({ ...card, empty })),
+          visit,
+        ),
   ];
 };
+
+function peopleNotice(): HTMLElement {
+  const state = notice("These values identify people", "They are not shown unless you ask for them.");
+  state.append(namedButton("reveal", "Show the values", () => go({ reveal: "true" })));
+  return state;
+}
 
 function splitMenus([first, second]: string[], dimensions: string[]): HTMLElement[] {
   const choose = (...split: (string | undefined)[]): void =>
