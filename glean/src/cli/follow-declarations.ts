@@ -18,14 +18,21 @@ export function followDeclarations(
   let isFirstLook = true;
 
   async function read(): Promise<void> {
-    const { declarations, diagnostics } = await findInputs(patterns).then(readDeclarations, missingFile);
+    const { declarations, withoutBoards, diagnostics } = await findInputs(patterns).then(
+      readDeclarations,
+      missingFile,
+    );
     if (declarations) {
       live.replace(declarations);
       if (!isFirstLook) say("The definitions were read again.");
     } else {
+      // A mistake in a board must not keep a harmful metric from being switched off.
+      if (withoutBoards) live.replace({ ...withoutBoards, boards: live.current?.boards });
       live.refuse(mistakesIn(diagnostics));
       report(diagnostics);
-      say(`The definitions have ${summarize(diagnostics)}. The collector goes on with the last good ones.`);
+      say(
+        `The ${withoutBoards ? "boards" : "definitions"} have ${summarize(diagnostics)}. The collector goes on with the last good ones.`,
+      );
     }
     isFirstLook = false;
   }

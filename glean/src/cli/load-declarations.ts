@@ -1,4 +1,5 @@
 import type { Declarations, DeclaredMetric } from "../collector/declarations.js";
+import { readBoards } from "./boards/read-boards.js";
 import { expiryTime } from "./definitions/expiry.js";
 import { identificationsOf } from "./definitions/identifies.js";
 import { loadDefinitions } from "./definitions/load.js";
@@ -13,22 +14,29 @@ import { findInputs } from "./inputs.js";
 export async function loadDeclarations(
   patterns: string[],
   consequence = "The collector was not started.",
+  { withBoards = false } = {},
 ): Promise<Declarations> {
-  const { declarations, diagnostics } = readDeclarations(await findInputs(patterns));
+  const { declarations, diagnostics } = readDeclarations(await findInputs(patterns), { withBoards });
   if (declarations) return declarations;
   report(diagnostics);
   throw new Failure(`The definitions have ${summarize(diagnostics)}. ${consequence}`);
 }
 
 /** There are no declarations if any of the diagnostics is an error. */
-export function readDeclarations(files: string[]): {
+export function readDeclarations(
+  files: string[],
+  { withBoards = true } = {},
+): {
   declarations?: Declarations;
+  /** Set if only the boards have errors. */
+  withoutBoards?: Declarations;
   diagnostics: Diagnostic[];
 } {
   // Old releases of an application go on sending metrics that have since expired.
   const options = { allowReserved: true, ignoreExpiry: true };
-  const { metrics, pings, diagnostics } = loadDefinitions(files, options);
-  if (countErrors(diagnostics)) return { diagnostics };
+  const definitions = loadDefinitions(files, options);
+  const { metrics, pings } = definitions;
+  if (countErrors(definitions.diagnostics)) return { diagnostics: definitions.diagnostics };
 
   const declarations: Declarations = { metrics: new Map(), pings: new Map() };
   for (const metric of metrics.values()) {
@@ -36,7 +44,12 @@ export function readDeclarations(files: string[]): {
     for (const name of metric.send_in_pings) declarations.pings.set(name, "");
   }
   for (const { name, description } of pings.values()) declarations.pings.set(name, description);
-  return { declarations, diagnostics };
+  if (!withBoards) return { declarations, diagnostics: definitions.diagnostics };
+
+  const { boards, diagnostics: ofBoards } = readBoards(definitions);
+  const diagnostics = [...definitions.diagnostics, ...ofBoards];
+  if (countErrors(diagnostics)) return { withoutBoards: declarations, diagnostics };
+  return { declarations: { ...declarations, boards }, diagnostics };
 }
 
 function declare(metric: Metric): DeclaredMetric {

@@ -42,7 +42,7 @@ function definitionsCommand(name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
-    .argument("[files...]", "metrics, pings and tags files, or quoted globs")
+    .argument("[files...]", "metrics, pings, tags and boards files, or quoted globs")
     .option("--allow-reserved", "allow the names that belong to the SDK itself")
     .option("--allow-missing-files", "let translate and diff pass over input files that do not exist")
     .option("--require-tags", "require a tag on every metric and ping")
@@ -114,7 +114,7 @@ program
 
 program
   .command("init")
-  .description("Write a first metrics.yaml and pings.yaml")
+  .description("Write a first metrics.yaml, pings.yaml and boards.yaml")
   .argument("[folder]", "where to write them", ".")
   .action(run(() => import("./commands/init.js")));
 
@@ -140,6 +140,7 @@ program
   .option("--retain <days>", "remove pings older than this, such as 90d; by default all are kept")
   .addOption(new Option("--viewer <state>", "off serves intake alone").choices(["on", "off"]).default("on"))
   .option("--print", "print every ping in full")
+  .option("--watch-every <time>", "how often to check the boards' alerts (default: 5m)")
   .addOption(
     new Option("--demo", "show the dashboards on sample data, in a temporary folder").conflicts([
       "data",
@@ -171,6 +172,15 @@ query
   .option("--sql <statement>", "run SQL on the views pings, metrics and events instead")
   .option("--format <format>", "table, json or csv", "table")
   .action(run(() => import("./commands/query.js")));
+
+program
+  .command("watch")
+  .description("Check the boards' alerts once, and exit with 3 if any fires")
+  .argument("[files...]", "boards and definition files, or quoted globs")
+  .option("--data <folder>", "where pings are stored", "glean-data")
+  .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"))
+  .option("--app <id>", "the application, for cards that name none (repeatable)", collect)
+  .action(run(() => import("./commands/watch.js")));
 
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {

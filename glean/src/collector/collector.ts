@@ -1,6 +1,8 @@
 // Puts the collector's parts together.
 import { randomBytes } from "node:crypto";
 import type { AddressInfo } from "node:net";
+import { openMemory } from "./alerts/memory.js";
+import { Watcher, type WatcherOptions } from "./alerts/watcher.js";
 import { adviceWithoutDuckDb } from "./analysis/files/duckdb.js";
 import { type AnalysisOptions, AnalysisRoutes } from "./analysis/routes.js";
 import { Failure } from "./failure.js";
@@ -12,6 +14,7 @@ import type { LiveDeclarations } from "./live-declarations.js";
 import { isForMonitoring, Monitoring } from "./monitoring.js";
 import { quote } from "./quote.js";
 import { notFound } from "./refusal.js";
+import { isForConfig, sendConfig } from "./remote-config.js";
 import { CollectorServer } from "./server.js";
 import { Site } from "./site.js";
 import type { Store } from "./store.js";
@@ -28,6 +31,9 @@ export interface CollectorOptions extends Inspection {
   definitions: LiveDeclarations;
   applications?: string[];
   viewerToken?: string;
+  /** Opens the boards and nothing else. */
+  readerToken?: string;
+  alerts: Pick<WatcherOptions, "everyMs" | "webhook">;
   /** Without the viewer, no route shows a ping or anything that is derived from one. */
   hasViewer: boolean;
   analysis: AnalysisOptions;
@@ -37,7 +43,7 @@ export interface CollectorOptions extends Inspection {
 export async function startCollector(
   options: CollectorOptions,
 ): Promise<{ url: string; stop(): Promise<void> }> {
-  const { store, terminal, hasViewer } = options;
+  const { store, terminal, hasViewer, definitions, readerToken, alerts } = options;
   const feed = new Feed(options.definitions);
   const intake = new Intake({
     ...options,
@@ -53,8 +59,21 @@ export async function startCollector(
   });
   store.takeHandovers?.(loggedPingReceiver(intake, store));
   const token = options.viewerToken || randomBytes(24).toString("base64url");
-  const analysis = new AnalysisRoutes(options.analysis);
-  const site = new Site(feed, analysis, new ViewerToken(token));
+  const analysis = new AnalysisRoutes(options.analysis, () => watcher.list());
+  const watcher: Watcher = new Watcher({
+    ...alerts,
+    definitions,
+    ask: (wording) => analysis.ask(wording),
+    memory: openMemory(options.analysis.store, !!alerts.webhook),
+    say: (news) => terminal.say(news),
+    warn: terminal.alert,
+  });
+  const site = new Site(
+    feed,
+    analysis,
+    new ViewerToken(token),
+    readerToken ? new ViewerToken(readerToken) : undefined,
+  );
   const monitoring = new Monitoring(store, intake.statistics);
   const tag = new Tag();
   const server = new CollectorServer({
@@ -62,6 +81,8 @@ export async function startCollector(
     browse(request, response) {
       if (isForMonitoring(request)) return monitoring.answer(request, response);
       if (isForTag(request)) return tag.answer(request, response);
+      if (isForConfig(request))
+        return sendConfig(request, response, definitions.current, options.applications);
       if (!hasViewer) throw notFound();
       return site.answer(request, response);
     },
@@ -78,7 +99,7 @@ export async function startCollector(
 
   const address = await listen(server, options);
   const url = urlOf(address);
-  site.trustsLocalBrowsers = !options.viewerToken && isLoopbackAddress(address.address);
+  site.trustsLocalBrowsers = !options.viewerToken && !readerToken && isLoopbackAddress(address.address);
   const key = options.viewerToken ? " (asks for GLEAN_VIEWER_TOKEN)" : `?token=${token}`;
   const lack = hasViewer && options.analysis.store.clickhouse === undefined && adviceWithoutDuckDb();
   terminal.say(
@@ -93,10 +114,12 @@ export async function startCollector(
         : []),
     ].join("\n"),
   );
-  const stop = (): Promise<void> => {
+  watcher.start();
+  const stop = async (): Promise<void> => {
+    const watching = watcher.stop();
     feed.close();
     analysis.close();
-    return server.stop();
+    await Promise.all([server.stop(), watching]);
   };
   return { url, stop };
 }

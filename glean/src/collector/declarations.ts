@@ -1,8 +1,11 @@
+import type { Board } from "./boards/board.js";
+
 /** What the collector, its pages and its questions use of the definition files. */
 export interface Declarations {
   metrics: Map<string, DeclaredMetric>;
   /** Descriptions by name. A ping that is only named in `send_in_pings` has an empty one. */
   pings: Map<string, string>;
+  boards?: Board[];
 }
 
 export interface DeclaredMetric {

@@ -15,6 +15,7 @@ const ASSETS = ["/viewer.js", "/viewer.css", "/dashboards.js", "/dashboards.css"
 const PAGES: Record<string, string | undefined> = { "/": "index.html", "/dashboards": "dashboards.html" };
 const LIVE_ROUTES = ["/", "/feed"];
 const ROUTES = [...LIVE_ROUTES, "/dashboards", ...API_ROUTES, ...ASSETS];
+const READERS_ROUTES = ["/dashboards", "/api/about", "/api/board", "/api/progress"];
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html",
   ".js": "text/javascript",
@@ -39,6 +40,7 @@ export class Site {
     private readonly feed: Feed,
     private readonly analysis: AnalysisRoutes,
     private readonly token: ViewerToken,
+    private readonly readerToken?: ViewerToken,
   ) {}
 
   async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -52,14 +54,21 @@ export class Site {
     if (ASSETS.includes(path)) return sendFile(response, 200, path);
 
     checkOrigin(request);
-    const { token } = this;
+    const { token, readerToken } = this;
     const [page, parameters] = [PAGES[path], new URLSearchParams(query)];
-    if (page && token.is(parameters.get("token") ?? "")) {
+    const given = page && [token, readerToken].find((one) => one?.is(parameters.get("token") ?? ""));
+    if (given) {
       // The redirect takes the token out of the address bar.
-      const headers = { Location: path.slice(1) || ".", "Set-Cookie": token.cookieFor(request) };
+      const Location = given === token ? path.slice(1) || "." : "dashboards";
+      const headers = { Location, "Set-Cookie": given.cookieFor(request) };
       return void response.writeHead(303, headers).end();
     }
-    if (!token.isHeldBy(request)) {
+    const isViewer = token.isHeldBy(request);
+    if (!isViewer && readerToken?.isHeldBy(request)) {
+      // The form lets a reader who also has the viewer's token enter it.
+      if (path === "/") return askForToken(path, response, parameters.has("token"));
+      if (!READERS_ROUTES.includes(path)) throw new Refusal(403, "The reader's token opens only the boards.");
+    } else if (!isViewer) {
       if (!this.trustsLocalBrowsers || !LIVE_ROUTES.includes(path)) {
         return askForToken(path, response, parameters.has("token") || !!bearerTokenOf(request));
       }
@@ -67,7 +76,7 @@ export class Site {
     }
 
     if (page) return sendFile(response, 200, page);
-    if (path !== "/feed") return this.analysis.answer(path, parameters, response);
+    if (path !== "/feed") return this.analysis.answer(path, parameters, response, !isViewer);
     if (request.method === "HEAD") response.writeHead(200, { "Content-Type": "text/event-stream" }).end();
     else this.feed.stream(request, response, parameters.has("brief"));
   }

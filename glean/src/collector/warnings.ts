@@ -6,7 +6,7 @@ import { DELETION_PINGS } from "./record.js";
 
 const MAX_WARNINGS_PER_PING = 20;
 
-const BUILT_IN_PINGS = ["baseline", "events", "health", "metrics", ...DELETION_PINGS];
+export const BUILT_IN_PINGS = ["baseline", "events", "health", "metrics", ...DELETION_PINGS];
 
 const RECORDING_ERRORS: Record<string, string> = {
   invalid_value: "was given a value that it does not allow",

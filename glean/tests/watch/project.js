@@ -1,6 +1,10 @@
 // A folder of definition files that a test edits while a collector runs on them.
-import { renameSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { execFile } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { appendFileSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { validPing } from "../collector/collector.js";
+import { gleanCommand } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const COMMON =
@@ -23,4 +27,41 @@ export function createProject(files, folder = scratchFolder()) {
   }
   for (const [name, text] of Object.entries(files)) write(name, text);
   return { folder, path, write, files: Object.keys(files).map(path), data: path("glean-data") };
+}
+
+/** One board called `team`. Each card is the inside of a YAML mapping. The nth card is on line n + 3. */
+export const boardsFile = (...cards) =>
+  `$schema: glean-telemetry/boards/1\nteam:\n  cards:\n${cards.map((card) => `    - { ${card} }\n`).join("")}`;
+
+/** Runs the built command in a project's folder. */
+export function glean({ folder }, ...args) {
+  return new Promise((resolve) =>
+    execFile(process.execPath, [gleanCommand, ...args], { cwd: folder }, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
+}
+
+/** Writes pings into a project's store as the collector would. `info` adds to `client_info`. */
+export function storePings({ data }, pings) {
+  const files = new Map();
+  for (const { client, at = Date.now(), ping = "metrics", seq = 0, info, tags, ...sections } of pings) {
+    const payload = validPing(sections);
+    Object.assign(payload.client_info, { client_id: client }, info);
+    payload.ping_info.seq = seq;
+    const received_at = new Date(at).toISOString();
+    const record = {
+      document_id: randomUUID(),
+      application_id: "shop",
+      ping,
+      client_id: client,
+      received_at,
+    };
+    const file = join(data, "pings/shop", ping, `${received_at.slice(0, 10)}.ndjson`);
+    files.set(file, `${files.get(file) ?? ""}${JSON.stringify({ ...record, source_tags: tags, payload })}\n`);
+  }
+  for (const [file, lines] of files) {
+    mkdirSync(dirname(file), { recursive: true });
+    appendFileSync(file, lines);
+  }
 }

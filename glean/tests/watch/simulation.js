@@ -42,7 +42,13 @@ export function simulateVersion(random, { clients, days, slowdown = 1 }) {
     ]);
     const slowness = random.skewed(0.35) * (isRunaway ? 100 : 1);
     const sample = (name) =>
-      bucketOf(2e8 * slowness * random.skewed(0.5) * (random.uniform() < 0.01 ? 20 : 1) * (name === "load" ? slowdown : 1));
+      bucketOf(
+        2e8 *
+          slowness *
+          random.skewed(0.5) *
+          (random.uniform() < 0.01 ? 20 : 1) *
+          (name === "load" ? slowdown : 1),
+      );
     fleet.push(
       activeDays.map((day) => {
         const mood = random.skewed(0.5);
@@ -80,13 +86,29 @@ function sidesOf(fleet) {
     weightSquared: total(fleet.map((days) => days.length ** 2)),
   };
   const counters = Object.keys(COUNTERS).map((_, at) => {
-    const figures = fleet.map((days) => [total(days.map(({ counts }) => counts[at])) / days.length, days.length]);
+    const figures = fleet.map((days) => [
+      total(days.map(({ counts }) => counts[at])) / days.length,
+      days.length,
+    ]);
     const daysHeld = total(fleet.map((days) => days.filter(({ counts }) => counts[at]).length));
-    return { everyone, daysHeld, bands: toBands(figures.filter(([figure]) => figure), Math.log) };
+    return {
+      everyone,
+      daysHeld,
+      bands: toBands(
+        figures.filter(([figure]) => figure),
+        Math.log,
+      ),
+    };
   });
   const timings = TIMINGS.map((_, at) => {
     const samples = fleet.map((days) => days.flatMap(({ timings }) => timings[at]));
-    return { everyone, bands: toBands(samples.map((own) => [total(own.map(Math.log1p)) / own.length, 1]), Number) };
+    return {
+      everyone,
+      bands: toBands(
+        samples.map((own) => [total(own.map(Math.log1p)) / own.length, 1]),
+        Number,
+      ),
+    };
   });
   return [...counters, ...timings];
 }

@@ -21,7 +21,15 @@ function shareOfReports(runs, [before, after], slowdown, isCounted) {
 const claimsChange = (report) =>
   Object.values(report).some(({ verdict }) => verdict !== "same" && verdict !== "too few");
 
-test.for(FULL ? [[1000, 1000], [1000, 50], [100, 100]] : [[100, 100]])(
+test.for(
+  FULL
+    ? [
+        [1000, 1000],
+        [1000, 50],
+        [100, 100],
+      ]
+    : [[100, 100]],
+)(
   "where nothing differs, at most 5 reports in 100 claim a change, with %i and %i clients",
   TIMEOUT,
   (sizes) => expect(shareOfReports(FULL || 200, sizes, 1, claimsChange)).toBeLessThanOrEqual(0.05),

@@ -15,6 +15,9 @@ export default async function glinter(
 ): Promise<number> {
   const definitions = loadDefinitions(await findInputs(patterns), options);
   const diagnostics = [...definitions.diagnostics, ...lint(definitions, options)];
+  if (definitions.boardFiles.length) {
+    diagnostics.push(...(await import("../boards/read-boards.js")).readBoards(definitions).diagnostics);
+  }
   if (!patterns.length) diagnostics.push(warningOf("no files are named, so nothing was checked", USAGE));
   report(diagnostics, options);
   if (!options.json) print(`${summarize(diagnostics)}\n`);

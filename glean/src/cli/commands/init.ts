@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join, relative, sep } from "node:path";
-import { schemaId } from "../definitions/schemas/parts.js";
+import { BOARDS_SCHEMA_ID, schemaId } from "../definitions/schemas/parts.js";
+import { listOf } from "../diagnostics/wording.js";
 import { Failure } from "../failure.js";
 import { installedName } from "../generate/package-name.js";
 import { print } from "../print.js";
@@ -42,6 +43,24 @@ const STARTERS = {
     startup: The application has started.
   ${ownership("  ")}
 `,
+  boards: `# A board is a page of the dashboards. The keys of a card are the flags of "glean query".
+overview:
+  title: My application
+  cards:
+    - title: Clients
+      what: clients
+      by: [day]
+      last: 14d
+    - title: Versions in use
+      what: clients
+      by: [version]
+      last: 7d
+    # A card can also be about one of your metrics, and can have an alert:
+    # - title: No feature is used
+    #   what: app.feature_used
+    #   last: 1d
+    #   alert: { measure: events, below: 1 }
+`,
 };
 
 const withSlashes = (path: string): string => path.split(sep).join("/");
@@ -49,7 +68,7 @@ const withSlashes = (path: string): string => path.split(sep).join("/");
 function nextSteps(files: string[], packageName: string): string {
   const [language, extension] = existsSync("tsconfig.json") ? ["typescript", "ts"] : ["javascript", "js"];
   const inputs = files.map((file) => (/^[\w./-]+$/.test(file) ? file : JSON.stringify(file))).join(" ");
-  return `Wrote ${files.join(" and ")}. Next, this generates code, starts a collector and prints the lines to paste:
+  return `Wrote ${listOf(files, "and")}. Next, this generates code, starts a collector and prints the lines to paste:
 
      npx --no-install glean dev
 
@@ -90,8 +109,9 @@ export function writeStarters(folder: string): string[] {
   mkdirSync(folder, { recursive: true });
   const missing = Object.entries(STARTERS).filter(([kind]) => !existsSync(pathOf(folder, kind)));
   for (const [kind, definitions] of missing) {
-    const editorHint = `# yaml-language-server: $schema=${schemas}/${kind}.2-0-0.schema.json`;
-    writeFileSync(pathOf(folder, kind), `${editorHint}\n$schema: ${schemaId(kind, 2)}\n\n${definitions}`, {
+    const [id, version] = kind === "boards" ? [BOARDS_SCHEMA_ID, "1"] : [schemaId(kind, 2), "2-0-0"];
+    const editorHint = `# yaml-language-server: $schema=${schemas}/${kind}.${version}.schema.json`;
+    writeFileSync(pathOf(folder, kind), `${editorHint}\n$schema: ${id}\n\n${definitions}`, {
       flag: "wx",
     });
   }

@@ -1,3 +1,5 @@
+import { createWebhook } from "../../collector/alerts/webhook.js";
+import { readDuration } from "../../collector/analysis/question.js";
 import { startCollector } from "../../collector/collector.js";
 import { LiveDeclarations } from "../../collector/live-declarations.js";
 import { openStore, type StoreChoice } from "../../collector/open-store.js";
@@ -5,6 +7,9 @@ import { startRetention } from "../../collector/retention.js";
 import { APPLICATION_ID, toPathId } from "../../collector/submission.js";
 import { Terminal } from "../../collector/terminal.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
+
+const MIN_WATCH_MS = 100;
+const MAX_WATCH_MS = 7 * 86_400_000;
 
 export interface ServeOptions extends StoreChoice {
   port: string;
@@ -15,6 +20,7 @@ export interface ServeOptions extends StoreChoice {
   key?: string;
   print?: boolean;
   demo?: boolean;
+  watchEvery?: string;
 }
 
 /** Where a collector's definitions come from. */
@@ -37,7 +43,11 @@ export default async function serve(files: string[], options: ServeOptions): Pro
     [files, options.data] = [demo.definitionFiles, demo.folder];
   }
   const definitions = new LiveDeclarations(
-    files.length ? await (await import("../load-declarations.js")).loadDeclarations(files) : undefined,
+    files.length
+      ? await (
+          await import("../load-declarations.js")
+        ).loadDeclarations(files, undefined, { withBoards: true })
+      : undefined,
   );
   await runCollector(options, {
     definitions,
@@ -60,6 +70,21 @@ export async function runCollector(options: ServeOptions, source: DefinitionSour
   if (!options.host) throw new Failure("--host is empty.", EXIT_USAGE);
   const retainedDays = options.retain === undefined ? undefined : toDays(options.retain);
   const applications = options.app?.map(toCheckedId);
+  const {
+    GLEAN_VIEWER_TOKEN: viewerToken,
+    GLEAN_READER_TOKEN: readerToken,
+    GLEAN_ALERT_WEBHOOK,
+  } = process.env;
+  if (readerToken && readerToken === viewerToken) {
+    throw new Failure(
+      "GLEAN_READER_TOKEN is the same as GLEAN_VIEWER_TOKEN, and so would open everything.",
+      EXIT_USAGE,
+    );
+  }
+  const alerts = {
+    everyMs: toInterval(options.watchEvery ?? "5m"),
+    webhook: GLEAN_ALERT_WEBHOOK && !options.demo ? createWebhook(GLEAN_ALERT_WEBHOOK) : undefined,
+  };
   const decrypt = options.key
     ? await (await import("../../collector/decryption.js")).loadDecryption(options.key)
     : undefined;
@@ -73,7 +98,9 @@ export async function runCollector(options: ServeOptions, source: DefinitionSour
     const { url, stop } = await startCollector({
       host: options.host,
       port: Number(options.port),
-      viewerToken: process.env.GLEAN_VIEWER_TOKEN,
+      viewerToken,
+      readerToken,
+      alerts,
       hasViewer: options.viewer === "on",
       analysis: { store: options, definitions, definitionFiles: files, isDemo: options.demo ?? false },
       applications,
@@ -103,6 +130,12 @@ function toCheckedId(applicationId: string): string {
 function toDays(period: string): number {
   if (/^[1-9]\d{0,4}d$/.test(period)) return parseInt(period);
   throw new Failure(`--retain takes a number of days, such as 90d, not "${period}".`, EXIT_USAGE);
+}
+
+function toInterval(time: string): number {
+  const milliseconds = readDuration(time, "--watch-every");
+  if (milliseconds >= MIN_WATCH_MS && milliseconds <= MAX_WATCH_MS) return milliseconds;
+  throw new Failure(`--watch-every takes a time from 100ms to 7d, not "${time}".`, EXIT_USAGE);
 }
 
 /** Later signals are ignored: npm passes on the Ctrl+C that the terminal has already delivered. */

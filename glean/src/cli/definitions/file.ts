@@ -4,9 +4,10 @@ import { type Source, startOf } from "../diagnostics/source.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
 import type { Validator } from "../../collector/validator.js";
 import { TYPED_FIELDS } from "./metric-types.js";
+import type { Definitions } from "./model.js";
 import { readSource } from "./read-source.js";
 import * as validators from "./schemas/files.validator.js";
-import { schemaId } from "./schemas/parts.js";
+import { BOARDS_SCHEMA_ID, schemaId } from "./schemas/parts.js";
 import { describeViolations, type Violation } from "./violations.js";
 import { type Document, isMapping, kindOf, type Mapping } from "./yaml/document.js";
 import { parseDocument } from "./yaml/parse.js";
@@ -48,7 +49,8 @@ function identify(document: Document, root: Mapping): [Kind, Validator] {
   if (lookalike !== "$schema") throw new Unreadable(location, 'the file has no "$schema"', SCHEMA_HELP);
   const ids = [...SCHEMAS.keys()] as string[];
   const id = typeof root.$schema === "string" ? root.$schema : kindOf(root.$schema);
-  const help = didYouMean(id, ids) ?? `use ${listOf(ids.slice(0, 3))}`;
+  const help =
+    didYouMean(id, [...ids, BOARDS_SCHEMA_ID]) ?? `use ${listOf([...ids.slice(0, 3), BOARDS_SCHEMA_ID])}`;
   throw new Unreadable(location, `${quote(id)} is not a known schema`, help);
 }
 
@@ -91,10 +93,10 @@ function validate(document: Document, root: Mapping, diagnostics: Diagnostic[]):
   return { kind, document, root, names: names.sort(), rejected: new Set(violations.map(subjectOf)) };
 }
 
-/** Reads and validates a file, adding to `diagnostics`. Returns nothing if the file contributes nothing. */
+/** Reads and validates a file, adding to `diagnostics`. Returns nothing if the file defines no metric, ping or tag. */
 export function readDefinitionFile(
   input: string | Source,
-  diagnostics: Diagnostic[],
+  { diagnostics, boardFiles }: Pick<Definitions, "diagnostics" | "boardFiles">,
 ): DefinitionFile | undefined {
   try {
     if (typeof input === "string" && !/\.(ya?ml|yamlx|json)$/i.test(input)) {
@@ -105,6 +107,7 @@ export function readDefinitionFile(
     }
     const document = parseDocument(typeof input === "string" ? readSource(input) : input);
     const { root } = document;
+    if (isMapping(root) && root.$schema === BOARDS_SCHEMA_ID) return void boardFiles.push(document);
     if (isMapping(root)) return Object.keys(root).length ? validate(document, root, diagnostics) : undefined;
     const message =
       root === undefined ? "the file is empty" : `the file holds ${kindOf(root)}, not definitions`;

@@ -42,12 +42,13 @@ export function loadDefinitions(files: readonly (string | Source)[], options: Lo
     categories: new Map(),
     tags: new Map(),
     redefinitions: [],
+    boardFiles: [],
     diagnostics: [],
   };
   const metrics = new MetricCollector(definitions, options);
   let hasMetricsFile = false;
   for (const input of files) {
-    const file = readDefinitionFile(input, definitions.diagnostics);
+    const file = readDefinitionFile(input, definitions);
     if (!file) continue;
     definitions.redefinitions = definitions.redefinitions.concat(
       findRedefinitions(file, definitions, !hasMetricsFile),

@@ -91,6 +91,8 @@ export interface Definitions {
   categories: Map<string, Document>;
   tags: Map<string, Location>;
   redefinitions: Redefinition[];
+  /** They are only parsed. The commands that use boards check them, and all others pass over them. */
+  boardFiles: Document[];
   /** What is wrong with the files, before any linting. */
   diagnostics: Diagnostic[];
 }

@@ -1,6 +1,8 @@
 // The JSON routes behind the dashboards.
 import type { ServerResponse } from "node:http";
 import { resolve } from "node:path";
+import type { AlertList } from "../alerts/watcher.js";
+import { cardQuestion, findBoard } from "../boards/routes.js";
 import type { DeclarationLists, DefinitionMistake } from "../declarations.js";
 import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
@@ -8,7 +10,7 @@ import { fromParameters, toCommand } from "./address.js";
 import type { Answer } from "./answer.js";
 import { FORMATS } from "./formats.js";
 import { Mistake, oneOf } from "./mistakes.js";
-import { readQuestion } from "./question.js";
+import { readQuestion, type Wording } from "./question.js";
 import { Questioner } from "./questioner.js";
 
 export interface AnalysisOptions {
@@ -38,14 +40,19 @@ export interface Report extends Answer {
   lifetime?: string;
 }
 
-export const API_ROUTES = ["/api/query", "/api/about", "/api/progress"];
+export const API_ROUTES = ["/api/query", "/api/about", "/api/progress", "/api/board", "/api/alerts"];
+
+const UNEXPLAINED = "This cannot be shown. Someone with the viewer's token can see why.";
 
 const CONTENT_TYPES = { json: "application/json", csv: "text/csv", table: "text/plain" };
 
 export class AnalysisRoutes {
   private readonly questioner: Questioner;
 
-  constructor(private readonly options: AnalysisOptions) {
+  constructor(
+    private readonly options: AnalysisOptions,
+    private readonly alerts: () => AlertList,
+  ) {
     const { store, definitions } = options;
     const { data, clickhouse } = store;
     this.questioner = new Questioner({ data, clickhouse }, definitions);
@@ -57,47 +64,67 @@ export class AnalysisRoutes {
     return [...this.options.definitionFiles().map((file) => resolve(file)), ...place];
   }
 
-  async answer(path: string, parameters: URLSearchParams, response: ServerResponse): Promise<void> {
+  async answer(
+    path: string,
+    parameters: URLSearchParams,
+    response: ServerResponse,
+    isReader: boolean,
+  ): Promise<void> {
     const abandoned = new AbortController();
     response.on("close", () => abandoned.abort());
     try {
       if (path === "/api/progress") sendJson(response, 200, this.questioner.progress ?? null);
-      else if (path === "/api/about") sendJson(response, 200, await this.about(abandoned.signal));
-      else await this.query(parameters, response, abandoned.signal);
+      else if (path === "/api/about") sendJson(response, 200, await this.about(isReader, abandoned.signal));
+      else if (path === "/api/alerts") sendJson(response, 200, this.alerts());
+      else {
+        const board = path === "/api/board" && findBoard(this.options.definitions, parameters, isReader);
+        if (board && !parameters.has("card")) return sendJson(response, 200, board);
+        const wording = board ? cardQuestion(board, parameters) : fromParameters(parameters);
+        await this.query({ wording, format: parameters.get("format"), isReader }, response, abandoned.signal);
+      }
     } catch (error) {
-      sendJson(response, error instanceof Mistake ? 400 : 503, { error: (error as Error).message });
+      // The cause may name what is stored, or where.
+      const cause = isReader ? UNEXPLAINED : (error as Error).message;
+      sendJson(response, error instanceof Mistake ? 400 : 503, { error: cause });
     }
+  }
+
+  async ask(wording: Wording, signal?: AbortSignal): Promise<Answer> {
+    return this.questioner.ask(readQuestion(wording), signal);
   }
 
   close(): void {
     this.questioner.close();
   }
 
-  private async about(signal: AbortSignal): Promise<About> {
+  private async about(isReader: boolean, signal: AbortSignal): Promise<About> {
     const { definitions, isDemo } = this.options;
+    const boards = (definitions.current?.boards ?? []).map(({ name, title }) => ({ name, title }));
+    if (isReader) return { applications: [], metrics: [], mistakes: [], isDemo, boards, isReader };
     const applications = (await this.questioner.applications(signal)).sort();
     return {
       applications,
       metrics: [...(definitions.current?.metrics ?? [])],
       mistakes: definitions.mistakes,
       isDemo,
+      boards,
     };
   }
 
   private async query(
-    parameters: URLSearchParams,
+    { wording, format: asked, isReader }: { wording: Wording; format: string | null; isReader: boolean },
     response: ServerResponse,
     signal: AbortSignal,
   ): Promise<void> {
-    const wording = fromParameters(parameters);
-    const asked = parameters.get("format");
     const format = asked === null ? undefined : oneOf("format", asked, ["json", "csv", "table"]);
-    const answer = await this.questioner.ask(readQuestion(wording), signal);
+    const answer = await this.ask(wording, signal);
+    // The notes on a filter that matches nothing suggest other values, which the card was not written to show.
+    if (isReader && !answer.rows.length) answer.notes = [];
     if (!format)
       return sendJson(response, 200, {
         ...answer,
         lifetime: this.options.definitions.current?.metrics.get(wording.what)?.lifetime,
-        command: toCommand(wording, this.storeArguments),
+        command: isReader ? undefined : toCommand(wording, this.storeArguments),
       } satisfies Report);
     if (format === "csv") {
       const name = [wording.what, ...(wording.by ?? [])].join("-").replace(/[^\w.]+/g, "-");

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { append } from "../files/append.js";
 import { Layout } from "../files/layout.js";
 import type { Envelope } from "../record.js";
+import { DEMO_BOARDS } from "./boards.js";
 import { DEMO_PINGS, demoMetrics } from "./definitions.js";
 import { DAY_MS, DEMO_DAYS, demoPings } from "./shoppers.js";
 
@@ -32,7 +33,11 @@ export function createDemoStore(): { folder: string; definitionFiles: string[] }
   for (const [file, lines] of files) append(file, Buffer.from(lines));
 
   const soon = new Date(today + 12 * DAY_MS).toISOString().slice(0, 10);
-  const definitions = { "metrics.yaml": demoMetrics(soon), "pings.yaml": DEMO_PINGS };
+  const definitions = {
+    "metrics.yaml": demoMetrics(soon),
+    "pings.yaml": DEMO_PINGS,
+    "boards.yaml": DEMO_BOARDS,
+  };
   // JSON is YAML too.
   for (const [name, content] of Object.entries(definitions)) {
     writeFileSync(join(folder, name), `${JSON.stringify(content, null, 2)}\n`);

@@ -1,4 +1,4 @@
-// What the schemas of the three kinds of file share. `errorMessage` is a keyword that editors show too.
+// What the schemas of the kinds of file share. `errorMessage` is a keyword that editors show too.
 
 export type Schema = Record<string, unknown>;
 
@@ -8,6 +8,8 @@ export type Generation = 1 | 2;
 export function schemaId(kind: string, generation: Generation): string {
   return `moz://mozilla.org/schemas/glean/${kind}/${generation}-0-0`;
 }
+
+export const BOARDS_SCHEMA_ID = "glean-telemetry/boards/1";
 
 export const text = (description: string): Schema => ({ type: "string", description });
 

@@ -1,3 +1,4 @@
+import { boardsSchema } from "./boards.js";
 import { metricsSchema } from "./metrics.js";
 import { pingsSchema } from "./pings.js";
 import { tagsSchema } from "./tags.js";
@@ -9,4 +10,5 @@ export default {
   "pings.2-0-0.schema.json": pingsSchema(2),
   "pings.1-0-0.schema.json": pingsSchema(1),
   "tags.1-0-0.schema.json": tagsSchema(),
+  "boards.1.schema.json": boardsSchema(),
 };

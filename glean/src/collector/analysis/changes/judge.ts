@@ -1,6 +1,16 @@
 // Whether two versions differ, for many metrics at once.
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
-import { type Band, type Crowd, crowdOf, type Estimate, estimate, outlierTamer, type Scale, sumOf, withSilent } from "./tally.js";
+import {
+  type Band,
+  type Crowd,
+  crowdOf,
+  type Estimate,
+  estimate,
+  outlierTamer,
+  type Scale,
+  sumOf,
+  withSilent,
+} from "./tally.js";
 import type { Verdict } from "./verdicts.js";
 
 /** With fewer on either side nothing is said. */
@@ -56,7 +66,9 @@ export function judge(contrasts: Contrast[]): Finding[] {
 function isTestable({ scale, before, after }: Contrast): boolean {
   const [one, other] = [holdersOf(before), holdersOf(after)];
   if (Math.min(before.everyone.clients, after.everyone.clients) < MIN_CLIENTS) return false;
-  return scale === "count" || !one || !other ? one + other >= MIN_HOLDERS : Math.min(one, other) >= MIN_CLIENTS;
+  return scale === "count" || !one || !other
+    ? one + other >= MIN_HOLDERS
+    : Math.min(one, other) >= MIN_CLIENTS;
 }
 
 function judgeOne(contrast: Contrast, risk: number): Finding {
@@ -76,19 +88,32 @@ function judgeOne(contrast: Contrast, risk: number): Finding {
   };
   if (!isTestable(contrast)) return { ...figures, verdict: "too few" };
   if (!before.holders || !after.holders) {
-    const [full, empty] = after.holders ? [contrast.after, contrast.before] : [contrast.before, contrast.after];
+    const [full, empty] = after.holders
+      ? [contrast.after, contrast.before]
+      : [contrast.before, contrast.after];
     const isShown = chanceOfAbsence(full, empty) < risk;
     return { ...figures, verdict: !isShown ? "too few" : after.holders ? "new" : "stopped" };
   }
 
   const [low, high] = plausibleMeans(scale, before, after, risk);
-  const interval: Finding["interval"] = before.mean ? [Math.max(-1, relativeTo(low)), relativeTo(high)] : undefined;
-  const isShown = (low > before.mean || high < before.mean) && Math.abs(relativeTo(after.mean)) >= MIN_RELATIVE_CHANGE;
+  const interval: Finding["interval"] = before.mean
+    ? [Math.max(-1, relativeTo(low)), relativeTo(high)]
+    : undefined;
+  const isShown =
+    (low > before.mean || high < before.mean) && Math.abs(relativeTo(after.mean)) >= MIN_RELATIVE_CHANGE;
   if (!isShown) {
-    return { ...figures, interval, verdict: Math.min(before.holders, after.holders) < MIN_HOLDERS ? "too few" : "same" };
+    return {
+      ...figures,
+      interval,
+      verdict: Math.min(before.holders, after.holders) < MIN_HOLDERS ? "too few" : "same",
+    };
   }
   const isBetter = after.mean < before.mean === lowerIsBetter;
-  return { ...figures, interval, verdict: lowerIsBetter === undefined ? "changed" : isBetter ? "better" : "worse" };
+  return {
+    ...figures,
+    interval,
+    verdict: lowerIsBetter === undefined ? "changed" : isBetter ? "better" : "worse",
+  };
 }
 
 const known = (figure: number): number | null => (Number.isFinite(figure) ? figure : null);
@@ -111,10 +136,13 @@ function plausibleMeans(scale: Scale, before: Measured, after: Measured, risk: n
 function marginOf(sides: Measured[], risk: number): number {
   const separate = sumOf(sides, ({ variance }) => variance);
   if (!separate) return 0;
-  const spread = sumOf(sides, ({ variance, holders }) => variance * holders ** 2) / sumOf(sides, ({ holders }) => holders);
+  const spread =
+    sumOf(sides, ({ variance, holders }) => variance * holders ** 2) / sumOf(sides, ({ holders }) => holders);
   const pooled = sumOf(sides, ({ holders }) => spread / holders);
   // A count that few have recorded still rests on all the others' zeros.
-  const freedom = separate ** 2 / sumOf(sides, ({ variance, holders }) => variance ** 2 / (Math.max(holders, MIN_CLIENTS) - 1));
+  const freedom =
+    separate ** 2 /
+    sumOf(sides, ({ variance, holders }) => variance ** 2 / (Math.max(holders, MIN_CLIENTS) - 1));
   return tQuantile(1 - risk / 2, freedom) * Math.sqrt(Math.max(separate, pooled));
 }
 

@@ -72,7 +72,9 @@ export function withSilent(bands: Band[], everyone: Crowd): Band[] {
  * change or hide one. The bounds come from both versions together, and so favour neither.
  */
 export function outlierTamer(both: Band[], scale: Scale): (bands: Band[]) => Band[] {
-  const rising = both.filter(({ magnitude }) => magnitude !== null).sort((a, b) => a.magnitude! - b.magnitude!);
+  const rising = both
+    .filter(({ magnitude }) => magnitude !== null)
+    .sort((a, b) => a.magnitude! - b.magnitude!);
   const outliers = Math.min(MAX_OUTLIERS, Math.ceil(crowdOf(rising).clients / CLIENTS_PER_OUTLIER));
   const firstOrdinary = (bands: Band[]): number => {
     let passed = 0;
