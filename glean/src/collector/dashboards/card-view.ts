@@ -46,7 +46,7 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
     const panel = element(card.wide ? "section.panel.wide" : "section.panel", header, body, notes[at]!.list);
 
     function show(report: Report): void {
-      if (!report.rows.length) return body.replaceChildren(nothingFound(card.empty, isFixed));
+      if (!report.rows.length) return body.replaceChildren(nothingFound(card, isFixed));
       drawAtEachWidth(body, (width) => drawChart({ report, card, width, visit, isFixed }), visit.signal);
     }
     async function load(): Promise<void> {

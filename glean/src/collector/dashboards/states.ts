@@ -1,5 +1,6 @@
 // What stands in place of an answer. Each says what to do next.
 import { forPages } from "../analysis/flags.js";
+import type { Card } from "../card.js";
 import { button, type Child, element } from "../viewer/dom.js";
 import { RouteError } from "./api.js";
 import { ChartMistake } from "./charts/drawing.js";
@@ -12,13 +13,16 @@ export const loading = (): HTMLElement =>
 export const notice = (title: string, ...advice: Child[]): HTMLElement =>
   element("div.state", element("strong", title), element("p.muted", ...advice));
 
-/** `advice` is for when the reader's range and filters cannot be the reason. */
+/** Having no rows is good news for these questions, and no reason to widen them. */
+const FAULTS = ["errors", "exceptions"];
+
+/** The card's own words are for when the reader's range and filters cannot be the reason. */
 export function nothingFound(
-  advice = "No stored ping has anything for this card.",
-  isFixed = false,
+  { what, empty = "No stored ping has anything for this card." }: Card,
+  isFixed: boolean,
 ): HTMLElement {
-  const isNarrowed = ["from", "to", "last", "where"].some(chosen);
-  if (isFixed || !isNarrowed) return notice("Nothing to show", advice);
+  if (FAULTS.includes(what)) return notice("None", empty);
+  if (isFixed || !["from", "to", "last", "where"].some(chosen)) return notice("Nothing to show", empty);
   const state = notice("Nothing matches", "Nothing was counted within this range and these filters.");
   state.append(button("Show all days, unfiltered", () => go({ from: "", to: "", last: "", where: [] })));
   return state;

@@ -1,31 +1,13 @@
-// The samples of an answer by `bucket`. A bar spans all the values that its samples may have had.
+// The samples of an answer by `bucket`.
 import * as Plot from "@observablehq/plot";
 import type { Column } from "../../analysis/answer.js";
 import { formatCell } from "../../analysis/formats.js";
-import { rowOfSection, sampleUnit } from "../../sections.js";
 import { element } from "../../viewer/dom.js";
-import { type Row, rowsOf } from "../api.js";
-import { type Chart, ChartMistake, columnOf, identify, keysOf, nameOf, remark } from "./drawing.js";
-import { formatTick, measureAxis, plot, roundStep, type Tip } from "./plot.js";
+import { rowsOf } from "../api.js";
+import { type Chart, ChartMistake, columnOf, identify, keysOf, labelOf, nameOf, remark } from "./drawing.js";
+import { type Bar, type Layout, layOut } from "./histogram-bars.js";
+import { formatTick, measureAxis, plot, type Tip } from "./plot.js";
 import { gather, type Series, withLegend } from "./series.js";
-
-const MAX_BARS = 48;
-
-/** Timings have 8 buckets to a doubling and sizes 16, so no bar cuts through a bucket. */
-const BARS_PER_DOUBLING = [8, 4, 2, 1, 0.5];
-
-interface Bar {
-  from: number;
-  to: number;
-  /** Its samples may be of any size from `from` on, and `to` is only where the drawing ends. */
-  isOpen?: boolean;
-}
-
-interface Layout {
-  barOf(minimum: number): Bar;
-  isLogarithmic: boolean;
-  remark?: string;
-}
 
 type Part = Bar & { samples: number };
 
@@ -33,18 +15,15 @@ export const histogram: Chart = ({ report, width }) => {
   if (!keysOf(report).includes("bucket")) throw new ChartMistake("A histogram needs a question by bucket.");
   const [keys, rows] = [keysOf(report).filter((key) => key !== "bucket"), rowsOf(report)];
   const minimums = [...new Set(rows.map(({ bucket }) => Number(bucket)))].sort((a, b) => a - b);
-  const type = rowOfSection(report.type ?? "");
-  const layout = sampleUnit(type)
-    ? doublings(minimums)
-    : type.value === "distribution"
-      ? declaredBuckets(minimums, rows)
-      : evenSteps(minimums);
+  const layout = layOut(report.type ?? "", minimums, rows);
+  // Where each client has the same weight, the answer says how many clients' worth of samples a bucket holds.
+  const measure = columnOf(report, "clients") ? "clients" : "samples";
   const all = gather<Part>(
     rows.map((row) => ({
       id: identify(row, keys),
       name: nameOf(report, row, keys),
-      weight: Number(row.samples),
-      point: { ...layout.barOf(Number(row.bucket)), samples: Number(row.samples) },
+      weight: Number(row[measure]),
+      point: { ...layout.barOf(Number(row.bucket)), samples: Number(row[measure]) },
     })),
     keys,
   );
@@ -72,7 +51,7 @@ export const histogram: Chart = ({ report, width }) => {
       lines: parts
         .toSorted((a, b) => b.samples - a.samples)
         .map(({ name, colour, samples }) => ({
-          name: name || "Samples",
+          name: name || labelOf(measure),
           colour,
           text: formatCell(samples, {}),
         })),
@@ -116,56 +95,6 @@ function titleOf({ from, to, isOpen }: Bar, column: Column): string {
   const [least, greatest] = [Math.floor(from), Math.floor(to) - 1].map((value) => formatCell(value, column));
   if (isOpen) return `${least} or more`;
   return least === greatest || to - from <= 1 ? least! : `${least} to ${greatest}`;
-}
-
-/** For timings and sizes, whose buckets grow by a fixed ratio. */
-function doublings(minimums: number[]): Layout {
-  const ratio = Math.max(1, minimums.at(-1)!) / Math.max(1, minimums[0]!);
-  const perDoubling = BARS_PER_DOUBLING.find((count) => Math.log2(ratio) * count < MAX_BARS) ?? 0.5;
-  const barOf = (minimum: number): Bar => {
-    if (minimum < 1) return { from: 0, to: 1 };
-    // A bucket's minimum was rounded down.
-    const index = Math.floor(Math.log2(minimum + 0.999) * perDoubling);
-    return { from: 2 ** (index / perDoubling), to: 2 ** ((index + 1) / perDoubling) };
-  };
-  return { barOf, isLogarithmic: true };
-}
-
-/** For a custom distribution. Pings name only the start of a bucket, so its end is known from the definitions alone. */
-function declaredBuckets(minimums: number[], rows: Row[]): Layout {
-  const ends = new Map(rows.map((row) => [Number(row.bucket), row.bucket_end ?? null]));
-  const bars = new Map<number, Bar>();
-  let [lastWidth, hasGuess] = [1, false];
-  minimums.forEach((from, at) => {
-    const [end, next] = [ends.get(from), minimums[at + 1]];
-    const to = Number(end ?? next ?? from + lastWidth);
-    hasGuess ||= end === null && next !== undefined;
-    bars.set(from, { from, to, isOpen: end === null && next === undefined });
-    lastWidth = to - from;
-  });
-  const widths = [...bars.values()].filter(({ from }) => from > 0).map(({ from, to }) => to - from);
-  const isOpen = bars.get(minimums.at(-1)!)!.isOpen;
-  return {
-    barOf: (minimum) => bars.get(minimum)!,
-    isLogarithmic: minimums[0]! >= 0 && widths.at(-1)! > 4 * widths[0]!,
-    remark: hasGuess
-      ? "No definition says where these buckets end, so each bar reaches to the next bucket that has samples, and the pale one has no known end."
-      : isOpen
-        ? "The pale bar has no known end: it holds every sample from its start on."
-        : undefined,
-  };
-}
-
-/** For exact values. They come in buckets of two leading digits, and no bar may be narrower than the widest of those. */
-function evenSteps(minimums: number[]): Layout {
-  const [least, greatest] = [minimums[0]!, minimums.at(-1)!];
-  const widestBucket = 10 ** (Math.floor(Math.log10(Math.max(1, -least, greatest))) - 1);
-  const step = Math.max(1, widestBucket, roundStep((greatest - least) / MAX_BARS));
-  const barOf = (minimum: number): Bar => ({
-    from: Math.floor(minimum / step) * step,
-    to: (Math.floor(minimum / step) + 1) * step,
-  });
-  return { barOf, isLogarithmic: false };
 }
 
 function valueAxis(

@@ -18,7 +18,7 @@ import {
   textOf,
 } from "./drawing.js";
 
-const FIRST_RANKED_ROWS = 10;
+const FIRST_RANKED_ROWS = 8;
 const FIRST_SECTIONS = 8;
 
 /** Each measure as a large figure under its label. */

@@ -2,7 +2,6 @@
 import * as Plot from "@observablehq/plot";
 import { DAY_MS } from "../../analysis/calendar.js";
 import { isWithinPing, TIME_DIMENSIONS } from "../../analysis/dimensions.js";
-import { element } from "../../viewer/dom.js";
 import { rowsOf } from "../api.js";
 import { dimensionOf } from "../place.js";
 import { formatClock, formatDay, formatMonth, type Span, spanOf, Steps, timeOf } from "./calendar.js";
@@ -77,7 +76,9 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
 
   const draw = (chosen: TimeSeries[]): HTMLElement => {
     const shown = hasZeros
-      ? chosen.map((series) => withZeros(series, steps, domain[1], chosen.length > measures.length))
+      ? chosen.map((series) =>
+          withZeros(series, steps, [times[0]!, domain[1]], chosen.length > measures.length),
+        )
       : chosen;
     const { marks, values } = isStacked
       ? barMarks(shown, steps, stepPixels)
@@ -94,12 +95,7 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
       tipsOf(shown, steps, labelOf(measures[0]!)),
     );
   };
-  const hasCut = times.some((time) => steps.isCut(time));
-  return element(
-    "div",
-    withLegend(all, draw),
-    hasCut && remark(`${isStacked ? "A pale bar" : "A hollow dot"} stands for only a part of its ${step}.`),
-  );
+  return withLegend(all, draw);
 }
 
 function seriesOf({ report }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {

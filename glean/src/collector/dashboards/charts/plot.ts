@@ -4,7 +4,7 @@ import type { Measurement } from "../../analysis/answer.js";
 import { formatMeasure } from "../../analysis/formats.js";
 import { isScaledUnit, NANOSECONDS_IN } from "../../units.js";
 import { element } from "../../viewer/dom.js";
-import { swatch } from "./series.js";
+import { shortened, swatch } from "./series.js";
 
 const MAX_TIP_LINES = 10;
 const TICK_CHARACTER_PIXELS = 6.6;
@@ -59,7 +59,7 @@ export function plot(description: string, options: Plot.PlotOptions, tips: Tip[]
   const pointer = Plot.ruleX(tips, Plot.pointerX({ x: "x", strokeOpacity: 0.35, maxRadius: 80 }));
   const svg = Plot.plot({
     className: "chart",
-    height: 230,
+    height: 250,
     marginTop: 14,
     marginRight: 18,
     ariaLabel: `${description}. The table below has the numbers.`,
@@ -92,7 +92,7 @@ function tipContent({ title, caution, lines }: Tip): HTMLElement[] {
     ...lines
       .slice(0, MAX_TIP_LINES)
       .map(({ name, colour, text }) =>
-        element("p.line", swatch(colour), element("span.muted", name), element("b", text)),
+        element("p.line", swatch(colour), element("span.muted", shortened(name)), element("b", text)),
       ),
     ...(rest > 0 ? [element("p.muted", `and ${rest.toLocaleString("en-US")} more`)] : []),
   ];

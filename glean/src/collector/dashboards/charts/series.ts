@@ -5,6 +5,7 @@ import { button, element } from "../../viewer/dom.js";
 const COLOURS = 8;
 /** A version that was just released has few clients, and is what the reader came to see. */
 const NEWEST_VERSIONS = 4;
+const MAX_NAME_CHARACTERS = 32;
 export const GREY = "var(--series-others)";
 
 export interface Series<Point> {
@@ -39,6 +40,14 @@ export function gather<Point>(
   return [...coloured, ...all.filter(({ colour }) => colour === GREY)];
 }
 
+/** Long names, such as addresses, often differ only at their ends. */
+export function shortened(name: string): string {
+  const characters = [...name];
+  if (characters.length <= MAX_NAME_CHARACTERS) return name;
+  const half = MAX_NAME_CHARACTERS / 2;
+  return `${characters.slice(0, half - 3).join("")}…${characters.slice(-half - 2).join("")}`;
+}
+
 export function swatch(colour: string): HTMLElement {
   const made = element("span.swatch");
   made.style.setProperty("--colour", colour);
@@ -62,14 +71,22 @@ export function withLegend<Point>(
       const colour = series.colour === GREY ? "var(--series-alone)" : series.colour;
       frame.replaceChildren(draw(isAlone ? [{ ...series, colour }] : all));
     });
-    toggle.append(swatch(series.colour), series.name);
-    return element("li", Object.assign(toggle, { ariaPressed: "false", title: `Show only ${series.name}` }));
+    toggle.append(swatch(series.colour), shortened(series.name));
+    return element(
+      "li",
+      Object.assign(toggle, {
+        ariaPressed: "false",
+        title: `Show only ${series.name}`,
+        ariaLabel: series.name,
+      }),
+    );
   };
   list.append(...all.slice(0, COLOURS).map(toItem));
   if (all.length > COLOURS) {
     const more = button("", () => {
       const items = all.slice(COLOURS).map(toItem);
       more.parentElement!.replaceWith(...items);
+      list.classList.add("scrolling");
       items[0]!.querySelector("button")!.focus();
     });
     more.append(swatch(GREY), `${(all.length - COLOURS).toLocaleString("en-US")} more…`);

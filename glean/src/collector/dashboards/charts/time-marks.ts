@@ -80,7 +80,7 @@ export function lineMarks(shown: TimeSeries[], steps: Steps, hasAllDots: boolean
     return [
       Plot.line(whole, line),
       Plot.line(partial, { ...line, strokeDasharray: "1 4" }),
-      Plot.dot(dots, { x: "x", y: "y", fill, stroke: "colour", r: isColoured ? 2.5 : 1 }),
+      Plot.dot(dots, { x: "x", y: "y", fill, stroke: "colour", r: isColoured ? 2.5 : 1.5 }),
     ];
   });
   return { marks, values: shown.flatMap(({ points }) => points.map(({ value }) => value)) };
@@ -103,18 +103,30 @@ interface Zero extends Point {
 const isLevel = (one: Point, next: Point): boolean => "isFilledIn" in one && "isFilledIn" in next;
 
 /**
- * A count is zero in the steps that have no row, from the series' first step to `end`. Only the first and the last
- * step of each such stretch become points. With `stopsEarly`, the line ends where it has fallen to zero for good.
+ * A count is zero in the steps between `start` and `end` that have no row. Only the first and the last step of each
+ * such stretch become points. A line that `isOneOfMany` begins just before it rises, and ends once it has fallen for good.
  */
-export function withZeros(series: TimeSeries, steps: Steps, end: number, stopsEarly: boolean): TimeSeries {
-  const zero = (time: number): Zero => ({ time, value: 0, text: "0", isFilledIn: true });
+export function withZeros(
+  series: TimeSeries,
+  steps: Steps,
+  [start, end]: [number, number],
+  isOneOfMany: boolean,
+): TimeSeries {
+  const zeros = (first: number, last: number): Zero[] =>
+    first > last
+      ? []
+      : [...new Set([first, last])].map((time) => ({ time, value: 0, text: "0", isFilledIn: true }));
+  const own = series.points;
+  const [before, after] = [steps.after(own[0]!.time, -1), steps.after(own.at(-1)!.time)];
   // Nothing can be said yet of a step that has hardly begun.
-  const lastWhole = steps.isCut(steps.after(end, -1)) ? steps.after(end, -2) : steps.after(end, -1);
-  const points = series.points.flatMap((point, at) => {
-    const next = series.points[at + 1];
-    const first = steps.after(point.time);
-    const last = next ? steps.after(next.time, -1) : Math.min(lastWhole, stopsEarly ? first : Infinity);
-    return first > last ? [point] : [point, ...[...new Set([first, last])].map(zero)];
-  });
+  const lastWhole = steps.after(end, steps.isCut(steps.after(end, -1)) ? -2 : -1);
+  const points = [
+    ...zeros(isOneOfMany ? Math.max(start, before) : start, before),
+    ...own.flatMap((point, at) => [
+      point,
+      ...(own[at + 1] ? zeros(steps.after(point.time), steps.after(own[at + 1]!.time, -1)) : []),
+    ]),
+    ...zeros(after, isOneOfMany ? Math.min(after, lastWhole) : lastWhole),
+  ];
   return { ...series, points };
 }

@@ -13,14 +13,14 @@ export const overview: Page = (visit) => {
     { title: "In this range", ...ofClients, wide: true },
     {
       title: "Clients",
-      about: `Those that sent a ping in each ${step}, and those for whom it was the first.`,
+      about: `Those that sent a ping each ${step}, and those for whom it was the first.`,
       ...ofClients,
       by: [step],
       measures: ["clients", "new_clients"],
     },
     {
       title: "Versions",
-      about: `Active clients. One that updates counts under both versions in that ${step}.`,
+      about: `Active clients. A client that updates counts under both versions that ${step}.`,
       ...ofClients,
       by: [step, "version"],
     },
@@ -35,7 +35,7 @@ export const overview: Page = (visit) => {
       title: "Recording errors",
       about: "Calls that the SDK had to refuse or cut short.",
       what: "errors",
-      empty: "No client has reported a recording error.",
+      empty: "No client has reported a recording error in this range.",
     },
   ];
   return [heading("Overview", undefined), cardGrid(cards, visit)];
