@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { describeInQml } from "../qt/qml.js";
 import { describeInBrowser, launchBrowser } from "../support/browsers.js";
+import { freePort } from "../support/network.js";
 import { root } from "../support/requirements.js";
 import { launchWithExtensions } from "../webext/extension.js";
-import { follow } from "./walkthrough.js";
+import { follow, followIn } from "./walkthrough.js";
 
 const HEADING = /^## Getting started\n/m;
 const filesIn = (folder, ending) =>
@@ -45,8 +46,14 @@ test("the tutorial prints what it says that it will, with no warning", async () 
   expect(printedBy("glean dev")).not.toMatch(/warning/i);
 });
 
-test("a Node program delivers its first ping", async () => {
-  await expectFirstPing((await follow(stepsIn("docs/guides/node.md"))).project);
+test("a Node program delivers its first ping, and a service's requests are in the answer", async () => {
+  const page = read(root, "docs/guides/node.md")
+    .replaceAll("3000", await freePort())
+    .replace("10_000", "200");
+  const [steps, question] = page.split(HEADING)[1].split(/^### /m);
+  const { project } = await follow(steps);
+  await expectFirstPing(project);
+  await vi.waitFor(() => followIn(project, question), { timeout: 30_000 });
 });
 
 describeInBrowser("chromium", "getting started", () => {
