@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { findExecutable } from "../support/browsers.js";
+import { freePort } from "../support/network.js";
 import { eventually } from "./collector.js";
 
 export const clickHouseProgram = findExecutable("clickhouse-server", "../sbin/clickhouse-server");
@@ -13,14 +13,6 @@ export const CREDENTIALS = { CLICKHOUSE_USER: "collector", CLICKHOUSE_PASSWORD: 
 
 /** A user who may read and insert, but not create or alter. */
 export const WITHOUT_DDL = { CLICKHOUSE_USER: "writer", CLICKHOUSE_PASSWORD: "" };
-
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 const configuration = (folder, port) => `<yandex>
   <logger><level>warning</level><console>1</console></logger>

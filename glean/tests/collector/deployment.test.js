@@ -10,7 +10,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { findExecutable } from "../support/browsers.js";
 import { describeIf, root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
-import { freePort } from "./clickhouse-server.js";
+import { freePort } from "../support/network.js";
 import { eventually, startCollector, validPing } from "./collector.js";
 
 const nginx = findExecutable("nginx", "../sbin/nginx");

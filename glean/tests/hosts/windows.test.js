@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
+import { follow } from "../manual/walkthrough.js";
 import { findExecutable } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { describeIf, gleanCommand, root } from "../support/requirements.js";
@@ -42,6 +43,28 @@ describeIf(findExecutable("wine"), NO_WINE, "on Windows", () => {
     }
     return { ...collector, url, send };
   }
+
+  test("the README's first steps lead to the answer behind a chart", async () => {
+    const steps = readFileSync(join(root, "README.md"), "utf8")
+      .split(/^## /m)
+      .find((part) => part.startsWith("Getting started"));
+    // The package for Windows has no npm, so this does the work of `npx`.
+    const launch = (project, command) =>
+      windows.node(
+        command
+          .replace("npx --no-install glean", "node node_modules/glean-telemetry/dist/cli/glean.cjs")
+          .split(" ")
+          .slice(1),
+        project,
+      );
+    const { printedBy } = await follow(steps, launch);
+    const { origin, searchParams } = new URL(/Dashboards: (\S+)/.exec(printedBy("glean dev"))[1]);
+    const headers = { Authorization: `Bearer ${searchParams.get("token")}` };
+    await eventually(async () => {
+      const answer = await fetch(`${origin}/api/query?what=app.starts&format=json`, { headers });
+      expect(await answer.json()).toMatchObject([{ total: 1, clients: 1 }]);
+    });
+  });
 
   test("the collector is healthy, and keeps out another that spells its folder differently", async () => {
     const folder = scratchFolder();

@@ -3,12 +3,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { dirname, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { expect, onTestFinished } from "vitest";
 import { eventually } from "../collector/collector.js";
 import { installPackedPackage } from "../hosts/support/package.js";
+import { freePort } from "../support/network.js";
 import { root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -17,17 +17,10 @@ const COLLECTOR = /glean(\.cjs)? (serve|dev)\b/;
 /** Commands that are left running, each with what it prints once it is ready. */
 const SERVERS = [
   [COLLECTOR, /Listening on [^]*stored in/],
+  [/node server\.js/, /The service is ready/],
   [/web\/demo\.js/, /The shop is at \S+\n/],
   [/ vite(?! build)\b/, /http:\/\/(localhost|127\.0\.0\.1):\d+\//],
 ];
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 /**
  * An `sh` block is a command a line, and a `text` block is what the last command printed. Any other is the file that
@@ -69,6 +62,7 @@ function start(project, command, collectorPort) {
     ...Object.fromEntries(inherited),
     ...{ TMPDIR: scratchFolder(), HOME: project, XDG_STATE_HOME: project, XDG_RUNTIME_DIR: project },
     ...{ QT_QPA_PLATFORM: "offscreen", QT_QUICK_BACKEND: "software" },
+    no_proxy: "127.0.0.1",
     COLLECTOR_URL: `http://127.0.0.1:${collectorPort}`,
     ...{ npm_config_offline: "true", npm_config_update_notifier: "false" },
   };
@@ -85,15 +79,18 @@ function start(project, command, collectorPort) {
 }
 
 /** Follows the steps in an empty project that has the package. */
-export async function follow(section) {
+export async function follow(section, launch) {
   const project = scratchFolder();
   writeFileSync(join(project, "package.json"), "{}\n");
   await installPackedPackage(project);
-  return followIn(project, section, (command) => install(project, command));
+  return followIn(project, section, (command) => install(project, command), launch);
 }
 
-/** Gives the project's folder, and what each command has printed. `install` stands in for `npm install`. */
-export async function followIn(project, section, install) {
+/**
+ * Gives the project's folder, and what each command has printed. `install` stands in for `npm install`, and `launch`
+ * for the shell.
+ */
+export async function followIn(project, section, install, launch = start) {
   const port = await freePort();
   const started = [];
   const latest = (words) => started.findLast(({ command }) => command.includes(words));
@@ -105,7 +102,7 @@ export async function followIn(project, section, install) {
     else if (/^npm install\b/.test(command)) install(command);
     else {
       const [, ready] = SERVERS.find(([pattern]) => pattern.test(command)) ?? [];
-      const run = start(project, command.replace(COLLECTOR, `$& --port ${port}`), port);
+      const run = launch(project, command.replace(COLLECTOR, `$& --port ${port}`), port);
       started.push({ command, ...run });
       if (ready) await eventually(() => expect(run.output()).toMatch(ready));
       else expect(await run.ended, `${command}\n${run.output()}`).toBe(0);

@@ -8,6 +8,15 @@ import { createServer as createTlsServer } from "node:tls";
 import { onTestFinished } from "vitest";
 import { scratchFolder } from "./scratch.js";
 
+/** For a program that cannot choose its own port and say which. */
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
 /** Gives the port. */
 export async function listen(server) {
   const sockets = new Set();

@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
 import { vi } from "vitest";
-import { freePort } from "../collector/clickhouse-server.js";
+import { freePort } from "./network.js";
 
 const WATCHED = "watchedByTheTest";
 
