@@ -4,7 +4,7 @@ import type { Cell } from "../analysis/answer.js";
 import type { Progress } from "../analysis/engine.js";
 import type { Wording } from "../analysis/question.js";
 import type { About, Report } from "../analysis/routes.js";
-import type { Card } from "../card.js";
+import type { Board } from "../boards/board.js";
 import { allChosen, chosen } from "./place.js";
 
 /** Menus are filled from answers this old at most. */
@@ -47,18 +47,11 @@ export const fetchReportAt = get<Report>;
 export const fetchReport = (wording: Wording, signal?: AbortSignal): Promise<Report> =>
   get(queryAddress(wording), signal);
 
-interface Board {
-  title: string;
-  cards: Card[];
-  /** What is wrong with the file now. The cards are then those of its last good version. */
-  problem?: string;
-}
-
 const boardAddress = (name: string): string => `api/board?${new URLSearchParams({ name })}`;
 export const fetchBoard = (name: string, signal: AbortSignal): Promise<Board> =>
   get(boardAddress(name), signal);
-export const boardCardAddress = (name: string, index: number): string =>
-  `${boardAddress(name)}&card=${index}`;
+export const boardCardAddress = (name: string, index: number, app?: string): string =>
+  `${boardAddress(name)}&${new URLSearchParams({ card: String(index), ...(app && { app }) })}`;
 
 export type Row = Record<string, Cell>;
 

@@ -4,6 +4,7 @@ import type { Report } from "../analysis/routes.js";
 import { type Card, questionOf } from "../card.js";
 import { element } from "../viewer/dom.js";
 import { fetchReportAt, queryAddress } from "./api.js";
+import { termsOf } from "./card-terms.js";
 import { tools } from "./card-tools.js";
 import { drawChart } from "./charts/index.js";
 import type { Visit } from "./page.js";
@@ -42,7 +43,12 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
   const panels = cards.map((card, at) => {
     const address = source.addressOf(card, at);
     const body = element("div.body");
-    const header = element("header", element("h3", card.title), card.about && element("p.muted", card.about));
+    const header = element(
+      "header",
+      element("h3", card.title),
+      card.about && element("p.muted", card.about),
+      isFixed && element("p.muted.terms", termsOf(card)),
+    );
     const panel = element(card.wide ? "section.panel.wide" : "section.panel", header, body, notes[at]!.list);
 
     function show(report: Report): void {

@@ -70,18 +70,17 @@ async function start(): Promise<void> {
   // Until there are pages to draw, choosing one looks again.
   const reload = (): void => location.reload();
   addEventListener("hashchange", reload);
-  const about = await fetchAbout().catch((error) => {
+  let about = await fetchAbout().catch((error) => {
     showTabs(chosen("page") ?? "");
     throw error;
   });
-  const { applications, isReader } = about;
+  const { isReader } = about;
   byId("sample").hidden = !about.isDemo;
   byId("mistakes").replaceChildren(mistakesBanner(about.mistakes));
-  if (!isReader && !applications.length) {
+  if (!isReader && !about.applications.length) {
     showTabs(chosen("page") ?? "");
     return show(emptyStore());
   }
-  const declared = new Map(about.metrics);
   const [controls, showScope] = createScopeBar();
   byId("scope").replaceChildren(...controls);
 
@@ -89,7 +88,8 @@ async function start(): Promise<void> {
   async function draw(): Promise<void> {
     leaving.abort();
     leaving = new AbortController();
-    const visit = { about, declared, signal: leaving.signal };
+    const visit = { about, declared: new Map(about.metrics), signal: leaving.signal };
+    const { applications } = about;
     main.ariaBusy = "true";
     if (!chosen("app") && applications.length > 1) remember({ app: applications[0]! });
     const page = await choosePage(visit);
@@ -104,10 +104,15 @@ async function start(): Promise<void> {
     await showPage(entry.draw, visit);
     restoreFocus();
   }
+  /** The definition files may have changed meanwhile. If the collector is gone, the page says so. */
+  async function followDefinitions(): Promise<void> {
+    about = await fetchAbout().catch(() => about);
+    byId("mistakes").replaceChildren(mistakesBanner(about.mistakes));
+  }
   removeEventListener("hashchange", reload);
   addEventListener("hashchange", ({ oldURL }) => {
     keepChoices(oldURL);
-    void draw();
+    void draw().then(followDefinitions);
   });
   addEventListener("pagehide", () => store(LAST_DASHBOARD, location.hash));
   await draw();

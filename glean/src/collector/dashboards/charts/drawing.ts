@@ -3,7 +3,7 @@ import type { Column } from "../../analysis/answer.js";
 import { TIME_DIMENSIONS } from "../../analysis/dimensions.js";
 import { formatCell } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
-import type { Card } from "../../card.js";
+import type { BoardCard } from "../../boards/board.js";
 import { type Child, element } from "../../viewer/dom.js";
 import type { Row } from "../api.js";
 import { link } from "../controls.js";
@@ -13,7 +13,7 @@ import { addressOf, addressWithFilters } from "../place.js";
 export interface Drawing {
   /** It has at least one row. */
   report: Report;
-  card: Card;
+  card: BoardCard;
   /** In pixels. A chart that holds an `svg` is drawn again when this changes. */
   width: number;
   visit: Visit;
@@ -63,6 +63,9 @@ export function measuresOf({ report, card }: Drawing, usual: string[] = []): str
 /** The one measure that says most about the answer. */
 export function mainMeasure(drawing: Drawing): string {
   const { report, card } = drawing;
+  // The chart of a card with an alert shows what the alert watches.
+  const watched = !card.measures && card.alert?.measure;
+  if (watched && columnOf(report, watched)) return watched;
   // Where pings carry no client id, they are all that can be counted.
   const clientsAt = report.columns.findIndex(({ name }) => name === "clients");
   const isAnonymous = !card.measures && report.rows.every((row) => !row[clientsAt]);
