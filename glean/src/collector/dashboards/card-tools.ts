@@ -6,7 +6,7 @@ import { button, element } from "../viewer/dom.js";
 import { answerTable } from "./charts/table.js";
 import { commandBox, link } from "./controls.js";
 
-export function tools(card: Card, report: Report, address: string): HTMLElement {
+export function tools(card: Card, report: Report, address: string): HTMLElement[] {
   const views: Record<string, () => HTMLElement> = { Table: () => answerTable(report) };
   // Someone who may only read boards is sent no command, as it names the store.
   if (report.command) {
@@ -26,12 +26,12 @@ export function tools(card: Card, report: Report, address: string): HTMLElement 
     download: "",
     ariaLabel: `CSV: ${card.title}`,
   });
-  return element("footer", element("div.tools", ...toggles, csv), shown);
+  return [element("div.tools", ...toggles, csv), shown];
 }
 
-/** As an item of a board's `cards`. */
-function toYaml({ title, about, what, chart, measures, wide, empty, ...flags }: Card): string {
-  const said = Object.entries({ title, about, what, ...flags, chart, measures, wide, empty }).filter(
+/** As an item of a board's `cards`, without the advice that the page gives while there is no data. */
+function toYaml({ title, about, what, chart, measures, wide, ...flags }: Card): string {
+  const said = Object.entries({ title, about, what, ...flags, chart, measures, wide, empty: "" }).filter(
     ([, value]) => (Array.isArray(value) ? value.length : value),
   );
   return dump([Object.fromEntries(said)], { flowLevel: 2, lineWidth: -1 });

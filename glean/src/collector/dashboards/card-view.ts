@@ -42,14 +42,20 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
 
   const panels = cards.map((card, at) => {
     const address = source.addressOf(card, at);
-    const body = element("div.body");
+    const [body, footer] = [element("div.body"), element("footer")];
     const header = element(
       "header",
       element("h3", card.title),
       card.about && element("p.muted", card.about),
       isFixed && element("p.muted.terms", termsOf(card)),
     );
-    const panel = element(card.wide ? "section.panel.wide" : "section.panel", header, body, notes[at]!.list);
+    const panel = element(
+      card.wide ? "section.panel.wide" : "section.panel",
+      header,
+      body,
+      notes[at]!.list,
+      footer,
+    );
 
     function show(report: Report): void {
       if (!report.rows.length) return body.replaceChildren(nothingFound(card, isFixed));
@@ -60,10 +66,10 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
       body.replaceChildren(loading());
       try {
         const report = await fetchReportAt(address, visit.signal);
-        show(report);
         notes[at]!.texts = report.notes;
         showNotes();
-        panel.append(tools(card, report, address));
+        footer.replaceChildren(...tools(card, report, address));
+        show(report);
       } catch (error) {
         body.replaceChildren(failed(error, load, isFixed));
       }

@@ -8,6 +8,7 @@ import type { Page, Visit } from "./page.js";
 import { PAGES } from "./pages/index.js";
 import { addressOfTab, chosen, keepChoices, remember } from "./place.js";
 import { createScopeBar } from "./scope-bar.js";
+import { holdScroll } from "./scrolling.js";
 import { emptyStore, failed, loading } from "./states.js";
 
 const PROGRESS_INTERVAL_MS = 700;
@@ -41,7 +42,9 @@ function showTabs(page: string): void {
     return tab;
   });
   byId("tabs").replaceChildren(...tabs, link(".", "Live pings"));
-  byId("tabs").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  // On a phone, the row of tabs is wider than the screen.
+  const marked = tabs.find(({ ariaCurrent }) => ariaCurrent);
+  if (marked) byId("tabs").scrollLeft = marked.offsetLeft + (marked.offsetWidth - innerWidth) / 2;
 }
 
 async function showPage(page: Page, visit: Visit): Promise<void> {
@@ -112,7 +115,7 @@ async function start(): Promise<void> {
   removeEventListener("hashchange", reload);
   addEventListener("hashchange", ({ oldURL }) => {
     keepChoices(oldURL);
-    void draw().then(followDefinitions);
+    void draw().then(holdScroll(main, oldURL)).then(followDefinitions);
   });
   addEventListener("pagehide", () => store(LAST_DASHBOARD, location.hash));
   await draw();

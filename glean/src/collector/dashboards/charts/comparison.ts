@@ -6,8 +6,7 @@ import type { Row } from "../api.js";
 import { type Chart, ChartMistake, columnOf, keysOf, remark, textOf } from "./drawing.js";
 import { sections } from "./lists.js";
 import { formatTick, plot } from "./plot.js";
-
-const MAX_LABEL_CHARACTERS = 40;
+import { shortened } from "./series.js";
 
 export const comparison: Chart = (drawing) => {
   const { report, card, width } = drawing;
@@ -55,8 +54,7 @@ function branch(report: Report, row: Row, dimension: string, isBaseline: boolean
       ),
     ),
     element("dd", textOf(report, row, "per_client")),
-    row.enrolled !== null &&
-      element("dd.detail.muted", `Mean of ${textOf(report, row, "enrolled")} enrolled`),
+    row.enrolled !== null && element("dd.detail.muted", `${textOf(report, row, "enrolled")} enrolled`),
     row.change !== null && element("dd.detail", signed("change") + interval),
     row.relative_change !== null &&
       element("dd.detail.muted", `${signed("relative_change")} relative to the baseline`),
@@ -94,15 +92,20 @@ function intervals(report: Report, rows: Row[], width: number, dimension: string
         strokeLinecap: "round",
       }),
       Plot.dot(rows, { y, x: "change", r: 6, fill: colour, stroke: "var(--surface)" }),
-      Plot.text(rows, {
-        y,
-        text: y,
-        frameAnchor: "left",
-        dy: -14,
-        fontSize: 12,
-        lineWidth: Math.min(MAX_LABEL_CHARACTERS, width / 16),
-        textOverflow: "ellipsis-middle",
-      }),
+      // Each name begins at the outer end of its interval, and runs towards the middle.
+      ...[true, false].map((isUp) =>
+        Plot.text(
+          rows.filter((row) => Number(row.change) > 0 === isUp),
+          {
+            y,
+            x: isUp ? "change_high" : "change_low",
+            textAnchor: isUp ? "end" : "start",
+            text: (row: Row) => shortened(y(row)),
+            dy: -14,
+            fontSize: 12,
+          },
+        ),
+      ),
     ],
   });
 }

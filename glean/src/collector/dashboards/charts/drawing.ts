@@ -69,7 +69,12 @@ export function mainMeasure(drawing: Drawing): string {
   // Where pings carry no client id, they are all that can be counted.
   const clientsAt = report.columns.findIndex(({ name }) => name === "clients");
   const isAnonymous = !card.measures && report.rows.every((row) => !row[clientsAt]);
-  return measuresOf(drawing, ["ratio", "p50", ...(isAnonymous ? ["anonymous_pings"] : [])])[0]!;
+  return measuresOf(drawing, [
+    "ratio",
+    "p50",
+    "estimated_events",
+    ...(isAnonymous ? ["anonymous_pings"] : []),
+  ])[0]!;
 }
 
 const MEASURE_LABELS: Record<string, string> = {
@@ -77,10 +82,12 @@ const MEASURE_LABELS: Record<string, string> = {
   p75: "75th percentile",
   p95: "95th percentile",
   p99: "99th percentile",
+  os: "OS",
   anonymous_pings: "Pings without a client id",
 };
 
 export function labelOf(measure: string): string {
+  if (measure.includes(".")) return measure;
   const words = MEASURE_LABELS[measure] ?? measure.replaceAll("_", " ");
   return words[0]!.toUpperCase() + words.slice(1);
 }

@@ -7,6 +7,7 @@ import { inWords } from "../conditions.js";
 import {
   type Chart,
   ChartMistake,
+  columnOf,
   type Drawing,
   identify,
   keysOf,
@@ -24,7 +25,11 @@ const FIRST_SECTIONS = 8;
 /** Each measure as a large figure under its label. */
 export const tiles: Chart = (drawing) => {
   const { report } = drawing;
-  const measures = measuresOf(drawing);
+  const hasSamples = !!columnOf(report, "p50");
+  const measures = measuresOf(
+    drawing,
+    hasSamples ? [...new Set([mainMeasure(drawing), "p50", "p95", "mean", "samples"])] : [],
+  );
   const tile = (row: Row, name: string): HTMLElement =>
     element("div", element("dt.muted", labelOf(name)), element("dd", textOf(report, row, name)));
   return sections(drawing, keysOf(report), ([row]) =>

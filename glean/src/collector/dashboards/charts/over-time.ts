@@ -2,6 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { DAY_MS } from "../../analysis/calendar.js";
 import { isWithinPing, TIME_DIMENSIONS } from "../../analysis/dimensions.js";
+import { element } from "../../viewer/dom.js";
 import { rowsOf } from "../api.js";
 import { dimensionOf } from "../place.js";
 import { formatClock, formatDay, formatMonth, type Span, spanOf, Steps, timeOf } from "./calendar.js";
@@ -72,7 +73,7 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
   const domain = domainOf(times, steps, span);
   const stepPixels = (width * (steps.after(domain[0]) - domain[0])) / (domain[1] - domain[0]);
   const isStacked = prefersBars && measures.length === 1 && addsUp(drawing, keys, measures[0]!);
-  const hasZeros = !isStacked && measures.every((name) => COUNTS.includes(name)) && !filtersTime(drawing);
+  const hasZeros = !isStacked && measures.every((name) => COUNTS.includes(name)) && isZeroWithoutRow(drawing);
 
   const draw = (chosen: TimeSeries[]): HTMLElement => {
     const shown = hasZeros
@@ -95,7 +96,15 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
       tipsOf(shown, steps, labelOf(measures[0]!)),
     );
   };
-  return withLegend(all, draw);
+  const endsEarly = domain[1] < steps.floor(span.to - 1);
+  return element(
+    "div",
+    withLegend(all, draw),
+    measures[0] === "estimated_events" &&
+      remark("The chart shows the estimated number of events, not only those that were sent."),
+    endsEarly &&
+      remark(`Nothing has been counted since ${steps.title(times.at(-1)!).replace(/^Week/, "the week")}.`),
+  );
 }
 
 function seriesOf({ report }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {
@@ -131,9 +140,11 @@ function addsUp({ report }: Drawing, keys: string[], measure: string): boolean {
   return SUMS.includes(measure) && ((report.lifetime ?? "ping") === "ping" || keys.every(isWithinPing));
 }
 
-/** Steps that a filter leaves out were not counted, which is not the same as zero. */
-const filtersTime = ({ card }: Drawing): boolean =>
-  !!card.where?.some((filter) => TIME_DIMENSIONS.includes(dimensionOf(filter)));
+/** A step has no row also if a filter or `top` left it out, or if nobody reported a running total in it. */
+function isZeroWithoutRow({ card, report }: Drawing): boolean {
+  const filtersTime = card.where?.some((filter) => TIME_DIMENSIONS.includes(dimensionOf(filter)));
+  return !filtersTime && !card.top && (report.lifetime ?? "ping") === "ping";
+}
 
 /** It takes in the whole range, so that a metric which stopped arriving shows that. */
 function domainOf(times: number[], steps: Steps, span: Span): [number, number] {

@@ -64,7 +64,7 @@ function rateCards(view: MetricView): Card[] {
 
 function sampleCards(view: MetricView): Card[] {
   const { question, split, statistic } = view;
-  const first = summary(view, ["p50", "p95", "mean", "samples"]);
+  const first = summary(view);
   const histogram = { title: "Histogram", ...question, by: ["bucket", ...split] };
   if (!split.length) return [first, overTime(view, "Percentiles"), histogram];
   return [
