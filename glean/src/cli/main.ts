@@ -182,6 +182,27 @@ program
   .option("--app <id>", "the application, for cards that name none (repeatable)", collect)
   .action(run(() => import("./commands/watch.js")));
 
+/** A command about one person's data. */
+function personCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("[files...]", "the definition files of all applications, which say what identifies a person")
+    .option("--client <id>", "the person is this browser or installation", collect)
+    .option("--id <unit=value>", "the person is this account, as in account=1234", collect)
+    .option("--data <folder>", "where pings are stored", "glean-data")
+    .addOption(new Option("--clickhouse <url>", "use ClickHouse instead").conflicts("data"))
+    .option("--force", "go on with a value that is empty, a placeholder, or shared by many clients");
+}
+
+personCommand("export", "Print all that is stored about one person")
+  .option("--format <format>", "json or table", "json")
+  .action(run(() => import("./commands/export.js")));
+
+personCommand("forget", "Remove all that is stored about one person")
+  .option("--dry-run", "count what would be removed, and change nothing")
+  .action(run(() => import("./commands/forget.js")));
+
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode && EXIT_USAGE;

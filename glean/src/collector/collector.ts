@@ -12,6 +12,7 @@ import type { Inspection } from "./inspect.js";
 import { Intake } from "./intake.js";
 import type { LiveDeclarations } from "./live-declarations.js";
 import { isForMonitoring, Monitoring } from "./monitoring.js";
+import { withErasures } from "./people/erase.js";
 import { quote } from "./quote.js";
 import { notFound } from "./refusal.js";
 import { isForConfig, sendConfig } from "./remote-config.js";
@@ -57,7 +58,8 @@ export async function startCollector(
       terminal.showDropped(envelope, why);
     },
   });
-  store.takeHandovers?.(loggedPingReceiver(intake, store));
+  store.takeHandovers?.(withErasures(store, loggedPingReceiver(intake, store)));
+  store.erasures.onAdd = () => feed.drop((line) => store.erasures.spare(line) !== line);
   const token = options.viewerToken || randomBytes(24).toString("base64url");
   const analysis = new AnalysisRoutes(options.analysis, () => watcher.list());
   const watcher: Watcher = new Watcher({

@@ -44,6 +44,11 @@ export class Feed {
     this.keep(line, envelope);
   }
 
+  /** Drops the kept pings that hold anything of a person who is being forgotten. */
+  drop(isMeant: (line: string) => boolean): void {
+    this.removeWhere(({ line }) => isMeant(line));
+  }
+
   addUnstored(record: Unstored): void {
     const earlier = this.entries.filter(({ envelope }) => !envelope);
     if (earlier.length >= MAX_KEPT_UNSTORED) this.removeWhere((entry) => entry === earlier[0]);

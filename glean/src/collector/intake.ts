@@ -37,17 +37,20 @@ export class Intake {
     if (applications && !applications.includes(envelope.application_id)) {
       throw new Refusal(403, `This collector takes no pings from "${envelope.application_id}".`);
     }
-    const arrival = await inspect(envelope, body, this.options);
-    const asksForDeletion = isDeletionRequest(arrival.envelope);
+    const inspected = await inspect(envelope, body, this.options);
+    const asksForDeletion = isDeletionRequest(inspected.envelope);
     // A ping that was on its way can arrive after its client's deletion request.
-    if (!asksForDeletion && store.hasAskedForDeletion(arrival.envelope)) {
+    if (!asksForDeletion && store.hasAskedForDeletion(inspected.envelope)) {
       return this.drop(envelope, "after_deletion", "Its client has asked for deletion.");
     }
 
+    const arrival = store.erasures.spareArrival(inspected);
     const startedAt = performance.now();
     let isNew: boolean | undefined;
     try {
-      if (asksForDeletion) await store.requestDeletion(arrival.envelope);
+      if (asksForDeletion) await store.requestDeletion(inspected.envelope);
+      if (!arrival)
+        return this.drop(envelope, "after_deletion", "It belongs to someone who has been forgotten.");
       isNew = arrival.content
         ? await store.save(arrival)
         : !wasRejected && (await this.rejected.save(arrival));

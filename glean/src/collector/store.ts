@@ -1,3 +1,4 @@
+import type { Erasure, Erasures } from "./people/erasures.js";
 import type { Arrival, Envelope } from "./record.js";
 
 export type StoreState = "ok" | "store unavailable" | "writes failing";
@@ -20,7 +21,7 @@ export interface Store {
   save(arrival: Arrival): Promise<boolean>;
   /** Which of these document ids are stored, and how. Only a store whose `save` cannot tell repeats has this. */
   findStored?(pings: Envelope[]): Promise<Map<string, Kept>>;
-  /** Takes the pings of `glean import`. Only a store that admits one process at a time has this. */
+  /** Takes the work of `glean import` and `glean forget`. Only a store that admits one process at a time has this. */
   takeHandovers?<Message>(receive: (message: Message) => Promise<unknown>): void;
   /** What the rejected pings of a UTC day take up. */
   rejectedBytesOn(day: string): Promise<number>;
@@ -29,6 +30,10 @@ export interface Store {
   requestDeletion(request: Envelope): Promise<void>;
   /** Whether the ping's client is remembered to have made such a request. */
   hasAskedForDeletion(ping: Envelope): boolean;
+  /** Those of `glean forget` that the store knows of. */
+  readonly erasures: Erasures;
+  /** Records an erasure for good, and resolves once a sweep has carried it out. Rejects if that sweep fails. */
+  erase(erasure: Erasure): Promise<void>;
   deletionProgress(): DeletionProgress;
   /** Removes the pings that arrived before a UTC day, or starts to. */
   removeBefore(day: string, signal: AbortSignal): Promise<void>;

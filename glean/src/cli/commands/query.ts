@@ -1,6 +1,4 @@
-import { existsSync, mkdtempSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import type { Answer } from "../../collector/analysis/answer.js";
 import { ask, askInSql } from "../../collector/analysis/ask.js";
 import type { Engine, Progress } from "../../collector/analysis/engine.js";
@@ -9,7 +7,7 @@ import { type Format, FORMATS, printable } from "../../collector/analysis/format
 import { KINDS } from "../../collector/analysis/kinds.js";
 import { Mistake, oneOf } from "../../collector/analysis/mistakes.js";
 import { openEngine } from "../../collector/analysis/open-engine.js";
-import { removeTemporaryFolder } from "../../collector/files/in-use.js";
+import { createScratch } from "../../collector/analysis/scratch.js";
 import { readQuestion, readRange } from "../../collector/analysis/question.js";
 import type { StoreChoice } from "../../collector/open-store.js";
 import { isTerminal, print } from "../print.js";
@@ -84,18 +82,17 @@ function prepareSql(sql: string, what: string | undefined, options: QueryOptions
   return (engine) => askInSql(engine, sql, scope);
 }
 
-/** It may come to hold pings, so it goes however the command ends. */
+/** It is gone by the time the command has ended, where a handler can see to that. */
 function makeScratch(): string {
-  const scratch = mkdtempSync(join(tmpdir(), "glean-query-"));
-  const remove = (): void => removeTemporaryFolder(scratch);
+  const { folder, remove } = createScratch();
   process.on("exit", remove);
-  for (const signal of ["SIGINT", "SIGTERM"]) {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
     process.once(signal, () => {
       remove();
       process.kill(process.pid, signal);
     });
   }
-  return scratch;
+  return folder;
 }
 
 /** Rewrites one line of a terminal. A log gets a line now and then. */

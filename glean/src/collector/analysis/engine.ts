@@ -71,6 +71,8 @@ export interface Sighting {
 export interface Dataset {
   sql: Dialect;
   notes: string[];
+  /** Of the store's erasures. */
+  kiosks?: string[];
   pings(scope: Scope): string;
   /** A row for each value, with the columns of its ping. */
   metrics(scope: Scope): string;

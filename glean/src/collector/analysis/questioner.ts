@@ -1,10 +1,7 @@
 // Has questions answered in a process of their own, so that none can stall, bloat or crash the intake.
 import { type ChildProcess, fork } from "node:child_process";
-import { mkdtempSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Declarations } from "../declarations.js";
-import { removeTemporaryFolder } from "../files/in-use.js";
 import { Failure } from "../failure.js";
 import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
@@ -12,6 +9,7 @@ import type { Answer } from "./answer.js";
 import type { Limits, Progress } from "./engine.js";
 import { Mistake, tooSlow } from "./mistakes.js";
 import type { Question } from "./question.js";
+import { createScratch, type Scratch } from "./scratch.js";
 
 const LIMITS = { rows: 20_000, memoryBytes: 1000 * 1024 * 1024, seconds: 60 };
 
@@ -43,7 +41,7 @@ export type Reply = { progress: Progress } | { result: unknown } | { error: stri
 export class Questioner {
   /** Set while the cache is being built. */
   progress?: Progress;
-  private worker?: { child: ChildProcess; scratch: string };
+  private worker?: { child: ChildProcess; scratch: Scratch };
   private turn: Promise<unknown> = Promise.resolve();
   private waiting = 0;
   private idleTimer?: NodeJS.Timeout;
@@ -123,9 +121,9 @@ export class Questioner {
     });
   }
 
-  private startWorker(): { child: ChildProcess; scratch: string } {
+  private startWorker(): { child: ChildProcess; scratch: Scratch } {
     const { store, limits } = this;
-    const scratch = mkdtempSync(join(tmpdir(), "glean-query-"));
+    const scratch = createScratch();
     const child = fork(this.script, {
       execArgv: [],
       serialization: "advanced",
@@ -135,7 +133,7 @@ export class Questioner {
       if (this.worker?.child === child) this.stopWorker();
     };
     child.on("error", forget).on("exit", forget);
-    child.send({ store, limits, scratch } satisfies SetUp);
+    child.send({ store, limits, scratch: scratch.folder } satisfies SetUp);
     return { child, scratch };
   }
 
@@ -144,6 +142,6 @@ export class Questioner {
     const { child, scratch } = this.worker;
     this.worker = undefined;
     child.kill("SIGKILL");
-    removeTemporaryFolder(scratch);
+    scratch.remove();
   }
 }

@@ -1,4 +1,5 @@
 import { Failure } from "../failure.js";
+import type { Erasure, Erasures } from "../people/erasures.js";
 import type { Arrival, Envelope } from "../record.js";
 import type { DeletionProgress, Kept, Store, StoreState, Warn } from "../store.js";
 import { sweepEach } from "../sweeper.js";
@@ -31,7 +32,7 @@ export class ClickHouseStore implements Store {
       if (isDenial(error)) throw new Failure(error.message);
       warn(error.message);
     });
-    store.deletions.start();
+    await store.deletions.start();
     return store;
   }
 
@@ -95,6 +96,14 @@ export class ClickHouseStore implements Store {
   async requestDeletion(request: Envelope): Promise<void> {
     await this.inserts.add("deletion_requests", { envelope: request, json: requestRow(request) });
     this.deletions.add(request);
+  }
+
+  get erasures(): Erasures {
+    return this.deletions.erasures;
+  }
+
+  erase(erasure: Erasure): Promise<void> {
+    return this.deletions.erase(erasure);
   }
 
   hasAskedForDeletion(ping: Envelope): boolean {

@@ -33,9 +33,14 @@ export class Mutations {
 
   /**
    * To be called until `targets`, which name what is still there to delete, is empty. Gives the reason if
-   * the work is slow, and rejects if it fails.
+   * the work is slow, and rejects if it fails. Work that someone waits for goes on as soon as a mutation has ended.
    */
-  async advance(targets: string[], condition: string, signal: AbortSignal): Promise<string | undefined> {
+  async advance(
+    targets: string[],
+    condition: string,
+    signal: AbortSignal,
+    isAwaited = false,
+  ): Promise<string | undefined> {
     const { last } = this;
     const leavesTargets = targets.some((target) => last?.targets.has(target));
     if (!targets.length) {
@@ -49,7 +54,7 @@ export class Mutations {
     const isRunning = unfinished
       ? unfinished.some(({ command }) => command.includes(this.column))
       : leavesTargets && sinceLastMs < last!.blindIntervalMs;
-    if (!isRunning && sinceLastMs >= MUTATION_INTERVAL_MS) {
+    if (!isRunning && (sinceLastMs >= MUTATION_INTERVAL_MS || (isAwaited && !leavesTargets))) {
       await this.connection.execute(`ALTER TABLE ${this.name} DELETE WHERE ${condition}`, signal);
       const blindIntervalMs = leavesTargets
         ? Math.min(last!.blindIntervalMs * 2, MAX_BLIND_INTERVAL_MS)

@@ -3,7 +3,7 @@ import { type Distribution, eventId, eventTime, type Payload, type Reading, read
 import type { Arrival, Envelope } from "../record.js";
 
 /** Beyond these, values are in the `payload` column only. */
-const MAX_METRIC_VALUES_PER_ROW = 20_000;
+export const MAX_METRIC_VALUES_PER_ROW = 20_000;
 
 /** ClickHouse reads whole granules, so this is what it costs to look up a document, or to find the edge of a day. */
 export const ROWS_PER_GRANULE = 256;

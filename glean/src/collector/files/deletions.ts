@@ -1,59 +1,67 @@
-import { existsSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, renameSync, rmSync, statSync } from "node:fs";
 import { pruneCache } from "../analysis/files/entries.js";
+import { removeAbandonedScratch } from "../analysis/scratch.js";
+import type { Erasure, Erasures } from "../people/erasures.js";
 import { clientKey, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { DeletionProgress, Warn } from "../store.js";
 import { sweepEach, Sweeper } from "../sweeper.js";
 import { append } from "./append.js";
-import { DeletedClients } from "./deleted-clients.js";
+import { CheckedFiles } from "./checked-files.js";
+import { removeHandovers } from "./handover.js";
 import { whenNotInUse } from "./in-use.js";
-import { type Head, headOf, type Layout } from "./layout.js";
-import { batchesOfLines, removeLines } from "./remove-lines.js";
+import { headOf, type Layout } from "./layout.js";
+import { Ledger } from "./ledger.js";
+import { batchesOfLines, checkLines, reviseLines } from "./revise-lines.js";
 
 const MAX_PENDING_DELETIONS = 100_000;
 
-/** A client, and when it asked in epoch milliseconds. The first release wrote no time. */
-const PENDING_ENTRY = /^([a-z0-9-]+\/[\da-f-]{36})(?: (\d{13})| \d*)?$/gm;
-
-/** Removes the pings of clients that asked for it. A request is on disk until it has been carried out. */
+/**
+ * Keeps the files free of those in the ledger. There is one kind of sweep, which reads what is not checked yet: a
+ * new request makes its application's files unchecked, and a file from a backup is unchecked by itself.
+ */
 export class Deletions {
-  /** When each client asked, oldest first. */
-  private readonly pending = new Map<string, number>();
-  private readonly deleted: DeletedClients;
+  /** When each client asked, oldest first. A request is on disk until it has been carried out. */
+  private readonly pending: Map<string, number>;
+  /** Since when an erasure has waited that no sweep has carried out. */
+  private erasingSince?: number;
+  private hasNewErasure = false;
+  private readonly ledger: Ledger;
+  private readonly checked: CheckedFiles;
   private readonly sweeper: Sweeper;
 
   constructor(
     private readonly layout: Layout,
-    warn: Warn,
+    private readonly warn: Warn,
   ) {
-    this.deleted = new DeletedClients(layout.deletedClients);
+    this.ledger = new Ledger(layout);
+    this.checked = new CheckedFiles(layout);
+    this.pending = this.ledger.readPending();
     this.sweeper = new Sweeper(
       (signal) => this.sweep(signal),
       ({ message }) => warn(`Deletion requests will be tried again: ${message}`),
     );
-    if (!existsSync(layout.deletions)) return;
-    const { mtimeMs } = statSync(layout.deletions);
-    for (const [, client, time] of readFileSync(layout.deletions, "utf8").matchAll(PENDING_ENTRY)) {
-      this.pending.set(client!, Number(time ?? Math.floor(mtimeMs)));
-    }
-    this.sweeper.request();
   }
 
-  /** The first release forgot its requests at a restart and then kept late pings, so they are applied once more. */
-  async adoptStoredRequests(): Promise<void> {
-    const files = this.deleted.hasLog ? [] : this.layout.filesWithDeletionRequests();
-    for (const file of files) {
-      for await (const lines of batchesOfLines(file, statSync(file).size)) {
-        for (const head of lines.map(headOf)) {
-          if (!head || !isDeletionRequest(head) || this.pending.has(clientKey(head))) continue;
-          this.pending.set(clientKey(head), Date.now());
-        }
+  get erasures(): Erasures {
+    return this.ledger.erasures;
+  }
+
+  /** To be awaited before any ping is taken. */
+  async start(): Promise<void> {
+    try {
+      this.ledger.load();
+      if (this.checked.load().version !== this.ledger.version) {
+        this.checked.forget();
+        // Questions rely on the record of a collector that runs.
+        rmSync(this.layout.checkedFiles, { force: true });
       }
+      const unlogged = [...this.pending.keys()].filter((client) => !this.ledger.clients.has(client));
+      if (unlogged.length) this.ledger.clients.add(unlogged);
+      await this.adoptStoredRequests();
+    } finally {
+      this.sweeper.requestNowAndOften();
     }
-    if (!files.length) return;
-    if (this.pending.size) this.sweeper.request();
-    await whenNotInUse(() => this.savePending());
-    this.deleted.add([...this.pending.keys()]);
   }
 
   add(request: Envelope): void {
@@ -61,42 +69,108 @@ export class Deletions {
     if (this.pending.has(client)) return;
     if (this.pending.size >= MAX_PENDING_DELETIONS) throw new Refusal(503, "Too many deletions are waiting.");
     const now = Date.now();
-    this.deleted.add([client]);
     // The line break comes first, so that a torn entry cannot spoil the next.
     append(this.layout.deletions, Buffer.from(`\n${client} ${now}`));
     this.pending.set(client, now);
     this.sweeper.request();
+    this.ledger.clients.add([client]);
+  }
+
+  async erase(erasure: Erasure): Promise<void> {
+    await this.ledger.addErasure(erasure);
+    this.hasNewErasure = true;
+    this.erasingSince ??= Date.now();
+    await this.sweeper.next();
   }
 
   remembers(ping: Envelope): boolean {
-    return !this.deleted.isEmpty && !!ping.client_id && this.deleted.has(clientKey(ping));
+    return !!ping.client_id && !this.ledger.clients.isEmpty && this.ledger.clients.has(clientKey(ping));
   }
 
   progress(): DeletionProgress {
-    return { openSince: this.pending.values().next().value, isFailing: this.sweeper.isFailing };
+    const since = Math.min(this.pending.values().next().value ?? Infinity, this.erasingSince ?? Infinity);
+    return { openSince: since < Infinity ? since : undefined, isFailing: this.sweeper.isFailing };
   }
 
   close(): Promise<void> {
     return this.sweeper.close();
   }
 
+  /** A stored request that the ledger lacks is of the first release, or has outlived a `state` that was lost. */
+  private async adoptStoredRequests(): Promise<void> {
+    const found = new Set<string>();
+    for (const file of this.layout.filesWithDeletionRequests()) {
+      await unlessGone(file, async () => {
+        const stats = statSync(file);
+        const span = { from: this.checked.uncheckedFrom(file, stats), to: stats.size };
+        for await (const lines of batchesOfLines(file, span)) {
+          for (const head of lines.map(headOf))
+            if (head && isDeletionRequest(head) && !this.ledger.clients.has(clientKey(head)))
+              found.add(clientKey(head));
+        }
+      });
+    }
+    if (!found.size) return;
+    for (const client of found) this.pending.set(client, Date.now());
+    this.ledger.clients.add([...found]);
+    await whenNotInUse(() => this.savePending());
+  }
+
   private async sweep(signal: AbortSignal): Promise<number> {
     const startedAt = performance.now();
-    const clients = new Set(this.pending.keys());
-    const applications = new Set([...clients].map((client) => client.split("/")[0]!));
-    const isDoomed = (head: Head): boolean => clients.has(clientKey(head)) && !isDeletionRequest(head);
+    const { layout, ledger, checked } = this;
+    const failures: unknown[] = [];
+    // No fault of the ledger's own files may keep a request from being carried out.
+    const attempt = (work: () => Promise<unknown>): Promise<unknown> =>
+      work().catch((error) => failures.push(error));
+    await attempt(async () => ledger.load() && checked.forget());
+    if (ledger.isEmpty && !failures.length) return 0;
+    await attempt(() => this.adoptStoredRequests());
+    const clients = [...this.pending.keys()];
+    await attempt(() => ledger.seal(clients));
 
-    await sweepEach(this.layout.files([...applications]), signal, (file) =>
-      removeLines(file, isDoomed, signal).catch((error: Error) => {
-        // Retention or the operator may take a file away at any time.
-        if (existsSync(file)) throw new Error(`${file} cannot be rewritten: ${error.message}`);
-      }),
-    ).finally(() => pruneCache(this.layout));
+    // A client that asked just now is not in this sweep, so no record may claim that it is.
+    const version = this.pending.size === clients.length ? ledger.version : "";
+    const isAsked = clients.length > 0 || this.erasingSince !== undefined;
+    if (this.hasNewErasure) checked.forget();
+    this.hasNewErasure = false;
+    const applications = [...new Set(clients.map((client) => client.split("/")[0]!))];
+    const concerned = new Set(clients.length ? layout.files(applications) : []);
+    const files = new Set(layout.files(layout.applications()));
+    checked.forget((file) => concerned.has(file) || !files.has(file));
 
+    await attempt(() =>
+      sweepEach(files, signal, (file) => unlessGone(file, () => this.clean(file, isAsked, signal))),
+    );
+    await attempt(() => this.removeCopies(isAsked));
+    checked.save(version);
+    if (failures.length) throw failures[0];
+
+    if (!this.hasNewErasure) this.erasingSince = undefined;
     for (const client of clients) this.pending.delete(client);
-    await whenNotInUse(() => this.savePending());
+    if (clients.length) await whenNotInUse(() => this.savePending());
     // Resting as long as it worked leaves at least half of the time to receiving.
     return performance.now() - startedAt;
+  }
+
+  private async clean(file: string, isAsked: boolean, signal: AbortSignal): Promise<void> {
+    const stats = statSync(file);
+    const from = this.checked.uncheckedFrom(file, stats);
+    const revise = this.ledger.reviser();
+    const { isClean, last } = await checkLines(file, { from, to: stats.size, signal }, revise);
+    const checkpoint = isClean ? last : await reviseLines(file, revise, signal);
+    if (checkpoint) this.checked.note(file, checkpoint, stats);
+    if (!isClean && !isAsked && this.progress().openSince === undefined)
+      this.warn(`${file} held data that had been deleted, as after a restore. It has been removed again.`);
+  }
+
+  /** All else that can hold pings. */
+  private async removeCopies(isAsked: boolean): Promise<void> {
+    for (const draft of this.layout.drafts()) rmSync(draft, { force: true });
+    await pruneCache(this.layout);
+    if (!isAsked) return;
+    removeHandovers(this.layout.root);
+    removeAbandonedScratch();
   }
 
   private savePending(): void {
@@ -107,4 +181,11 @@ export class Deletions {
     append(draft, Buffer.from([...this.pending].map((entry) => entry.join(" ")).join("\n")));
     renameSync(draft, deletions);
   }
+}
+
+/** Retention or the operator may take a file away at any time. */
+function unlessGone(file: string, work: () => Promise<void>): Promise<void> {
+  return work().catch((error: Error) => {
+    if (existsSync(file)) throw new Error(`${file} cannot be rewritten: ${error.message}`);
+  });
 }

@@ -3,6 +3,7 @@ import { access, open, rm, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { pruneCache } from "../analysis/files/entries.js";
 import { Failure } from "../failure.js";
+import type { Erasure, Erasures } from "../people/erasures.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { DeletionProgress, Store, StoreState, Warn } from "../store.js";
@@ -51,7 +52,7 @@ export class FileStore implements Store {
       const store = new FileStore(layout, await lockFolder(layout.root), warn);
       // A full disk is no reason not to start: retention may be what frees it.
       await store.deletions
-        .adoptStoredRequests()
+        .start()
         .catch(({ message }) => warn(`Earlier deletion requests were not read: ${message}`));
       return store;
     } catch (error) {
@@ -109,6 +110,14 @@ export class FileStore implements Store {
       throw error;
     }
     for (const file of [deletions, deletedClients]) this.syncSoon(file);
+  }
+
+  get erasures(): Erasures {
+    return this.deletions.erasures;
+  }
+
+  erase(erasure: Erasure): Promise<void> {
+    return this.deletions.erase(erasure);
   }
 
   hasAskedForDeletion(ping: Envelope): boolean {

@@ -39,6 +39,10 @@ export async function lockFolder(folder: string): Promise<FolderLock> {
   return held;
 }
 
+export function isLocked(folder: string): Promise<boolean> {
+  return isAnswered(addressFor(folder));
+}
+
 export function connectToHolder(folder: string): Socket {
   return connect(addressFor(folder));
 }

@@ -1,4 +1,4 @@
-// Only the holder of a folder's lock may write pings there, so an import hands its pings to that process.
+// Only the holder of a folder's lock may write pings there, so `import` and `forget` hand their work to it.
 // Any user of the machine can reach the lock's socket. So the pings go in a file in the folder, which takes the
 // right to write there, and only its name goes over the socket.
 import { randomUUID } from "node:crypto";
@@ -28,14 +28,19 @@ export async function handOver<Answer>(folder: string, message: unknown): Promis
       const reply: { answer: Answer; error?: string } | undefined = await text(socket)
         .then(JSON.parse)
         .catch(() => undefined);
-      if (reply?.error)
-        throw new Failure(`The collector that uses ${folder} cannot take pings: ${reply.error}`);
+      if (reply?.error) throw new Failure(`The collector that uses ${folder} answers: ${reply.error}`);
       if (reply) return reply.answer;
     }
-    throw new Failure(`The collector that used ${folder} has stopped, or is too old to take an import.`);
+    throw new Failure(`The collector that used ${folder} has stopped, or is too old to take this over.`);
   } finally {
     rmSync(file, { force: true });
   }
+}
+
+/** An import that was killed leaves pings behind. One that still runs writes its file again. */
+export function removeHandovers(folder: string): void {
+  for (const name of readdirSync(folder))
+    if (FILE_NAME.test(name)) rmSync(join(folder, name), { force: true });
 }
 
 /** Gives the listener for the lock's socket. */
@@ -43,9 +48,7 @@ export function answerHandovers<Message>(
   folder: string,
   receive: (message: Message) => Promise<unknown>,
 ): (socket: Socket) => void {
-  // Left by an import that was killed. One that still runs writes its file again.
-  for (const name of readdirSync(folder))
-    if (FILE_NAME.test(name)) rmSync(join(folder, name), { force: true });
+  removeHandovers(folder);
 
   async function answer(socket: Socket, name: string): Promise<void> {
     if (!FILE_NAME.test(name)) return void socket.destroy();

@@ -47,6 +47,17 @@ export class IdWindow {
     }
   }
 
+  /** The ids in the window, end to end and oldest first. */
+  toBytes(): Buffer {
+    const size = Math.min(this.count, this.capacity);
+    const bytes = Buffer.alloc(size * ID_BYTES);
+    for (let at = 0; at < size * ID_WORDS; at++) {
+      const word = ((this.count - size + 1) * ID_WORDS + at) % this.words.length;
+      bytes.writeInt32LE(this.words[word]!, at * 4);
+    }
+    return bytes;
+  }
+
   private hash(ids: Buffer, at: number): number {
     let sum = 0;
     for (let half = 0; half < this.factors.length; half++) {

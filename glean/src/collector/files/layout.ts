@@ -1,6 +1,7 @@
 // Where things are in the data folder, and how a stored line begins.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { Failure } from "../failure.js";
 import { dayOf, DELETION_PINGS, type Envelope } from "../record.js";
 
 export const NEWLINE = 0x0a;
@@ -35,7 +36,24 @@ export class Layout {
   readonly documentIds: string;
   readonly deletions: string;
   readonly deletedClients: string;
+  readonly erasures: string;
+  readonly checkedFiles: string;
   readonly writeProbe: string;
+
+  /** For those who only read. Throws unless there is a store in `root` that they may read. */
+  static ofStore(root: string): Layout {
+    const layout = new Layout(root);
+    try {
+      readdirSync(layout.pings);
+      return layout;
+    } catch (error) {
+      throw new Failure(
+        ["EACCES", "EPERM"].includes((error as NodeJS.ErrnoException).code!)
+          ? `You may not read ${root}. Run this as the collector's user, as in: sudo -u glean-collector glean …`
+          : `${root} holds no pings. Give --data the folder in which "glean serve" stores them.`,
+      );
+    }
+  }
 
   constructor(readonly root: string) {
     this.pings = join(root, "pings");
@@ -43,6 +61,8 @@ export class Layout {
     this.documentIds = join(root, "state", "document-ids");
     this.deletions = join(root, "state", "pending-deletions");
     this.deletedClients = join(root, "state", "deleted-clients");
+    this.erasures = join(root, "state", "erasures");
+    this.checkedFiles = join(root, "state", "checked-files");
     this.writeProbe = join(root, ".write-probe");
   }
 
@@ -68,6 +88,13 @@ export class Layout {
   /** Every file that can hold pings of these applications. */
   files(applications: string[]): string[] {
     return this.folders(applications).flatMap(filesIn);
+  }
+
+  /** What a collector left that died while rewriting a file, or what a backup caught it writing. */
+  drafts(): string[] {
+    return this.folders(this.applications()).flatMap((folder) =>
+      namesIn(folder).flatMap((name) => (name.endsWith(".ndjson.tmp") ? join(folder, name) : [])),
+    );
   }
 
   filesWithDeletionRequests(): string[] {
@@ -100,7 +127,7 @@ function filesIn(folder: string): string[] {
     .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }
 
-function namesIn(folder: string): string[] {
+export function namesIn(folder: string): string[] {
   return existsSync(folder) ? readdirSync(folder) : [];
 }
 

@@ -1,13 +1,16 @@
 // Questions about the pings in ClickHouse, answered on the server.
 import { Connection, firstLineOf, QueryError } from "../../clickhouse/connection.js";
+import { loadErasures } from "../../clickhouse/erased-rows.js";
 import { answersQuestions, OLDEST_RELEASE_FOR_QUESTIONS } from "../../clickhouse/projections.js";
 import { describePings, type PingsTable, releaseOf } from "../../clickhouse/upgrade.js";
 import { Failure } from "../../failure.js";
+import { Erasures } from "../../people/erasures.js";
 import { type Cell, type Table, toInteger } from "../answer.js";
 import { type Dataset, type Engine, type Limits, type Sighting, VIEWS } from "../engine.js";
 import { tooManyRows, tooMuchMemory, tooSlow } from "../mistakes.js";
 import { CLICKHOUSE_SQL } from "./dialect.js";
 import { Relations } from "./relations.js";
+import { FoundRestoredRows, RestoredRows } from "./restored-rows.js";
 
 const TIMEOUT_EXCEEDED = 159;
 const MEMORY_LIMIT_EXCEEDED = 241;
@@ -18,6 +21,7 @@ export async function openClickHouse(address: string, limits: Limits): Promise<E
   const connection = new Connection(address, process.env);
   const select: Select = (sql) => selectTable(connection, sql, limits);
   const { database } = connection;
+  const erasures = new Erasures();
   let isChecked = false;
   let table: PingsTable | undefined;
   return {
@@ -34,13 +38,26 @@ export async function openClickHouse(address: string, limits: Limits): Promise<E
         since: first * 1000,
         until: (last + 1) * 1000,
       }));
-      const dataset = datasetOf(new Relations(database, table, applications, unmarked), select);
+      await loadErasures(connection, erasures);
+      const restored = new RestoredRows(connection, erasures);
+      const relations = new Relations(database, table, applications, unmarked, restored);
+      const dataset = datasetOf(relations, (sql) => restored.check().then(() => select(sql)));
       if (!table.hasProjections) {
         dataset.notes.push(
           `The table ${database}.pings has not been upgraded, so each question reads all days. Start the collector once as a user who may alter it.`,
         );
       }
-      return work(dataset);
+      for (;;) {
+        try {
+          return await work({
+            ...dataset,
+            notes: [...dataset.notes, ...restored.notes],
+            kiosks: erasures.kiosks,
+          });
+        } catch (error) {
+          if (!(error instanceof FoundRestoredRows)) throw error;
+        }
+      }
     },
     close() {},
   };

@@ -28,6 +28,7 @@ import {
 } from "../facts.js";
 import { spanOf, within } from "../time-span.js";
 import { CLICKHOUSE_FLATTENING as sql, typeOf } from "./dialect.js";
+import type { RestoredRows } from "./restored-rows.js";
 
 /** Past this, a `DateTime` would wrap around. */
 const LAST_SECOND = 2 ** 32 - 1;
@@ -65,6 +66,7 @@ export class Relations {
     private readonly table: PingsTable,
     private readonly applications: string[],
     private readonly unmarked?: Required<Span>,
+    private readonly restored?: RestoredRows,
   ) {
     const columns = table.missingColumns.map(
       (name) => `defaultValueOfTypeName('${ADDED_COLUMNS[name]}') AS ${name}`,
@@ -135,6 +137,9 @@ export class Relations {
   /** Each document as it first arrived. `FINAL` would read all days, and might keep the copy that was inserted last. */
   private documents(scope: Scope): string {
     const span = spanOf(scope);
+    const inSpan = allOf([this.ofApplications, ...inSecondsOf(span)]);
+    this.restored?.willRead(span, inSpan);
+    const leftOut = [...(this.restored?.found ?? [])];
     const columns = `application_id, document_id, client_id, ping, source_tags, browser, device, robot, seq, reason,
       session_id, app_display_version, app_channel, os, locale, ${ARRIVED} AS arrived, payload`;
     const rows = this.select(
@@ -142,6 +147,7 @@ export class Relations {
       ...arrivesIn(span),
       scope.names && this.table.hasProjections && `arrayExists(held -> ${isOneOf(scope.names)}, holds)`,
       `${IS_REQUEST} OR NOT ${this.hasLeft}`,
+      leftOut.length > 0 && `NOT ${among(sql, "document_id", leftOut)}`,
       this.isNoLaterCopy(span),
     );
     // Two collectors may each have taken the same ping for the first, until ClickHouse merges their rows.
@@ -171,13 +177,17 @@ const kept = ({ withMetrics }: Scope): string =>
 /** Whether `held`, an item of `holds`, may be one of these metrics or events. */
 const isOneOf = (names: string[]): string => among(sql, "replaceRegexpOne(held, '^[^ ]* [^ ]* ', '')", names);
 
+const arrivesIn = (span: Required<Span>): (string | false)[] => [
+  ...inSecondsOf(span),
+  ...within(span, ARRIVED),
+];
+
 /** The conditions on whole seconds are those by which ClickHouse skips the other days. */
-function arrivesIn(span: Required<Span>): (string | false)[] {
+function inSecondsOf(span: Required<Span>): (string | false)[] {
   const second = (epochMs: number): string =>
     `toDateTime(${Math.min(Math.max(Math.floor(epochMs / 1000), 0), LAST_SECOND)})`;
   return [
     span.since > -Infinity && `received_at >= ${second(span.since)}`,
     span.until < Infinity && `received_at <= ${second(span.until - 1)}`,
-    ...within(span, ARRIVED),
   ];
 }

@@ -1,0 +1,11 @@
+import { afterAll, beforeAll, describe } from "vitest";
+import { erasureContract } from "../contracts/erasure.js";
+import { storeInClickHouse } from "../people/stores.js";
+import { startCurrentClickHouse } from "./support/current-clickhouse.js";
+
+let clickHouse;
+beforeAll(async () => void (clickHouse = await startCurrentClickHouse()));
+afterAll(() => clickHouse?.remove());
+const makeStore = storeInClickHouse(() => clickHouse);
+
+describe("access and erasure, on ClickHouse's current engine", () => erasureContract(makeStore));
