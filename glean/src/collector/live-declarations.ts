@@ -4,6 +4,7 @@ import type { Declarations, DefinitionMistake } from "./declarations.js";
 export class LiveDeclarations {
   private declarations?: Declarations;
   private refusedFor: DefinitionMistake[] = [];
+  private changes = 0;
   private readonly listeners = new Set<() => void>();
 
   constructor(declarations?: Declarations) {
@@ -20,6 +21,11 @@ export class LiveDeclarations {
     return this.refusedFor;
   }
 
+  /** Differs after each change, so that an open page can tell when to draw again. */
+  get revision(): number {
+    return this.changes;
+  }
+
   replace(declarations: Declarations): void {
     this.declarations = declarations;
     this.refuse([]);
@@ -27,6 +33,7 @@ export class LiveDeclarations {
 
   refuse(mistakes: DefinitionMistake[]): void {
     this.refusedFor = mistakes;
+    this.changes++;
     for (const listener of this.listeners) listener();
   }
 

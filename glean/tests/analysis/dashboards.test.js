@@ -250,6 +250,8 @@ describeInBrowser("chromium", "the dashboards", () => {
 
     const click = { timestamp: 0, category: "app", name: "clicked", extra: { button: "buy" } };
     await own.send(validPing({ ...items(7), events: [click] }));
+    // The page notices the first ping by itself.
+    await page.waitForSelector("#scope select");
     await page.locator("::-p-text(Metrics)").click();
     await page.locator("::-p-text(cart.items)").click();
     await page.shows(".tiles", "Total\n7");

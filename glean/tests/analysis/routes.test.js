@@ -10,7 +10,13 @@ import { scratchFolder } from "../support/scratch.js";
 import { routesOf } from "./asking.js";
 import { items, line, storeWith } from "./small-store.js";
 
-const STORE_ROUTES = ["/dashboards", "/api/query?what=clients", "/api/about", "/api/progress"];
+const STORE_ROUTES = [
+  "/dashboards",
+  "/api/query?what=clients",
+  "/api/about",
+  "/api/progress",
+  "/api/revision",
+];
 
 const statusOf = ({ port }, path, headers = "") =>
   rawRequest(port, `GET ${path} HTTP/1.1\r\nHost: localhost${headers}\r\n\r\n`).status();

@@ -16,6 +16,7 @@ import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually, recordsIn } from "../collector/collector.js";
 import { installPackedPackage } from "../hosts/support/package.js";
+import { describeInBrowser, launchBrowser } from "../support/browsers.js";
 import { gleanCommand, root } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -169,6 +170,34 @@ test("code and pages follow saved, new and deleted files, and stay as they were 
   await dev.declares(["files.saved", "notes.saved"]);
   expect((await dev.about()).mistakes).toEqual([]);
   expect(project.generated()).toEqual(["files.d.ts", "files.js", "notes.d.ts", "notes.js"]);
+});
+
+describeInBrowser("chromium", "an open dashboard", () => {
+  test("shows the first ping, a saved metric, a saved board and a mistake, without being touched", async () => {
+    const project = projectWith({ "package.json": { type: "module" } });
+    linkPackage(project);
+    const dev = await startDev(project);
+    const browser = await launchBrowser("chromium");
+    onTestFinished(() => browser.close());
+    const tab = await browser.newPage();
+    const shows = (text) =>
+      eventually(async () => expect(await tab.evaluate(() => document.body.innerText)).toContain(text));
+    await tab.goto(`${dev.url}/dashboards?token=token#page=metrics`);
+    await shows("No pings yet");
+
+    project.write("main.js", await dev.linesToPaste());
+    await runNode(project, "main.js");
+    await shows("app.starts");
+    project.write("notes.yaml", SCHEMA + category("notes"));
+    await shows("notes.saved");
+
+    await tab.goto(`${dev.url}/dashboards#page=board&name=overview`);
+    await shows("Versions in use");
+    project.write("boards.yaml", project.read("boards.yaml").replace("Versions in use", "Who is behind"));
+    await shows("Who is behind");
+    project.write("notes.yaml", SCHEMA + category("notes", "countr"));
+    await shows("notes.yaml:4");
+  });
 });
 
 test("it replaces nobody's file, and starts although there is a mistake", async () => {

@@ -31,6 +31,8 @@ export interface About {
   boards?: { name: string; title: string }[];
   /** The token opens the boards and nothing else. */
   isReader?: boolean;
+  /** Of the definitions, as `/api/revision` gives it. */
+  revision?: number;
 }
 
 /** What `/api/query` gives without a format. An integer past 2^53 is sent as `{ "digits": "…" }`. */
@@ -40,7 +42,14 @@ export interface Report extends Answer {
   lifetime?: string;
 }
 
-export const API_ROUTES = ["/api/query", "/api/about", "/api/progress", "/api/board", "/api/alerts"];
+export const API_ROUTES = [
+  "/api/query",
+  "/api/about",
+  "/api/progress",
+  "/api/board",
+  "/api/alerts",
+  "/api/revision",
+];
 
 const UNEXPLAINED = "This cannot be shown. Someone with the viewer's token can see why.";
 
@@ -75,6 +84,7 @@ export class AnalysisRoutes {
     try {
       if (path === "/api/progress") sendJson(response, 200, this.questioner.progress ?? null);
       else if (path === "/api/about") sendJson(response, 200, await this.about(isReader, abandoned.signal));
+      else if (path === "/api/revision") sendJson(response, 200, this.options.definitions.revision);
       else if (path === "/api/alerts") sendJson(response, 200, this.alerts());
       else {
         const board = path === "/api/board" && findBoard(this.options.definitions, parameters, isReader);
@@ -106,6 +116,7 @@ export class AnalysisRoutes {
       applications,
       metrics: [...(definitions.current?.metrics ?? [])],
       mistakes: definitions.mistakes,
+      revision: definitions.revision,
       isDemo,
       boards,
     };

@@ -40,6 +40,7 @@ export async function get<Body>(address: string, signal?: AbortSignal): Promise<
 }
 
 export const fetchAbout = (): Promise<About> => get("api/about");
+export const fetchRevision = (): Promise<number> => get("api/revision");
 export const fetchProgress = (): Promise<Progress | null> => get("api/progress");
 
 export const queryAddress = (wording: Wording): string => `api/query?${toParameters(wording)}`;

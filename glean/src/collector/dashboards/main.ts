@@ -2,10 +2,11 @@
 import { byId, type Child, element } from "../viewer/dom.js";
 import { mistakesBanner } from "../viewer/mistakes.js";
 import { LAST_DASHBOARD, store } from "../viewer/tab-memory.js";
-import { fetchAbout, fetchProgress } from "./api.js";
+import { fetchAbout, fetchProgress, fetchRevision } from "./api.js";
 import { link } from "./controls.js";
 import type { Page, Visit } from "./page.js";
 import { PAGES } from "./pages/index.js";
+import { poll } from "./poll.js";
 import { addressOfTab, chosen, keepChoices, remember } from "./place.js";
 import { createScopeBar } from "./scope-bar.js";
 import { holdScroll } from "./scrolling.js";
@@ -82,13 +83,19 @@ async function start(): Promise<void> {
   byId("mistakes").replaceChildren(mistakesBanner(about.mistakes));
   if (!isReader && !about.applications.length) {
     showTabs(chosen("page") ?? "");
+    poll(async () => {
+      const { applications, revision } = await fetchAbout();
+      if (applications.length || revision !== about.revision) reload();
+    });
     return show(emptyStore());
   }
   const [controls, showScope] = createScopeBar();
   byId("scope").replaceChildren(...controls);
 
   let leaving = new AbortController();
+  let drawnRevision: number | undefined;
   async function draw(): Promise<void> {
+    drawnRevision = about.revision;
     leaving.abort();
     leaving = new AbortController();
     const visit = { about, declared: new Map(about.metrics), signal: leaving.signal };
@@ -119,6 +126,12 @@ async function start(): Promise<void> {
   });
   addEventListener("pagehide", () => store(LAST_DASHBOARD, location.hash));
   await draw();
+  if (isReader) return;
+  poll(async () => {
+    if ((await fetchRevision()) === drawnRevision) return;
+    await followDefinitions();
+    await draw().then(holdScroll(main, location.href));
+  });
 }
 
 /** While an answer is awaited, says whether that is because the cache is being built. */
