@@ -15,6 +15,7 @@ const STYLES = {
     "dashboards/cards.css",
     "dashboards/charts/plots.css",
     "dashboards/charts/lists.css",
+    "dashboards/charts/changes.css",
   ],
 };
 const COPIES = ["viewer/index.html", "viewer/token.html", "dashboards/dashboards.html", "ping.schema.json"];

@@ -14,6 +14,7 @@ const BENCHMARKS = [
   "command",
   "collector",
   "analysis",
+  "changes",
 ];
 
 const requested = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

@@ -169,6 +169,10 @@ for (const [name, { takes, repeats, help }] of Object.entries(FLAGS)) {
   query.addOption(repeats ? option.argParser(collect) : option);
 }
 query
+  .option(
+    "--fail-on <verdicts>",
+    "with changes: exit with 3 if any row has one of these, as in worse,stopped",
+  )
   .option("--sql <statement>", "run SQL on the views pings, metrics and events instead")
   .option("--format <format>", "table, json or csv", "table")
   .action(run(() => import("./commands/query.js")));

@@ -11,6 +11,8 @@ export const CHART_NAMES = [
   "cohorts",
   "comparison",
   "dictionary",
+  "changes",
+  "uptake",
   "table",
 ] as const;
 

@@ -19,6 +19,7 @@ const OF_QUESTIONS = new Map<string, Measures>([
   ["errors", all("", "total", "clients")],
   ["retention", { clients: "", share: "share" }],
   ["funnel", { clients: "", share: "share" }],
+  ["uptake", { clients: "", share: "share", age: "" }],
   ["site", { ...all("", "views", "visits", "clients"), bounce_rate: "share", visit_seconds: null }],
   ["vitals", { samples: "", p75: null, good: "share" }],
   ["exceptions", all("", "events", "clients")],

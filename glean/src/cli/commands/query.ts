@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Answer } from "../../collector/analysis/answer.js";
 import { ask, askInSql } from "../../collector/analysis/ask.js";
+import { rowsWithVerdict, type Verdict, VERDICTS } from "../../collector/analysis/changes/verdicts.js";
 import type { Engine, Progress } from "../../collector/analysis/engine.js";
 import { FLAG_NAMES, type Wording } from "../../collector/analysis/flags.js";
 import { type Format, FORMATS, printable } from "../../collector/analysis/formats.js";
@@ -10,6 +11,7 @@ import { openEngine } from "../../collector/analysis/open-engine.js";
 import { createScratch } from "../../collector/analysis/scratch.js";
 import { readQuestion, readRange } from "../../collector/analysis/question.js";
 import type { StoreChoice } from "../../collector/open-store.js";
+import { EXIT_FINDINGS } from "../failure.js";
 import { isTerminal, print } from "../print.js";
 
 const LIMITS = { rows: 1_000_000, memoryBytes: 1000 * 1024 * 1024 };
@@ -22,14 +24,16 @@ const LOG_INTERVAL_MS = 2000;
 interface QueryOptions extends StoreChoice, Record<string, unknown> {
   format: string;
   sql?: string;
+  failOn?: string;
 }
 
 export default async function query(
   what: string | undefined,
   files: string[],
   options: QueryOptions,
-): Promise<void> {
+): Promise<number> {
   const format = oneOf("format", options.format, Object.keys(FORMATS) as Format[]);
+  const failing = options.failOn === undefined ? [] : readVerdicts(options.failOn, what);
   const run =
     options.sql === undefined
       ? await prepareQuestion(what, files, options)
@@ -42,6 +46,12 @@ export default async function query(
   const answer = await run(engine).finally(() => engine.close());
   for (const note of answer.notes) print(`Note: ${printable(note)}\n`, "stderr");
   print(FORMATS[format](answer));
+  return failing.length && rowsWithVerdict(answer, failing).length ? EXIT_FINDINGS : 0;
+}
+
+function readVerdicts(text: string, what?: string): Verdict[] {
+  if (what !== "changes") throw new Mistake('--fail-on is for "changes" only.');
+  return text.split(",").map((verdict) => oneOf("verdict", verdict.trim(), VERDICTS));
 }
 
 type Run = (engine: Engine) => Promise<Answer>;

@@ -1,6 +1,6 @@
 // Asks the questions of the cards that have an alert, and holds each answer against its bound.
 import type { Answer, Cell, Table } from "../analysis/answer.js";
-import { isAmong, type Kind, type Verdict } from "../analysis/changes/verdicts.js";
+import { cellOf, rowsWithVerdict, subjectOfRow, type Verdict } from "../analysis/changes/verdicts.js";
 import { splitSteps } from "../analysis/conditions.js";
 import { formatCell } from "../analysis/formats.js";
 import { Mistake, oneOf } from "../analysis/mistakes.js";
@@ -78,16 +78,6 @@ async function check(board: Board, card: BoardCard, declarations: Declarations, 
   }
 }
 
-const cellOf = ({ columns }: Table, row: Cell[], column: string): Cell =>
-  row[columns.findIndex(({ name }) => name === column)] ?? null;
-
-/** The rows of a release report that have one of these verdicts. */
-export function rowsWithVerdict(report: Table, verdicts: readonly Verdict[]): Cell[][] {
-  return report.rows.filter((row) =>
-    isAmong(verdicts, cellOf(report, row, "verdict") as Verdict, cellOf(report, row, "kind") as Kind),
-  );
-}
-
 function byVerdict(report: Table, verdicts: Verdict[]): Outcome {
   const rows = rowsWithVerdict(report, verdicts);
   const metrics = rows.map((row) => String(cellOf(report, row, "metric")));
@@ -97,7 +87,8 @@ function byVerdict(report: Table, verdicts: Verdict[]): Outcome {
       change === null ? "" : ` (${Number(change) > 0 ? "+" : ""}${formatCell(change, { unit: "share" })})`;
     return { subject: metrics[at], statement: `${cellOf(report, row, "verdict")}${size}` };
   });
-  if (rows.length) return { isFiring: true, value: rows.length, evidence, metrics };
+  if (rows.length)
+    return { isFiring: true, value: rows.length, evidence, metrics: metrics.map(subjectOfRow) };
   return { isFiring: false, value: 0, evidence: [{ statement: `nothing is ${verdicts.join(" or ")}` }] };
 }
 

@@ -15,6 +15,8 @@ export interface Column extends Measurement {
   name: string;
   /** Measures follow the columns that tell rows apart. */
   isMeasure?: boolean;
+  /** Set if each row has its own unit, in the column `unit`. */
+  hasUnitInRow?: boolean;
   /** Set if the cells name hours, days, weeks or months. */
   period?: Period;
   /** Those of the periods that the answer covers only in part: the range cuts them, or they are not over. */
@@ -40,6 +42,8 @@ export interface Table {
   /** Of the metric that was asked about. */
   type?: string;
   cohorts?: Cohort[];
+  /** Of `changes`: the two that are compared, the earlier first. */
+  versions?: string[];
 }
 
 export interface Answer extends Table {

@@ -77,6 +77,12 @@ const TABLE = {
     isFor: ["retention"],
     control: "“Cohorts by”",
   },
+  versions: {
+    takes: "before,after",
+    help: "the two that changes compares, as in 1.3,1.4 (default: the newest two with enough clients)",
+    isFor: ["changes"],
+    control: "the Before and After menus",
+  },
 } as const satisfies Record<string, Flag>;
 
 export type FlagName = keyof typeof TABLE;

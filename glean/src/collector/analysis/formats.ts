@@ -22,6 +22,10 @@ export function formatCell(cell: Cell, look: Look): string {
   return `${formatMeasure(cell, { unit: look.unit })}–${formatMeasure(greatest, look)}`;
 }
 
+/** How a column is shown in a row whose `unit` is this. */
+export const lookIn = (column: Look, unit?: Cell): Look =>
+  column.hasUnitInRow && unit ? { ...column, unit: String(unit) } : column;
+
 /** A number in a column's unit, such as a tick of an axis. */
 export function formatMeasure(value: number | bigint, { unit, word }: Measurement): string {
   if (unit === "share") return `${formatNumber(Number(value) * 100, 1)}%`;
@@ -48,9 +52,10 @@ export function printable(text: string): string {
 
 function toTable({ columns, rows }: Table): string {
   if (!rows.length) return "No rows.\n";
+  const unitAt = columns.findIndex(({ name }) => name === "unit");
   const texts = [
     columns.map(({ name }) => name),
-    ...rows.map((row) => row.map((cell, at) => formatCell(cell, columns[at]!))),
+    ...rows.map((row) => row.map((cell, at) => formatCell(cell, lookIn(columns[at]!, row[unitAt])))),
   ];
   const lines = texts.map((line) => line.map((text) => shortened(printable(text))));
   const widths = columns.map((_, at) => lines.reduce((most, line) => Math.max(most, line[at]!.length), 0));

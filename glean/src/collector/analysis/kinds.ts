@@ -1,5 +1,7 @@
 // The questions that have a name of their own. Any other name is that of a metric.
 import type { Table } from "./answer.js";
+import { changes } from "./changes/report.js";
+import { uptake } from "./changes/uptake.js";
 import type { Inquiry } from "./inquiry.js";
 import { clients, experiments } from "./questions/clients.js";
 import { errors } from "./questions/errors.js";
@@ -15,4 +17,6 @@ export const KINDS = new Map<string, (inquiry: Inquiry) => Promise<Table>>([
   ["funnel", funnel],
   ["experiments", experiments],
   ["extras", extras],
+  ["changes", changes],
+  ["uptake", uptake],
 ]);

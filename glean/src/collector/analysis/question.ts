@@ -1,6 +1,7 @@
 // What a question means, read from how it was typed.
 import { quote } from "../quote.js";
 import { Calendar, checkDay, type Span } from "./calendar.js";
+import { readVersions } from "./changes/version-names.js";
 import { type Condition, readCondition, readSteps, type Step } from "./conditions.js";
 import { checkDimension, familyOf, splitDimension } from "./dimensions.js";
 import { FLAG_NAMES, FLAGS, type Wording } from "./flags.js";
@@ -50,6 +51,7 @@ export function readQuestion(wording: Wording, now = Date.now()): Question {
       throw new Mistake(`--${flag} is for ${isFor.map(quote).join(" and ")} only.`);
     }
   }
+  if (wording.versions !== undefined) readVersions(wording.versions);
   const by = [...new Set(wording.by?.flatMap(readList).map(checkDimension))];
   if (by.length > MAX_DIMENSIONS) throw new Mistake(`--by takes up to ${MAX_DIMENSIONS} dimensions.`);
   if (compare !== undefined && by.filter((name) => familyOf(name) === "experiment").length !== 1) {

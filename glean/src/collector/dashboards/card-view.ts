@@ -16,13 +16,15 @@ export interface Source {
   addressOf(card: Card, index: number): string;
   /** Whether the questions are beyond the reach of the page's controls, as those of a board are. */
   isFixed: boolean;
+  onAnswer?(report: Report): void;
 }
 
 /** The cards of a built-in page, within the chosen range and filters. */
-export function cardGrid(cards: Card[], visit: Visit): HTMLElement {
+export function cardGrid(cards: Card[], visit: Visit, onAnswer?: Source["onAnswer"]): HTMLElement {
   return grid(cards.map(scoped), visit, {
     addressOf: (card) => queryAddress(questionOf(card)),
     isFixed: false,
+    onAnswer,
   });
 }
 
@@ -66,6 +68,7 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
       body.replaceChildren(loading());
       try {
         const report = await fetchReportAt(address, visit.signal);
+        source.onAnswer?.(report);
         notes[at]!.texts = report.notes;
         showNotes();
         footer.replaceChildren(...tools(card, report, address));

@@ -1,7 +1,7 @@
 // What every chart is given, and how charts name and link the parts of an answer.
 import type { Column } from "../../analysis/answer.js";
 import { TIME_DIMENSIONS } from "../../analysis/dimensions.js";
-import { formatCell } from "../../analysis/formats.js";
+import { formatCell, lookIn } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
 import type { BoardCard } from "../../boards/board.js";
 import { type Child, element } from "../../viewer/dom.js";
@@ -31,7 +31,7 @@ export const columnOf = ({ columns }: Report, name: string): Column =>
 
 /** One cell of a row, as people read it. */
 export const textOf = (report: Report, row: Row, name: string): string =>
-  formatCell(row[name] ?? null, columnOf(report, name));
+  formatCell(row[name] ?? null, lookIn(columnOf(report, name), row.unit));
 
 /** The columns that tell rows apart. */
 export function keysOf({ columns }: Report): string[] {

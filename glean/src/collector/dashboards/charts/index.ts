@@ -1,5 +1,6 @@
 // Every chart by its name in a card, and the choice of one where the card names none.
 import type { ChartName } from "../../card.js";
+import { changes } from "./changes.js";
 import { cohorts } from "./cohorts.js";
 import { comparison } from "./comparison.js";
 import { dictionary } from "./dictionary.js";
@@ -8,6 +9,7 @@ import { histogram } from "./histogram.js";
 import { funnel, ranking, tiles } from "./lists.js";
 import { bars, lines } from "./over-time.js";
 import { table } from "./table.js";
+import { uptake } from "./uptake.js";
 
 const CHARTS: Record<ChartName, Chart> = {
   tiles,
@@ -19,6 +21,8 @@ const CHARTS: Record<ChartName, Chart> = {
   cohorts,
   comparison,
   dictionary,
+  changes,
+  uptake,
   table,
 };
 
@@ -27,7 +31,8 @@ const CHART_OF_QUESTION = new Map<string, ChartName>([
   ["funnel", "funnel"],
   ["retention", "cohorts"],
   ["metrics", "dictionary"],
-  ["changes", "table"],
+  ["changes", "changes"],
+  ["uptake", "uptake"],
   ["vitals", "table"],
 ]);
 
