@@ -1,4 +1,5 @@
 // Declares the commands. Each lives in commands/ and is loaded only when it is run.
+import { statSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { version } from "../../../package.json";
 import { FLAGS } from "../collector/analysis/flags.js";
@@ -21,6 +22,12 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
+function existingFolder(path: string): string {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    throw new InvalidArgumentError("It must be a folder.");
+  return path;
+}
+
 /** `-s help` has to answer before the missing `-f` and `-o` are noticed. */
 function collectSetting(pair: string, pairs: string[] = []): string[] {
   if (pair !== "help") return [...pairs, pair];
@@ -29,6 +36,11 @@ function collectSetting(pair: string, pairs: string[] = []): string[] {
 }
 
 const collect = (value: string, values: string[] = []): string[] => [...values, value];
+
+const sourceMapsOption = (): Option =>
+  new Option("--source-maps <folder>", "resolve exceptions' stacks with FOLDER/VERSION/NAME.map").argParser(
+    existingFolder,
+  );
 
 const JSON_HELP = "print diagnostics as JSON on stdout";
 
@@ -140,6 +152,7 @@ program
   .option("--retain <days>", "remove pings older than this, such as 90d; by default all are kept")
   .addOption(new Option("--viewer <state>", "off serves intake alone").choices(["on", "off"]).default("on"))
   .option("--print", "print every ping in full")
+  .addOption(sourceMapsOption())
   .option("--watch-every <time>", "how often to check the boards' alerts (default: 5m)")
   .addOption(
     new Option("--demo", "show the dashboards on sample data, in a temporary folder").conflicts([
@@ -160,7 +173,10 @@ program
 const query = program
   .command("query")
   .description("Answer a question about the stored pings")
-  .argument("[what]", "clients, metrics, errors, retention, funnel, experiments, extras, or a metric's name")
+  .argument(
+    "[what]",
+    "clients, metrics, errors, retention, funnel, site, vitals, exceptions, experiments, extras, or a metric's name",
+  )
   .argument("[files...]", "definition files, which say how each metric is counted")
   .option("--data <folder>", "where pings are stored", "glean-data")
   .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"));
@@ -173,6 +189,7 @@ query
     "--fail-on <verdicts>",
     "with changes: exit with 3 if any row has one of these, as in worse,stopped",
   )
+  .addOption(sourceMapsOption())
   .option("--sql <statement>", "run SQL on the views pings, metrics and events instead")
   .option("--format <format>", "table, json or csv", "table")
   .action(run(() => import("./commands/query.js")));
@@ -184,6 +201,7 @@ program
   .option("--data <folder>", "where pings are stored", "glean-data")
   .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"))
   .option("--app <id>", "the application, for cards that name none (repeatable)", collect)
+  .addOption(sourceMapsOption())
   .action(run(() => import("./commands/watch.js")));
 
 /** A command about one person's data. */

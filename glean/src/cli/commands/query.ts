@@ -75,7 +75,7 @@ async function prepareQuestion(
   if (what === undefined || isDefinitionFile(what)) {
     throw new Mistake(`Say first what to ask: ${[...KINDS.keys()].join(", ")}, or a metric's name.`);
   }
-  const question = readQuestion({ ...flagsOf(options), what });
+  const question = { ...readQuestion({ ...flagsOf(options), what }), sourceMaps: options.sourceMaps };
   const declarations = files.length
     ? await (await import("../load-declarations.js")).loadDeclarations(files, "Nothing was asked.")
     : undefined;

@@ -17,7 +17,7 @@ interface WatchOptions extends StoreChoice {
 /** Checks every alert once, as the collector does. */
 export default async function watch(
   files: string[],
-  { data, clickhouse, app }: WatchOptions,
+  { data, clickhouse, sourceMaps, app }: WatchOptions,
 ): Promise<number> {
   const declarations = await loadDeclarations(files, "Nothing was checked.", { withBoards: true });
   // A pipeline that has lost its boards file must not pass for ever.
@@ -27,7 +27,7 @@ export default async function watch(
       EXIT_USAGE,
     );
   }
-  const questioner = new Questioner({ data, clickhouse }, new LiveDeclarations(declarations));
+  const questioner = new Questioner({ data, clickhouse, sourceMaps }, new LiveDeclarations(declarations));
   const readings = await checkAlerts(declarations, async (wording) =>
     questioner.ask(readQuestion({ app, ...wording })),
   );

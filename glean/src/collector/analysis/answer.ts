@@ -44,6 +44,10 @@ export interface Table {
   cohorts?: Cohort[];
   /** Of `changes`: the two that are compared, the earlier first. */
   versions?: string[];
+  /** Of a summary: the answers to further questions, which the same pass has given. */
+  parts?: Record<string, Table>;
+  /** Of such a part: it has only the leading rows. */
+  isCut?: boolean;
 }
 
 export interface Answer extends Table {

@@ -11,6 +11,7 @@ import { Mistake, unknownName } from "./mistakes.js";
 import type { Question, Range } from "./question.js";
 import { metric } from "./questions/metric.js";
 import { markRange } from "./range-notes.js";
+import { SUMMARIES } from "./site/summaries.js";
 import { findSubject, knownNames } from "./subject.js";
 import { suggestValues } from "./suggest-values.js";
 import { inUnit } from "./unit.js";
@@ -83,7 +84,7 @@ async function checkedTable(inquiry: Inquiry): Promise<Table> {
 
 async function tableFor(inquiry: Inquiry): Promise<Table> {
   const { what } = inquiry.question;
-  const kind = KINDS.get(what);
+  const kind = KINDS.get(what) ?? SUMMARIES.get(what);
   if (kind) {
     inquiry.refuse("of", "weight");
     return kind(inquiry);

@@ -11,15 +11,23 @@ export const PING_DIMENSIONS = [
   ...ATTRIBUTION_FIELDS.map((field) => `attribution.${field}`),
 ];
 
+/** A visit has these from its first view. */
+export const VISIT_DIMENSIONS = ["entry_page", "source", "medium", "campaign"];
+export const SITE_DIMENSIONS = ["page", ...VISIT_DIMENSIONS];
+
 /**
  * The dimensions that only some questions have, and which questions those are. Such a question names them in
  * `allowWithinPing`, and gives `facts` a relation with a column of that name.
  */
-export const OWN_DIMENSIONS = new Map([
+export const OWN_DIMENSIONS = new Map<string, string>([
   ["label", "labeled metrics"],
   ["key", "dual labeled metrics"],
   ["extra", "events"],
   ["bucket", "distributions, quantities and timespans"],
+  ...SITE_DIMENSIONS.map((name) => [name, '"site", "vitals" and "exceptions"'] as const),
+  ["vital", '"vitals"'],
+  ["type", '"exceptions"'],
+  ["place", '"exceptions"'],
 ]);
 
 /** The families whose members only the store knows, with what stands for a member in a message. */

@@ -109,6 +109,8 @@ export interface Dialect {
   toNumber(text: string): string;
   /** The aggregate for a population's variance. */
   variance(number: string): string;
+  /** The aggregate for the least value that this share of the values does not exceed. */
+  percentile(number: string, share: number): string;
 }
 
 /** The texts that `toInteger` and `toNumber` take. Left to themselves, the engines would differ. */

@@ -2,14 +2,15 @@
 // those is said here alone. An engine brings the words for reading JSON, and decides when to do the work.
 import type { ValueKind } from "../../core/metric-types.js";
 import { DELETION_PINGS } from "../record.js";
-import { among, type Dialect, typeTests } from "./engine.js";
+import { among, typeTests } from "./engine.js";
+import { SITE_COLUMNS, SITE_EVENTS, type TextFunctions, withSiteFacts } from "./site/facts.js";
 
 /** What to read from JSON. A part that is missing or does not fit is NULL or empty. */
 export type Shape = "text" | "integer" | "number" | { list: Shape } | { map: Shape } | { fields: Fields };
 type Fields = Record<string, Shape>;
 
 /** The SQL in which an engine takes pings apart. Arguments are SQL, apart from shapes and the names of fields. */
-export interface Flattening extends Dialect {
+export interface Flattening extends TextFunctions {
   read(json: string, shape: Shape): string;
   field(record: string, name: string): string;
   /** An object's members as a list of entries, whose values are still JSON. */
@@ -40,8 +41,6 @@ export interface Flattening extends Dialect {
   toEpochMs(time: string): string;
   /** The date in UTC. */
   dayOf(epochMs: string): string;
-  /** A value that is equal for equal texts. */
-  tokenOf(text: string): string;
 }
 
 const TEXTS: Shape = { map: "text" };
@@ -228,9 +227,10 @@ export function eventFacts(sql: Flattening, pings: string, kept: string, names?:
       coalesce(CASE WHEN stamps_agree THEN ${stampOf("event")} END, origin + ${offsetOf("event")}) AS clock,
       coalesce(last_offset, 0) - ${offsetOf("event")} AS before_last
     FROM (${events})`;
+  const isOfSite = !names || [...SITE_EVENTS.values()].some((name) => names.includes(name));
   return `SELECT ${kept}, name, position, extra, sample_rate, CAST(clock IS NOT NULL AS BOOLEAN) AS stamped,
       coalesce(clock, coalesce(ended, arrived) - before_last) AS device_time,
       coalesce(CASE WHEN clock BETWEEN arrived - ${CLOCK_BEHIND_MS} AND arrived + ${CLOCK_AHEAD_MS} THEN clock END,
-        arrived - before_last) AS happened
-    FROM (${timed}) WHERE ${names ? among(sql, "name", names) : "name <> ''"}`;
+        arrived - before_last) AS happened${isOfSite ? `, ${SITE_COLUMNS}` : ""}
+    FROM (${isOfSite ? withSiteFacts(sql, timed) : timed}) WHERE ${names ? among(sql, "name", names) : "name <> ''"}`;
 }

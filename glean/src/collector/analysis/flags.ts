@@ -83,6 +83,10 @@ const TABLE = {
     isFor: ["changes"],
     control: "the Before and After menus",
   },
+  stack: {
+    help: "add the latest stack and message of each row of exceptions",
+    isFor: ["exceptions"],
+  },
 } as const satisfies Record<string, Flag>;
 
 export type FlagName = keyof typeof TABLE;

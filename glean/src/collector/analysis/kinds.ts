@@ -8,6 +8,9 @@ import { errors } from "./questions/errors.js";
 import { funnel } from "./questions/funnel.js";
 import { extras, inventory } from "./questions/inventory.js";
 import { retention } from "./questions/retention.js";
+import { exceptions } from "./site/exceptions.js";
+import { traffic } from "./site/traffic.js";
+import { vitals } from "./site/vitals.js";
 
 export const KINDS = new Map<string, (inquiry: Inquiry) => Promise<Table>>([
   ["clients", clients],
@@ -15,6 +18,9 @@ export const KINDS = new Map<string, (inquiry: Inquiry) => Promise<Table>>([
   ["errors", errors],
   ["retention", retention],
   ["funnel", funnel],
+  ["site", traffic],
+  ["vitals", vitals],
+  ["exceptions", exceptions],
   ["experiments", experiments],
   ["extras", extras],
   ["changes", changes],

@@ -40,6 +40,8 @@ export interface Question {
   period: "day" | "week";
   compare?: string;
   top?: number;
+  /** The folder of `--source-maps`. Only a command line can name it, never a request. */
+  sourceMaps?: string;
 }
 
 /** Throws a `Mistake` for all that can be seen to be wrong without the store. `--last` ends at `now`. */

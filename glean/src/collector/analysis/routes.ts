@@ -63,13 +63,14 @@ export class AnalysisRoutes {
     private readonly alerts: () => AlertList,
   ) {
     const { store, definitions } = options;
-    const { data, clickhouse } = store;
-    this.questioner = new Questioner({ data, clickhouse }, definitions);
+    const { data, clickhouse, sourceMaps } = store;
+    this.questioner = new Questioner({ data, clickhouse, sourceMaps }, definitions);
   }
 
   private get storeArguments(): string[] {
-    const { data, clickhouse } = this.options.store;
+    const { data, clickhouse, sourceMaps } = this.options.store;
     const place = clickhouse === undefined ? ["--data", resolve(data)] : ["--clickhouse", clickhouse];
+    if (sourceMaps !== undefined) place.push("--source-maps", resolve(sourceMaps));
     return [...this.options.definitionFiles().map((file) => resolve(file)), ...place];
   }
 

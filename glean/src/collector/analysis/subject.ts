@@ -3,6 +3,7 @@ import type { DeclaredMetric } from "../declarations.js";
 import { allOf, among, type Sighting } from "./engine.js";
 import type { Inquiry } from "./inquiry.js";
 import type { Question } from "./question.js";
+import { SITE_EVENTS } from "./site/facts.js";
 
 export interface Subject {
   name: string;
@@ -28,6 +29,8 @@ export function choosesPings({ question, dimensions }: Inquiry): boolean {
 
 /** The metric or the events that a question is about. */
 export function subjectNames({ what, steps }: Question): string[] {
+  const own = SITE_EVENTS.get(what);
+  if (own) return [own];
   return steps.length ? [...new Set(steps.map(({ event }) => event))] : [what];
 }
 

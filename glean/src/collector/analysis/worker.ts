@@ -15,7 +15,14 @@ async function work({ store, limits, scratch }: SetUp, job: Job): Promise<void> 
   try {
     engine ??= await openEngine(store, { limits, scratch, onProgress: (progress) => reply({ progress }) });
     if (!job.question) return reply({ result: await engine.applications() });
-    reply({ result: await ask(engine, job.question, job.declarations, job.askedAt) });
+    reply({
+      result: await ask(
+        engine,
+        { ...job.question, sourceMaps: store.sourceMaps },
+        job.declarations,
+        job.askedAt,
+      ),
+    });
   } catch (error) {
     reply({ error: (error as Error).message, isMistake: error instanceof Mistake });
   }

@@ -20,6 +20,8 @@ export const CLICKHOUSE_SQL: Dialect = {
   toInteger: (text) =>
     widened(`accurateCastOrNull(toInt128OrNull(extract(${text}, '${INTEGER_PATTERN}')), 'Int64')`),
   toNumber: (text) => `toFloat64OrNull(regexpExtract(${text}, '${NUMBER_PATTERN}', 0))`,
+  // `quantileExact` takes the next value where the share is reached exactly.
+  percentile: (number, share) => `quantileExactWeighted(${share})(${number}, 1)`,
   variance: (number) => `varPopStable(${number})`,
 };
 
@@ -53,5 +55,8 @@ export const CLICKHOUSE_FLATTENING: Flattening = {
   cut: (text, characters) => `leftUTF8(${text}, ${characters})`,
   toEpochMs: (time) => `toUnixTimestamp64Milli(parseDateTime64BestEffortOrNull(${time}, 3, 'UTC'))`,
   dayOf: (epochMs) => `toDate(fromUnixTimestamp64Milli(${epochMs}, 'UTC'))`,
+  match: (text, pattern) => `nullIf(extract(${text}, ${literal(pattern)}), '')`,
+  decodeParameter: (text) =>
+    `if(isValidUTF8(decodeURLFormComponent(${text})), decodeURLFormComponent(${text}), ${text})`,
   tokenOf: (text) => text,
 };

@@ -32,6 +32,7 @@ export const DUCKDB_SQL: Dialect = {
   eachPair: (first, second) => [`unnest(${first})`, `unnest(${second})`],
   toInteger: (text) => `TRY_CAST(regexp_extract(${text}, '${INTEGER_PATTERN}') AS BIGINT)`,
   toNumber: (text) => `TRY_CAST(regexp_extract(${text}, '${NUMBER_PATTERN}') AS DOUBLE)`,
+  percentile: (number, share) => `quantile_disc(${number}, ${share})`,
   variance: (number) => `var_pop(${number})`,
 };
 

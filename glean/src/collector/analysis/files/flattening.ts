@@ -40,5 +40,7 @@ export const DUCKDB_FLATTENING: Flattening = {
   cut: (text, characters) => `left(${text}, ${characters})`,
   toEpochMs: (time) => `epoch_ms(TRY_CAST(${time} AS TIMESTAMPTZ))`,
   dayOf: (epochMs) => `CAST(epoch_ms(${epochMs}) AS DATE)`,
+  match: (text, pattern) => `nullIf(regexp_extract(${text}, ${DUCKDB_SQL.text(pattern)}, 1), '')`,
+  decodeParameter: (text) => `coalesce(try(url_decode(replace(${text}, '+', ' '))), ${text})`,
   tokenOf: (text) => `md5_number_lower(${text})`,
 };

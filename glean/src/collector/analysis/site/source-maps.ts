@@ -16,6 +16,8 @@ export interface Frame {
   version: string;
   /** As in `/assets/app.js:1:2345`. */
   text: string;
+  /** No note is needed if it cannot be resolved. */
+  isQuiet?: boolean;
 }
 
 export interface Resolved {
@@ -25,7 +27,7 @@ export interface Resolved {
 }
 
 /** Gives the folder's real path. Throws a `Failure` if it is none. */
-export function checkMapFolder(folder: string): string {
+function checkMapFolder(folder: string): string {
   if (folder && statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(folder);
   throw new Failure(`--source-maps takes a folder, and ${quote(folder)} is none.`);
 }
@@ -99,11 +101,13 @@ export function resolveFrames(folder: string, frames: Frame[]): Resolved {
     const [version, script] = JSON.parse(key) as [string, string];
     const subject = `${quote(script)} of version ${quote(version)}`;
     const path = findMap(root, version, script);
+    const noted = positions.filter(({ at }) => !frames[at]!.isQuiet);
     try {
       const map = path && readMap(path);
       if (map) for (const { at, line, column } of positions) places[at] = placeIn(map, line, column);
+      if (!noted.length) continue;
       if (!map) troubles.push(`There is no source map for ${subject}.`);
-      else if (positions.some(({ at }) => !places[at])) {
+      else if (noted.some(({ at }) => !places[at])) {
         troubles.push(`The source map for ${subject} lacks some of its frames. Is it from another build?`);
       }
     } catch (error) {
