@@ -53,7 +53,11 @@ const zones = [
     except: ["generated", ...PLUGIN_SEAM.map((name) => `seam/${name}.ts`)],
     message: "A plugin uses core through core/seam.",
   },
-  { target: ["glean/src/cli", "glean/src/collector"], from: CORE, except: ["metric-types.ts"] },
+  {
+    target: ["glean/src/cli", "glean/src/collector"],
+    from: CORE,
+    except: ["metric-types.ts", "metrics/buckets.ts"],
+  },
 ];
 
 export default tseslint.config(

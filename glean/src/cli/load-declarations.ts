@@ -59,6 +59,7 @@ function declare(metric: Metric): DeclaredMetric {
     type,
     description,
     unit,
+    buckets: declaredBuckets(metric),
     extraKeys: Object.keys(extra_keys),
     numericExtras: Object.keys(extra_keys).filter((key) => extra_keys[key]!.type === "quantity"),
     lifetime,
@@ -69,6 +70,16 @@ function declare(metric: Metric): DeclaredMetric {
     owners: metric.notification_emails,
     lowerIsBetter: statedDirection(metric),
   };
+}
+
+function declaredBuckets({
+  range_min = 1,
+  range_max,
+  bucket_count,
+  histogram_type,
+}: Metric): DeclaredMetric["buckets"] {
+  if (range_max === undefined || bucket_count === undefined || !histogram_type) return undefined;
+  return { rangeMin: range_min, rangeMax: range_max, count: bucket_count, histogramType: histogram_type };
 }
 
 /** Firefox's definitions say it in this way. */

@@ -13,6 +13,8 @@ export interface DeclaredMetric {
   type: string;
   description: string;
   unit?: string;
+  /** Of a custom distribution. */
+  buckets?: { rangeMin: number; rangeMax: number; count: number; histogramType: string };
   extraKeys: string[];
   /** Those of the `extraKeys` that are quantities. */
   numericExtras: string[];

@@ -53,12 +53,15 @@ export function valuesOf(pings, name, ping = "visit") {
     );
 }
 
+/** Each with its `time` on its client's clock. Without one, a ping ends at its arrival, but begins after the one before. */
 export function eventsOf(pings) {
+  const clocks = new Map();
   return pings.flatMap((ping) =>
     (ping.payload.events ?? []).map(({ name, extra, timestamp }, _, all) => {
-      const [clock, arrival] = [Number(extra.glean_timestamp), Date.parse(ping.received_at)];
-      const isCredible = clock >= arrival - 30 * DAY_MS && clock <= arrival + 3_600_000;
-      const time = isCredible ? clock : arrival - (all.at(-1).timestamp - timestamp);
+      const { last = 0, shift = 0 } = clocks.get(ping.client_id) ?? {};
+      const byArrival = Date.parse(ping.received_at) - (all.at(-1).timestamp - timestamp);
+      const time = Number(extra.glean_timestamp ?? Math.max(byArrival + shift, last));
+      clocks.set(ping.client_id, { last: time, shift: time - byArrival });
       return { ...ping, name: `cart.${name}`, "extra.source": extra.source, time };
     }),
   );
@@ -141,27 +144,23 @@ export function retention(members, returns, period) {
   });
 }
 
-/** Tries a chain from every event. */
-export function funnel(events, steps, windowMs) {
-  const depths = rowsBy(
-    events.filter(({ client_id }) => client_id),
-    ["client_id"],
-    (own) => {
-      own.sort((a, b) => a.time - b.time);
-      const depthFrom = (first, start) =>
-        first.name !== steps[0]
-          ? 0
-          : own
-              .slice(start)
-              .reduce(
-                (depth, { name, time }) => depth + (name === steps[depth] && time - first.time <= windowMs),
-                0,
-              );
-      return { depth: Math.max(...own.map(depthFrom)) };
-    },
-  );
-  const reached = (step) => depths.filter(({ depth }) => depth > step).length;
-  return steps.map((step, at) => ({ step, clients: reached(at), share: reached(at) / reached(0) }));
+/** Tries a chain through `events` from every one of `starts`. */
+export function funnel(starts, events, steps, windowMs) {
+  const chains = starts
+    .filter(({ client_id, name }) => client_id && name === steps[0])
+    .map((first) => {
+      const own = events
+        .filter(({ client_id, time }) => client_id === first.client_id && time - first.time <= windowMs)
+        .sort((a, b) => a.time - b.time);
+      const depth = own
+        .slice(own.indexOf(first))
+        .reduce((depth, { name }) => depth + (name === steps[depth]), 0);
+      return { client_id: first.client_id, depth };
+    });
+  const reached = (step) => clientsOf(chains.filter(({ depth }) => depth > step));
+  return chains.length
+    ? steps.map((step, at) => ({ step, clients: reached(at), share: reached(at) / reached(0) }))
+    : [];
 }
 
 /** The mean of the numbers, and the square of its standard error. */

@@ -67,8 +67,26 @@ test.each([
   [{ what: "retention", period: "weak" }, 'Did you mean "week"?'],
   [{ compare: "control" }, "--compare needs one experiment"],
   [{ top: "0" }, "--top takes a number"],
+  [{ "time-zone": "Asia/Tokio" }, 'Did you mean "Asia/Tokyo"?'],
+  [{ last: "7" }, "--last takes a time such as"],
+  [{ last: "7d", to: "2024-03-01" }, "--last ends now"],
+  [{ where: ["hour=14"] }, "An hour is written as in"],
+  [{ of: "cents" }, "--of takes an extra"],
+  [{ weight: "clients" }, 'Did you mean "client"?'],
+  [{ what: "funnel", steps: "a.b[os=Linux" }, "conditions in brackets"],
+  [{ what: "funnel", steps: "a.b[Linux]" }, "A step takes DIMENSION=VALUE"],
+  [{ what: "funnel", steps: "a.b[os=Linux,verison=2]" }, 'Did you mean "version"?'],
 ])("%j is refused before the store is opened", (wording, cause) => {
   expect(() => readQuestion({ what: "clients", ...wording })).toThrow(cause);
+});
+
+test.each([
+  ["America/Santiago", "2024-09-08", "2024-09-08T04:00Z", "2024-09-09T03:00Z"],
+  ["America/Havana", "2024-11-03", "2024-11-03T04:00Z", "2024-11-04T05:00Z"],
+  ["Australia/Lord_Howe", "2024-04-07", "2024-04-06T13:00Z", "2024-04-07T13:30Z"],
+])("in %s, whose clocks change on %s, that day is whole", (zone, day, since, until) => {
+  const { span } = readQuestion({ what: "clients", "time-zone": zone, from: day, to: day });
+  expect(span).toEqual({ since: Date.parse(since), until: Date.parse(until) });
 });
 
 test("a wrong command line gets its cause and exit code 2, and a missing store 1", async () => {
@@ -147,6 +165,11 @@ test("Welch's interval is that of the textbook's t, and zeros count as clients",
   expect(
     differenceInterval({ count: 1, mean: 1, variance: 0 }, { count: 9, mean: 0, variance: 1 }),
   ).toBeUndefined();
+  // Both squared errors are 1: 1 and 3 degrees of freedom make 3, and 1 and 2 make 2.67, for which t is about 3.42.
+  const margin = (count) =>
+    differenceInterval({ count: 2, mean: 0, variance: 1 }, { count, mean: 0, variance: count - 1 })[1] /
+    Math.SQRT2;
+  expect([margin(4), margin(3)]).toEqual([expect.closeTo(3.1824, 3), expect.closeTo(3.42, 2)]);
   // [2, 6] becomes [0, 0, 2, 6].
   expect(withZeros({ count: 2, mean: 4, variance: 4 }, 4)).toEqual({ count: 4, mean: 2, variance: 6 });
 });

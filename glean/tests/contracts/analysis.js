@@ -5,7 +5,9 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { query, queryRows, serve } from "../analysis/asking.js";
 import * as byHand from "../analysis/by-hand.js";
+import { EXAMPLE_METRICS } from "../analysis/examples/example.js";
 import { AWKWARD, fleet, writeDefinitions } from "../analysis/fleet.js";
+import { exampleLines, testExamples } from "./analysis-examples.js";
 
 const {
   clientsOf,
@@ -33,7 +35,10 @@ export function analysisContract(fill) {
   let folder, store, collector;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "glean-test-"));
-    store = [...writeDefinitions(folder), ...(await fill(lines, folder))];
+    store = [
+      ...writeDefinitions(folder, EXAMPLE_METRICS),
+      ...(await fill([...lines, ...exampleLines], folder)),
+    ];
     collector = await serve(store);
   });
   afterAll(async () => {
@@ -52,6 +57,8 @@ export function analysisContract(fill) {
       expect(await rows(what, { by, ...flags }), `${what} by ${by}`).toEqual(rowsBy(facts, by, measure));
     }
   }
+
+  testExamples(ask);
 
   const activity = (own) => ({
     clients: clientsOf(own),
@@ -85,6 +92,15 @@ export function analysisContract(fill) {
     );
     await check("clients", kept, [["os"]], activity, { where });
     expect(await rows("clients", { where: "os=x' OR '1'='1\\\0" })).toEqual([]);
+  });
+
+  test("several applications are joined", async () => {
+    const inBlog = lines.filter(({ application_id }) => application_id === "blog");
+    const inShop = totals(valuesOf(pings, "cart.items"));
+    expect(await rows("cart.items", { app: ["shop", "blog", "shop"], by: "app" })).toEqual([
+      { app: "blog", total: 9 * inBlog.length, clients: clientsOf(inBlog) },
+      { app: "shop", ...inShop },
+    ]);
   });
 
   test("a counter is counted from the first of its pings, unless the question says otherwise", async () => {
@@ -143,7 +159,11 @@ export function analysisContract(fill) {
         ["bucket", "os"],
         ["os", "bucket"],
       ],
-      (own) => ({ samples: own.length }),
+      // Eight buckets double a time.
+      (own) => ({
+        samples: own.length,
+        bucket_end: Math.floor(2 ** (Math.round(Math.log2(own[0].bucket) * 8 + 1) / 8)),
+      }),
     );
   });
 
@@ -151,7 +171,10 @@ export function analysisContract(fill) {
     const amounts = valuesOf(pings, "cart.total");
     await check("cart.total", amounts, [[], ["os"]], (own) => percentiles(own.map(({ held }) => held)));
     const rounded = amounts.map(({ held }) => ({ bucket: Number(String(held).replace(/(?<=..)./g, "0")) }));
-    await check("cart.total", rounded, [["bucket"]], (own) => ({ samples: own.length }));
+    await check("cart.total", rounded, [["bucket"]], (own) => ({
+      samples: own.length,
+      bucket_end: own[0].bucket + 10 ** Math.max(String(own[0].bucket).length - 2, 0),
+    }));
     const milliseconds = ({ held }) => held.value * (held.time_unit === "second" ? 1000 : 1);
     await check("cart.wait", valuesOf(pings, "cart.wait"), [["version"]], (own) =>
       percentiles(own.map(milliseconds)),
@@ -205,7 +228,7 @@ export function analysisContract(fill) {
     });
   });
 
-  test("a funnel finds any chain that fits its window, by the client's clock only where that is credible", async () => {
+  test("a funnel finds any chain that fits its window, and the chain belongs to its first step", async () => {
     const cases = [
       ["cart.viewed,cart.added,cart.paid", "20m", 1_200_000],
       ["cart.viewed,cart.added,cart.paid", "1d", 86_400_000],
@@ -213,10 +236,16 @@ export function analysisContract(fill) {
       ["cart.added,cart.paid", "0s", 0],
     ];
     for (const [steps, within, ms] of cases) {
-      await check("funnel", events, [[], ["os"]], (own) => byHand.funnel(own, steps.split(","), ms), {
-        steps,
-        within,
-      });
+      await check(
+        "funnel",
+        events,
+        [[], ["os"], ["day", "extra.source"]],
+        (own) => byHand.funnel(own, events, steps.split(","), ms),
+        {
+          steps,
+          within,
+        },
+      );
     }
   });
 
@@ -266,7 +295,9 @@ export function analysisContract(fill) {
       "cart.unused": seen("counter", [], "never seen"),
       "cart.old": seen("counter", [], "never seen, expired"),
     });
-    const unexpected = Object.keys(found).filter((name) => found[name].status);
+    const unexpected = Object.keys(found).filter(
+      (name) => found[name].status && !(name.slice(5) in EXAMPLE_METRICS),
+    );
     expect(unexpected).toEqual(["cart.hits", "cart.old", "cart.stray", "cart.unused"]);
     expect(await rows("cart.unused")).toEqual([]);
   });

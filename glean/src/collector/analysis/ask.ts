@@ -5,8 +5,9 @@ import { Calendar } from "./calendar.js";
 import { checkMetricDimensions, checkNames } from "./check-names.js";
 import { localArrival } from "./dimension-sql.js";
 import type { Engine } from "./engine.js";
-import { daysOf, Inquiry } from "./inquiry.js";
+import { Inquiry, scopeOf } from "./inquiry.js";
 import { KINDS } from "./kinds.js";
+import { noteSwitchers, surveyPings } from "./left-out.js";
 import { Mistake, unknownName } from "./mistakes.js";
 import type { Question, Range } from "./question.js";
 import { metric } from "./questions/metric.js";
@@ -30,7 +31,9 @@ export async function ask(
     const inquiry = new Inquiry(question, {
       dataset: inUnit(stored),
       declarations,
-      localArrival: await localArrival(stored, calendar, daysOf(question.span)),
+      calendar,
+      now: askedAt,
+      localArrival: await localArrival(stored, calendar, scopeOf(question.span)),
     });
     // A store without pings knows no names, and cannot tell a wrong one.
     const table = applications.length ? await checkedTable(inquiry) : await tableFor(inquiry);
@@ -74,6 +77,7 @@ async function checkedTable(inquiry: Inquiry): Promise<Table> {
   const booleans = await checkMetricDimensions(inquiry);
   const table = await tableFor(inquiry);
   await checkNames(inquiry, table);
+  await noteSwitchers(inquiry);
   if (!table.rows.length) await suggestValues(inquiry, where);
   const keys = [...table.rows, ...(table.cohorts ?? []).map(({ key }) => key)];
   for (const at of booleans.map((dimension) => by.indexOf(dimension)).filter((at) => at >= 0)) {
@@ -87,7 +91,9 @@ async function tableFor(inquiry: Inquiry): Promise<Table> {
   const kind = KINDS.get(what) ?? SUMMARIES.get(what);
   if (kind) {
     inquiry.refuse("of", "weight");
-    return kind(inquiry);
+    const table = await kind(inquiry);
+    await surveyPings(inquiry);
+    return table;
   }
   const subject = await findSubject(inquiry, what);
   if (subject) return { ...(await metric(inquiry, subject)), type: subject.type };

@@ -43,6 +43,14 @@ export function readCondition(text: string, flag = "--where"): Condition {
   return condition;
 }
 
+/** Whether a value passes conditions that are all on its dimension. */
+export function passes(text: string, conditions: Condition[]): boolean {
+  const isAlternative = conditions.some(({ operator, value }) => operator === "=" && value === text);
+  return conditions.every(({ operator, value }) =>
+    operator === "=" ? isAlternative : operator === "~" ? text.includes(value) : text !== value,
+  );
+}
+
 /** A time that is written in another way would match nothing. */
 function checkTime(dimension: string, value: string): void {
   if (dimension === "month" && !/^\d{4}-(0[1-9]|1[0-2])$/.test(value)) {

@@ -3,8 +3,7 @@ import { sectionsWhere } from "../sections.js";
 import { Calendar, DAY_MS, HOUR_MS, isPeriod, type Period } from "./calendar.js";
 import type { Condition } from "./conditions.js";
 import { splitDimension } from "./dimensions.js";
-import { allOf, among, type Dataset } from "./engine.js";
-import type { Range } from "./question.js";
+import { allOf, among, type Dataset, type Dialect, metricColumn, type Scope } from "./engine.js";
 
 /** The types of metric that can be a dimension. */
 export const DIMENSION_TYPES = sectionsWhere(
@@ -14,53 +13,43 @@ export const DIMENSION_TYPES = sectionsWhere(
 /** The column that holds a family of dimensions. */
 export const mapOf = (family: string): string => (family === "experiment" ? "experiments" : family);
 
-/** The arrival on the zone's clocks, in milliseconds. It is right for the pings of `days`. */
-export async function localArrival(dataset: Dataset, calendar: Calendar, days: Range): Promise<string> {
+/** For a longer range, it pays to ask the store which part of it has pings. */
+const MAX_UNCHECKED_RANGE_MS = 400 * DAY_MS;
+
+/** The arrival on the zone's clocks, in milliseconds. It is right for the pings of `scope`. */
+export async function localArrival(dataset: Dataset, calendar: Calendar, scope: Scope): Promise<string> {
   if (calendar.isUtc) return "arrived";
-  const { rows } = await dataset.select(`SELECT min(arrived), max(arrived) FROM (${dataset.pings(days)})`);
-  const [first, ...changes] = calendar.offsetsBetween(Number(rows[0]![0]), Number(rows[0]![1]));
+  let { since = -Infinity, until = Infinity } = scope;
+  if (until - since > MAX_UNCHECKED_RANGE_MS) {
+    const { rows } = await dataset.select(`SELECT min(arrived), max(arrived) FROM (${dataset.pings(scope)})`);
+    [since, until] = [Number(rows[0]![0]), Number(rows[0]![1])];
+  }
+  const [first, ...changes] = calendar.offsetsBetween(since, until);
   const later = changes.toReversed().map(({ since, offset }) => `WHEN arrived >= ${since} THEN ${offset}`);
   return `(arrived + ${later.length ? `CASE ${later.join(" ")} ELSE ${first!.offset} END` : first!.offset})`;
 }
 
 export class DimensionSql {
-  /** The metrics that are used as dimensions. */
-  private readonly metrics: string[];
-
+  /** `compared` is the experiment's dimension in a comparison, whose value is the branch that a row counts in. */
   constructor(
-    private readonly dataset: Dataset,
-    dimensions: string[],
+    private readonly sql: Dialect,
     private readonly localArrival: string,
-  ) {
-    this.metrics = dimensions
-      .map(splitDimension)
-      .flatMap(([family, name]) => (family === "metric" ? name! : []));
-  }
-
-  /** Gives `relation` the columns that `valueOf` needs. Its rows must be of the pings of `days`. */
-  joined(relation: string, days: Range): string {
-    if (!this.metrics.length) return relation;
-    const { dataset, metrics } = this;
-    const values = metrics.map(
-      (name, at) => `min(CASE WHEN name = ${dataset.sql.text(name)} THEN text END) AS metric_${at}`,
-    );
-    return `SELECT * FROM (${relation}) AS own LEFT JOIN (
-      SELECT id AS holder, ${values.join(", ")} FROM (${dataset.metrics({ ...days, names: metrics })})
-      WHERE ${among(dataset.sql, "type", DIMENSION_TYPES)} GROUP BY holder) AS beside ON own.id = beside.holder`;
-  }
+    private readonly compared?: string,
+  ) {}
 
   valueOf(dimension: string): string {
-    const { sql } = this.dataset;
+    const { sql } = this;
     const [family, member = ""] = splitDimension(dimension);
+    if (dimension === this.compared) return "counted_branch";
     if (isPeriod(family)) return this.periodOf(family);
-    if (family === "metric") return `metric_${this.metrics.indexOf(member)}`;
+    if (family === "metric") return metricColumn(member);
     if (family === "attribution") return `nullIf(${sql.lookUp(family, member)}, '')`;
     return member ? sql.lookUp(mapOf(family), member) : family;
   }
 
   /** Never NULL. */
   passes(conditions: Condition[]): string {
-    const { sql } = this.dataset;
+    const { sql } = this;
     const textOf = (dimension: string): string =>
       isPeriod(dimension)
         ? `CAST(${this.valueOf(dimension)} AS VARCHAR)`

@@ -52,6 +52,8 @@ export function splitDimension(dimension: string): [family: string, member?: str
 
 export const familyOf = (dimension: string): string => splitDimension(dimension)[0];
 
+export const isExperiment = (dimension: string): boolean => familyOf(dimension) === "experiment";
+
 /** Whether it can differ between the values, or the events, of one ping. */
 export const isWithinPing = (dimension: string): boolean => OWN_DIMENSIONS.has(familyOf(dimension));
 

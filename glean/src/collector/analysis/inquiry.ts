@@ -2,12 +2,13 @@
 import type { Declarations } from "../declarations.js";
 import { DELETION_PINGS } from "../record.js";
 import { type Cell, type Column, sortRows, type Table } from "./answer.js";
-import { isPeriod, type Span, utcDayOf } from "./calendar.js";
+import { type Calendar, isPeriod, type Span, utcDayOf } from "./calendar.js";
 import { DimensionSql } from "./dimension-sql.js";
-import { familyOf, isWithinPing, OWN_DIMENSIONS } from "./dimensions.js";
+import { familyOf, isExperiment, isWithinPing, OWN_DIMENSIONS, splitDimension } from "./dimensions.js";
 import { allOf, among, type Dataset, type Dialect, type Scope } from "./engine.js";
+import { Enrolment } from "./enrolment.js";
 import { Mistake, TooManyRows } from "./mistakes.js";
-import type { Question, Range } from "./question.js";
+import type { Question } from "./question.js";
 import { list } from "./sql.js";
 import { largestSeries } from "./widest.js";
 
@@ -15,12 +16,18 @@ import { largestSeries } from "./widest.js";
 export interface Setting {
   dataset: Dataset;
   declarations?: Declarations;
+  /** Of the question's time zone. */
+  calendar: Calendar;
+  /** When the question was asked. */
+  now: number;
   /** See the function of this name. */
   localArrival: string;
 }
 
-/** The UTC days that hold a span. */
-export const daysOf = ({ since, until }: Span): Range => ({
+/** A span, with the UTC days that hold it. */
+export const scopeOf = ({ since, until }: Span): Scope => ({
+  since,
+  until,
   from: since === undefined ? undefined : utcDayOf(since),
   to: until === undefined ? undefined : utcDayOf(until - 1),
 });
@@ -36,6 +43,10 @@ export class Inquiry {
   /** All that the question names, in `--by`, in `--where` and in its steps. */
   readonly dimensions: string[];
   readonly dimensionSql: DimensionSql;
+  readonly calendar: Calendar;
+  readonly now: number;
+  /** Only a comparison has one. */
+  readonly enrolment?: Enrolment;
 
   constructor(
     readonly question: Question,
@@ -47,7 +58,18 @@ export class Inquiry {
     this.sql = setting.dataset.sql;
     this.groups = question.by.map((_, at) => `group_${at}`);
     this.dimensions = [...new Set([...question.by, ...conditions.map(({ dimension }) => dimension)])];
-    this.dimensionSql = new DimensionSql(this.dataset, this.dimensions, setting.localArrival);
+    this.calendar = setting.calendar;
+    this.now = setting.now;
+    const compared = question.compare === undefined ? undefined : question.by.find(isExperiment);
+    this.dimensionSql = new DimensionSql(this.sql, setting.localArrival, compared);
+    if (!compared) return;
+    const history = { ...scopeOf({ until: question.span.until }), needsMaps: true };
+    this.enrolment = new Enrolment(this.dataset, splitDimension(compared)[1]!, history, this.isCounted);
+  }
+
+  /** The one of the `groups` that holds the branch, in a comparison. */
+  get branchGroup(): string {
+    return this.groups[this.question.by.findIndex(isExperiment)]!;
   }
 
   /** The same inquiry, with a part of the question changed. Its notes are its own. */
@@ -55,10 +77,13 @@ export class Inquiry {
     return new Inquiry({ ...this.question, ...change }, this.setting);
   }
 
-  /** What the question needs of these metrics or events, or of all. `facts` cuts its whole days to the range. */
+  /** What the question needs of these metrics or events, or of all. */
   scope(names?: string[]): Scope {
     const needsMaps = this.dimensions.some((name) => ["attribution", "experiment"].includes(familyOf(name)));
-    return { ...daysOf(this.question.span), names, needsMaps };
+    const withMetrics = this.dimensions
+      .map(splitDimension)
+      .flatMap(([family, name]) => (family === "metric" ? name! : []));
+    return { ...scopeOf(this.question.span), names, needsMaps, withMetrics };
   }
 
   /** Refuses the dimensions that only some questions have, except these families of them. */
@@ -77,7 +102,7 @@ export class Inquiry {
   /** The condition for a ping to count at all. */
   get isCounted(): string {
     const isRequest = among(this.sql, "ping", DELETION_PINGS);
-    return allOf([`NOT ${isRequest}`, !this.question.automation && "NOT automation"]);
+    return allOf([`NOT ${isRequest}`, !this.question.automation && "NOT automation AND NOT robot"]);
   }
 
   /** The condition that `--ping` sets. */
@@ -106,9 +131,9 @@ export class Inquiry {
     return this.dimensionSql.valueOf(dimension);
   }
 
-  /** Gives `relation` the columns that the question's dimensions need. */
+  /** Gives a relation of `scope` the other columns that the question's dimensions need. */
   withDimensions(relation: string): string {
-    return this.dimensionSql.joined(relation, daysOf(this.question.span));
+    return this.enrolment?.joined(relation) ?? relation;
   }
 
   /** The rows of `relation` that count and that the question asks about, with their groups, then `columns`. */

@@ -3,7 +3,7 @@ import { quote } from "../quote.js";
 import { Calendar, checkDay, type Span } from "./calendar.js";
 import { readVersions } from "./changes/version-names.js";
 import { type Condition, readCondition, readSteps, type Step } from "./conditions.js";
-import { checkDimension, familyOf, splitDimension } from "./dimensions.js";
+import { checkDimension, isExperiment, splitDimension } from "./dimensions.js";
 import { FLAG_NAMES, FLAGS, type Wording } from "./flags.js";
 import { Mistake, oneOf } from "./mistakes.js";
 
@@ -56,7 +56,7 @@ export function readQuestion(wording: Wording, now = Date.now()): Question {
   if (wording.versions !== undefined) readVersions(wording.versions);
   const by = [...new Set(wording.by?.flatMap(readList).map(checkDimension))];
   if (by.length > MAX_DIMENSIONS) throw new Mistake(`--by takes up to ${MAX_DIMENSIONS} dimensions.`);
-  if (compare !== undefined && by.filter((name) => familyOf(name) === "experiment").length !== 1) {
+  if (compare !== undefined && by.filter(isExperiment).length !== 1) {
     throw new Mistake("--compare needs one experiment to split by, as in --by experiment.ID.");
   }
   if (top !== undefined && !/^[1-9]\d{0,5}$/.test(top)) {

@@ -1,5 +1,7 @@
 // A metric or an event, and the one kind of ping from which it is counted.
 import type { DeclaredMetric } from "../declarations.js";
+import { compareCells } from "./answer.js";
+import { passes } from "./conditions.js";
 import { allOf, among, type Sighting } from "./engine.js";
 import type { Inquiry } from "./inquiry.js";
 import type { Question } from "./question.js";
@@ -18,13 +20,21 @@ export interface Subject {
 /** Names in `send_in_pings` that stand for no one ping. */
 const NOT_A_PING = /^(all[-_]pings|glean_(client|internal|ping)_info)$/;
 
-export function firstDeclaredPing(declared?: DeclaredMetric): string | undefined {
-  return declared?.pings.find((ping) => !NOT_A_PING.test(ping));
+/** Whether the question's conditions let a kind of ping count. */
+export function admitsPing({ question }: Inquiry, ping: string): boolean {
+  return passes(
+    ping,
+    question.where.filter(({ dimension }) => dimension === "ping"),
+  );
 }
 
-/** Whether the question itself keeps the kinds of ping apart, or picks among them. */
-export function choosesPings({ question, dimensions }: Inquiry): boolean {
-  return question.ping !== undefined || dimensions.includes("ping");
+export function firstDeclaredPing(inquiry: Inquiry, declared?: DeclaredMetric): string | undefined {
+  return declared?.pings.find((ping) => !NOT_A_PING.test(ping) && admitsPing(inquiry, ping));
+}
+
+/** Whether the question itself keeps the kinds of ping apart, or names one. */
+export function choosesPings({ question }: Inquiry): boolean {
+  return question.ping !== undefined || question.by.includes("ping");
 }
 
 /** The metric or the events that a question is about. */
@@ -43,10 +53,10 @@ export async function findSubject(inquiry: Inquiry, name: string): Promise<Subje
   const all = await inquiry.dataset.sightings([name]);
   if (!declared && !all.length) return undefined;
 
-  const declaredPing = firstDeclaredPing(declared);
-  const usual = declaredPing ? undefined : await mostFrequent(inquiry, all, declared?.type);
-  const type = declared?.type ?? usual!.type;
+  const declaredPing = firstDeclaredPing(inquiry, declared);
+  const type = declared?.type ?? mostFrequent(all)!.type;
   const sightings = all.filter((sighting) => sighting.type === type);
+  const usual = mostFrequent(sightings.filter(({ ping }) => admitsPing(inquiry, ping)));
   const ping = choosesPings(inquiry) ? question.ping : (declaredPing ?? usual?.ping);
 
   const otherTypes = distinct(all.map((sighting) => sighting.type)).filter((other) => other !== type);
@@ -69,20 +79,19 @@ export async function findSubject(inquiry: Inquiry, name: string): Promise<Subje
 }
 
 /** Over all days, so that the range of a question does not change what it counts. */
-async function mostFrequent(inquiry: Inquiry, all: Sighting[], type?: string): Promise<Sighting | undefined> {
-  const sightings = all.filter((sighting) => !type || sighting.type === type);
-  if (sightings.length < 2) return sightings[0];
-  const { dataset, isCounted } = inquiry;
-  const scope = { names: [sightings[0]!.name] };
-  const ranked = await inquiry.rows(`
-    SELECT type, ping FROM (
-      SELECT type, ping, id FROM (${dataset.metrics(scope)}) WHERE ${isCounted} UNION ALL
-      SELECT 'event' AS type, ping, id FROM (${dataset.events(scope)}) WHERE ${isCounted})
-    GROUP BY type, ping ORDER BY count(DISTINCT id) DESC, ping, type`);
-  const inOrder = ranked.flatMap(([type, ping]) =>
-    sightings.filter((one) => one.type === type && one.ping === ping),
-  );
-  return inOrder[0] ?? sightings[0];
+function mostFrequent(sightings: Sighting[]): Sighting | undefined {
+  // A timespan has a sighting for each of its units.
+  const pingsOf = (one: Sighting): number =>
+    sightings.reduce(
+      (sum, { type, ping, pings }) => sum + (type === one.type && ping === one.ping ? pings : 0),
+      0,
+    );
+  return sightings.toSorted(
+    (one, other) =>
+      pingsOf(other) - pingsOf(one) ||
+      compareCells(one.ping, other.ping) ||
+      compareCells(one.type, other.type),
+  )[0];
 }
 
 /** Every name that a question can be about: those of events, or of all metrics. */

@@ -6,12 +6,5 @@ import type { Dataset } from "./engine.js";
  * client that sent the ping, whose clock, `seq` and running totals are its own.
  */
 export function inUnit(dataset: Dataset): Dataset {
-  const withInstallation = (relation: string): string =>
-    `SELECT *, client AS installation FROM (${relation})`;
-  return {
-    ...dataset,
-    pings: (scope) => withInstallation(dataset.pings(scope)),
-    metrics: (scope) => withInstallation(dataset.metrics(scope)),
-    events: (scope) => withInstallation(dataset.events(scope)),
-  };
+  return dataset;
 }

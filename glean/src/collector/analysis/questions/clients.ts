@@ -4,7 +4,7 @@ import { CLIENTS, groupBy, list } from "../sql.js";
 
 /** The id of each client's first stored ping, whatever the question's range and filters. */
 export function firstPings({ dataset, isCounted }: Inquiry): string {
-  return `SELECT argMin(id, turn) FROM (${dataset.pings({})})
+  return `SELECT argMin(id, turn) FROM (${dataset.firstPings()})
     WHERE ${isCounted} AND client IS NOT NULL GROUP BY client`;
 }
 

@@ -1,10 +1,9 @@
-// `--compare`: how each branch of an experiment differs from one of them, with clients as the unit.
-import { type Cell, groupOf, measures, ratio, sortRows, type Table } from "../answer.js";
-import { isWithinPing, splitDimension } from "../dimensions.js";
+// `--compare` for a metric: how each branch of an experiment differs from one of them, with clients as the unit.
+import { type Cell, type Measurement, sortRows, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
-import { CLIENTS, groupBy, list } from "../sql.js";
-import { unknownName } from "../mistakes.js";
-import { differenceInterval, type Moments, withZeros } from "../statistics.js";
+import { groupBy, list, quotient } from "../sql.js";
+import { type Moments, withZeros } from "../statistics.js";
+import { Branches, comparisonColumns } from "./branches.js";
 
 /** How to get one number for each client. */
 export interface PerClient {
@@ -13,111 +12,82 @@ export interface PerClient {
   amount: string;
   /** Makes the number an average. A client without one is then left out, where otherwise it counts as zero. */
   per?: string;
-  unit?: string;
+  measurement?: Measurement;
+  /** The table's measures for a branch in which nobody recorded anything. */
+  empty: Cell[];
+}
+
+/** What was recorded in one group. */
+interface Recorded {
+  group: Cell[];
+  /** Of the clients that recorded something, if any did. */
+  moments?: Moments;
+  hasAnonymous: boolean;
 }
 
 /** Adds the comparison to `table`, if the question asks for one. */
 export async function compare(inquiry: Inquiry, table: Table, perClient: PerClient): Promise<Table> {
-  const { by, compare: baseline } = inquiry.question;
-  if (baseline === undefined) return table;
-  inquiry.refuse("top");
-  const width = by.length;
-  const branchAt = by.findIndex((dimension) => splitDimension(dimension)[0] === "experiment");
-  await checkBranch(inquiry, by[branchAt]!, baseline);
-
-  const recorded = await momentsByGroup(inquiry, perClient);
-  const enrolment = await enrolled(inquiry);
-  const momentsOf = (row: Cell[]): Moments | undefined => {
-    const own = recorded.get(groupOf(row, width));
-    const count = enrolment.of(row);
+  const { enrolment, groups, notes } = inquiry;
+  if (!enrolment) return table;
+  const branches = await Branches.read(inquiry, enrolment);
+  const recorded = await recordedByGroup(inquiry, perClient);
+  const isKnown = knowledge(inquiry, branches, recorded);
+  const moments = new Map(recorded.map(({ group, moments }) => [branches.keyOf(group), moments]));
+  function momentsOf(group: Cell[]): Moments | undefined {
+    if (!isKnown(group)) return undefined;
+    const [own, count] = [moments.get(branches.keyOf(group)), branches.enrolled(group)];
     return perClient.per ? own : count ? withZeros(own, count) : undefined;
-  };
-  if (perClient.per) {
-    inquiry.notes.push(
-      "The comparison is of each client's own average, so it leaves out clients that sent none.",
-    );
-  } else {
-    // A branch in which nobody recorded anything has a mean too.
-    const present = new Set(table.rows.map((row) => groupOf(row, width)));
-    const absent = enrolment.groups.filter(
-      (group) => group[branchAt] !== null && !present.has(groupOf(group, width)),
-    );
-    table.rows.push(...absent.map((group) => [...group, ...table.columns.slice(width).map(() => 0)]));
   }
+  if (perClient.per)
+    notes.push("The comparison is of each client's own average, so it leaves out clients that sent none.");
 
-  const rows = sortRows(table.rows, width).map((row) => {
-    const own = row[branchAt] === null ? undefined : momentsOf(row);
-    const base = row[branchAt] === baseline ? undefined : momentsOf(row.with(branchAt, baseline));
-    const change = own && base ? own.mean - base.mean : null;
-    const [low, high] = (own && base && differenceInterval(own, base)) ?? [null, null];
-    return [
-      ...row,
-      own?.count ?? null,
-      own?.mean ?? null,
-      change,
-      low,
-      high,
-      ratio(change, Math.abs(base?.mean ?? 0)),
-    ];
-  });
-  const added = [
-    ...measures(["enrolled"]),
-    ...measures(["per_client", "change", "change_low", "change_high"], perClient.unit),
-    ...measures(["relative_change"], "share"),
-  ];
-  return { columns: [...table.columns, ...added], rows };
-}
-
-async function checkBranch(inquiry: Inquiry, dimension: string, branch: string): Promise<void> {
-  const { dataset, sql } = inquiry;
-  const stored = await inquiry.rows(
-    `SELECT DISTINCT ${sql.lookUp("experiments", splitDimension(dimension)[1]!)} FROM (${dataset.pings({})}) ORDER BY 1`,
-  );
-  const branches = stored.flatMap(([name]) => (name === null ? [] : String(name)));
-  // Without any, it is the experiment's name that is wrong, and that is said later.
-  if (branches.length && !branches.includes(branch)) throw unknownName("branch", branch, branches);
-}
-
-async function momentsByGroup(
-  inquiry: Inquiry,
-  { facts, amount, per }: PerClient,
-): Promise<Map<string, Moments>> {
-  const { groups } = inquiry;
-  const own = `CAST(coalesce(${amount}, 0) AS DOUBLE) / CAST(${per ? `coalesce(${per}, 0)` : 1} AS DOUBLE)`;
-  const rows = await inquiry.rows(`
-    SELECT ${list(groups, "count(*), avg(own), var_pop(own)")} FROM (
-      SELECT ${list(groups, `${own} AS own`)} FROM (${facts}) WHERE client IS NOT NULL
-      ${groupBy([...groups, "client"])} ${per ? `HAVING ${per} > 0` : ""})
-    ${groupBy(groups)}`);
-  return new Map(
-    rows.map((row) => {
-      const [count, mean, variance] = row.slice(-3).map(Number) as [number, number, number];
-      return [groupOf(row, groups.length), { count, mean, variance: Math.max(0, variance) }];
-    }),
-  );
-}
-
-/** Counts the clients that sent any ping from a branch. Labels and extras have no bearing on that. */
-async function enrolled(inquiry: Inquiry): Promise<{ groups: Cell[][]; of(row: Cell[]): number }> {
-  const { dataset, question } = inquiry;
-  const ofPings = (dimension: string): boolean => !isWithinPing(dimension);
-  const wider = inquiry.varied({
-    by: question.by.filter(ofPings),
-    where: question.where.filter(({ dimension }) => ofPings(dimension)),
-  });
-  const { groups } = wider;
-  const rows = await wider.rows(
-    `SELECT ${list(groups, CLIENTS)} FROM (${wider.facts(dataset.pings(inquiry.scope()), "client")}) ${groupBy(groups)}`,
-  );
-  const counts = new Map(rows.map((row) => [groupOf(row, groups.length), Number(row.at(-1))]));
+  const absent = branches
+    .absentFrom(table.rows)
+    .map((group) => [...group, ...perClient.empty.map((cell) => (isKnown(group) ? cell : null))]);
   return {
-    groups: question.by.every(ofPings) ? rows.map((row) => row.slice(0, -1)) : [],
-    of: (row) =>
-      counts.get(
-        groupOf(
-          row.filter((_, at) => ofPings(question.by[at] ?? "")),
-          groups.length,
-        ),
-      ) ?? 0,
+    columns: [...table.columns, ...comparisonColumns(perClient.measurement)],
+    rows: sortRows([...table.rows, ...absent], groups.length).map((row) => [
+      ...row,
+      ...branches.compare(row, momentsOf),
+    ]),
   };
+}
+
+async function recordedByGroup(inquiry: Inquiry, { facts, amount, per }: PerClient): Promise<Recorded[]> {
+  const { groups, sql } = inquiry;
+  const own = `CASE WHEN client IS NOT NULL THEN ${quotient(`coalesce(${amount}, 0)`, per ?? "1")} END`;
+  const rows = await inquiry.rows(`
+    SELECT ${list(groups, "count(own), avg(own)", sql.variance("own"), "count(*) - count(client)")}
+    FROM (SELECT ${list(groups, "client", `${own} AS own`)} FROM (${facts}) ${groupBy([...groups, "client"])})
+    ${groupBy(groups)}`);
+  return rows.map((row) => {
+    const [count = 0, mean = 0, variance = 0, anonymous] = row.slice(groups.length).map(Number);
+    return { group: row, moments: count ? { count, mean, variance } : undefined, hasAnonymous: !!anonymous };
+  });
+}
+
+/** Tells a branch whose clients recorded nothing from one whose values cannot be tied to its clients, and says why. */
+function knowledge(
+  { notes, question }: Inquiry,
+  branches: Branches,
+  recorded: Recorded[],
+): (group: Cell[]) => boolean {
+  const tied = recorded.filter(({ group, moments }) => moments && branches.isBranch(group));
+  const anonymous = recorded.filter(({ hasAnonymous }) => hasAnonymous);
+  if (!tied.length) {
+    const cause = anonymous.length
+      ? `${question.what} came in pings without a client id, so it cannot be tied to enrolled clients`
+      : `no client has recorded ${question.what} since it was seen in a branch`;
+    notes.push(`The branches cannot be compared: ${cause}.`);
+    return () => false;
+  }
+  if (anonymous.length)
+    notes.push("The comparison leaves out pings without a client id, and a branch that has only those.");
+  const untiedBy = (keyOf: (group: Cell[]) => string): ((group: Cell[]) => boolean) => {
+    const untied = new Set(anonymous.map(({ group }) => keyOf(group)));
+    for (const { group } of tied) untied.delete(keyOf(group));
+    return (group) => untied.has(keyOf(group));
+  };
+  const tests = [untiedBy(branches.keyOf), untiedBy(branches.setOf)];
+  return (group) => !tests.some((isUntied) => isUntied(group));
 }

@@ -4,7 +4,7 @@ import { keys, measures, type Table } from "../answer.js";
 import { among } from "../engine.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
-import { choosesPings, firstDeclaredPing } from "../subject.js";
+import { admitsPing, choosesPings, firstDeclaredPing } from "../subject.js";
 
 const COUNTERS = ["label", "overflow", "state", "type", "value"].map(
   (kind) => `${ERROR_PREFIX}invalid_${kind}`,
@@ -31,11 +31,11 @@ export async function errors(inquiry: Inquiry): Promise<Table> {
 async function withoutCopies(inquiry: Inquiry): Promise<string> {
   const { dataset, declarations, sql } = inquiry;
   const reports = (await inquiry.rows(`
-    SELECT label, ping FROM (${dataset.metrics({ names: COUNTERS })}) WHERE ${IS_ERROR} AND ${inquiry.isCounted}
+    SELECT label, ping FROM (${dataset.metrics(inquiry.scope(COUNTERS))}) WHERE ${IS_ERROR} AND ${inquiry.isCounted}
     GROUP BY label, ping ORDER BY sum(value) DESC, ping`)) as [string, string][];
   const chosen = new Map<string, string>();
-  for (const [metric, ping] of reports) {
-    if (!chosen.has(metric) || ping === firstDeclaredPing(declarations?.metrics.get(metric)))
+  for (const [metric, ping] of reports.filter(([, ping]) => admitsPing(inquiry, ping))) {
+    if (!chosen.has(metric) || ping === firstDeclaredPing(inquiry, declarations?.metrics.get(metric)))
       chosen.set(metric, ping);
   }
   const copies = reports.filter(([metric, ping]) => chosen.get(metric) !== ping);
