@@ -79,7 +79,7 @@ export async function findSubject(inquiry: Inquiry, name: string): Promise<Subje
 }
 
 /** Over all days, so that the range of a question does not change what it counts. */
-function mostFrequent(sightings: Sighting[]): Sighting | undefined {
+export function mostFrequent(sightings: Sighting[]): Sighting | undefined {
   // A timespan has a sighting for each of its units.
   const pingsOf = (one: Sighting): number =>
     sightings.reduce(

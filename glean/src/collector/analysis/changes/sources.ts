@@ -1,15 +1,17 @@
-// What a release report looks at. Each source is many metrics that are measured alike, and costs one pass.
+// What a release report looks at. Each source is many metrics that are measured alike.
 import type { ValueKind } from "../../../core/metric-types.js";
 import { ERROR_PREFIX } from "../../payload.js";
 import { rowOfSection, sampleUnit } from "../../sections.js";
 import { isScaledUnit, NANOSECONDS_IN } from "../../units.js";
-import { compareCells } from "../answer.js";
 import { allOf, type Sighting } from "../engine.js";
 import type { Inquiry } from "../inquiry.js";
+import { EXCEPTION, VITAL } from "../site/facts.js";
+import { type Events, findEvents } from "../site/relations.js";
+import { vitalSamples } from "../site/vitals.js";
+import { mostFrequent } from "../subject.js";
 import type { Scale } from "./tally.js";
 import type { Kind } from "./verdicts.js";
 
-const [VITAL, EXCEPTION] = ["glean.web_vital", "glean.exception"];
 const PER_DAY = "per day";
 
 /** One row of the report. */
@@ -33,8 +35,8 @@ export interface Source {
   condition?: string;
   /** Its metrics outlive their pings, so each ping repeats what the earlier ones held. */
   isRepeated?: boolean;
-  /** Its series are named by what pings say, and so are not known beforehand. */
-  isOpen?: boolean;
+  /** Each stored series with each ping that holds it. It is absent where series are named by what pings say. */
+  strands?: { series: string; ping: string }[];
   describe(series: string): Series;
 }
 
@@ -59,7 +61,7 @@ export async function findSources(inquiry: Inquiry): Promise<Source[]> {
     ...ofMetrics(inquiry, ordinary),
     ofErrors(inquiry, stored.filter(isErrorCounter)),
     ...(stored.includes(EXCEPTION) ? ofExceptions(inquiry) : []),
-    ...(stored.includes(VITAL) ? [ofVitals(inquiry)] : []),
+    ...(stored.includes(VITAL) ? [ofVitals(inquiry, await findEvents(inquiry, VITAL))] : []),
   ];
   return sources.filter(({ names }) => names.length);
 }
@@ -73,9 +75,7 @@ async function findMetrics({ dataset, declarations }: Inquiry): Promise<Known[]>
     byName.set(sighting.name, [...(byName.get(sighting.name) ?? []), sighting]);
   return [...byName].map(([name, sightings]) => ({
     name,
-    type:
-      declarations?.metrics.get(name)?.type ??
-      sightings.toSorted((a, b) => b.pings - a.pings || compareCells(a.type, b.type))[0]!.type,
+    type: declarations?.metrics.get(name)?.type ?? mostFrequent(sightings)!.type,
     sightings,
   }));
 }
@@ -153,6 +153,9 @@ function ofMetrics(inquiry: Inquiry, known: Known[]): Source[] {
         columns: `name AS series, ${way.columns}`,
         condition: allOf([way.condition, ...ofOtherTypes]),
         isRepeated,
+        strands: own.flatMap(({ name, sightings }) =>
+          [...new Set(sightings.map(({ ping }) => ping))].map((ping) => ({ series: name, ping })),
+        ),
         describe: (name) => describeMetric(inquiry, byName.get(name)!),
       };
     }),
@@ -203,7 +206,6 @@ function ofErrors(inquiry: Inquiry, names: string[]): Source {
     relation: () => inquiry.dataset.metrics(inquiry.scope(names)),
     columns: "label AS series, CAST(value AS DOUBLE) AS amount",
     condition: "type = 'labeled_counter' AND value > 0",
-    isOpen: true,
     describe: (metric) => ({ title: `errors[${metric}]`, metric, unit: PER_DAY, lowerIsBetter: true }),
   };
 }
@@ -215,25 +217,19 @@ function ofExceptions(inquiry: Inquiry): Source[] {
     scale: "count",
     names: [EXCEPTION],
     relation: (names) => inquiry.dataset.events(inquiry.scope(names)),
-    columns: `${series} AS series, coalesce(${inquiry.sql.toNumber(inquiry.sql.lookUp("extra", "count"))}, 1) * ${SAMPLED} AS amount`,
-    isOpen: true,
+    columns: `${series} AS series, site_value * ${SAMPLED} AS amount`,
     describe: (type) => ({ title: title(type), unit: PER_DAY, lowerIsBetter: true }),
   });
-  return [
-    source("name", () => "exceptions"),
-    source(inquiry.sql.lookUp("extra", "type"), (type) => `exceptions[${type}]`),
-  ];
+  return [source("name", () => "exceptions"), source("site_kind", (type) => `exceptions[${type}]`)];
 }
 
-function ofVitals(inquiry: Inquiry): Source {
+function ofVitals(inquiry: Inquiry, events: Events): Source {
   return {
     kind: "vital",
     scale: "level",
     names: [VITAL],
-    relation: () =>
-      `SELECT *, ${inquiry.sql.lookUp("extra", "name")} AS vital, ${inquiry.sql.toNumber(inquiry.sql.lookUp("extra", "value"))} AS vital_value FROM (${inquiry.dataset.events(inquiry.scope([VITAL]))})`,
-    columns: "vital AS series, ln(1e0 + vital_value) AS amount, 1e0 AS size",
-    isOpen: true,
+    relation: () => vitalSamples(inquiry, events),
+    columns: "vital AS series, ln(1e0 + site_value) AS amount, 1e0 AS size",
     describe: (vital) => ({
       title: `vitals[${vital}]`,
       unit: vital === "CLS" ? undefined : "millisecond",

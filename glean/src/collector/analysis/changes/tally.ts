@@ -16,7 +16,7 @@ export interface Crowd {
 
 /** Clients whose figures have one order of magnitude. */
 export interface Band extends Crowd {
-  /** The whole part of the figure or, for a count, of its logarithm. A count of 0 has none. */
+  /** The whole part of the figure on a logarithmic scale, which a level is on already. A count of 0 has none. */
   magnitude: number | null;
   /** The sum of weight × figure. */
   amount: number;
@@ -34,6 +34,12 @@ export interface Estimate {
 
 const MAX_OUTLIERS = 10;
 const CLIENTS_PER_OUTLIER = 100;
+
+const FIGURE_AT: Record<Scale, (magnitude: number) => number> = {
+  count: Math.exp,
+  level: Number,
+  ratio: Math.expm1,
+};
 
 export function sumOf<Item>(items: Item[], amount: (item: Item) => number): number {
   return items.reduce((sum, item) => sum + amount(item), 0);
@@ -80,14 +86,14 @@ export function outlierTamer(both: Band[], scale: Scale): (bands: Band[]) => Ban
     let passed = 0;
     return bands.find(({ clients }) => (passed += clients) > outliers)?.magnitude ?? NaN;
   };
-  // A whole order of magnitude is left free on each side. A count is near enough to 0 already.
+  // A whole order of magnitude is left free on each side. Only a level can lie far below the others.
   const ceiling = firstOrdinary(rising.toReversed()) + 2;
-  const floor = scale === "count" ? -Infinity : firstOrdinary(rising) - 1;
+  const floor = scale === "level" ? firstOrdinary(rising) - 1 : -Infinity;
   return (bands) =>
     bands.map((band) => {
       const { magnitude } = band;
       if (magnitude === null) return band;
-      if (magnitude >= ceiling) return allAt(scale === "count" ? Math.exp(ceiling) : ceiling, band, ceiling);
+      if (magnitude >= ceiling) return allAt(FIGURE_AT[scale](ceiling), band, ceiling);
       return magnitude < floor ? allAt(floor, band, floor) : band;
     });
 }
