@@ -74,10 +74,26 @@ function simulatedLines() {
   );
 }
 
+/** More metrics than one pass takes. The last of them stops. */
+function manyMetricsLines() {
+  return Array.from({ length: 60 }, (_, n) => {
+    const version = String(n % 2);
+    const counter = Object.fromEntries(
+      Array.from({ length: 450 - version }, (_, at) => [`app.n${at}`, 1 + at]),
+    );
+    return storedLine({ app: "many", client: randomUUID(), version, at: NOON, metrics: { counter } });
+  });
+}
+
 /** `store` is given lines and a folder, and gives the flags that name the store. */
 export function changesContract(store) {
   const now = Date.now();
-  const lines = [...releaseLines(), ...simulatedLines(), ...updatingLines(now - (now % DAY_MS))];
+  const lines = [
+    ...releaseLines(),
+    ...simulatedLines(),
+    ...manyMetricsLines(),
+    ...updatingLines(now - (now % DAY_MS)),
+  ];
   let folder, place, shop, report, notes;
   const row = (name) => report.find(({ metric }) => metric === name);
   beforeAll(async () => {
@@ -177,6 +193,14 @@ export function changesContract(store) {
         change_high,
       });
     }
+  });
+
+  test("of hundreds of metrics, each has its own row", async () => {
+    const [first, ...rest] = await queryRows("changes", "--app", "many", ...place);
+    expect(first).toMatchObject({ metric: "app.n449", verdict: "stopped" });
+    expect(
+      rest.filter(({ metric, after, verdict }) => verdict === "same" && metric === `app.n${after - 1}`),
+    ).toHaveLength(449);
   });
 
   test("uptake has each version's share of a day's clients, and its age", async () => {
