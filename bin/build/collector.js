@@ -16,6 +16,7 @@ const STYLES = {
     "dashboards/charts/plots.css",
     "dashboards/charts/lists.css",
     "dashboards/charts/changes.css",
+    "dashboards/site/site.css",
   ],
 };
 const COPIES = ["viewer/index.html", "viewer/token.html", "dashboards/dashboards.html", "ping.schema.json"];

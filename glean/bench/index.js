@@ -14,6 +14,7 @@ const BENCHMARKS = [
   "command",
   "collector",
   "analysis",
+  "site",
   "changes",
 ];
 

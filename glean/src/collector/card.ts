@@ -13,6 +13,8 @@ export const CHART_NAMES = [
   "dictionary",
   "changes",
   "uptake",
+  "vitals",
+  "exceptions",
   "table",
 ] as const;
 

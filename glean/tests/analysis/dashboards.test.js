@@ -277,6 +277,8 @@ describeInBrowser("chromium", "the dashboards", () => {
     expect(await page.$eval("#sample", (mark) => mark.checkVisibility() && mark.textContent)).toContain(
       "Sample data",
     );
+    await page.shows(".faults", "TypeError");
+    await page.locator("#tabs ::-p-text(Overview)").click();
     await page.shows(".legend", "2.5.0");
     await page.locator("::-p-text(Funnels)").click();
     await page.shows(".funnel", "checkout.completed");

@@ -212,7 +212,7 @@ export function siteContract(fill) {
     "the Site page's summaries of %j are the answers to its cards' questions",
     async (flags) => {
       const site = await ask("site-summary", { by: "day", ...flags });
-      expect([site.rows, site.parts.total.rows]).toEqual([
+      expect([site.parts.over_time.rows, site.rows]).toEqual([
         await rows("site", { by: "day", ...flags }),
         await rows("site", flags),
       ]);

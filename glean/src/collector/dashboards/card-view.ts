@@ -6,6 +6,7 @@ import { element } from "../viewer/dom.js";
 import { fetchReportAt, queryAddress } from "./api.js";
 import { termsOf } from "./card-terms.js";
 import { tools } from "./card-tools.js";
+import type { Chart } from "./charts/drawing.js";
 import { drawChart } from "./charts/index.js";
 import type { Visit } from "./page.js";
 import { scoped } from "./place.js";
@@ -17,6 +18,9 @@ export interface Source {
   /** Whether the questions are beyond the reach of the page's controls, as those of a board are. */
   isFixed: boolean;
   onAnswer?(report: Report): void;
+  /** For a page whose cards share their requests, and are drawn with more than their own answers. */
+  fetch?(card: Card): Promise<Report>;
+  draw?: Chart;
 }
 
 /** The cards of a built-in page, within the chosen range and filters. */
@@ -29,7 +33,7 @@ export function cardGrid(cards: Card[], visit: Visit, onAnswer?: Source["onAnswe
 }
 
 export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
-  const { isFixed } = source;
+  const { isFixed, draw = drawChart } = source;
   const notes = cards.map(() => ({ texts: [] as string[], list: element("div.notes") }));
 
   /** The cards of a built-in page share a subject, so a note is shown on the first that has it. */
@@ -61,13 +65,13 @@ export function grid(cards: Card[], visit: Visit, source: Source): HTMLElement {
 
     function show(report: Report): void {
       if (!report.rows.length) return body.replaceChildren(nothingFound(card, isFixed));
-      drawAtEachWidth(body, (width) => drawChart({ report, card, width, visit, isFixed }), visit.signal);
+      drawAtEachWidth(body, (width) => draw({ report, card, width, visit, isFixed }), visit.signal);
     }
     async function load(): Promise<void> {
       panel.ariaBusy = "true";
       body.replaceChildren(loading());
       try {
-        const report = await fetchReportAt(address, visit.signal);
+        const report = await (source.fetch?.(card) ?? fetchReportAt(address, visit.signal));
         source.onAnswer?.(report);
         notes[at]!.texts = report.notes;
         showNotes();

@@ -6,6 +6,7 @@ import { RouteError } from "./api.js";
 import { ChartMistake } from "./charts/drawing.js";
 import { commandBox, link } from "./controls.js";
 import { addressOf, allChosen, chosen, go } from "./place.js";
+import { tagFor } from "./site/paste-the-tag.js";
 
 export const loading = (): HTMLElement =>
   Object.assign(element("p.state.loading.muted", "Loading…"), { role: "status" });
@@ -64,6 +65,8 @@ export function emptyStore(): HTMLElement {
       link(".", "Live pings"),
       " shows how to send the first.",
     ),
+    element("p", "A website needs only this tag, in the head of its pages:"),
+    element("pre", tagFor()),
     element("p", "To look around on sample data meanwhile:"),
     element("pre", "npx --no-install glean serve --demo --port 0"),
     element(

@@ -8,6 +8,7 @@ import type { Envelope } from "../record.js";
 import { DEMO_BOARDS } from "./boards.js";
 import { DEMO_PINGS, demoMetrics } from "./definitions.js";
 import { DAY_MS, DEMO_DAYS, demoPings } from "./shoppers.js";
+import { withSiteVisits } from "./site-visits.js";
 
 /** Fills a temporary folder with six weeks of made-up pings, up to yesterday. It is removed when the process ends. */
 export function createDemoStore(): { folder: string; definitionFiles: string[] } {
@@ -17,15 +18,16 @@ export function createDemoStore(): { folder: string; definitionFiles: string[] }
 
   const layout = new Layout(folder);
   const files = new Map<string, string>();
-  for (const { ping, clientId, at, payload } of [...demoPings(today - DEMO_DAYS * DAY_MS)].sort(
-    (a, b) => a.at - b.at,
-  )) {
+  for (const { ping, clientId, at, payload, agent } of [
+    ...withSiteVisits(demoPings(today - DEMO_DAYS * DAY_MS)),
+  ].sort((a, b) => a.at - b.at)) {
     const envelope: Envelope = {
       document_id: randomUUID(),
       application_id: "sample-shop",
       ping,
       client_id: clientId,
       received_at: new Date(at).toISOString(),
+      ...agent,
     };
     const file = layout.fileFor(envelope);
     files.set(file, `${files.get(file) ?? ""}${JSON.stringify({ ...envelope, payload })}\n`);

@@ -1,6 +1,7 @@
 // Made-up shoppers. The shop grows, is busier at weekends, gets faster with a release, and tries a shorter checkout.
 import { randomUUID } from "node:crypto";
 import type { Distribution, PingEvent } from "../payload.js";
+import type { Envelope } from "../record.js";
 
 export const DAY_MS = 86_400_000;
 export const DEMO_DAYS = 42;
@@ -17,10 +18,11 @@ export interface DemoPing {
   clientId: string;
   at: number;
   payload: object;
+  agent?: Pick<Envelope, "browser" | "device">;
 }
 
 /** Seeded, so that every demo tells the same story. */
-class Dice {
+export class Dice {
   private state = 2026;
 
   roll(): number {

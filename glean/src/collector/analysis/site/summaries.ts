@@ -137,7 +137,10 @@ async function siteSummary(inquiry: Inquiry): Promise<Table> {
     columnsOf({ views: 0 }),
   );
   const rankings = Object.fromEntries(VISIT_RANKINGS.map((name, at) => [name, ranked[at]!]));
-  return { ...overTime, parts: { total, page: page!, ...rankings, ...(await periodBefore(inquiry, found)) } };
+  return {
+    ...total,
+    parts: { over_time: overTime, page: page!, ...rankings, ...(await periodBefore(inquiry, found)) },
+  };
 }
 
 async function vitalsSummary(asked: Inquiry): Promise<Table> {

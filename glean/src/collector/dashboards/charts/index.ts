@@ -5,11 +5,13 @@ import { cohorts } from "./cohorts.js";
 import { comparison } from "./comparison.js";
 import { dictionary } from "./dictionary.js";
 import { type Chart, type Drawing, keysOf, timeKeyOf } from "./drawing.js";
+import { exceptions } from "./exceptions.js";
 import { histogram } from "./histogram.js";
 import { funnel, ranking, tiles } from "./lists.js";
 import { bars, lines } from "./over-time.js";
 import { table } from "./table.js";
 import { uptake } from "./uptake.js";
+import { vitals } from "./vitals.js";
 
 const CHARTS: Record<ChartName, Chart> = {
   tiles,
@@ -23,6 +25,8 @@ const CHARTS: Record<ChartName, Chart> = {
   dictionary,
   changes,
   uptake,
+  vitals,
+  exceptions,
   table,
 };
 
@@ -33,7 +37,7 @@ const CHART_OF_QUESTION = new Map<string, ChartName>([
   ["metrics", "dictionary"],
   ["changes", "changes"],
   ["uptake", "uptake"],
-  ["vitals", "table"],
+  ["vitals", "vitals"],
 ]);
 
 export const drawChart: Chart = (drawing) => CHARTS[drawing.card.chart ?? fittingChart(drawing)](drawing);
@@ -45,5 +49,6 @@ function fittingChart({ report, card }: Drawing): ChartName {
   const own = CHART_OF_QUESTION.get(card.what);
   if (own) return own;
   if (timeKeyOf(report)) return "bars";
+  if (card.what === "exceptions") return "exceptions";
   return keys.length ? "ranking" : "tiles";
 }

@@ -9,8 +9,10 @@ import { metric, metricDimensions } from "./metric.js";
 import { overview } from "./overview.js";
 import { releases } from "./releases.js";
 import { retention } from "./retention.js";
+import { site } from "./site.js";
 
 export const PAGES = new Map<string, PageEntry>([
+  ["site", site],
   ["overview", { title: "Overview", draw: overview, hasTimeCharts: true }],
   ["metrics", { title: "Metrics", draw: dictionary }],
   ["metric", { under: "metrics", draw: metric, hasTimeCharts: true, ownDimensions: metricDimensions }],
