@@ -100,6 +100,14 @@ export function awkwardLines() {
   };
   // This client, the only one on its system, never comes back.
   lines.push(sent(3, CLIENTS, { metrics: single }));
+  // More values than an answer may have rows.
+  const added = Array.from({ length: 21_000 }, (_, at) => ({
+    timestamp: at,
+    category: "cart",
+    name: "added",
+    extra: { source: at < 500 ? "common" : `rare-${at}` },
+  }));
+  lines.push(sent(5, 0, { events: added }, { ping: "events" }));
   lines.push(sent(3, 0, { metrics: { counter: { "cart.items": 5 } } }, { application_id: "blog" }));
   return lines.sort((a, b) => a.received_at.localeCompare(b.received_at));
 }

@@ -5,15 +5,15 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { eventually, startCollector, validPing } from "../collector/collector.js";
-import { usePages } from "../collector/viewer-page.js";
 import { describeInBrowser } from "../support/browsers.js";
 import { gleanCommand } from "../support/requirements.js";
 import { routesOf, serve } from "./asking.js";
+import { goTo, settled, useDashboards } from "./dashboard-page.js";
 import { AWKWARD, fleet, storeInFiles, writeDefinitions } from "./fleet.js";
 import { items } from "./small-store.js";
 
 describeInBrowser("chromium", "the dashboards", () => {
-  const openPage = usePages();
+  const openPage = useDashboards();
   let folder, collector;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "glean-test-"));
@@ -30,23 +30,7 @@ describeInBrowser("chromium", "the dashboards", () => {
     rmSync(folder, { recursive: true, force: true });
   });
 
-  const settled = (page) =>
-    page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'), { timeout: 50_000 });
-
-  async function open(place, { link } = collector) {
-    const page = await openPage(`${link}#${new URLSearchParams(place)}`);
-    await settled(page);
-    return page;
-  }
-
-  async function goTo(page, place) {
-    await page.evaluate(
-      (hash) =>
-        new Promise((resolve) => (addEventListener("hashchange", () => resolve()), (location.hash = hash))),
-      String(new URLSearchParams({ app: "shop", ...place })),
-    );
-    await settled(page);
-  }
+  const open = (place) => openPage(collector.link, place);
 
   /** Opens each card's table and command, as a reader would. */
   const cardsOn = (page) =>
@@ -120,8 +104,10 @@ describeInBrowser("chromium", "the dashboards", () => {
       expect(figures.length + marks, title).toBeGreaterThan(0);
     }
     const [{ csv, command }] = cards;
-    expect(await page.evaluate(async (href) => (await fetch(href)).text(), csv)).toBe(
-      await run(command, "--format csv"),
+    // The last digit of a variance depends on the order in which the engine's threads add it up.
+    const cutShort = (text) => text.replace(/(\.\d{6})\d+/g, "$1");
+    expect(cutShort(await page.evaluate(async (href) => (await fetch(href)).text(), csv))).toBe(
+      cutShort(await run(command, "--format csv")),
     );
     expect(page.requests.filter((url) => !url.startsWith(collector.url) && !url.startsWith("data:"))).toEqual(
       [],
@@ -260,7 +246,7 @@ describeInBrowser("chromium", "the dashboards", () => {
     await page.select("[name=by]", "extra.button");
     await page.shows(".ranking", "buy");
     await goTo(page, { page: "retention" });
-    await page.shows(".note", "once a later week has begun");
+    await page.shows(".note", "pings from a later week");
     await goTo(page, { page: "experiments" });
     await page.shows(".state", "setExperimentActive");
 

@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { writeAwkwardDefinitions } from "../analysis/awkward-store.js";
 import { describeInBrowser } from "../support/browsers.js";
+import { scratchFolder } from "../support/scratch.js";
 import { eventually, startCollector, validPing } from "./collector.js";
 import { everyType } from "./every-type.js";
 import { checkoutPing, SHOP_DEFINITIONS } from "./shop.js";
@@ -47,6 +49,19 @@ describeInBrowser("chromium", "the viewer", () => {
     expect(page.requests.filter((url) => !url.startsWith(collector.url) && !url.startsWith("data:"))).toEqual(
       [],
     );
+  });
+
+  test("a custom distribution's bars keep their gaps, and a wide bucket is written as a range", async () => {
+    const collector = await startCollector({ args: writeAwkwardDefinitions(scratchFolder()) });
+    const spread = { sum: 2000, values: { 237: 1, 698: 2 } };
+    await collector.send({
+      metrics: { custom_distribution: { "cart.spread": spread, "cart.unknown": spread } },
+    });
+    const page = await open(collector.url);
+    await page.shows("figcaption", "median ≈ 698–999");
+    await page.shows("figcaption", "median ≥ 698 · 95th ≥ 698 · empty buckets are not shown");
+    const titles = await page.$eval(".bars", ({ children }) => [...children].map(({ title }) => title));
+    expect(titles).toEqual(["237–339: 1 sample", "", "", "698–999: 2 samples"]);
   });
 
   test("filters by application, ping, debug tag, session and problems, and keeps the filters on reload", async () => {

@@ -8,13 +8,18 @@ import {
 } from "../../core/metrics/buckets.js";
 import type { DeclaredMetric } from "../declarations.js";
 import { rowOfSection, sampleUnit } from "../sections.js";
-import type { Subject } from "./subject.js";
 
 /**
  * The end of each bucket by its minimum. The end itself is outside the bucket, and the last bucket has `Infinity`.
  * A custom distribution without a definition has no known buckets.
  */
-export function bucketEnds({ type, declared }: Subject): Map<number, number> {
+export function bucketEnds({
+  type,
+  declared,
+}: {
+  type: string;
+  declared?: DeclaredMetric;
+}): Map<number, number> {
   const buckets = bucketsOf(type, declared?.buckets);
   const minimums = [
     ...new Set(Array.from({ length: buckets?.count ?? 0 }, (_, at) => buckets!.minimumOf(at))),

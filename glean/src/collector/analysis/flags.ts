@@ -109,10 +109,10 @@ export type Wording = { what: string; app?: string | string[] } & {
  * a flag is a key of the card. Quoted text is left alone.
  */
 export function forPages(text: string, isOnBoard = false): string {
-  return text.replace(/"(?:[^"\\]|\\.)*"|(^|\. )?--([a-z]+(?:-[a-z]+)*)/g, (found, opening, name) => {
+  return text.replace(/"(?:[^"\\]|\\.)*"|--([a-z]+(?:-[a-z]+)*)/g, (found, name, at) => {
     const control =
       FLAG_NAMES.includes(name) && (isOnBoard ? `the card's key "${name}"` : FLAGS[name as FlagName].control);
     if (!control) return found;
-    return opening === undefined ? control : `${opening}${control[0]!.toUpperCase()}${control.slice(1)}`;
+    return /(^|\. )$/.test(text.slice(0, at)) ? control[0]!.toUpperCase() + control.slice(1) : control;
   });
 }

@@ -5,13 +5,13 @@ import { inWords } from "./conditions.js";
 const TIME_UNITS: Record<string, string> = { m: "minute", h: "hour", d: "day", w: "week" };
 
 export function termsOf(card: BoardCard): string {
-  const { app = [], where = [], "time-zone": zone, unit, alert } = card as BoardCard & { unit?: string };
+  const { app = [], where = [], "time-zone": zone, unit, alert } = card;
   const terms = [
     rangeOf(card),
     zone,
     [app].flat().join(" and "),
     ...where.map(inWords),
-    unit && `by ${unit}`,
+    unit && `counts by ${unit}`,
     alert && alertOf(alert),
   ];
   return terms.filter(Boolean).join(" · ");

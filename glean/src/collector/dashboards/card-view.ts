@@ -11,6 +11,7 @@ import { drawChart } from "./charts/index.js";
 import type { Visit } from "./page.js";
 import { scoped } from "./place.js";
 import { failed, loading, nothingFound } from "./states.js";
+import { wordedFor } from "./unit-words.js";
 
 /** Where the answers to some cards come from. */
 export interface Source {
@@ -25,7 +26,12 @@ export interface Source {
 
 /** The cards of a built-in page, within the chosen range and filters. */
 export function cardGrid(cards: Card[], visit: Visit, onAnswer?: Source["onAnswer"]): HTMLElement {
-  return grid(cards.map(scoped), visit, {
+  const reworded = cards.map(scoped).map((card) => ({
+    ...card,
+    title: wordedFor(card.title, card.unit),
+    about: card.about && wordedFor(card.about, card.unit),
+  }));
+  return grid(reworded, visit, {
     addressOf: (card) => queryAddress(questionOf(card)),
     isFixed: false,
     onAnswer,

@@ -83,6 +83,7 @@ export function scoped<Question extends Wording>(question: Question): Question {
     app: question.app ?? allChosen("app"),
     ...(!question.from && !question.to && !question.last && { from, to, last }),
     "time-zone": chosen("time-zone"),
+    unit: chosen("unit"),
     where: [...allChosen("where"), ...(question.where ?? [])],
     automation: !!chosen("automation"),
   };

@@ -7,6 +7,7 @@ import { type Choice, input, menu } from "./controls.js";
 import { pingDimensions } from "./dimension-menus.js";
 import type { PageEntry, Visit } from "./page.js";
 import { allChosen, chosen, go, timeStep } from "./place.js";
+import { wordedFor } from "./unit-words.js";
 
 const CUSTOM = "custom";
 const RANGES: Choice[] = [
@@ -45,6 +46,7 @@ export function createScopeBar(): [HTMLElement[], (page: PageEntry, visit: Visit
         hidden: !page.hasTimeCharts,
       }),
       timeZoneMenu(),
+      ...unitMenu(visit),
       ...filters(page, visit),
     );
   }
@@ -68,6 +70,16 @@ function timeZoneMenu(): HTMLElement {
   const zones = [...new Set([own, ...Intl.supportedValuesOf("timeZone")])].filter((zone) => zone !== "UTC");
   const choices: Choice[] = [["", "UTC"], ...zones.map((zone): Choice => [zone, zone.replaceAll("_", " ")])];
   return Object.assign(menu("time-zone", choices, chosen("time-zone")), { ariaLabel: "Time zone" });
+}
+
+/** Only where the definitions say what identifies an account, or another unit. */
+function unitMenu({ declared }: Visit): HTMLElement[] {
+  const units = new Set(
+    [...declared.values()].flatMap(({ identifies = [] }) => identifies.map(({ unit }) => unit)),
+  );
+  if (!units.size && !chosen("unit")) return [];
+  const choices = ["", ...units].map((unit): Choice => [unit, wordedFor("Count clients", unit)]);
+  return [Object.assign(menu("unit", choices, chosen("unit")), { ariaLabel: "Count" })];
 }
 
 function filters(page: PageEntry, visit: Visit): HTMLElement[] {

@@ -1,3 +1,4 @@
+import { bucketEnds } from "../analysis/bucket-ends.js";
 import { type Declarations, type DeclaredMetric, isBuiltIn } from "../declarations.js";
 import type { Distribution, Reading } from "../payload.js";
 import { sampleUnit } from "../sections.js";
@@ -43,8 +44,11 @@ export function description(declared?: DeclaredMetric): HTMLElement | undefined 
   return declared?.description ? markdown(declared.description) : undefined;
 }
 
-function valueOf({ row, value }: Reading, declared?: DeclaredMetric): HTMLElement {
-  if (row.value === "distribution") return histogram(sampleUnit(row), value as Distribution);
+function valueOf({ type, row, value }: Reading, declared?: DeclaredMetric): HTMLElement {
+  if (row.value === "distribution") {
+    const unit = sampleUnit(row);
+    return histogram(unit, value as Distribution, unit ? new Map() : bucketEnds({ type, declared }));
+  }
   if (row.value === "timespan") {
     const timespan = value as { value: number; time_unit: string };
     return element("span.number", counted(timespan.value, timespan.time_unit));

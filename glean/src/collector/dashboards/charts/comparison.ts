@@ -5,8 +5,10 @@ import { element } from "../../viewer/dom.js";
 import type { Row } from "../api.js";
 import { type Chart, ChartMistake, columnOf, keysOf, remark, textOf } from "./drawing.js";
 import { sections } from "./lists.js";
-import { formatTick, plot } from "./plot.js";
+import { formatTick, plot, roundStep } from "./plot.js";
 import { shortened } from "./series.js";
+
+const NARROW_PIXELS = 600;
 
 export const comparison: Chart = (drawing) => {
   const { report, card, width } = drawing;
@@ -41,8 +43,7 @@ function verdictOn(row: Row): string {
 
 function branch(report: Report, row: Row, dimension: string, isBaseline: boolean): HTMLElement {
   const signed = (name: string): string => `${Number(row[name]) > 0 ? "+" : ""}${textOf(report, row, name)}`;
-  const interval =
-    row.change_low === null ? "" : `, between ${signed("change_low")} and ${signed("change_high")}`;
+  const interval = row.change_low !== null && `Between ${signed("change_low")} and ${signed("change_high")}`;
   return element(
     "div",
     element(
@@ -55,7 +56,8 @@ function branch(report: Report, row: Row, dimension: string, isBaseline: boolean
     ),
     element("dd", textOf(report, row, "per_client")),
     row.enrolled !== null && element("dd.detail.muted", `${textOf(report, row, "enrolled")} enrolled`),
-    row.change !== null && element("dd.detail", signed("change") + interval),
+    row.change !== null && element("dd.detail.change", signed("change")),
+    interval && element("dd.detail", interval),
     row.relative_change !== null &&
       element("dd.detail.muted", `${signed("relative_change")} relative to the baseline`),
   );
@@ -76,7 +78,7 @@ function intervals(report: Report, rows: Row[], width: number, dimension: string
       label: null,
       grid: true,
       domain: [-reach, reach],
-      ticks: width / 130,
+      ticks: width < NARROW_PIXELS ? [-1, 0, 1].map((side) => side * roundStep(reach / 2.5)) : width / 130,
       tickSize: 0,
       tickFormat: (value: number) => formatTick(value, column),
     },

@@ -28,7 +28,7 @@ export const dictionary: Chart = (drawing) => {
   return element("div.searchable", controls, results);
 };
 
-function matches({ report, visit }: Drawing, search: string, isMarkedOnly: boolean): HTMLElement {
+function matches({ report, card, visit }: Drawing, search: string, isMarkedOnly: boolean): HTMLElement {
   const describe = (row: Row): string | undefined => visit.declared.get(String(row.metric))?.description;
   const words = search.toLowerCase().split(/\s+/);
   const rows = rowsOf(report)
@@ -41,7 +41,7 @@ function matches({ report, visit }: Drawing, search: string, isMarkedOnly: boole
     .sort((a, b) => Number(isBuiltIn(String(a.metric))) - Number(isBuiltIn(String(b.metric))));
   if (!rows.length) return notice("No metric matches", "Try fewer words, or a part of the name.");
 
-  const figure = (row: Row, name: string, label = labelOf(name)): HTMLElement =>
+  const figure = (row: Row, name: string, label = labelOf(name, card)): HTMLElement =>
     element(
       "div.figure",
       element("span", row[name] === null ? "–" : textOf(report, row, name)),

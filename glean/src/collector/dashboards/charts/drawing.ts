@@ -9,6 +9,7 @@ import type { Row } from "../api.js";
 import { link } from "../controls.js";
 import type { Visit } from "../page.js";
 import { addressOf, addressWithFilters } from "../place.js";
+import { wordedFor } from "../unit-words.js";
 
 export interface Drawing {
   /** It has at least one row. */
@@ -86,10 +87,11 @@ const MEASURE_LABELS: Record<string, string> = {
   anonymous_pings: "Pings without a client id",
 };
 
-export function labelOf(measure: string): string {
+/** With the `card`, the label says who is counted. */
+export function labelOf(measure: string, card?: { unit?: string }): string {
   if (measure.includes(".")) return measure;
   const words = MEASURE_LABELS[measure] ?? measure.replaceAll("_", " ");
-  return words[0]!.toUpperCase() + words.slice(1);
+  return wordedFor(words[0]!.toUpperCase() + words.slice(1), card?.unit);
 }
 
 /** A metric's name, which leads to its page for those who may open it. */

@@ -69,15 +69,13 @@ function declaredBuckets(minimums: number[], rows: Row[]): Layout {
   });
   const widths = [...bars.values()].filter(({ from }) => from > 0).map(({ from, to }) => to - from);
   const isOpen = bars.get(minimums.at(-1)!)!.isOpen;
-  return {
-    barOf: (minimum) => bars.get(minimum)!,
-    isLogarithmic: minimums[0]! >= 0 && widths.at(-1)! > 4 * widths[0]!,
-    remark: hasGuess
-      ? "No definition says where these buckets end, so each bar reaches to the next bucket that has samples, and the pale one has no known end."
-      : isOpen
-        ? "The pale bar has no known end: it holds every sample from its start on."
-        : undefined,
-  };
+  const isLogarithmic = minimums[0]! >= 0 && widths.at(-1)! > 4 * widths[0]!;
+  const remarks = [
+    isLogarithmic && "The further right a bar is, the more values it spans.",
+    hasGuess && "Each bar is drawn up to the next bucket that has samples.",
+    isOpen && "The pale bar has no known end.",
+  ];
+  return { barOf: (minimum) => bars.get(minimum)!, isLogarithmic, remark: remarks.filter(Boolean).join(" ") };
 }
 
 /** Even bars, unless a few great values would squeeze nearly all samples into the first of them. */

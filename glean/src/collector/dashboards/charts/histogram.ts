@@ -11,7 +11,7 @@ import { gather, type Series, withLegend } from "./series.js";
 
 type Part = Bar & { samples: number };
 
-export const histogram: Chart = ({ report, width }) => {
+export const histogram: Chart = ({ report, card, width }) => {
   if (!keysOf(report).includes("bucket")) throw new ChartMistake("A histogram needs a question by bucket.");
   const [keys, rows] = [keysOf(report).filter((key) => key !== "bucket"), rowsOf(report)];
   const minimums = [...new Set(rows.map(({ bucket }) => Number(bucket)))].sort((a, b) => a - b);
@@ -51,12 +51,12 @@ export const histogram: Chart = ({ report, width }) => {
       lines: parts
         .toSorted((a, b) => b.samples - a.samples)
         .map(({ name, colour, samples }) => ({
-          name: name || labelOf(measure),
+          name: name || labelOf(measure, card),
           colour,
           text: formatCell(samples, {}),
         })),
     }));
-    const heights = stacks.map(({ total }) => total);
+    const heights = stacks.map(({ total }) => Number(total.toPrecision(12)));
     return plot(
       "Histogram of the samples",
       { width, marginRight: 28, x, ...measureAxis({}, heights), marks },

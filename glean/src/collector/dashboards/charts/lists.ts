@@ -31,7 +31,11 @@ export const tiles: Chart = (drawing) => {
     hasSamples ? [...new Set([mainMeasure(drawing), "p50", "p95", "mean", "samples"])] : [],
   );
   const tile = (row: Row, name: string): HTMLElement =>
-    element("div", element("dt.muted", labelOf(name)), element("dd", textOf(report, row, name)));
+    element(
+      "div",
+      element("dt.muted", labelOf(name, drawing.card)),
+      element("dd", textOf(report, row, name)),
+    );
   return sections(drawing, keysOf(report), ([row]) =>
     element("dl.tiles", ...measures.map((name) => tile(row!, name))),
   );
@@ -62,7 +66,7 @@ export const ranking: Chart = (drawing) => {
     );
   return element(
     shown.length > 1 ? "div.columns" : "div",
-    element("p.ranked-by.muted", ...figures(labelOf)),
+    element("p.ranked-by.muted", ...figures((name) => labelOf(name, card))),
     paged(element("ol.ranking"), rows, toBar, FIRST_RANKED_ROWS),
   );
 };

@@ -91,9 +91,9 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
       marks: [Plot.ruleY([0], { stroke: "var(--axis)" }), ...marks],
     };
     return plot(
-      `${measures.map(labelOf).join(", ")} by ${step}`,
+      `${measures.map((name) => labelOf(name, card)).join(", ")} by ${step}`,
       options,
-      tipsOf(shown, steps, labelOf(measures[0]!)),
+      tipsOf(shown, steps, labelOf(measures[0]!, card)),
     );
   };
   const endsEarly = domain[1] < steps.floor(span.to - 1);
@@ -107,19 +107,20 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
   );
 }
 
-function seriesOf({ report }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {
+function seriesOf({ report, card }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {
   const items = rowsOf(report).flatMap((row) =>
     measures
       .filter((measure) => row[measure] !== null)
       .map((measure) => ({
         id: identify(row, keys) + measure,
-        name: [nameOf(report, row, keys), measures.length > 1 && labelOf(measure)]
+        name: [nameOf(report, row, keys), measures.length > 1 && labelOf(measure, card)]
           .filter(Boolean)
           .join(" · "),
         weight: Number(row.samples ?? row.denominator ?? row[measure]),
         point: {
           time: timeOf(row[steps.name]),
           value: Number(row[measure]),
+          greatest: columnOf(report, measure).ranges?.[String(row[measure])],
           text: textOf(report, row, measure),
         },
       })),

@@ -23,7 +23,7 @@ export const table: Chart = (drawing) => {
     keys.includes(name) ? rowName(drawing, row, [name]) : [textOf(report, row, name)];
   return tableOf(
     report,
-    labelOf,
+    (name) => labelOf(name, drawing.card),
     cell,
     report.columns.filter((column) => !hidden.includes(column)),
   );

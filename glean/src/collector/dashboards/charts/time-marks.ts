@@ -7,6 +7,8 @@ export interface Point {
   /** The start of its step. */
   time: number;
   value: number;
+  /** Set if the value is only the least of a wide bucket. */
+  greatest?: number | null;
   text: string;
 }
 
@@ -83,7 +85,26 @@ export function lineMarks(shown: TimeSeries[], steps: Steps, hasAllDots: boolean
       Plot.dot(dots, { x: "x", y: "y", fill, stroke: "colour", r: isColoured ? 2.5 : 1.5 }),
     ];
   });
-  return { marks, values: shown.flatMap(({ points }) => points.map(({ value }) => value)) };
+  const ranges = shown.flatMap(({ colour, points }) =>
+    points.filter(({ greatest }) => greatest).map((point) => ({ ...point, colour })),
+  );
+  const x = ({ time }: Point): number => steps.middle(time);
+  return {
+    marks: [
+      Plot.ruleX(ranges, {
+        x,
+        y1: "value",
+        y2: "greatest",
+        stroke: "colour",
+        strokeWidth: 5,
+        strokeOpacity: 0.25,
+      }),
+      ...marks,
+    ],
+    values: shown.flatMap(({ points }) =>
+      points.flatMap(({ value, greatest }) => [value, greatest ?? value]),
+    ),
+  };
 }
 
 interface Placed {

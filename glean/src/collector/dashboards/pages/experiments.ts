@@ -8,6 +8,7 @@ import { labeled, menu } from "../controls.js";
 import { heading, type Page } from "../page.js";
 import { chosen, go, timeStep } from "../place.js";
 import { notice } from "../states.js";
+import { wordedFor } from "../unit-words.js";
 
 const NUMERIC_KINDS = ["count", "event", "rate", "distribution", "quantity", "timespan"];
 const ABOUT = "How each branch differs from the baseline, per enrolled client.";
@@ -64,5 +65,5 @@ export const experiments: Page = async (visit) => {
     labeled("Baseline", menu("baseline", branches, baseline)),
     name && labeled("Metric", menu("name", metrics, name)),
   );
-  return [heading("Experiments", ABOUT, controls), cardGrid(cards, visit)];
+  return [heading("Experiments", wordedFor(ABOUT, chosen("unit")), controls), cardGrid(cards, visit)];
 };

@@ -11,6 +11,7 @@ import { extrasOf, pingDimensions } from "../dimension-menus.js";
 import { heading, type Page, type Visit } from "../page.js";
 import { chosen, go } from "../place.js";
 import { notice } from "../states.js";
+import { wordedFor } from "../unit-words.js";
 import { branchesOf } from "./experiments.js";
 
 const SUGGESTED_STEPS = 4;
@@ -64,7 +65,10 @@ export const funnels: Page = async (visit) => {
     experiment && labeled("Baseline", menu("baseline", experiment.branches, experiment.baseline)),
   );
   const names = events.map(({ metric }) => String(metric));
-  return [heading("Funnels", ABOUT, stepList(steps, names, visit), controls), cardGrid(cards, visit)];
+  return [
+    heading("Funnels", wordedFor(ABOUT, chosen("unit")), stepList(steps, names, visit), controls),
+    cardGrid(cards, visit),
+  ];
 };
 
 /** The application's commonest events, from most clients to fewest, are often its main path. */

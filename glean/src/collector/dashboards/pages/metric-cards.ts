@@ -13,7 +13,7 @@ export interface MetricView {
   split: string[];
   /** Of an event, as dimensions. */
   extras: string[];
-  /** The measure by which the samples of a split are compared. */
+  /** The measure of samples that is drawn over time. Without a split it may be empty, for all percentiles. */
   statistic: string;
 }
 
@@ -64,12 +64,15 @@ function rateCards(view: MetricView): Card[] {
 
 function sampleCards(view: MetricView): Card[] {
   const { question, split, statistic } = view;
-  const first = summary(view);
+  // An extra is often a price, whose sum is what matters most.
+  const first = summary(view, question.of ? ["sum", "mean", "p50", "p95", "samples"] : undefined);
   const histogram = { title: "Histogram", ...question, by: ["bucket", ...split] };
-  if (!split.length) return [first, overTime(view, "Percentiles"), histogram];
+  if (!statistic) return [first, overTime(view, "Percentiles"), histogram];
+  const chosen = { ...overTime(view, labelOf(statistic)), measures: [statistic] };
+  if (!split.length) return [first, chosen, histogram];
   return [
     first,
-    { ...overTime(view, labelOf(statistic)), measures: [statistic], wide: true },
+    { ...chosen, wide: true },
     histogram,
     { ...ranked(view, labelOf(statistic), split), measures: [statistic, "samples"] },
   ];

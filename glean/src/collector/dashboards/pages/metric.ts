@@ -16,7 +16,7 @@ import { notice } from "../states.js";
 import { metricCards } from "./metric-cards.js";
 
 const NO_SPLIT = "nothing";
-const STATISTICS = ["p50", "p75", "p95", "p99", "mean"];
+const STATISTICS = ["p50", "p75", "p95", "p99", "mean", "sum"];
 
 const WEIGHTS: Choice[] = [
   ["", "each sample equally"],
@@ -50,7 +50,7 @@ export const metric: Page = async (visit) => {
     .filter((one) => one !== NO_SPLIT) ?? [...LABEL_DIMENSIONS[labels]];
   const of = kind === "event" ? chosen("of") : undefined;
   const hasSamples = !!of || ["distribution", "quantity", "timespan"].includes(kind);
-  const statistic = STATISTICS.find((one) => one === chosen("statistic")) ?? "p50";
+  const statistic = STATISTICS.find((one) => one === chosen("statistic")) ?? (split.length ? "p50" : "");
 
   const pings = definition?.pings ?? [];
   const ping = chosen("ping") ?? pings[0];
@@ -72,11 +72,12 @@ export const metric: Page = async (visit) => {
       : [];
   const namesPeople = definition?.identifies?.some(({ extra }) => !extra) && !chosen("reveal");
   const statistics = STATISTICS.map((one): Choice => [one, labelOf(one)]);
+  if (!split.length) statistics.unshift(["", "Percentiles"]);
   const controls = element(
     "div.controls",
     numericExtras.length > 0 && labeled("Measure", menu("of", [["", "events"], ...numericExtras], of)),
     ...splitMenus(split, [...own, ...(await pingDimensions(visit))]),
-    hasSamples && split.length > 0 && labeled("Compare the", menu("statistic", statistics, statistic)),
+    hasSamples && labeled("Show", menu("statistic", statistics, statistic)),
     hasSamples && labeled("Weigh", menu("weight", WEIGHTS, chosen("weight"))),
     pings.length > 1 && labeled("From the ping", menu("ping", pings, ping)),
   );

@@ -5,6 +5,7 @@ import { labeled, menu } from "../controls.js";
 import { pingDimensions } from "../dimension-menus.js";
 import { heading, type Page } from "../page.js";
 import { chosen } from "../place.js";
+import { wordedFor } from "../unit-words.js";
 
 export const retention: Page = async (visit) => {
   const [period, split] = [chosen("period") ?? "week", chosen("by")];
@@ -22,5 +23,5 @@ export const retention: Page = async (visit) => {
     empty: 'Retention needs client ids. Set "include_client_id: true" on a ping.',
   };
   const about = `Of the clients that were new in a ${period}, how many sent a ping in each later ${period}.`;
-  return [heading("Retention", about, controls), cardGrid([card], visit)];
+  return [heading("Retention", wordedFor(about, chosen("unit")), controls), cardGrid([card], visit)];
 };
