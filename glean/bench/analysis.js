@@ -1,14 +1,14 @@
 // `glean query` on files, as whole processes, beside DuckDB reading the NDJSON; and intake while questions run.
 // Usage: node glean/bench/analysis.js [pings]. It measures a tenth of that size too, and needs 1.5 GB of disk.
 import { deepStrictEqual } from "node:assert";
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { appendFileSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { DAYS, fillStore, payloadOf } from "./analysis/store.js";
+import { glean, here, timed, timedQuestion } from "./analysis/timed.js";
 import { load } from "./support/load.js";
 import { duration, median, note, verdict } from "./support/report.js";
 
@@ -34,43 +34,20 @@ const OTHER_QUESTIONS = {
   "An experiment": "cart.items --by experiment.checkout --compare control",
 };
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const glean = here("../../dist/cli/glean.cjs");
-
-function timed(...args) {
-  const startedAt = process.hrtime.bigint();
-  const { status, output } = spawnSync(process.execPath, ["-r", here("analysis/peak-memory.cjs"), ...args], {
-    stdio: ["ignore", "pipe", "pipe", "pipe"],
-    encoding: "utf8",
-  });
-  const nanos = Number(process.hrtime.bigint() - startedAt);
-  if (status !== 0) throw new Error(output[2]);
-  return { nanos, rows: JSON.parse(output[1]), megabytes: (output[3] * 1024) / 1e6 };
-}
-
-function measureQuestions(data, store, hasTargets) {
+async function measureQuestions(data, store, hasTargets) {
   const report = (title, figures, holds, target) =>
     hasTargets ? verdict(title, figures, holds, target) : note(title, figures);
   let peak = 0;
-  const ask = (question) => {
-    const run = timed(
-      glean,
-      "query",
-      ...question.split(" "),
-      store.definitions,
-      "--data",
-      data,
-      "--format",
-      "json",
-    );
+  const ask = async (question) => {
+    const run = await timedQuestion(question, data, store.definitions);
     peak = Math.max(peak, run.megabytes);
     return run;
   };
-  const readFiles = () => timed(here("analysis/read-ndjson.cjs"), data);
+  const readFiles = () => timed(here("read-ndjson.cjs"), data);
   const cache = join(data, "cache/shop");
 
-  const first = ask("cart.items");
-  deepStrictEqual(first.rows, readFiles().rows);
+  const first = await ask("cart.items");
+  deepStrictEqual(first.rows, (await readFiles()).rows);
   const cacheBytes = readdirSync(cache, { recursive: true }).reduce(
     (sum, name) => sum + statSync(join(cache, name)).size,
     0,
@@ -81,10 +58,11 @@ function measureQuestions(data, store, hasTargets) {
   );
 
   const questions = Object.entries({ ...METRIC_QUESTIONS, ...OTHER_QUESTIONS });
-  const rounds = Array.from({ length: ROUNDS }, () => [
-    readFiles(),
-    ...questions.map(([, question]) => ask(question)),
-  ]);
+  const rounds = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    rounds.push([await readFiles()]);
+    for (const [, question] of questions) rounds[round].push(await ask(question));
+  }
   note("DuckDB sums a counter from the NDJSON", duration(median(rounds.map(([peer]) => peer.nanos))));
   questions.forEach(([title], at) => {
     const ratio = median(rounds.map((round) => round[at + 1].nanos / round[0].nanos));
@@ -97,12 +75,12 @@ function measureQuestions(data, store, hasTargets) {
   const entries = () => readdirSync(cache).filter((name) => /^\d/.test(name));
   const before = entries();
   appendFileSync(store.lastFile, store.newLine());
-  const fresh = ask("cart.items");
-  deepStrictEqual(fresh.rows, readFiles().rows);
+  const fresh = await ask("cart.items");
+  deepStrictEqual(fresh.rows, (await readFiles()).rows);
   const rebuilt = entries().filter((name) => !before.includes(name)).length;
   report(
     "A counter, after a new ping",
-    `${duration(fresh.nanos)}; ${rebuilt} of ${DAYS} days rebuilt`,
+    `${duration(fresh.nanos)}; ${rebuilt} of ${DAYS} days added to`,
     rebuilt === 1,
     1,
   );
@@ -158,7 +136,7 @@ for (const pingCount of [PINGS / 10, PINGS]) {
     const store = fillStore(data, pingCount);
     const size = `${pingCount.toLocaleString("en-US")} pings in ${DAYS} days, ${(store.bytes / 1e6).toFixed(0)} MB`;
     console.log(`${size}; load average ${loadavg()[0].toFixed(1)}`);
-    measureQuestions(data, store, pingCount === PINGS);
+    await measureQuestions(data, store, pingCount === PINGS);
     if (pingCount === PINGS) await measureIntake(data, store);
   } finally {
     rmSync(data, { recursive: true });

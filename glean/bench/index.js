@@ -16,6 +16,8 @@ const BENCHMARKS = [
   "analysis",
   "site",
   "changes",
+  "live-day",
+  "clickhouse",
 ];
 
 const requested = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

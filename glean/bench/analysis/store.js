@@ -2,10 +2,9 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { DAY_MS, FIRST_DAY } from "../support/large-store.js";
 
 export const DAYS = 30;
-const DAY_MS = 86_400_000;
-const FIRST_DAY = Date.UTC(2024, 2, 1);
 
 const OWNERSHIP =
   "bugs: [https://example.com/1], data_reviews: [https://example.com/1], notification_emails: [a@example.com]";
@@ -62,6 +61,16 @@ export function payloadOf(client_id, at, seq = 0) {
   };
 }
 
+/** Gives the path of the file. */
+export function writeDefinitions(folder) {
+  const file = join(folder, "metrics.yaml");
+  writeFileSync(
+    file,
+    `$schema: moz://mozilla.org/schemas/glean/metrics/2-0-0\ncart:\n${Object.entries(METRICS).map(declare).join("")}`,
+  );
+  return file;
+}
+
 /** Gives the definition file, the last day's file, a function that makes another line for it, and the size. */
 export function fillStore(data, pingCount) {
   const clients = Array.from({ length: pingCount / 20 }, () => randomUUID());
@@ -89,10 +98,6 @@ export function fillStore(data, pingCount) {
     writeFileSync((lastFile = join(folder, `${new Date(start).toISOString().slice(0, 10)}.ndjson`)), text);
     bytes += text.length;
   }
-  const definitions = join(data, "metrics.yaml");
-  writeFileSync(
-    definitions,
-    `$schema: moz://mozilla.org/schemas/glean/metrics/2-0-0\ncart:\n${Object.entries(METRICS).map(declare).join("")}`,
-  );
+  const definitions = writeDefinitions(data);
   return { definitions, lastFile, bytes, newLine: () => lineAt(FIRST_DAY + DAYS * DAY_MS - 1, DAYS) };
 }
