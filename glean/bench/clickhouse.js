@@ -31,9 +31,17 @@ const ABOUT_HISTORY = { "Clients, old and new": "clients", Retention: "retention
 
 function* logLines() {
   const clients = Array.from({ length: Math.ceil(PINGS / 100) }, () => randomUUID());
-  const pingAt = (at, index) => ({ ping: "metrics", payload: payloadOf(clients[index % clients.length], at) });
+  const pingAt = (at, index) => ({
+    ping: "metrics",
+    payload: payloadOf(clients[index % clients.length], at),
+  });
   for (const { document_id, received_at, payload } of storedLines({ count: PINGS, days: DAYS, pingAt })) {
-    const Fields = { document_namespace: "shop", document_type: "metrics", document_id, payload: JSON.stringify(payload) };
+    const Fields = {
+      document_namespace: "shop",
+      document_type: "metrics",
+      document_id,
+      payload: JSON.stringify(payload),
+    };
     yield `${JSON.stringify({ Timestamp: received_at, Type: "glean-server-event", Fields })}\n`;
   }
 }

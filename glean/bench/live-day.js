@@ -49,7 +49,10 @@ try {
     `${PINGS.toLocaleString("en-US")} pings in one day, ${(bytes / 1e6).toFixed(0)} MB; load average ${loadavg()[0].toFixed(1)}`,
   );
   const first = await ask("clients");
-  note("The first question, which builds the cache", `${duration(first.nanos)}; ${first.megabytes.toFixed(0)} MB`);
+  note(
+    "The first question, which builds the cache",
+    `${duration(first.nanos)}; ${first.megabytes.toFixed(0)} MB`,
+  );
 
   for (const [title, question] of Object.entries(QUESTIONS)) {
     const rounds = [];
@@ -57,7 +60,9 @@ try {
       arrive(PINGS_BETWEEN_QUESTIONS, FIRST_DAY + DAY_MS - 1, 0);
       rounds.push({ busy: await ask(question), quiet: await ask(question) });
     }
-    const [busy, quiet] = ["busy", "quiet"].map((side) => duration(median(rounds.map((round) => round[side].nanos))));
+    const [busy, quiet] = ["busy", "quiet"].map((side) =>
+      duration(median(rounds.map((round) => round[side].nanos))),
+    );
     const ratio = median(rounds.map(({ busy, quiet }) => busy.nanos / quiet.nanos));
     const megabytes = Math.max(...rounds.map(({ busy }) => busy.megabytes)).toFixed(0);
     verdict(

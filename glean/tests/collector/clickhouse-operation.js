@@ -1,10 +1,10 @@
 // What an operator relies on, whichever release of ClickHouse is behind the collector.
 import { randomUUID } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { DAY_MS, eventually, HURRIED, idsOf, startCollector, validPing } from "./collector.js";
 import { DOOMED_IDS, FIRST_RELEASE, KEPT_IDS } from "./first-release.js";
+import { restoreTables, SECOND_RELEASE } from "./released-tables.js";
+import { AGENTS } from "./user-agents.js";
 import { lacksGrant, startFront } from "./front.js";
 import { floodOfRejected, logLine, runImport } from "./logs.js";
 
@@ -136,13 +136,36 @@ export function testOperation(running, env) {
     expect(await running().select("SELECT document_id FROM mended.pings")).toEqual([{ document_id: id }]);
   });
 
-  test("tables of the first release open whole, and their open deletions are carried out", async () => {
-    const fixture = (name) => readFileSync(join(FIRST_RELEASE, "clickhouse", name), "utf8");
-    await run("CREATE DATABASE released");
-    for (const table of ["pings", "rejected", "deletion_requests"]) {
-      await run(fixture(`${table}.sql`));
-      await run(`INSERT INTO released.${table} FORMAT JSONEachRow\n${fixture(`${table}.jsonl`)}`);
+  test("a user who may not alter an earlier release's table is told so, and stores pings in it", async () => {
+    await restoreTables(running(), SECOND_RELEASE, "unaltered");
+    const front = await startFront(running().url, (sql) => {
+      if (/^ALTER .* ADD /.test(sql)) return lacksGrant("ALTER ADD COLUMN");
+    });
+    const collector = await start(storeIn("unaltered", front.url));
+    await collector.says(/unaltered.pings is of an earlier release.*Start once as a user who may alter it/);
+    const { id, status } = await collector.send(validPing(), { headers: { "User-Agent": AGENTS.iPhone } });
+    expect(status).toBe(200);
+    expect(idsOf(await running().select("SELECT document_id FROM unaltered.pings"))).toContain(id);
+  });
+
+  test("tables of the second release keep their rows, and take what is new, when two collectors start at once", async () => {
+    await restoreTables(running(), SECOND_RELEASE, "second");
+    const rows = () => running().select("SELECT * FROM second.pings FINAL ORDER BY document_id");
+    const before = await rows();
+    expect(before).toHaveLength(3);
+    const collectors = await Promise.all([start(storeIn("second")), start(storeIn("second"))]);
+    expect(await rows()).toMatchObject(before);
+    for (const collector of collectors) {
+      const { id } = await collector.send(validPing(), { headers: { "User-Agent": AGENTS.iPhone } });
+      expect(await rows()).toContainEqual(
+        expect.objectContaining({ document_id: id, browser: "Safari", device: "mobile", robot: 0 }),
+      );
+      expect(collector.output()).not.toContain("glean: ");
     }
+  });
+
+  test("tables of the first release open whole, and their open deletions are carried out", async () => {
+    await restoreTables(running(), FIRST_RELEASE, "released");
     const rows = async () => [
       ...(await running().select("SELECT * FROM released.pings ORDER BY document_id")),
       ...(await running().select("SELECT * FROM released.rejected")),

@@ -128,6 +128,10 @@ export const VIEWS = {
   events: `${IN_EVERY_VIEW}, name, position, time, extra, sample_rate`,
 };
 
+/** The line break ends a comment that a user's statement may end with. */
+export const firstRowsOf = (query: string, count: number): string =>
+  `SELECT * FROM (${query.trimEnd().replace(/;+$/, "")}\n) LIMIT ${count}`;
+
 export const allOf = (conditions: (string | false | undefined)[]): string =>
   conditions
     .filter(Boolean)

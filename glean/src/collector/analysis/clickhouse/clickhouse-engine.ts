@@ -6,7 +6,7 @@ import { describePings, type PingsTable, releaseOf } from "../../clickhouse/upgr
 import { Failure } from "../../failure.js";
 import { Erasures } from "../../people/erasures.js";
 import { type Cell, type Table, toInteger } from "../answer.js";
-import { type Dataset, type Engine, type Limits, type Sighting, VIEWS } from "../engine.js";
+import { type Dataset, type Engine, firstRowsOf, type Limits, type Sighting, VIEWS } from "../engine.js";
 import { tooManyRows, tooMuchMemory, tooSlow } from "../mistakes.js";
 import { CLICKHOUSE_SQL } from "./dialect.js";
 import { Relations } from "./relations.js";
@@ -111,7 +111,7 @@ async function selectTable(connection: Connection, sql: string, limits: Limits):
       max_bytes_before_external_sort: String(limits.memoryBytes / 4),
     }),
   };
-  const statement = `SELECT * FROM (${sql}) LIMIT ${limits.rows + 1} FORMAT JSONCompact`;
+  const statement = `${firstRowsOf(sql, limits.rows + 1)} FORMAT JSONCompact`;
   const untimed = new AbortController().signal;
   const text = await connection.query(statement, untimed, settings).catch((error: unknown) => {
     const code = error instanceof QueryError && error.code;

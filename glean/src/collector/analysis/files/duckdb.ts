@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import type * as Api from "@duckdb/node-api";
 import { Failure } from "../../failure.js";
 import { type Cell, type Table, toInteger } from "../answer.js";
-import { type Dialect, INTEGER_PATTERN, type Limits, NUMBER_PATTERN } from "../engine.js";
+import { type Dialect, firstRowsOf, INTEGER_PATTERN, type Limits, NUMBER_PATTERN } from "../engine.js";
 import { tooManyRows } from "../mistakes.js";
 
 const PACKAGE = "@duckdb/node-api";
@@ -16,9 +16,14 @@ const MAX_THREADS = 4;
 /** The rest is for Node, and for what DuckDB allocates outside its own limit. */
 const SHARE_OF_MEMORY = 0.5;
 
-export interface DuckDb {
+export interface Session {
   run(sql: string): Promise<void>;
   select(sql: string): Promise<Table>;
+}
+
+export interface DuckDb extends Session {
+  /** Runs `work` beside whatever else is running. It sees no temporary tables of others. */
+  alongside<Result>(work: (session: Session) => Promise<Result>): Promise<Result>;
   close(): void;
 }
 
@@ -57,7 +62,7 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
   });
   const connection = await instance.connect();
   // DuckDB takes both from the machine. In a Thai locale, its years would be the Buddhist calendar's.
-  await connection.run("SET Calendar = 'gregorian'; SET TimeZone = 'UTC'");
+  await connection.run("SET GLOBAL Calendar = 'gregorian'; SET GLOBAL TimeZone = 'UTC'");
 
   function toCell(value: Api.DuckDBValue, type: Api.DuckDBType): Cell {
     if (typeof value === "bigint") return toInteger(value);
@@ -67,14 +72,24 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
     return typeof json === "string" ? json : JSON.stringify(json);
   }
 
-  return {
-    run: async (sql) => void (await connection.run(sql)),
+  const sessionOn = (own: Api.DuckDBConnection): Session => ({
+    run: async (sql) => void (await own.run(sql)),
     async select(sql) {
-      const reader = await connection.streamAndReadUntil(sql, limits.rows + 1);
+      // Not streamed, since a stream that fails ends as if it were whole. So a query's result is bounded by a LIMIT.
+      const limited = await own.prepare(firstRowsOf(sql, limits.rows + 1)).catch(() => undefined);
+      const reader = await (limited ? limited.runAndReadAll() : own.runAndReadUntil(sql, limits.rows + 1)).finally(() => limited?.destroySync());
       if (reader.currentRowCount > limits.rows) throw tooManyRows(limits.rows);
       const types = reader.columnTypes();
       const rows = reader.getRows().map((row) => row.map((value, at) => toCell(value, types[at]!)));
       return { columns: reader.deduplicatedColumnNames().map((name) => ({ name })), rows };
+    },
+  });
+
+  return {
+    ...sessionOn(connection),
+    async alongside(work) {
+      const own = await instance.connect();
+      return work(sessionOn(own)).finally(() => own.closeSync());
     },
     close() {
       connection.closeSync();

@@ -11,8 +11,8 @@ import {
   type StoredField,
   valueFacts,
 } from "../facts.js";
-import { type DuckDb, fileList } from "./duckdb.js";
-import { type BuiltEntry, parquetOf, type Relation, RELATIONS, type Summary } from "./entries.js";
+import { type DuckDb, fileList, type Session } from "./duckdb.js";
+import { type BuiltEntry, parquetOf, type Relation, type Summary } from "./entries.js";
 import { DUCKDB_FLATTENING as sql, JSON_MEMBERS, transform, typeOf } from "./flattening.js";
 
 /** Rows are sorted by name, so small groups let a question skip the other metrics. */
@@ -63,7 +63,7 @@ export const readParquet = (entries: string[], relation: Relation): string =>
 export async function flatten(db: DuckDb, file: string, firstId: bigint, folder: string): Promise<Summary> {
   const pings = `SELECT *, ${firstId} + rowid AS id FROM lines WHERE is_ping`;
   try {
-    await db.run(`CREATE OR REPLACE TEMP TABLE lines AS ${readLines(file)}`);
+    await db.run(`CREATE OR REPLACE TABLE lines AS ${readLines(file)}`);
     const { rows } = await db.select("SELECT count(*), count(*) FILTER (is_ping IS NOT TRUE) FROM lines");
     const [lines, skippedLines] = rows[0] as [number, number];
     const found = await write(db, folder, {
@@ -91,24 +91,47 @@ export async function merge(db: DuckDb, entries: BuiltEntry[], folder: string): 
   return { lines: total("lines"), skippedLines: total("skippedLines"), ...found };
 }
 
+type Arrivals = Pick<Summary, "firstArrival" | "lastArrival">;
+
+/** A piece is too small for DuckDB to share a statement among its threads, so the three are written side by side. */
 async function write(
   db: DuckDb,
   folder: string,
   queries: Record<Relation, string>,
-): Promise<Omit<Summary, "lines" | "skippedLines">> {
-  for (const relation of RELATIONS) {
-    await db.run(`COPY (${queries[relation]} ${relation === "pings" ? "" : "ORDER BY name"})
-      TO ${sql.text(parquetOf(folder, relation))} (FORMAT parquet, ROW_GROUP_SIZE ${ROWS_PER_GROUP})`);
-  }
-  const seenIn = (relation: Relation, type: string, unit: string): string => `
-    SELECT ${type} AS type, ping, ${unit} AS unit, name, count(DISTINCT id) FILTER (NOT (automation OR robot)) AS pings
-    FROM ${readParquet([folder], relation)} GROUP BY ALL`;
-  const { rows } = await db.select(`
-    SELECT json_object('firstArrival', min(arrived), 'lastArrival', max(arrived),
-      'sightings', (SELECT coalesce(list(seen), []) FROM (
-        SELECT type, ping, unit, list(name) AS names, list(pings) AS pings
-        FROM (${seenIn("metrics", "type", "unit")} UNION ALL ${seenIn("events", "'event'", "NULL")})
-        GROUP BY ALL) AS seen))
-    FROM ${readParquet([folder], "pings")}`);
+): Promise<Arrivals & Pick<Summary, "sightings">> {
+  const copy = <Found>(
+    relation: Relation,
+    summarize: (session: Session, file: string) => Promise<Found>,
+  ): Promise<Found> =>
+    db.alongside(async (session) => {
+      await session.run(`COPY (${queries[relation]} ${relation === "pings" ? "" : "ORDER BY name"})
+        TO ${sql.text(parquetOf(folder, relation))} (FORMAT parquet, ROW_GROUP_SIZE ${ROWS_PER_GROUP})`);
+      return summarize(session, readParquet([folder], relation));
+    });
+  const writes = [
+    copy("metrics", (session, file) => sightingsIn(session, file, "type, unit")),
+    copy("events", (session, file) => sightingsIn(session, file, "'event' AS type, NULL AS unit")),
+    copy("pings", arrivalsIn),
+  ] as const;
+  // None may still be writing when a failure has the draft removed.
+  await Promise.allSettled(writes);
+  const [ofMetrics, ofEvents, arrivals] = await Promise.all(writes);
+  return { ...arrivals, sightings: [...ofMetrics, ...ofEvents] };
+}
+
+async function arrivalsIn(session: Session, file: string): Promise<Arrivals> {
+  const { rows } = await session.select(`SELECT min(arrived), max(arrived) FROM ${file}`);
+  const [firstArrival, lastArrival] = rows[0] as [number | null, number | null];
+  return { firstArrival, lastArrival };
+}
+
+/** `kind` selects `type` and `unit`. */
+async function sightingsIn(session: Session, file: string, kind: string): Promise<Summary["sightings"]> {
+  const { rows } = await session.select(`
+    SELECT to_json(coalesce(list(seen), [])) FROM (
+      SELECT type, ping, unit, list(name) AS names, list(pings) AS pings FROM (
+        SELECT ${kind}, ping, name, count(DISTINCT CASE WHEN NOT (automation OR robot) THEN id END) AS pings
+        FROM ${file} GROUP BY ALL)
+      GROUP BY ALL) AS seen`);
   return JSON.parse(rows[0]![0] as string);
 }

@@ -7,7 +7,7 @@ import { readRange } from "../../files/recovery.js";
 import { type Bookmark, sampleOf, type Source, sourceAt } from "./sources.js";
 
 /** About what one entry is built from. It bounds a build's memory, however large the day. */
-const MAX_PIECE_BYTES = 64 * 1024 * 1024;
+const MAX_PIECE_BYTES = 32 * 1024 * 1024;
 const CHUNK_BYTES = 1024 * 1024;
 
 /** More than any ping, and with a chunk still less than the 16 MiB at which DuckDB gives up on the whole file. */
