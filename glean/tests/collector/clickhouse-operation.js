@@ -118,7 +118,7 @@ export function testOperation(running, env) {
 
     expect(second).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/^Stored 0 pings.*Repeats: 1\n.*quota: /s),
+      stdout: expect.stringMatching(/^Stored 0 pings.*Repeats: 1\n.*quota: /ms),
     });
     expect(await running().select("SELECT document_id, metrics.text AS texts FROM logs.pings")).toEqual([
       { document_id: id, texts: ["half \ufffd"] },

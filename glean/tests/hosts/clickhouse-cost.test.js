@@ -25,12 +25,12 @@ const mutationsEnd = (database) =>
     expect(await count(`system.mutations WHERE database = '${database}' AND NOT is_done`)).toBe(0),
   );
 
-/** A hundred days of the application "crowd", in the columns that every release has. */
-const addCrowd = (database) =>
+/** Days of the application "crowd", in the columns that every release has. */
+const addCrowd = (database, pings = PINGS) =>
   clickHouse.run(`INSERT INTO ${database}.pings (application_id, ping, document_id, client_id, received_at, payload)
     SELECT 'crowd', 'metrics', toString(generateUUIDv4()), toString(number % 500),
       toDateTime('2024-01-01', 'UTC') + intDiv(number * 86400, ${PINGS_PER_DAY}),
-      '{"metrics":{"counter":{"cart.items":2}}}' FROM numbers(${PINGS})`);
+      '{"metrics":{"counter":{"cart.items":2}}}' FROM numbers(${pings})`);
 
 test.each([
   ["first", FIRST_RELEASE],
@@ -77,6 +77,15 @@ test("a repeat is not stored, and where the collector may not look for it, still
   expect(await collector.send(ping, { id })).toMatchObject({ status: 200 });
   expect(await count("repeats.pings")).toBe(2);
   expect(await queryRows("cart.items", ...storeIn("repeats"))).toEqual([{ total: 1, clients: 1 }]);
+});
+
+test("what a collector of an earlier release stores after the upgrade is marked at the next start", async () => {
+  const start = () => startCollector({ data: null, args: storeIn("mixed") });
+  await start();
+  await addCrowd("mixed", 2000);
+  expect(await count("mixed.pings WHERE is_first = 0")).toBe(2000);
+  await start();
+  await eventually(async () => expect(await count("mixed.pings WHERE is_first = 1")).toBe(2000));
 });
 
 test("a ClickHouse whose projections take no settings gets them without", async () => {

@@ -5,12 +5,12 @@ import type { DeletionProgress, Kept, Store, StoreState, Warn } from "../store.j
 import { sweepEach } from "../sweeper.js";
 import { type Connection, isDenial, literal } from "./connection.js";
 import { Deletions } from "./deletions.js";
-import { firstCopiesAmong } from "./first-copies.js";
+import { FirstCopies } from "./first-copies.js";
 import { Inserts, type Row } from "./inserts.js";
 import { Mutations } from "./mutations.js";
 import { createMissingTables } from "./set-up.js";
 import { requestRow, rowFor, type Table, TABLES_OF_PINGS, toDateTime } from "./tables.js";
-import { type PingsTable, upgradePings } from "./upgrade.js";
+import { markLeftOverRows, type PingsTable, upgradePings } from "./upgrade.js";
 
 /** About what the other columns of a rejected ping take, and what its line in a file would. */
 const ENVELOPE_BYTES = 200;
@@ -20,6 +20,7 @@ const WITHOUT_NEW_COLUMNS = { input_format_skip_unknown_fields: "1" };
 /** Pings as rows. It holds nothing that it has acknowledged. */
 export class ClickHouseStore implements Store {
   private readonly inserts = new Inserts((table, rows) => this.insert(table, rows));
+  private readonly firstCopies: FirstCopies;
   private readonly deletions: Deletions;
   private readonly expiries: Map<string, Mutations>;
   private prepared?: Promise<PingsTable>;
@@ -28,10 +29,12 @@ export class ClickHouseStore implements Store {
   /** Fails if ClickHouse denies us what we need. Through any other trouble, pings are answered with 503. */
   static async open(connection: Connection, warn: Warn): Promise<ClickHouseStore> {
     const store = new ClickHouseStore(connection, warn);
-    await store.prepare().catch((error: Error) => {
+    const table = await store.prepare().catch((error: Error) => {
       if (isDenial(error)) throw new Failure(error.message);
-      warn(error.message);
+      return void warn(error.message);
     });
+    // It only makes questions faster, and needs rights that a collector may well lack.
+    if (table?.hasProjections) await markLeftOverRows(connection).catch(() => {});
     await store.deletions.start();
     return store;
   }
@@ -40,6 +43,7 @@ export class ClickHouseStore implements Store {
     private readonly connection: Connection,
     private readonly warn: Warn,
   ) {
+    this.firstCopies = new FirstCopies(connection);
     this.deletions = new Deletions(connection, async () => void (await this.prepare()), warn);
     this.expiries = new Map(
       TABLES_OF_PINGS.map((table) => [table, new Mutations(connection, table, "received_at")]),
@@ -156,7 +160,7 @@ export class ClickHouseStore implements Store {
       const { hasProjections, missingColumns } = await this.prepare();
       const wanted =
         table === "pings" && hasProjections
-          ? await firstCopiesAmong(connection, rows)
+          ? await this.firstCopies.among(rows)
           : rows.map(({ json }) => json);
       if (wanted.length)
         await connection.insert(table, wanted, missingColumns.length ? WITHOUT_NEW_COLUMNS : {});

@@ -9,19 +9,31 @@ const MAX_IDS_PER_LOOK_UP = 5000;
 /** With the insert's own limit, this stays below the ten seconds for which SDKs wait. */
 const LOOK_UP_TIMEOUT_MS = 1500;
 
+/** Storing comes first. Questions do the look-ups that are left out. */
+const REST_AFTER_FAILURE_MS = 30_000;
+
 type Document = Pick<Envelope, "application_id" | "document_id">;
 
 const keyOf = ({ application_id, document_id }: Document): string => `${application_id}/${document_id}`;
 
-/** Gives the rows of the documents that are not stored yet, marked with `is_first`. If that is unknown, all as they are. */
-export async function firstCopiesAmong(connection: Connection, rows: Row[]): Promise<string[]> {
-  const stored = await findStored(connection, rows).catch(() => undefined);
-  if (!stored) return rows.map(({ json }) => json);
-  return rows.flatMap(({ json, envelope }) => {
-    if (stored.has(keyOf(envelope))) return [];
-    stored.add(keyOf(envelope));
-    return `${json.slice(0, -1)},"is_first":1}`;
-  });
+export class FirstCopies {
+  private failedAt = -Infinity;
+
+  constructor(private readonly connection: Connection) {}
+
+  /** Gives the rows whose documents are not stored yet, marked with `is_first`. If that is unknown, all as they are. */
+  async among(rows: Row[]): Promise<string[]> {
+    const isResting = performance.now() - this.failedAt < REST_AFTER_FAILURE_MS;
+    const stored = isResting
+      ? undefined
+      : await findStored(this.connection, rows).catch(() => void (this.failedAt = performance.now()));
+    if (!stored) return rows.map(({ json }) => json);
+    return rows.flatMap(({ json, envelope }) => {
+      if (stored.has(keyOf(envelope))) return [];
+      stored.add(keyOf(envelope));
+      return `${json.slice(0, -1)},"is_first":1}`;
+    });
+  }
 }
 
 async function findStored(connection: Connection, rows: Row[]): Promise<Set<string>> {

@@ -37,7 +37,8 @@ export const HOLDS = `arrayDistinct(arrayConcat(
 // A query is answered from a projection only if it is written with the same expressions.
 export const ARRIVED = "toInt64(received_at) * 1000 + received_ms";
 export const IS_AUTOMATION = "has(source_tags, 'automation')";
-export const IS_REQUEST = `has([${DELETION_PINGS.map(literal)}], ping)`;
+// Not `has`, which ClickHouse turns into `IN` in a query, but not in a projection.
+export const IS_REQUEST = `indexOf([${DELETION_PINGS.map(literal)}], ping)`;
 export const TIMES_HELD = "sumMap(holds, arrayWithConstant(length(holds), toUInt64(1)))";
 export const FIRST_TURN = `min((${ARRIVED}, seq, ping, document_id))`;
 

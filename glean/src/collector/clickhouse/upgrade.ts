@@ -1,7 +1,7 @@
 // Brings the table `pings` from any earlier release to today's. Each step only adds, and may be repeated, so
 // collectors of both releases can store pings throughout, and the next start finishes what was broken off.
 import type { Warn } from "../store.js";
-import { type Connection, isDenial, type QueryError } from "./connection.js";
+import { type Connection, isDenial, literal, type QueryError } from "./connection.js";
 import { answersQuestions, HOLDS, PROJECTIONS } from "./projections.js";
 import { ADDED_COLUMNS, ROWS_PER_GRANULE } from "./tables.js";
 
@@ -58,10 +58,9 @@ export async function upgradePings(connection: Connection, warn: Warn): Promise<
     return table;
   }
 
-  if (!answersQuestions(await releaseOf(connection))) return table;
+  if (table.hasProjections || !answersQuestions(await releaseOf(connection))) return table;
   try {
-    if (!table.hasProjections) await addProjections(connection, alter);
-    else if (await hasUnmarkedRows(connection, MAX_UNMARKED_ROWS)) await markFirstCopies(connection);
+    await addProjections(connection, alter);
     return { ...table, hasProjections: true };
   } catch (error) {
     const advice = isDenial(error) ? "Start once as a user who may alter it." : "The next start tries again.";
@@ -99,11 +98,15 @@ async function addProjections(
   await alter(`COMMENT COLUMN holds '${UPGRADED}'`);
 }
 
-async function hasUnmarkedRows(connection: Connection, least: number): Promise<boolean> {
-  const [row] = await connection.select<{ rows: string | number }>(
-    `SELECT count() AS rows FROM ${connection.database}.pings WHERE is_first = 0`,
-  );
-  return Number(row?.rows) >= least;
+/** For the rows of collectors of an earlier release, and of batches whose documents could not be looked up. */
+export async function markLeftOverRows(connection: Connection): Promise<void> {
+  const { database } = connection;
+  const count = async (rows: string): Promise<number> =>
+    Number((await connection.select<{ n: string | number }>(`SELECT count() AS n FROM ${rows}`))[0]?.n);
+  if ((await count(`${database}.pings WHERE is_first = 0`)) < MAX_UNMARKED_ROWS) return;
+  // Mutations run in order, so more of these would hold up deletions.
+  const unfinished = `system.mutations WHERE database = ${literal(database)} AND table = 'pings' AND NOT is_done`;
+  if (!(await count(unfinished))) await markFirstCopies(connection);
 }
 
 /** Marks the documents that are stored once. The copies of any other are left for questions to tell apart. */

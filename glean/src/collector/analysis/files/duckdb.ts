@@ -77,7 +77,9 @@ export async function openDuckDb(limits: Limits, spillFolder: string): Promise<D
     async select(sql) {
       // Not streamed, since a stream that fails ends as if it were whole. So a query's result is bounded by a LIMIT.
       const limited = await own.prepare(firstRowsOf(sql, limits.rows + 1)).catch(() => undefined);
-      const reader = await (limited ? limited.runAndReadAll() : own.runAndReadUntil(sql, limits.rows + 1)).finally(() => limited?.destroySync());
+      const reader = await (
+        limited ? limited.runAndReadAll() : own.runAndReadUntil(sql, limits.rows + 1)
+      ).finally(() => limited?.destroySync());
       if (reader.currentRowCount > limits.rows) throw tooManyRows(limits.rows);
       const types = reader.columnTypes();
       const rows = reader.getRows().map((row) => row.map((value, at) => toCell(value, types[at]!)));
