@@ -18,6 +18,7 @@ const BENCHMARKS = [
   "changes",
   "live-day",
   "clickhouse",
+  "people",
 ];
 
 const requested = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;

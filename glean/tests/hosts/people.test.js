@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe } from "vitest";
+import { accountsContract } from "../contracts/accounts.js";
 import { erasureContract } from "../contracts/erasure.js";
 import { storeInClickHouse } from "../people/stores.js";
 import { startCurrentClickHouse } from "./support/current-clickhouse.js";
@@ -8,4 +9,5 @@ beforeAll(async () => void (clickHouse = await startCurrentClickHouse()));
 afterAll(() => clickHouse?.remove());
 const makeStore = storeInClickHouse(() => clickHouse);
 
+describe("accounts, on ClickHouse's current engine", () => accountsContract(makeStore, [1, 2]));
 describe("access and erasure, on ClickHouse's current engine", () => erasureContract(makeStore));

@@ -29,7 +29,7 @@ export async function ask(
   const calendar = new Calendar(question.timeZone);
   return engine.read(applications, askedAt, async (stored) => {
     const inquiry = new Inquiry(question, {
-      dataset: inUnit(stored),
+      dataset: await inUnit(stored, question.unit, declarations),
       declarations,
       calendar,
       now: askedAt,

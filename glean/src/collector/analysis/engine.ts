@@ -71,7 +71,7 @@ export interface Sighting {
 export interface Dataset {
   sql: Dialect;
   notes: string[];
-  /** Of the store's erasures. */
+  /** All that the store's erasures list under this name. */
   kiosks?: string[];
   pings(scope: Scope): string;
   /** A row for each value, with the columns of its ping. */
@@ -86,6 +86,11 @@ export interface Dataset {
   /** Of the metrics and events with these names, or of all, on any day. */
   sightings(names?: string[]): Promise<Sighting[]>;
   select(sql: string): Promise<Table>;
+  /**
+   * Works out the rows of `sql` once, and gives what later statements write after `FROM` to read them. Rows that
+   * hold what people are identified by never leave the engine, even if that means working them out again.
+   */
+  keep(name: string, sql: string, holdsNames?: boolean): Promise<string>;
   /** Runs a user's own statement on the views `pings`, `metrics` and `events`. */
   selectFromViews(sql: string, scope: Scope): Promise<Table>;
 }
@@ -111,6 +116,10 @@ export interface Dialect {
   variance(number: string): string;
   /** The aggregate for the least value that this share of the values does not exceed. */
   percentile(number: string, share: number): string;
+  /** A value of the type that `client` has, which is equal for equal texts and does not show them. */
+  digestOf(text: string): string;
+  /** In lower-case hexadecimal digits. */
+  sha256(text: string): string;
 }
 
 /** The texts that `toInteger` and `toNumber` take. Left to themselves, the engines would differ. */

@@ -41,6 +41,8 @@ export interface Flattening extends TextFunctions {
   toEpochMs(time: string): string;
   /** The date in UTC. */
   dayOf(epochMs: string): string;
+  /** A value that is equal for equal texts. */
+  tokenOf(text: string): string;
 }
 
 const TEXTS: Shape = { map: "text" };

@@ -43,6 +43,11 @@ const TABLE = {
     help: "include robots, and pings with the source tag automation",
     control: "“Include automation”",
   },
+  unit: {
+    takes: "name",
+    help: "count accounts, or another unit that the definitions declare (default: client)",
+    control: "the Count menu",
+  },
   top: { takes: "rows", help: "keep only the rows with the greatest first measure", control: "a filter" },
   of: {
     takes: "extra",

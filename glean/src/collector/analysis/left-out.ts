@@ -42,7 +42,12 @@ export async function survey(
   ].filter(Boolean);
   if (leftOut.length)
     notes.push(`The answer leaves out ${leftOut.join(" and ")}. To count them, use --automation.`);
-  if (anonymous) {
+  const { unit } = inquiry.question;
+  if (anonymous && unit) {
+    notes.push(
+      `Of ${counted(anonymous, "ping")}, such as a server's, some or all belongs to no ${unit}. That part adds to totals, but to no count of people.`,
+    );
+  } else if (anonymous) {
     notes.push(
       `The client id is missing from ${counted(anonymous, "ping")}. Such pings add to totals, but to no count of clients.`,
     );

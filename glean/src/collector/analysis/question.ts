@@ -32,6 +32,8 @@ export interface Question {
   by: string[];
   where: Condition[];
   automation: boolean;
+  /** Absent where clients are counted. */
+  unit?: string;
   /** The key of the extra that is to be measured. */
   of?: string;
   weight?: "sample" | "client";
@@ -72,6 +74,7 @@ export function readQuestion(wording: Wording, now = Date.now()): Question {
     by,
     where: (wording.where ?? []).map((text) => readCondition(text)),
     automation: wording.automation ?? false,
+    unit: wording.unit === "client" ? undefined : wording.unit,
     of: of === undefined ? undefined : readExtraKey(of),
     weight: weight === undefined ? undefined : oneOf("weight", weight, ["sample", "client"] as const),
     steps: what === "funnel" ? readSteps(wording.steps ?? "") : [],

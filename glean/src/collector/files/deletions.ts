@@ -1,4 +1,4 @@
-import { existsSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, renameSync, rmSync, type Stats, statSync } from "node:fs";
 import { pruneCache } from "../analysis/files/entries.js";
 import { removeAbandonedScratch } from "../analysis/scratch.js";
 import type { Erasure, Erasures } from "../people/erasures.js";
@@ -10,11 +10,15 @@ import { append } from "./append.js";
 import { CheckedFiles } from "./checked-files.js";
 import { removeHandovers } from "./handover.js";
 import { whenNotInUse } from "./in-use.js";
-import { headOf, type Layout } from "./layout.js";
+import { headOf, type Layout, NEWLINE } from "./layout.js";
 import { Ledger } from "./ledger.js";
+import { readRange } from "./recovery.js";
 import { batchesOfLines, checkLines, reviseLines } from "./revise-lines.js";
 
 const MAX_PENDING_DELETIONS = 100_000;
+
+/** A file that ends in the middle of a line, and has not changed for this long, is torn for good. */
+const COPY_PAUSE_MS = 5000;
 
 /**
  * Keeps the files free of those in the ledger. There is one kind of sweep, which reads what is not checked yet: a
@@ -158,6 +162,7 @@ export class Deletions {
     const from = this.checked.uncheckedFrom(file, stats);
     const revise = this.ledger.reviser();
     const { isClean, last } = await checkLines(file, { from, to: stats.size, signal }, revise);
+    if (!isClean && !isAsked && isBeingCopied(file, stats)) return;
     const checkpoint = isClean ? last : await reviseLines(file, revise, signal);
     if (checkpoint) this.checked.note(file, checkpoint, stats);
     if (!isClean && !isAsked && this.progress().openSince === undefined)
@@ -181,6 +186,11 @@ export class Deletions {
     append(draft, Buffer.from([...this.pending].map((entry) => entry.join(" ")).join("\n")));
     renameSync(draft, deletions);
   }
+}
+
+/** Replacing a file while a restore still writes to it would lose the rest. A later sweep finds it whole. */
+function isBeingCopied(file: string, { size, ctimeMs }: Stats): boolean {
+  return Date.now() - ctimeMs < COPY_PAUSE_MS && readRange(file, size - 1, size)[0] !== NEWLINE;
 }
 
 /** Retention or the operator may take a file away at any time. */

@@ -34,7 +34,7 @@ export interface AccountErasure {
   documents: string[];
   /** Of `crowd/APPLICATION/VALUE`: values in the person's pings that too many clients name. */
   crowds: string[];
-  /** Of `kiosk/UNIT/APPLICATION/CLIENT`: they stay kiosks, although they now name one person fewer. */
+  /** Of `kiosk/UNIT/APPLICATION/CLIENT`: kiosks and servers that stay so, although they now name one person fewer. */
   kiosks: string[];
 }
 

@@ -107,8 +107,13 @@ async function addLentPings(
     const isName = (name: string): boolean => !crowds.has(`${application}/${name}`);
     const kiosk = digestOf("kiosk", identifiers.unit, key);
     const owners = new Set(history.flatMap(({ inPing }) => inPing.find(isName) ?? []));
-    if (!owners.size || archive.erasures.kiosks.includes(kiosk)) continue;
-    if (isKiosk(history, isName)) account.kiosks.push(kiosk);
+    if (archive.erasures.kiosks.includes(kiosk)) continue;
+    // Without this person, a kiosk might pass for a shared computer, and a server for a visitor.
+    const namesNoOther = history.every(({ inEvents }) =>
+      inEvents.every((name) => name === value || !isName(name)),
+    );
+    if (owners.size ? isKiosk(history, isName) : namesNoOther && !account.isForced)
+      account.kiosks.push(kiosk);
     else if (owners.has(value)) {
       lenders.add(client);
       for (const { arrived } of history) account.until = Math.max(account.until, arrived);

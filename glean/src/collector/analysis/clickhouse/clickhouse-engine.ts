@@ -9,17 +9,20 @@ import { type Cell, type Table, toInteger } from "../answer.js";
 import { type Dataset, type Engine, firstRowsOf, type Limits, type Sighting, VIEWS } from "../engine.js";
 import { tooManyRows, tooMuchMemory, tooSlow } from "../mistakes.js";
 import { CLICKHOUSE_SQL } from "./dialect.js";
+import { KeptRows, WITH_KEPT_ROWS } from "./kept-rows.js";
 import { Relations } from "./relations.js";
 import { FoundRestoredRows, RestoredRows } from "./restored-rows.js";
 
 const TIMEOUT_EXCEEDED = 159;
 const MEMORY_LIMIT_EXCEEDED = 241;
 
-type Select = (sql: string) => Promise<Table>;
+/** Gives the text of a statement's answer. */
+type Run = (statement: string, settings?: Record<string, string>) => Promise<string>;
 
 export async function openClickHouse(address: string, limits: Limits): Promise<Engine> {
   const connection = new Connection(address, process.env);
-  const select: Select = (sql) => selectTable(connection, sql, limits);
+  const run = runnerFor(connection, limits);
+  const select = (sql: string): Promise<Table> => selectTable(run, sql, limits);
   const { database } = connection;
   const erasures = new Erasures();
   let isChecked = false;
@@ -41,7 +44,9 @@ export async function openClickHouse(address: string, limits: Limits): Promise<E
       await loadErasures(connection, erasures);
       const restored = new RestoredRows(connection, erasures);
       const relations = new Relations(database, table, applications, unmarked, restored);
-      const dataset = datasetOf(relations, (sql) => restored.check().then(() => select(sql)));
+      const dataset = datasetOf(relations, limits, (...statement) =>
+        restored.check().then(() => run(...statement)),
+      );
       if (!table.hasProjections) {
         dataset.notes.push(
           `The table ${database}.pings has not been upgraded, so each question reads all days. Start the collector once as a user who may alter it.`,
@@ -71,7 +76,10 @@ async function checkRelease(connection: Connection): Promise<true> {
   );
 }
 
-function datasetOf(relations: Relations, select: Select): Dataset {
+function datasetOf(relations: Relations, limits: Limits, runPlainly: Run): Dataset {
+  const kept = new KeptRows();
+  const run: Run = (statement) => runPlainly(statement, kept.isEmpty ? {} : WITH_KEPT_ROWS);
+  const select = (sql: string): Promise<Table> => selectTable(run, kept.completed(sql), limits);
   return {
     sql: CLICKHOUSE_SQL,
     notes: [],
@@ -87,6 +95,7 @@ function datasetOf(relations: Relations, select: Select): Dataset {
       });
     },
     select,
+    keep: async (name, sql, holdsNames) => (holdsNames ? `(${sql})` : kept.keep(name, sql, run)),
     selectFromViews(sql, scope) {
       const views = Object.entries(VIEWS).map(
         ([name, columns]) => `${name} AS (SELECT ${columns} FROM (
@@ -100,7 +109,7 @@ function datasetOf(relations: Relations, select: Select): Dataset {
   };
 }
 
-async function selectTable(connection: Connection, sql: string, limits: Limits): Promise<Table> {
+function runnerFor(connection: Connection, limits: Limits): Run {
   const settings = {
     output_format_json_quote_64bit_integers: "1",
     wait_end_of_query: "1",
@@ -111,16 +120,20 @@ async function selectTable(connection: Connection, sql: string, limits: Limits):
       max_bytes_before_external_sort: String(limits.memoryBytes / 4),
     }),
   };
-  const statement = `${firstRowsOf(sql, limits.rows + 1)} FORMAT JSONCompact`;
   const untimed = new AbortController().signal;
-  const text = await connection.query(statement, untimed, settings).catch((error: unknown) => {
-    const code = error instanceof QueryError && error.code;
-    throw code === TIMEOUT_EXCEEDED
-      ? tooSlow(limits.seconds)
-      : code === MEMORY_LIMIT_EXCEEDED
-        ? tooMuchMemory()
-        : error;
-  });
+  return (statement, more) =>
+    connection.query(statement, untimed, { ...settings, ...more }).catch((error: unknown) => {
+      const code = error instanceof QueryError && error.code;
+      throw code === TIMEOUT_EXCEEDED
+        ? tooSlow(limits.seconds)
+        : code === MEMORY_LIMIT_EXCEEDED
+          ? tooMuchMemory()
+          : error;
+    });
+}
+
+async function selectTable(run: Run, sql: string, limits: Limits): Promise<Table> {
+  const text = await run(`${firstRowsOf(sql, limits.rows + 1)} FORMAT JSONCompact`);
   const {
     meta,
     data,

@@ -23,6 +23,8 @@ export const CLICKHOUSE_SQL: Dialect = {
   // `quantileExact` takes the next value where the share is reached exactly.
   percentile: (number, share) => `quantileExactWeighted(${share})(${number}, 1)`,
   variance: (number) => `varPopStable(${number})`,
+  digestOf: (text) => `hex(sipHash128(${text}))`,
+  sha256: (text) => `lower(hex(SHA256(${text})))`,
 };
 
 const TYPES = { text: "String", integer: "Nullable(Int64)", number: "Nullable(Float64)" };

@@ -25,6 +25,9 @@ const TURN = "(arrived << 20) + (id & 1048575)";
 const RECENCY = `(CAST(least(greatest(seq, 0), 2147483647) AS HUGEINT) << 96)
   + (CAST(greatest(coalesce(ended, 0), 0) AS HUGEINT) << 53) + (arrived << 10) + (id & 1023)`;
 
+/** What a question has kept may name people, and the next question may be after their erasure. */
+export const dropKeptRows = (db: DuckDb): Promise<void> => db.run("DROP SCHEMA IF EXISTS kept CASCADE");
+
 /** Each snapshot has at least one entry. */
 export function datasetOf(db: DuckDb, snapshots: Snapshot[]): Dataset {
   const relation = (name: Relation, scope: Scope): string =>
@@ -52,6 +55,10 @@ export function datasetOf(db: DuckDb, snapshots: Snapshot[]): Dataset {
       return [...found.values()];
     },
     select: db.select,
+    async keep(name, rows) {
+      await db.run(`CREATE SCHEMA IF NOT EXISTS kept; CREATE OR REPLACE TABLE kept.${name} AS ${rows}`);
+      return `kept.${name}`;
+    },
     async selectFromViews(statement, scope) {
       for (const [name, columns] of Object.entries(VIEWS)) {
         await db.run(`CREATE OR REPLACE TEMP VIEW ${name} AS SELECT ${columns} FROM (

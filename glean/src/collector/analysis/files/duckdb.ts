@@ -39,6 +39,8 @@ export const DUCKDB_SQL: Dialect = {
   toNumber: (text) => `TRY_CAST(regexp_extract(${text}, '${NUMBER_PATTERN}') AS DOUBLE)`,
   percentile: (number, share) => `quantile_disc(${number}, ${share})`,
   variance: (number) => `var_pop(${number})`,
+  digestOf: (text) => `md5_number_lower(${text})`,
+  sha256: (text) => `sha256(${text})`,
 };
 
 /** The arguments for a function that reads these files. It would take `*` and `a=b` in a path for more than a name. */

@@ -7,7 +7,7 @@ import { Layout } from "../../files/layout.js";
 import type { Dataset, Engine, EngineOptions } from "../engine.js";
 import { tooMuchMemory } from "../mistakes.js";
 import { Cache, type Snapshot } from "./cache.js";
-import { datasetOf } from "./dataset.js";
+import { datasetOf, dropKeptRows } from "./dataset.js";
 import { type DuckDb, openDuckDb } from "./duckdb.js";
 import { CACHE_FORMAT } from "./entries.js";
 import { flatten } from "./flatten.js";
@@ -60,7 +60,7 @@ export async function openFiles(
         .map((application) => new Cache({ db, layout, scratch, onProgress }, application));
       for (let attempt = 1; ; attempt++) {
         try {
-          return await work(await currentDataset(caches));
+          return await work(await currentDataset(caches)).finally(() => dropKeptRows(db));
         } catch (error) {
           if (error instanceof Failure) throw error;
           const mayPass =

@@ -42,5 +42,5 @@ export const DUCKDB_FLATTENING: Flattening = {
   dayOf: (epochMs) => `CAST(epoch_ms(${epochMs}) AS DATE)`,
   match: (text, pattern) => `nullIf(regexp_extract(${text}, ${DUCKDB_SQL.text(pattern)}, 1), '')`,
   decodeParameter: (text) => `coalesce(try(url_decode(replace(${text}, '+', ' '))), ${text})`,
-  tokenOf: (text) => `md5_number_lower(${text})`,
+  tokenOf: DUCKDB_SQL.digestOf,
 };

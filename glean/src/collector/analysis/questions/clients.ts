@@ -2,10 +2,12 @@ import { keys, measures, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 
-/** The id of each client's first stored ping, whatever the question's range and filters. */
-export function firstPings({ dataset, isCounted }: Inquiry): string {
-  return `SELECT argMin(id, turn) FROM (${dataset.firstPings()})
-    WHERE ${isCounted} AND client IS NOT NULL GROUP BY client`;
+/** The condition for a client's first stored ping, whatever the question's range and filters. */
+export function isFirstPing({ dataset, isCounted, question }: Inquiry): string {
+  // A server's ping may be the first of one account in it, and not of another.
+  const also = question.unit ? ["client"] : [];
+  return `(${list("id", also)}) IN (SELECT ${list("argMin(id, turn)", also)} FROM (${dataset.firstPings()})
+    WHERE ${isCounted} AND client IS NOT NULL GROUP BY client)`;
 }
 
 export function clients(inquiry: Inquiry): Promise<Table> {
@@ -13,9 +15,10 @@ export function clients(inquiry: Inquiry): Promise<Table> {
   inquiry.refuse("compare");
   const { dataset, groups } = inquiry;
   const facts = inquiry.facts(dataset.pings(inquiry.scope()), "id, client", inquiry.isAskedPing);
-  const newClients = `count(CASE WHEN id IN (${firstPings(inquiry)}) THEN 1 END)`;
+  const newClients = `count(CASE WHEN ${isFirstPing(inquiry)} THEN 1 END)`;
+  const pings = inquiry.question.unit ? "count(DISTINCT id)" : "count(*)";
   return inquiry.table(
-    `SELECT ${list(groups, CLIENTS, newClients, "count(*)")} FROM (${facts}) ${groupBy(groups)}`,
+    `SELECT ${list(groups, CLIENTS, newClients, pings)} FROM (${facts}) ${groupBy(groups)}`,
     measures(["clients", "new_clients", "pings"]),
   );
 }

@@ -11,7 +11,7 @@ import { findSubject, knownNames, subjectNames } from "../subject.js";
 import { suggestValues } from "../suggest-values.js";
 import { Branches, comparisonColumns } from "./branches.js";
 import { SAMPLE_RATES, sampling } from "./event.js";
-import { timeline, TIMELINE_COLUMNS, TIMELINE_ORDER } from "./timeline.js";
+import { acrossDevices, timeline, TIMELINE_COLUMNS, TIMELINE_ORDER } from "./timeline.js";
 
 /** A later step is looked for in pings that arrived up to this long before or after the range and its window. */
 const MAX_DELAY_MS = 30 * DAY_MS;
@@ -110,12 +110,13 @@ function chains(inquiry: Inquiry, events: string, tests: string[]): string {
   const { groups } = inquiry;
   const marks = tests.map((test, at) => `${at ? test : allOf([test, inquiry.isAsked])} AS is_${at}`);
   const marked = `SELECT ${list(inquiry.selectGroups, "client", TIMELINE_COLUMNS, marks)} FROM (${events}) WHERE client IS NOT NULL`;
+  const timed = inquiry.question.unit ? acrossDevices(timeline(marked)) : timeline(marked);
   const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY ${TIMELINE_ORDER}
     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)`;
   return tests.reduce(
     (relation, _, at) =>
       `SELECT *, CASE WHEN is_${at} THEN ${at ? `max(start_${at - 1}) ${earlier}` : "moment"} END AS start_${at} FROM (${relation})`,
-    groups.length ? inEachGroup(inquiry, timeline(marked)) : timeline(marked),
+    groups.length ? inEachGroup(inquiry, timed) : timed,
   );
 }
 

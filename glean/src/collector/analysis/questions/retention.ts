@@ -3,7 +3,7 @@ import { DAY_MS } from "../calendar.js";
 import { allOf } from "../engine.js";
 import type { Inquiry } from "../inquiry.js";
 import { groupBy, list } from "../sql.js";
-import { firstPings } from "./clients.js";
+import { isFirstPing } from "./clients.js";
 
 /** The period of the rows that hold the size of a cohort. */
 const WHOLE_COHORT = -1;
@@ -16,11 +16,7 @@ export async function retention(inquiry: Inquiry): Promise<Table> {
   const pings = dataset.pings(inquiry.scope());
   const start = inquiry.valueOf(question.period);
   const days = question.period === "week" ? 7 : 1;
-  const members = inquiry.facts(
-    pings,
-    `${start} AS cohort, client AS member`,
-    `id IN (${firstPings(inquiry)})`,
-  );
+  const members = inquiry.facts(pings, `${start} AS cohort, client AS member`, isFirstPing(inquiry));
   const visits = `SELECT DISTINCT client, ${start} AS visit FROM (${pings})
     WHERE ${allOf([inquiry.isCounted, inquiry.isInRange, inquiry.isAskedPing])}`;
   const cohorts = [...inquiry.groups, "cohort"];

@@ -34,5 +34,26 @@ export function timeline(events: string): string {
     FROM (SELECT *, ${list(before)} FROM (${events}))`;
 }
 
+/** Pings whose delays differ by no more than this were all sent promptly. */
+const PROMPT_MS = 60_000;
+
+/** No upload is believed to take longer. */
+const MAX_DELAY_MS = 30 * 86_400_000;
+
+/**
+ * Moves each device's `moment`s to the collector's clock, so that an account's devices can be compared. A device's
+ * least delay from making a ping to its arrival shows a clock that is ahead. One that is behind looks like a slow
+ * upload, unless pings that arrived at different times had the same delay.
+ */
+export function acrossDevices(events: string): string {
+  const ofDevice = `OVER (${partitionBy(["client", "installation", "CASE WHEN installation IS NULL THEN arrived END"])})`;
+  const delayed = `SELECT *, ${BY_ARRIVAL} - moment AS delay, min(${BY_ARRIVAL} - moment) ${ofDevice} AS least_delay FROM (${events})`;
+  const ifPrompt = `CASE WHEN delay <= least_delay + ${PROMPT_MS} THEN arrived END`;
+  const judged = `SELECT *, moment + CASE WHEN least_delay NOT BETWEEN 0 AND ${MAX_DELAY_MS}
+    OR max(${ifPrompt}) ${ofDevice} - min(${ifPrompt}) ${ofDevice} > ${PROMPT_MS} THEN least_delay ELSE 0 END AS common_moment
+    FROM (${delayed})`;
+  return `SELECT * REPLACE (common_moment AS moment) FROM (${judged})`;
+}
+
 /** When an event happened by the collector's clock, if its ping was sent at once. */
 const BY_ARRIVAL = "(arrived - greatest(coalesce(ended - device_time, 0), 0))";
