@@ -25,7 +25,7 @@ function runSample(name) {
   const files = execFileSync("git", listing, { cwd: root, encoding: "utf8" }).split("\0");
   for (const file of files)
     if (file && existsSync(join(root, file))) cpSync(join(root, file), join(clone, file));
-  return followIn(clone, sections.get(name), () => {
+  return followIn(clone, sections.get(name).split(/^### /m)[0], () => {
     cpSync(join(root, "dist"), join(clone, "dist"), { recursive: true });
     mkdirSync(join(clone, "node_modules"));
     for (const entry of readdirSync(join(root, "node_modules")).filter((entry) => !entry.startsWith(".vite")))
@@ -65,6 +65,27 @@ describeInBrowser("chromium", "from a fresh clone", () => {
     const { printedBy } = await runSample("react");
     await agreeAt(/http:\S+/.exec(printedBy("vite"))[0], "button::-p-text(Allow)");
     await receives(() => printedBy("serve"), "cookbook");
+  });
+
+  test("the tea club's funnel runs from its site to its server, and across two browsers", async () => {
+    const { project, printedBy } = await runSample("accounts");
+    const browser = await launchBrowser("chromium");
+    onTestFinished(() => browser.close());
+    for (const [before, after] of [
+      [["#look"], []],
+      [[], ["#order"]],
+    ]) {
+      const tab = await (await browser.createBrowserContext()).newPage();
+      await tab.goto(/The club is at (\S+)/.exec(printedBy("server.js"))[1]);
+      for (const control of ["#agree", ...before]) await tab.locator(control).click();
+      await tab.locator("[name=name]").fill("Ada");
+      await tab.locator("#guest button").click();
+      await tab.waitForSelector("#member", { visible: true });
+      for (const control of after) await tab.locator(control).click();
+    }
+    // A headless browser is a robot.
+    const question = sections.get("accounts").split(/^### /m)[1].replace("--unit", "--automation $&");
+    await eventually(() => followIn(project, question));
   });
 
   test("the extension delivers a ping", async () => {

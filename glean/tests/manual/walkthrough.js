@@ -18,6 +18,7 @@ const COLLECTOR = /glean(\.cjs)? (serve|dev)\b/;
 const SERVERS = [
   [COLLECTOR, /Listening on [^]*stored in/],
   [/node server\.js/, /The service is ready/],
+  [/accounts\/server\.js/, /The club is at \S+\n/],
   [/web\/demo\.js/, /The shop is at \S+\n/],
   [/ vite(?! build)\b/, /http:\/\/(localhost|127\.0\.0\.1):\d+\//],
 ];
