@@ -180,9 +180,9 @@ const query = program
   .argument("[files...]", "definition files, which say how each metric is counted")
   .option("--data <folder>", "where pings are stored", "glean-data")
   .addOption(new Option("--clickhouse <url>", "ask ClickHouse instead").conflicts("data"));
-for (const [name, { takes, repeats, help }] of Object.entries(FLAGS)) {
+for (const [name, { takes, help }] of Object.entries(FLAGS)) {
   const option = new Option(takes ? `--${name} <${takes}>` : `--${name}`, help);
-  query.addOption(repeats ? option.argParser(collect) : option);
+  query.addOption(takes ? option.argParser(collect) : option);
 }
 query
   .option(

@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { forPages } from "../../src/collector/analysis/flags.js";
 import { readQuestion } from "../../src/collector/analysis/question.js";
 import { differenceInterval, withZeros } from "../../src/collector/analysis/statistics.js";
 import { clickHouseProgram, createClickHouse, CREDENTIALS } from "../collector/clickhouse-server.js";
@@ -113,6 +114,24 @@ test("a wrong command line gets its cause and exit code 2, and a missing store 1
     code: 1,
     stderr: expect.stringContaining("Give --data"),
   });
+});
+
+test("a flag that takes one value says which of several it used, and the pages name its control", async () => {
+  const data = storeWith(line("2024-03-01", items(1)), line("2024-03-02", items(2)));
+  const { stdout, stderr } = await query([
+    "cart.items",
+    "--data",
+    data,
+    "--to",
+    "2024-03-02",
+    "--to",
+    "2024-03-01",
+  ]);
+  expect(stdout).toBe("total  clients\n    1        1\n");
+  expect(stderr).toContain('Note: --to takes one value, so only "2024-03-01" is used.');
+  expect(forPages('--to is not "--to". Use --ping.')).toBe(
+    'The last day is not "--to". Use a filter on the ping.',
+  );
 });
 
 test("a store without pings has no rows, but the declared metrics, of which one is about to expire", async () => {

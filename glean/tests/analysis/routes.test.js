@@ -76,10 +76,11 @@ test("a route takes no SQL, and gives the top 20,000 rows of a wider split", asy
   expect(await top.json()).toEqual([{ label: "label_20000", total: 20_001, clients: 1 }]);
 });
 
-function childOf(parent) {
+function workerOf(parent) {
   const isChild = (id) => {
     try {
-      return readFileSync(`/proc/${id}/status`, "utf8").includes(`\nPPid:\t${parent}\n`);
+      const read = (name) => readFileSync(`/proc/${id}/${name}`, "utf8");
+      return read("status").includes(`\nPPid:\t${parent}\n`) && read("cmdline").includes("questions.cjs");
     } catch {
       return false;
     }
@@ -99,7 +100,7 @@ test.runIf(process.platform === "linux")(
     const pings = async () => (await (await ask("clients", { format: "json" })).json())[0]?.pings;
     expect(await pings()).toBe(1);
 
-    const worker = childOf(collector.pid);
+    const worker = workerOf(collector.pid);
     process.kill(worker, "SIGSTOP");
     const hanging = ask("clients");
     expect((await collector.send(validPing())).status).toBe(200);

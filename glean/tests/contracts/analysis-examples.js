@@ -25,16 +25,20 @@ export function testExamples(ask) {
     }
     const report = async (what, flags) => JSON.parse(await text(what, undefined, flags));
     const rows = async (what, flags) => JSON.parse(await text(what, "json", flags));
-    test(title, () =>
-      check({
-        text,
-        report,
-        rows,
-        cells: async (what, flags) => (await report(what, flags)).rows,
-        column: async (name, what, flags) => (await rows(what, flags)).map((row) => row[name]),
-        notes: async (what, flags) => (await report(what, flags)).notes.join("\n"),
-        refusal: async (what, flags) => JSON.parse(await text(what, undefined, flags, 400)).error,
-      }),
+    test(
+      title,
+      () =>
+        check({
+          text,
+          report,
+          rows,
+          cells: async (what, flags) => (await report(what, flags)).rows,
+          column: async (name, what, flags) => (await rows(what, flags)).map((row) => row[name]),
+          notes: async (what, flags) => (await report(what, flags)).notes.join("\n"),
+          refusal: async (what, flags) => JSON.parse(await text(what, undefined, flags, 400)).error,
+        }),
+      // ClickHouse takes seconds to plan a comparison.
+      180_000,
     );
   }
 }

@@ -3,7 +3,13 @@ import type { Answer } from "../../collector/analysis/answer.js";
 import { ask, askInSql } from "../../collector/analysis/ask.js";
 import { rowsWithVerdict, type Verdict, VERDICTS } from "../../collector/analysis/changes/verdicts.js";
 import type { Engine, Progress } from "../../collector/analysis/engine.js";
-import { FLAG_NAMES, type Wording } from "../../collector/analysis/flags.js";
+import {
+  FLAG_NAMES,
+  type FlagName,
+  FLAGS,
+  notesOnRepeats,
+  type Wording,
+} from "../../collector/analysis/flags.js";
 import { type Format, FORMATS, printable } from "../../collector/analysis/formats.js";
 import { KINDS } from "../../collector/analysis/kinds.js";
 import { Mistake, oneOf } from "../../collector/analysis/mistakes.js";
@@ -44,7 +50,8 @@ export default async function query(
     onProgress: progressReporter(),
   });
   const answer = await run(engine).finally(() => engine.close());
-  for (const note of answer.notes) print(`Note: ${printable(note)}\n`, "stderr");
+  const notes = [...notesOnRepeats((flag) => valuesOf(options, flag), -1), ...answer.notes];
+  for (const note of notes) print(`Note: ${printable(note)}\n`, "stderr");
   print(FORMATS[format](answer));
   return failing.length && rowsWithVerdict(answer, failing).length ? EXIT_FINDINGS : 0;
 }
@@ -58,13 +65,17 @@ type Run = (engine: Engine) => Promise<Answer>;
 
 const isDefinitionFile = (name: string): boolean => /\.ya?ml$/i.test(name) && existsSync(name);
 
+/** All that a flag was given. A switch has `true`. */
+const valuesOf = (options: QueryOptions, flag: FlagName): string[] =>
+  [options[flag.replace(/-(.)/g, (_, next) => next.toUpperCase())] ?? []].flat() as string[];
+
 /** The flags that were given, as they are spelled. */
 function flagsOf(options: QueryOptions): Omit<Wording, "what"> {
-  const pairs = FLAG_NAMES.map((flag) => [
-    flag,
-    options[flag.replace(/-(.)/g, (_, next) => next.toUpperCase())],
-  ]);
-  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+  const pairs = FLAG_NAMES.flatMap((flag) => {
+    const values = valuesOf(options, flag);
+    return values.length ? [[flag, FLAGS[flag].repeats ? values : values.at(-1)]] : [];
+  });
+  return Object.fromEntries(pairs);
 }
 
 async function prepareQuestion(

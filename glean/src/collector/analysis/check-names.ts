@@ -65,6 +65,10 @@ export async function checkNames(inquiry: Inquiry, { rows }: Table): Promise<voi
       await check("extra key", member, extraKeys, (days) =>
         keysIn("extra", dataset.events({ ...days, names })),
       );
+    } else if (family === "metric" && (at >= 0 || !rows.length)) {
+      const pings = [...new Set((await dataset.sightings([member])).map(({ ping }) => ping))].sort();
+      const holders = pings.length ? `It is sent in: ${pings.join(", ")}.` : "No stored ping holds it.";
+      inquiry.notes.push(`${dimension} has a value only in the pings that hold that metric. ${holders}`);
     } else if (family === "experiment") {
       await check("experiment", member, [], (days) => keysIn("experiments", dataset.pings(days)));
     }

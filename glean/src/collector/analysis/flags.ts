@@ -109,6 +109,13 @@ export type Wording = { what: string; app?: string | string[] } & {
   -readonly [Name in Exclude<FlagName, "app">]?: ValueOf<(typeof TABLE)[Name]>;
 };
 
+/** Notes on each flag that takes one value but was given several, of which the one at `keptAt` is used. */
+export function notesOnRepeats(valuesOf: (flag: FlagName) => string[], keptAt: number): string[] {
+  return FLAG_NAMES.filter((flag) => !FLAGS[flag].repeats && new Set(valuesOf(flag)).size > 1).map(
+    (flag) => `--${flag} takes one value, so only ${JSON.stringify(valuesOf(flag).at(keptAt))} is used.`,
+  );
+}
+
 /**
  * Words a note or a mistake for the pages, by naming controls in place of flags. A board has no controls, and there
  * a flag is a key of the card. Quoted text is left alone.

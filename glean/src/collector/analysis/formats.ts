@@ -42,6 +42,10 @@ function formatNumber(value: number | bigint, maximumFractionDigits: number): st
   );
 }
 
+/** As in "1 ping" and "1,200 pings". */
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString(LOCALE)} ${noun}${count === 1 ? "" : "s"}`;
+
 /** Escapes what could command a terminal, or break a line or its direction. */
 export function printable(text: string): string {
   return text.replace(

@@ -1,16 +1,16 @@
 // One question on its way to an answer: the rows that it asks about, and its notes.
 import type { Declarations } from "../declarations.js";
 import { DELETION_PINGS } from "../record.js";
-import { type Cell, type Column, sortRows, type Table } from "./answer.js";
+import type { Cell, Column, Table } from "./answer.js";
 import { type Calendar, isPeriod, type Span, utcDayOf } from "./calendar.js";
 import { DimensionSql } from "./dimension-sql.js";
 import { familyOf, isExperiment, isWithinPing, OWN_DIMENSIONS, splitDimension } from "./dimensions.js";
 import { allOf, among, type Dataset, type Dialect, type Scope } from "./engine.js";
 import { Enrolment } from "./enrolment.js";
-import { Mistake, TooManyRows } from "./mistakes.js";
+import { Mistake } from "./mistakes.js";
 import type { Question } from "./question.js";
+import { allOrLargest, topRows } from "./rows.js";
 import { list } from "./sql.js";
-import { largestSeries } from "./widest.js";
 
 /** What an inquiry shares with those that are varied from it. */
 export interface Setting {
@@ -153,18 +153,10 @@ export class Inquiry {
   async table(sql: string, columns: Column[], ranking = 1): Promise<Table> {
     const { top } = this.question;
     const table = this.tableOf([], columns);
-    const width = table.columns.filter(({ isMeasure }) => !isMeasure).length;
-    if (!top) return { ...table, rows: sortRows(await this.allOrLargest(sql, table.columns), width) };
-    const greatest = Array.from({ length: ranking }, (_, at) => `${width + at + 1} DESC`);
-    const ties = Array.from({ length: width }, (_, at) => String(at + 1));
-    const rows = await this.rows(`${sql} ORDER BY ${list(greatest, ties)} LIMIT ${top + 1}`);
-    if (rows.length > top) {
-      const rowsKept = top === 1 ? "row" : `${top} rows`;
-      this.notes.push(
-        `The answer is cut to the ${rowsKept} with the greatest ${table.columns[width]!.name}.`,
-      );
-    }
-    return { ...table, rows: rows.slice(0, top) };
+    const statement = { dataset: this.dataset, sql, columns: table.columns };
+    const { rows, note } = top ? await topRows(statement, top, ranking) : await allOrLargest(statement);
+    if (note) this.notes.push(note);
+    return { ...table, rows };
   }
 
   /** `rows` hold the groups, then `columns`. */
@@ -173,16 +165,5 @@ export class Inquiry {
       isPeriod(name) ? { name, period: name } : { name },
     );
     return { columns: [...groups, ...columns], rows };
-  }
-
-  private async allOrLargest(sql: string, columns: Column[]): Promise<Cell[][]> {
-    try {
-      return await this.rows(sql);
-    } catch (error) {
-      if (!(error instanceof TooManyRows)) throw error;
-      const { rows, note } = await largestSeries(this.dataset, sql, columns, error);
-      this.notes.push(note);
-      return rows;
-    }
   }
 }

@@ -2,12 +2,9 @@
 import { DELETION_PINGS } from "../record.js";
 import { isExperiment, isWithinPing } from "./dimensions.js";
 import { allOf, among } from "./engine.js";
+import { counted } from "./formats.js";
 import type { Inquiry } from "./inquiry.js";
-import { list } from "./sql.js";
-
-/** As in "1 ping" and "1,200 pings". */
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+import { CLIENTS, list } from "./sql.js";
 
 /** An aggregate function, and the expression that it is applied to. */
 export type Figure = [aggregate: "count" | "min" | "max", of: string];
@@ -89,9 +86,13 @@ export async function noteSwitchers(inquiry: Inquiry): Promise<void> {
   }
 }
 
-/** `sightings` has the columns `client` and `branch`. */
-export async function countSwitchers(inquiry: Inquiry, sightings: string): Promise<number> {
-  const [row] = await inquiry.rows(`SELECT count(*) FROM (
-    SELECT client FROM (${sightings}) WHERE client IS NOT NULL GROUP BY client HAVING min(branch) <> max(branch))`);
+/** `sightings` has the columns `client` and `branch`, and those that tell experiments `apart` if it has several. */
+export async function countSwitchers(
+  inquiry: Inquiry,
+  sightings: string,
+  apart: string[] = [],
+): Promise<number> {
+  const [row] = await inquiry.rows(`SELECT ${CLIENTS} FROM (
+    SELECT client FROM (${sightings}) GROUP BY ${list("client", apart)} HAVING min(branch) <> max(branch))`);
   return Number(row![0]);
 }

@@ -8,10 +8,12 @@ import type { LiveDeclarations } from "../live-declarations.js";
 import type { StoreChoice } from "../open-store.js";
 import { fromParameters, toCommand } from "./address.js";
 import type { Answer } from "./answer.js";
+import { notesOnRepeats } from "./flags.js";
 import { FORMATS } from "./formats.js";
 import { Mistake, oneOf } from "./mistakes.js";
 import { readQuestion, type Wording } from "./question.js";
 import { Questioner } from "./questioner.js";
+import { isSuggestion } from "./suggest-values.js";
 
 export interface AnalysisOptions {
   store: StoreChoice;
@@ -91,7 +93,7 @@ export class AnalysisRoutes {
         const board = path === "/api/board" && findBoard(this.options.definitions, parameters, isReader);
         if (board && !parameters.has("card")) return sendJson(response, 200, board);
         const wording = board ? cardQuestion(board, parameters) : fromParameters(parameters);
-        await this.query({ wording, format: parameters.get("format"), isReader }, response, abandoned.signal);
+        await this.query({ wording, parameters, isReader }, response, abandoned.signal);
       }
     } catch (error) {
       // The cause may name what is stored, or where.
@@ -124,14 +126,16 @@ export class AnalysisRoutes {
   }
 
   private async query(
-    { wording, format: asked, isReader }: { wording: Wording; format: string | null; isReader: boolean },
+    { wording, parameters, isReader }: { wording: Wording; parameters: URLSearchParams; isReader: boolean },
     response: ServerResponse,
     signal: AbortSignal,
   ): Promise<void> {
+    const asked = parameters.get("format");
     const format = asked === null ? undefined : oneOf("format", asked, ["json", "csv", "table"]);
     const answer = await this.ask(wording, signal);
     // The notes on a filter that matches nothing suggest other values, which the card was not written to show.
-    if (isReader && !answer.rows.length) answer.notes = [];
+    if (isReader) answer.notes = answer.rows.length ? answer.notes.filter((note) => !isSuggestion(note)) : [];
+    answer.notes.unshift(...notesOnRepeats((flag) => parameters.getAll(flag), 0));
     if (!format)
       return sendJson(response, 200, {
         ...answer,

@@ -7,6 +7,11 @@ import { subjectNames } from "./subject.js";
 
 const MAX_COMPARED_VALUES = 1000;
 
+const SUGGESTION = "No row has the";
+
+/** Such a note shows a stored value that the question did not ask about. */
+export const isSuggestion = (note: string): boolean => note.startsWith(SUGGESTION);
+
 /** For conditions that nothing passed. A value that nobody sent is no mistake, but one beside it may be what was meant. */
 export async function suggestValues(inquiry: Inquiry, conditions: Condition[]): Promise<void> {
   for (const { dimension, operator, value } of conditions) {
@@ -18,7 +23,7 @@ export async function suggestValues(inquiry: Inquiry, conditions: Condition[]): 
     const sent = rows.map(([one]) => String(one));
     const nearest = !sent.includes(value) && closest(value, sent.filter(Boolean));
     if (nearest)
-      inquiry.notes.push(`No row has the ${dimension} ${quote(value)}. Did you mean ${quote(nearest)}?`);
+      inquiry.notes.push(`${SUGGESTION} ${dimension} ${quote(value)}. Did you mean ${quote(nearest)}?`);
   }
 }
 

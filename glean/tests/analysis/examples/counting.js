@@ -36,6 +36,16 @@ export default {
     },
   },
 
+  "a running total without a client id is said to be counted again": {
+    pings: [1, 2].map((total) => ping(undefined, holding("counter", "orders_ever", total), { seq: total })),
+    async check({ cells, notes }) {
+      expect(await cells("cart.orders_ever")).toEqual([[3, 0]]);
+      expect(await notes("cart.orders_ever")).toMatch(
+        /client id is missing from 2 pings[^]*counts again in each ping/,
+      );
+    },
+  },
+
   "robots and automation are left out and counted in a note": {
     pings: [
       ping("person", items(1), { browser: "Firefox", device: "mobile" }),
@@ -61,7 +71,8 @@ export default {
 
   "a metric is counted from one ping, also among those that a filter leaves": {
     pings: ["visit", "audit", "spare"].map((name) => ping("a", items(name === "visit" ? 1 : 2), { name })),
-    async check({ cells }) {
+    async check({ cells, notes }) {
+      expect(await notes("cart.items", { ping: ["audit", "spare"] })).toContain('so only "audit" is used');
       expect(await cells("cart.items", { where: "ping!=visit" })).toEqual([[2, 1]]);
       expect(await cells("cart.items", { where: "ping~it" })).toEqual([[1, 1]]);
       expect(await cells("cart.items", { where: "ping=spare" })).toEqual([[2, 1]]);

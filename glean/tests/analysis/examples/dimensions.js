@@ -18,9 +18,12 @@ export default {
       "2024-03-11T04:00:00Z",
       "2024-10-31T18:15:00Z",
     ),
-    async check({ cells, column }) {
+    async check({ cells, column, rows }) {
       const totals = async (flags) => Object.fromEntries(await cells("cart.items", flags));
       const newYork = { "time-zone": "America/New_York" };
+      expect(await rows("metrics", newYork)).toContainEqual(
+        expect.objectContaining({ first_day: "2024-03-09" }),
+      );
       expect(await totals({ ...newYork, by: "hour", to: "2024-03-10" })).toEqual({
         "2024-03-09T23": 1,
         "2024-03-10T00": 2,
@@ -93,13 +96,14 @@ export default {
         events: did("b", "viewed").payload.events,
       }),
     ],
-    async check({ cells, column, refusal }) {
+    async check({ cells, column, notes, refusal }) {
       expect(await cells("cart.items", { by: "metric.cart.theme,metric.cart.member" })).toEqual([
         ["100%_dark", null, 2, 1],
         ["dark", true, 1, 1],
         [null, false, 4, 1],
       ]);
       expect(await cells("cart.viewed", { by: "metric.cart.theme" })).toEqual([["light", 1, 1]]);
+      expect(await notes("cart.viewed", { by: "metric.cart.member" })).toContain("It is sent in: visit.");
       expect(await column("pings", "clients", { where: "metric.cart.member=true" })).toEqual([1]);
       const total = (...tests) =>
         column("total", "cart.items", { where: tests.map((test) => `metric.cart.theme${test}`) });
@@ -130,6 +134,7 @@ export default {
       expect(notes).toContainEqual(
         expect.stringContaining("cut to the 6,666 values of label with the greatest total"),
       );
+      expect((await report("cart.payments", { by: "day,label", top: 30_000 })).rows).toHaveLength(20_000);
     },
   },
 };

@@ -51,6 +51,7 @@ export default {
       expect(await notes("cart.items", COMPARED)).toContain("later branches of 1 client");
       expect(await column("total", "cart.items", { ...COMPARED, from: "2024-03-05" })).toEqual([7, 10, 1000]);
       expect(await notes("clients", { by: COMPARED.by })).toContain("count in each: 1 client");
+      expect(await notes("experiments")).toContain("count in each: 1 client");
     },
   },
 

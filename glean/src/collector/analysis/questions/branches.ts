@@ -2,8 +2,9 @@
 import { type Cell, type Column, groupOf, type Measurement, measures, ratio } from "../answer.js";
 import { isWithinPing } from "../dimensions.js";
 import type { Enrolment } from "../enrolment.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { counted, countSwitchers, ofWholePings } from "../left-out.js";
+import { countSwitchers, ofWholePings } from "../left-out.js";
 import { unknownName } from "../mistakes.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { differenceInterval, type Moments } from "../statistics.js";

@@ -1,5 +1,7 @@
 import { keys, measures, type Table } from "../answer.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
+import { countSwitchers } from "../left-out.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 
 /** The condition for a client's first stored ping, whatever the question's range and filters. */
@@ -23,16 +25,21 @@ export function clients(inquiry: Inquiry): Promise<Table> {
   );
 }
 
-export function experiments(inquiry: Inquiry): Promise<Table> {
+export async function experiments(inquiry: Inquiry): Promise<Table> {
   inquiry.allowWithinPing([]);
   inquiry.refuse("compare");
   const { dataset, sql } = inquiry;
   const [experiment, branch] = sql.eachPair(sql.keysOf("experiments"), sql.valuesOf("experiments"));
   const columns = `client, ${experiment} AS experiment, ${branch} AS branch`;
   const groups = [...inquiry.groups, "experiment", "branch"];
-  return inquiry.table(
-    `SELECT ${list(groups, CLIENTS)} FROM (${inquiry.facts(dataset.pings(inquiry.scope()), columns, inquiry.isAskedPing)})
-    ${groupBy(groups)}`,
-    [...keys("experiment", "branch"), ...measures(["clients"])],
-  );
+  const facts = inquiry.facts(dataset.pings(inquiry.scope()), columns, inquiry.isAskedPing);
+  const switchers = await countSwitchers(inquiry, facts, ["experiment"]);
+  if (switchers)
+    inquiry.notes.push(
+      `Clients that were in several branches count in each: ${counted(switchers, "client")}.`,
+    );
+  return inquiry.table(`SELECT ${list(groups, CLIENTS)} FROM (${facts}) ${groupBy(groups)}`, [
+    ...keys("experiment", "branch"),
+    ...measures(["clients"]),
+  ]);
 }

@@ -1,8 +1,8 @@
 // How often an event happened, or what one of its numeric extras held.
 import { measures, type Table } from "../answer.js";
-import { formatMeasure } from "../formats.js";
+import { counted, formatMeasure } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { counted, type Figure, survey } from "../left-out.js";
+import { type Figure, survey } from "../left-out.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import type { Subject } from "../subject.js";
 import { compare } from "./compare.js";

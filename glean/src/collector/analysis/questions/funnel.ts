@@ -109,7 +109,7 @@ async function countKnownSteps(inquiry: Inquiry, events: string, tests: string[]
 function chains(inquiry: Inquiry, events: string, tests: string[]): string {
   const { groups } = inquiry;
   const marks = tests.map((test, at) => `${at ? test : allOf([test, inquiry.isAsked])} AS is_${at}`);
-  const marked = `SELECT ${list(inquiry.selectGroups, "client", TIMELINE_COLUMNS, marks)} FROM (${events}) WHERE client IS NOT NULL`;
+  const marked = `SELECT ${list(inquiry.selectGroups, "client", TIMELINE_COLUMNS, marks)} FROM (${events}) WHERE ${mayStart(inquiry, tests[0]!)}`;
   const timed = inquiry.question.unit ? acrossDevices(timeline(marked)) : timeline(marked);
   const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY ${TIMELINE_ORDER}
     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)`;
@@ -118,6 +118,16 @@ function chains(inquiry: Inquiry, events: string, tests: string[]): string {
       `SELECT *, CASE WHEN is_${at} THEN ${at ? `max(start_${at - 1}) ${earlier}` : "moment"} END AS start_${at} FROM (${relation})`,
     groups.length ? inEachGroup(inquiry, timed) : timed,
   );
+}
+
+/** Spares sorting the events of the days around the range, of all the clients that have no first step in it. */
+function mayStart(inquiry: Inquiry, isFirstStep: string): string {
+  const { question, dataset, enrolment } = inquiry;
+  const { since, until } = question.span;
+  // In a comparison the step's conditions may need the enrolment, which costs more than this saves.
+  if ((since === undefined && until === undefined) || enrolment) return "client IS NOT NULL";
+  const firstSteps = dataset.events(inquiry.scope([question.steps[0]!.event]));
+  return `client IN (SELECT client FROM (${firstSteps}) WHERE client IS NOT NULL AND ${isFirstStep})`;
 }
 
 /** Repeats a client's events for each group in which it has a first step. A chain starts only in its own group. */

@@ -13,8 +13,8 @@ export async function inventory(inquiry: Inquiry): Promise<Table> {
 
   const seenIn = (relation: string, type: string): Promise<Cell[][]> =>
     inquiry.rows(`
-      SELECT name, kind, count(DISTINCT id), ${CLIENTS}, min(day), max(day)
-      FROM (${inquiry.facts(relation, `name, ${type} AS kind, id, client, day`, inquiry.isAskedPing)})
+      SELECT name, kind, count(DISTINCT id), ${CLIENTS}, min(local_day), max(local_day)
+      FROM (${inquiry.facts(relation, `name, ${type} AS kind, id, client, ${inquiry.valueOf("day")} AS local_day`, inquiry.isAskedPing)})
       GROUP BY name, kind`);
   const rows = [
     ...(await seenIn(dataset.metrics(inquiry.scope()), "type")),

@@ -1,23 +1,25 @@
 // One metric or event, measured as its kind of value calls for.
 import type { ValueKind } from "../../../core/metric-types.js";
+import { ERROR_PREFIX } from "../../payload.js";
 import { rowOfSection, sampleUnit } from "../../sections.js";
 import { NANOSECONDS_IN } from "../../units.js";
 import { keys, measures, type Table } from "../answer.js";
 import { bucketEnds } from "../bucket-ends.js";
 import { LABEL_DIMENSIONS } from "../dimensions.js";
 import { allOf } from "../engine.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { counted, survey } from "../left-out.js";
+import { survey } from "../left-out.js";
 import { CLIENTS, groupBy, isSame, list, quotient } from "../sql.js";
 import type { Subject } from "../subject.js";
 import { compare } from "./compare.js";
 import { event } from "./event.js";
 import { exactSamples, measureSamples, type Samples } from "./samples.js";
-import { addends, latestValues, readings } from "./values.js";
+import { addends, isRepeated, latestValues, lifetimeNotes, readings } from "./values.js";
 
 interface Measurer {
   measure(inquiry: Inquiry, subject: Subject): Promise<Table>;
-  /** Holds unless a number of the value does not fit 64 bits. */
+  /** Leaves out a value with a number that does not fit 64 bits. A distribution that loses its sum keeps its buckets. */
   fits?: string;
   hasSamples?: boolean;
 }
@@ -50,17 +52,29 @@ export async function metric(inquiry: Inquiry, subject: Subject): Promise<Table>
   inquiry.refuse("of");
   if (!hasSamples) inquiry.refuse("weight");
 
-  // A distribution whose sum does not fit still has its buckets.
-  const isWhole = kind === "distribution" ? NUMBER_FITS : (fits ?? "true");
-  const relation = inquiry.dataset.metrics(inquiry.scope([subject.name]));
-  const [unfit] = await survey(inquiry, relation, subject.condition, [
-    ["count", `CASE WHEN NOT (${isWhole}) THEN 1 END`],
+  await writeNotes(inquiry, subject, kind === "distribution" ? NUMBER_FITS : fits);
+  return measure(inquiry, { ...subject, condition: allOf([subject.condition, fits]) });
+}
+
+/** `fits` holds for a value of whose numbers none is left out. A type without numbers has none. */
+async function writeNotes(inquiry: Inquiry, subject: Subject, fits?: string): Promise<void> {
+  const { dataset, notes } = inquiry;
+  const { name, declared, condition } = subject;
+  if (fits && !declared && !name.startsWith(ERROR_PREFIX)) {
+    notes.push(`${name} is not in any definitions given, so its lifetime is taken to be "ping".`);
+  }
+  notes.push(...lifetimeNotes(subject));
+  const [unfit, anonymous] = await survey(inquiry, dataset.metrics(inquiry.scope([name])), condition, [
+    ["count", `CASE WHEN NOT (${fits ?? true}) THEN 1 END`],
+    ["count", "CASE WHEN installation IS NULL THEN 1 END"],
   ]);
   if (unfit)
-    inquiry.notes.push(
-      `The answer leaves out ${counted(unfit, "number")} of ${subject.name} that 64 bits cannot hold.`,
+    notes.push(`The answer leaves out ${counted(unfit, "number")} of ${name} that 64 bits cannot hold.`);
+  if (anonymous && isRepeated(subject)) {
+    notes.push(
+      `Without a client id, a repeated value of ${name} cannot be told from a new one, so it counts again in each ping.`,
     );
-  return measure(inquiry, { ...subject, condition: allOf([subject.condition, fits]) });
+  }
 }
 
 async function counter(inquiry: Inquiry, subject: Subject): Promise<Table> {

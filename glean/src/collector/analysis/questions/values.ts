@@ -1,5 +1,4 @@
 // Which of a metric's stored values count. Each function gives rows of the groups, `client`, and the asked columns.
-import { ERROR_PREFIX } from "../../payload.js";
 import { latestIds, ORDER_COLUMNS, SERIES } from "../device-order.js";
 import { allOf } from "../engine.js";
 import type { Enrolment } from "../enrolment.js";
@@ -28,23 +27,24 @@ export function latestValues(
     WHERE ${owner} IS NULL OR (${list("id", labels)}) IN (${latest})`;
 }
 
-/** A metric that outlives its ping is repeated in each, and must count once. Writes the note that says which it is. */
-function isRepeated({ notes }: Inquiry, { name, declared }: Subject): boolean {
-  if (!declared && !name.startsWith(ERROR_PREFIX)) {
-    notes.push(`${name} is not in any definitions given, so its lifetime is taken to be "ping".`);
-  }
-  if (!declared || declared.lifetime === "ping") return false;
-  notes.push(
-    `${name} has the lifetime "${declared.lifetime}" and is repeated in each ping, so each client counts once in a row, with its latest ping.`,
-  );
-  if (declared.lifetime === "application")
-    notes.push(`What a client recorded of ${name} in earlier runs is left out.`);
-  return true;
+/** A metric that outlives its ping is repeated in each, and must count once. */
+export const isRepeated = ({ declared }: Subject): boolean => !!declared && declared.lifetime !== "ping";
+
+/** What a lifetime other than `ping` means for the answer. */
+export function lifetimeNotes(subject: Subject): string[] {
+  const { name, declared } = subject;
+  if (!isRepeated(subject)) return [];
+  return [
+    `${name} has the lifetime "${declared!.lifetime}" and is repeated in each ping, so each client counts once in a row, with its latest ping.`,
+    ...(declared!.lifetime === "application"
+      ? [`What a client recorded of ${name} in earlier runs is left out.`]
+      : []),
+  ];
 }
 
 /** For what is set, such as a quantity. */
 export function readings(inquiry: Inquiry, subject: Subject, columns: string[]): string {
-  return isRepeated(inquiry, subject)
+  return isRepeated(subject)
     ? latestValues(inquiry, subject, columns, "client")
     : everyValue(inquiry, subject, columns);
 }
@@ -56,7 +56,7 @@ const TOTAL = [...SERIES, "key", "label"];
 export function addends(inquiry: Inquiry, subject: Subject, columns: string[]): string {
   const { enrolment, notes } = inquiry;
   const added = (facts: string): string => `SELECT *, 1 AS direction FROM (${facts})`;
-  if (!isRepeated(inquiry, subject)) return added(everyValue(inquiry, subject, columns));
+  if (!isRepeated(subject)) return added(everyValue(inquiry, subject, columns));
   if (!enrolment) return added(latestValues(inquiry, subject, columns, "installation"));
   notes.push(
     `A branch is credited only with the growth of ${subject.name} since a client's last ping before it enrolled.`,
