@@ -36,9 +36,7 @@ export interface Look {
 }
 
 /** Its other keys are the flags of `glean query`. */
-export interface Card extends Look, Wording {
-  unit?: string;
-}
+export interface Card extends Look, Wording {}
 
 export const LOOK_KEYS = ["title", "about", "chart", "measures", "wide", "empty"] as const;
 

@@ -221,7 +221,7 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
     expect(placeOf(page)).toEqual(["app=shop", "page=metrics"]);
   });
 
-  test("the scope bar has zones, hours, conditions, several applications and accounts", async () => {
+  test("the scope bar has zones, hours, conditions, and several applications", async () => {
     const page = await open({ app: "shop", page: "overview", from: "2024-03-04", to: "2024-03-04" });
     await choose(page, "time-zone", "Asia/Tokyo");
     expect(await tipAt(page, "Pings", 0)).toContain("Mar 4, 2024, 21:00");
@@ -234,6 +234,25 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
     expect((await figures(page))[0]).toBe("16");
     await addCondition(page, "filter", "metric.cart.theme", "~", "ark");
     expect((await figures(page))[0]).toBe("4");
+  });
+
+  test("every page that counts clients can count accounts, and says so", async () => {
+    const page = await open({ ...MARCH, page: "overview", where: "os=Linux" });
+    await choose(page, "unit", "account");
+    await page.shows(".tiles", "Accounts\n12");
+    const texts = {
+      Metrics: "12\nAccounts",
+      Funnels: "Accounts at each step",
+      Retention: "New accounts",
+      Experiments: "Accounts in each branch",
+      Releases: "What changed",
+      Site: "Exceptions",
+    };
+    for (const [tab, text] of Object.entries(texts)) {
+      await press(page, tab);
+      await page.shows("main", text);
+      expect(await page.texts(".failed"), tab).toEqual([]);
+    }
   });
 
   test("an event has its numeric extras and their weight, and a funnel its conditions and intervals", async () => {

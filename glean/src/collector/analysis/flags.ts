@@ -62,7 +62,7 @@ const TABLE = {
   compare: {
     takes: "branch",
     help: "with --by experiment.ID: how each branch differs from this one",
-    control: "the Baseline menu",
+    control: "a comparison with a baseline",
   },
   steps: {
     takes: "events",

@@ -48,7 +48,9 @@ async function whatNoLongerApplies(app: string[]): Promise<Change> {
     });
   const has = async (name: string): Promise<boolean> =>
     (await rowsOf("metrics")).some(({ metric, pings }) => metric === name && pings);
-  const [name, steps, experiment, by] = ["name", "steps", "experiment", "by"].map(chosen);
+  const [name, steps, experiment, by, versions] = ["name", "steps", "experiment", "by", "versions"].map(
+    chosen,
+  );
   const change: Change = {};
 
   const isGone = name !== undefined && !(await has(name));
@@ -61,6 +63,10 @@ async function whatNoLongerApplies(app: string[]): Promise<Change> {
   if (steps) change.steps = (await kept(splitSteps(steps), (step) => has(step.split("[")[0]!))).join(",");
   if (experiment && !(await rowsOf("experiments")).some((row) => row.experiment === experiment)) {
     Object.assign(change, { experiment: "", baseline: "" });
+  }
+  if (versions) {
+    const known = (await rowsOf("clients", { by: ["version"] })).map(({ version }) => version);
+    if (versions.split(",").some((version) => !known.includes(version))) change.versions = "";
   }
   if (by && !isGone) {
     const stays = async (one: string): Promise<boolean> =>

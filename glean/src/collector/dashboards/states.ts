@@ -30,7 +30,10 @@ export function nothingFound(
 }
 
 export function failed(error: unknown, retry: () => void, isFixed = false): HTMLElement {
-  const message = forPages((error as Error).message, isFixed);
+  const message = forPages((error as Error).message, isFixed).replace(
+    '"glean query metrics"',
+    "The page Metrics",
+  );
   if (error instanceof ChartMistake) return alarming(notice("This cannot be drawn", message));
   const status = error instanceof RouteError ? error.status : undefined;
   const [cause, remedy] = status === 503 ? message.split(" Run: ") : [message];

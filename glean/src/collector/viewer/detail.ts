@@ -58,7 +58,7 @@ function remarks(record: Listed): Child {
     const sequel =
       status >= 500 || status === 408 || status === 429
         ? "keeps such a ping and tries again"
-        : "gives such a ping up";
+        : "does not send such a ping again";
     return callout("bad", `Refused with the status ${status}`, [why, `The SDK ${sequel}.`]);
   }
   if (reason) {

@@ -88,7 +88,7 @@ const MEASURE_LABELS: Record<string, string> = {
 };
 
 /** With the `card`, the label says who is counted. */
-export function labelOf(measure: string, card?: { unit?: string }): string {
+export function labelOf(measure: string, card?: BoardCard): string {
   if (measure.includes(".")) return measure;
   const words = MEASURE_LABELS[measure] ?? measure.replaceAll("_", " ");
   return wordedFor(words[0]!.toUpperCase() + words.slice(1), card?.unit);

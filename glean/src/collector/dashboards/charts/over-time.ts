@@ -205,6 +205,6 @@ function tipsOf(shown: TimeSeries[], steps: Steps, measureLabel: string): Tip[] 
     x: steps.middle(time),
     title: steps.title(time),
     caution: steps.isCut(time) ? steps.countedPart(time) : undefined,
-    lines: lines.sort((a, b) => b.value - a.value || Number(a.colour === GREY) - Number(b.colour === GREY)),
+    lines: lines.sort((a, b) => Number(a.colour === GREY) - Number(b.colour === GREY) || b.value - a.value),
   }));
 }

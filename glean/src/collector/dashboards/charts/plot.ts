@@ -6,7 +6,7 @@ import { isScaledUnit, NANOSECONDS_IN } from "../../units.js";
 import { element } from "../../viewer/dom.js";
 import { shortened, swatch } from "./series.js";
 
-const MAX_TIP_LINES = 10;
+const MAX_TIP_LINES = 11;
 const TICK_CHARACTER_PIXELS = 6.6;
 
 const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });

@@ -84,7 +84,7 @@ export const vitals: Chart = (drawing) => {
     FIRST_ROWS,
   );
   const head = [
-    element("th", keys.map(labelOf).join(" · ")),
+    element("th", keys.map((name) => labelOf(name)).join(" · ")),
     ...[...names, "Loads"].map((name) => element("th.measure", name)),
   ];
   frame.prepend(
