@@ -27,7 +27,7 @@ async function summing(data) {
   onTestFinished(() => engine.close());
   return () => {
     bytesRead = 0;
-    return engine.read(["shop"], Date.now(), async ({ select, metrics, notes }) => {
+    return engine.read(["shop"], async ({ select, metrics, notes }) => {
       const { rows } = await select(`SELECT sum(value) FROM (${metrics({ names: ["cart.items"] })})`);
       return { total: rows[0][0], bytesRead, notes };
     });

@@ -94,7 +94,7 @@ export function factsContract(fill) {
     rmSync(folder, { recursive: true, force: true });
   });
 
-  const read = (applications, work) => engine.read(applications, Date.now(), work);
+  const read = (applications, work) => engine.read([applications].flat(), work);
   const rows = (applications, sqlOf) =>
     read(applications, async (dataset) => (await dataset.select(sqlOf(dataset))).rows);
 

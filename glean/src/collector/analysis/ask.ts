@@ -27,7 +27,7 @@ export async function ask(
 ): Promise<Answer> {
   const applications = await chooseApplications(engine, question.apps);
   const calendar = new Calendar(question.timeZone);
-  return engine.read(applications, askedAt, async (stored) => {
+  return engine.read(applications, async (stored) => {
     const inquiry = new Inquiry(question, {
       dataset: await inUnit(stored, question.unit, declarations),
       declarations,
@@ -50,7 +50,7 @@ export async function askInSql(
   scope: Range & { apps: string[] },
 ): Promise<Answer> {
   const applications = await chooseApplications(engine, scope.apps);
-  return engine.read(applications, Date.now(), async (dataset) => ({
+  return engine.read(applications, async (dataset) => ({
     ...(await dataset.selectFromViews(sql, scope)),
     notes: applications.length ? dataset.notes : [NO_PINGS],
   }));

@@ -31,11 +31,7 @@ export interface EngineOptions {
 export interface Engine {
   applications(): Promise<string[]>;
   /** Runs `work` on all that is stored by now. It may be run again if the store changes under it. */
-  read<Result>(
-    applications: string | string[],
-    askedAt: number,
-    work: (dataset: Dataset) => Promise<Result>,
-  ): Promise<Result>;
+  read<Result>(applications: string[], work: (dataset: Dataset) => Promise<Result>): Promise<Result>;
   close(): void;
 }
 

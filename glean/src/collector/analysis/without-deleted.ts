@@ -15,20 +15,19 @@ export async function openFilesWithoutDeleted(folder: string, options: EngineOpt
   const engine = await openFiles(folder, options);
   return {
     ...engine,
-    async read(applications, askedAt, work) {
+    async read(applications, work) {
       const copy = join(options.scratch, randomUUID());
       try {
         const ledger = new Ledger(layout);
         ledger.load();
         const { kiosks } = ledger.erasures;
         const count = await copyWithoutDeleted(layout, ledger, copy);
-        if (!count)
-          return await engine.read(applications, askedAt, (dataset) => work({ ...dataset, kiosks }));
+        if (!count) return await engine.read(applications, (dataset) => work({ ...dataset, kiosks }));
         const scratch = join(copy, "scratch");
         mkdirSync(scratch);
         const cleaned = await openFiles(copy, { ...options, scratch });
         return await cleaned
-          .read(applications, askedAt, (dataset) => {
+          .read(applications, (dataset) => {
             dataset.notes.push(
               `${count === 1 ? "A file holds" : `${count} files hold`} data that had been deleted, as after a restore. ` +
                 "It is left out here, and a collector that runs on this folder removes it again.",

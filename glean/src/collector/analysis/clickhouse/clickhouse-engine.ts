@@ -33,8 +33,7 @@ export async function openClickHouse(address: string, limits: Limits): Promise<E
       const { rows } = await select(`SELECT application_id FROM ${database}.pings GROUP BY application_id`);
       return rows.flat() as string[];
     },
-    async read(asked, _askedAt, work) {
-      const applications = [asked].flat();
+    async read(applications, work) {
       if (!table?.hasProjections) table = await describePings(connection);
       const { rows } = await select(new Relations(database, table, applications).unmarkedSeconds());
       const [unmarked] = (rows as [number, number][]).map(([first, last]) => ({

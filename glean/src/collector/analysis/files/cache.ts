@@ -107,7 +107,7 @@ export class Cache {
     const entries = (): BuiltEntry[] => days.flatMap(({ chain }) => chain);
     if (!days.length) return { application, entries: [] };
     const repeats = new Repeats(options.db, table);
-    await repeats.find(entries(), namesIn(writable).length ? writable : this.shared);
+    await repeats.find(entries(), [writable, this.shared]);
     for (const day of stale) await this.mergeSmallEntries(day);
     await repeats.save(entries(), writable);
     if (stale.length) report(stale.length);

@@ -54,10 +54,10 @@ export async function openFiles(
 
   return {
     applications: async () => layout.applications(),
-    async read(applications, _askedAt, work) {
-      const caches = [...new Set([applications].flat())]
-        .filter(Boolean)
-        .map((application) => new Cache({ db, layout, scratch, onProgress }, application));
+    async read(applications, work) {
+      const caches = applications.map(
+        (application) => new Cache({ db, layout, scratch, onProgress }, application),
+      );
       for (let attempt = 1; ; attempt++) {
         try {
           return await work(await currentDataset(caches)).finally(() => dropKeptRows(db));

@@ -12,6 +12,9 @@ import { namesIn } from "./sources.js";
 const PREFIX = "repeats.";
 const SAVED = /^repeats\.[0-9a-f]{8}\.parquet$/;
 
+const savedIn = (folder: string): string[] =>
+  namesIn(folder).flatMap((name) => (SAVED.test(name) ? join(folder, name) : []));
+
 const pingsOf = (entries: BuiltEntry[]): string =>
   readParquet(
     entries.map(({ path }) => path),
@@ -29,10 +32,10 @@ export class Repeats {
     readonly table: string,
   ) {}
 
-  /** Searches only for the documents of entries that the file in `folder` does not know, if it knows no others. */
-  async find(entries: BuiltEntry[], folder: string): Promise<void> {
+  /** Searches only for the documents of entries that the first file in `folders` does not know, if it knows no others. */
+  async find(entries: BuiltEntry[], folders: string[]): Promise<void> {
     const { db, table } = this;
-    await this.load(folder);
+    await this.load(folders.flatMap(savedIn)[0]);
     const names = new Set(entries.map(({ name }) => name));
     if (!this.searched.every((name) => names.has(name))) await this.load();
     const searched = new Set(this.searched);
@@ -63,12 +66,11 @@ export class Repeats {
     for (const name of older) remove(join(folder, name));
   }
 
-  /** Without a folder, or a file in it, nothing has been searched. */
-  private async load(folder?: string): Promise<void> {
+  /** Without a file, nothing has been searched. */
+  private async load(file?: string): Promise<void> {
     const { db, table } = this;
-    const name = folder && namesIn(folder).find((one) => SAVED.test(one));
-    const saved = name
-      ? `read_parquet(${fileList([join(folder, name)])})`
+    const saved = file
+      ? `read_parquet(${fileList([file])})`
       : "(SELECT CAST(NULL AS BIGINT) AS id, NULL AS entries)";
     await db.run(`CREATE OR REPLACE TEMP TABLE ${table} AS SELECT id FROM ${saved} WHERE id IS NOT NULL`);
     const { rows } = await db.select(`SELECT count(id), any_value(entries) FROM ${saved}`);
