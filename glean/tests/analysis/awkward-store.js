@@ -100,6 +100,10 @@ export function awkwardLines() {
   };
   // This client, the only one on its system, never comes back.
   lines.push(sent(3, CLIENTS, { metrics: single }));
+  // New York's clocks skip the hour between these two.
+  for (const hour of ["06", "07"]) {
+    lines.push(sent(9, 0, {}, { application_id: "blog", received_at: `${dayAt(9)}T${hour}:30:00.000Z` }));
+  }
   // More values than an answer may have rows.
   const added = Array.from({ length: 21_000 }, (_, at) => ({
     timestamp: at,

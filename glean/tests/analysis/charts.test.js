@@ -151,6 +151,16 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
 
     await goTo(page, { page: "metric", name: "cart.once" });
     await page.shows(".note", "Nothing has been counted since Mon, Mar 4, 2024.");
+
+    await goTo(page, {
+      app: "blog",
+      page: "overview",
+      from: "2024-03-10",
+      to: "2024-03-10",
+      "time-zone": "America/New_York",
+    });
+    // The two hours with a ping are neighbours, and then come the first and the last hour without one.
+    expect((await marksOf(page, "Clients")).lines[0].points).toBe(4);
   });
 
   test("retention shows the periods in which nobody came back, and goes past day 14", async () => {

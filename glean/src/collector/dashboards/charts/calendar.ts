@@ -1,7 +1,7 @@
 // Times in an answer are those on a clock in the question's time zone. Charts lay them out as if that were UTC.
 import * as Plot from "@observablehq/plot";
 import type { Cell } from "../../analysis/answer.js";
-import { DAY_MS } from "../../analysis/calendar.js";
+import { Calendar, DAY_MS, HOUR_MS } from "../../analysis/calendar.js";
 import type { Drawing } from "./drawing.js";
 
 /** Of a month, a day, an hour or a minute, as answers write them. */
@@ -29,6 +29,23 @@ export const formatClock = formatter({ hour: "2-digit", minute: "2-digit" });
 const formatDate = formatter({ month: "short", day: "numeric", year: "numeric" });
 const formatWeekday = formatter({ weekday: "short" });
 
+/** The hours between two times that a zone's clocks skip, and those that they pass twice. */
+export function oddHours(
+  zone: string,
+  first: number,
+  last: number,
+): { skipped: number[]; repeated: number[] } {
+  const odd = { skipped: [] as number[], repeated: [] as number[] };
+  new Calendar(zone).offsetsBetween(first - DAY_MS, last + DAY_MS).reduce((before, change) => {
+    const hour = change.since + Math.min(before.offset, change.offset);
+    const isWhole = Math.abs(change.offset - before.offset) === HOUR_MS && hour % HOUR_MS === 0;
+    if (isWhole && hour >= first && hour <= last)
+      odd[change.offset > before.offset ? "skipped" : "repeated"].push(hour);
+    return change;
+  });
+  return odd;
+}
+
 /** Hours, days, weeks or months. */
 export class Steps {
   private readonly interval: Plot.RangeIntervalImplementation<Date>;
@@ -36,6 +53,7 @@ export class Steps {
   constructor(
     readonly name: string,
     private readonly span: Span,
+    private readonly skipped: number[] = [],
   ) {
     this.interval = Plot.utcInterval(name === "week" ? "monday" : (name as "hour" | "day" | "month"));
   }
@@ -46,6 +64,12 @@ export class Steps {
 
   after(start: number, count = 1): number {
     return +this.interval.offset(new Date(start), count);
+  }
+
+  /** The neighbouring step, passing over an hour that the clocks skip. */
+  next(start: number, direction = 1): number {
+    const time = this.after(start, direction);
+    return this.skipped.includes(time) ? this.after(time, direction) : time;
   }
 
   middle(start: number): number {

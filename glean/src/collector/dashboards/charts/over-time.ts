@@ -5,7 +5,16 @@ import { isWithinPing, TIME_DIMENSIONS } from "../../analysis/dimensions.js";
 import { element } from "../../viewer/dom.js";
 import { rowsOf } from "../api.js";
 import { dimensionOf } from "../place.js";
-import { formatClock, formatDay, formatMonth, type Span, spanOf, Steps, timeOf } from "./calendar.js";
+import {
+  formatClock,
+  formatDay,
+  formatMonth,
+  oddHours,
+  type Span,
+  spanOf,
+  Steps,
+  timeOf,
+} from "./calendar.js";
 import {
   type Chart,
   ChartMistake,
@@ -64,12 +73,13 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
     throw new ChartMistake(`${measures.join(" and ")} have different units, so they cannot share an axis.`);
 
   const span = spanOf(drawing);
-  const steps = new Steps(step, span);
-  const all = seriesOf(drawing, steps, keys, measures);
+  const all = seriesOf(drawing, step, keys, measures);
   if (!all.length) return remark(`The ${labelOf(measures[0]!).toLowerCase()} is not known for any ${step}.`);
   const times = [...new Set(all.flatMap(({ points }) => points.map(({ time }) => time)))].sort(
     (a, b) => a - b,
   );
+  const odd = step === "hour" ? oddHours(card["time-zone"] ?? "UTC", times[0]!, times.at(-1)!) : undefined;
+  const steps = new Steps(step, span, odd?.skipped);
   const domain = domainOf(times, steps, span);
   const stepPixels = (width * (steps.after(domain[0]) - domain[0])) / (domain[1] - domain[0]);
   const isStacked = prefersBars && measures.length === 1 && addsUp(drawing, keys, measures[0]!);
@@ -102,12 +112,15 @@ function overTime(drawing: Drawing, prefersBars: boolean): HTMLElement {
     withLegend(all, draw),
     measures[0] === "estimated_events" &&
       remark("The chart shows the estimated number of events, not only those that were sent."),
+    ...(odd?.repeated ?? []).map((hour) =>
+      remark(`The clocks were put back, so ${steps.title(hour)} holds two hours.`),
+    ),
     endsEarly &&
       remark(`Nothing has been counted since ${steps.title(times.at(-1)!).replace(/^Week/, "the week")}.`),
   );
 }
 
-function seriesOf({ report, card }: Drawing, steps: Steps, keys: string[], measures: string[]): TimeSeries[] {
+function seriesOf({ report, card }: Drawing, step: string, keys: string[], measures: string[]): TimeSeries[] {
   const items = rowsOf(report).flatMap((row) =>
     measures
       .filter((measure) => row[measure] !== null)
@@ -118,7 +131,7 @@ function seriesOf({ report, card }: Drawing, steps: Steps, keys: string[], measu
           .join(" · "),
         weight: Number(row.samples ?? row.denominator ?? row[measure]),
         point: {
-          time: timeOf(row[steps.name]),
+          time: timeOf(row[step]),
           value: Number(row[measure]),
           greatest: columnOf(report, measure).ranges?.[String(row[measure])],
           text: textOf(report, row, measure),

@@ -67,8 +67,8 @@ export function lineMarks(shown: TimeSeries[], steps: Steps, hasAllDots: boolean
           isCut: steps.isCut(time),
         });
         const [before, next] = [points[at - 1], points[at + 1]];
-        const follows = !!before && (steps.after(before.time) === point.time || isLevel(before, point));
-        const leads = !!next && (steps.after(point.time) === next.time || isLevel(point, next));
+        const follows = !!before && (steps.next(before.time) === point.time || isLevel(before, point));
+        const leads = !!next && (steps.next(point.time) === next.time || isLevel(point, next));
         const isDotted = follows && (steps.isCut(before.time) || steps.isCut(point.time));
         if (!follows || isDotted) run++;
         if (isDotted) partial.push(place(before), place(point));
@@ -138,14 +138,14 @@ export function withZeros(
       ? []
       : [...new Set([first, last])].map((time) => ({ time, value: 0, text: "0", isFilledIn: true }));
   const own = series.points;
-  const [before, after] = [steps.after(own[0]!.time, -1), steps.after(own.at(-1)!.time)];
+  const [before, after] = [steps.next(own[0]!.time, -1), steps.next(own.at(-1)!.time)];
   // Nothing can be said yet of a step that has hardly begun.
   const lastWhole = steps.after(end, steps.isCut(steps.after(end, -1)) ? -2 : -1);
   const points = [
     ...zeros(isOneOfMany ? Math.max(start, before) : start, before),
     ...own.flatMap((point, at) => [
       point,
-      ...(own[at + 1] ? zeros(steps.after(point.time), steps.after(own[at + 1]!.time, -1)) : []),
+      ...(own[at + 1] ? zeros(steps.next(point.time), steps.next(own[at + 1]!.time, -1)) : []),
     ]),
     ...zeros(after, isOneOfMany ? Math.min(after, lastWhole) : lastWhole),
   ];
