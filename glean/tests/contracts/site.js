@@ -40,7 +40,7 @@ const SHOP = [
     },
   ),
   ...visitLines(["/"], { app: "shop", client: cy, referrer: "https://search.example/", at: march(3) }),
-  ...visitLines(["/"], { app: "shop", client: randomUUID(), source_tags: ["automation"], at: march(3) }),
+  ...visitLines(["/"], { app: "shop", client: randomUUID(), robot: true, at: march(3) }),
   ...[1000, 2000, 3000, 5000].map((value) => vital("LCP", `${value}`, value, "/#/")),
   vital("LCP", "1000", 4000, "/pricing/", { client: bob, session: letterSession }),
   vital("CLS", "shift", 300, "/", { seq: 2, at: march(3, "12:01") }),
@@ -143,7 +143,11 @@ export function siteContract(fill) {
   const rows = async (what, flags) => (await ask(what, flags)).rows;
 
   test("a visit has the source of its first view by the device's order, and visits add up", async () => {
-    expect(await rows("site")).toEqual([[8, 4, 3, 0.5, 60]]);
+    const all = await ask("site");
+    expect([all.rows, all.notes]).toEqual([
+      [[8, 4, 3, 0.5, 60]],
+      expect.stringContaining("1 ping from robots"),
+    ]);
     expect(await rows("site", { by: "source,medium,campaign,entry_page" })).toEqual([
       ["letter", "mail", "spring sale!", "/pricing", 3, 1, 1, 0, 120],
       ["search.example", null, null, "/", 4, 2, 2, 0.5, 60],
@@ -182,7 +186,7 @@ export function siteContract(fill) {
       ["news.example:8443", 2, 1, 0, null, null],
       [null, 1, 0, 0, null, null],
     ]);
-    expect(notes).toMatch(/Without a client id, as in 3 views/);
+    expect(notes).toMatch(/client id is missing from 3 views/);
   });
 
   test("a page is a path and a route, and what cannot be read costs only itself", async () => {
@@ -203,7 +207,7 @@ export function siteContract(fill) {
       ["/", "LCP", 4, 3000, 0.5],
       ["/pricing", "LCP", 1, 4000, 0],
     ]);
-    expect(notes).toMatch(/value is missing or cannot be read in 1 vital\./);
+    expect(notes).toMatch(/leaves out 1 vital whose/);
     expect(await rows("vitals", { where: "vital=LCP" })).toEqual([["LCP", 5, 4000, 0.4]]);
     expect(await rows("vitals", { where: "source=letter" })).toEqual([["LCP", 1, 4000, 0]]);
   });
@@ -251,6 +255,12 @@ export function siteContract(fill) {
       ["/pay", "TypeError", "src/pay.ts:4", 40, 1, "1.9", "src/pay.ts:4\n/vendor.js:1:2", "No card"],
     ]);
     expect(latest.notes).toMatch(/no source map for "\/vendor.js" of version "1.10"/);
+
+    const summary = await ask("exceptions-summary", { app, by: "day" });
+    expect([summary.rows, summary.parts.over_time.rows]).toEqual([
+      await rows("exceptions", { app, stack: "true" }),
+      await rows("exceptions", { app, by: "day" }),
+    ]);
 
     const { stdout } = await query(["exceptions", ...store, "--app", app, "--format", "json"]);
     expect(JSON.parse(stdout).map(Object.values)).toEqual([

@@ -12,6 +12,7 @@ import { Mistake, unknownName } from "./mistakes.js";
 import type { Question, Range } from "./question.js";
 import { metric } from "./questions/metric.js";
 import { markRange } from "./range-notes.js";
+import { SITE_EVENTS } from "./site/facts.js";
 import { SUMMARIES } from "./site/summaries.js";
 import { findSubject, knownNames } from "./subject.js";
 import { suggestValues } from "./suggest-values.js";
@@ -92,7 +93,8 @@ async function tableFor(inquiry: Inquiry): Promise<Table> {
   if (kind) {
     inquiry.refuse("of", "weight");
     const table = await kind(inquiry);
-    await surveyPings(inquiry);
+    // Those of a site have notes on their own events.
+    if (!SITE_EVENTS.has(what)) await surveyPings(inquiry);
     return table;
   }
   const subject = await findSubject(inquiry, what);

@@ -14,6 +14,8 @@ export const PING_DIMENSIONS = [
 /** A visit has these from its first view. */
 export const VISIT_DIMENSIONS = ["entry_page", "source", "medium", "campaign"];
 export const SITE_DIMENSIONS = ["page", ...VISIT_DIMENSIONS];
+/** Exceptions that agree in these are one fault. */
+export const FAULT_DIMENSIONS = ["type", "place"];
 
 /**
  * The dimensions that only some questions have, and which questions those are. Such a question names them in
@@ -26,8 +28,7 @@ export const OWN_DIMENSIONS = new Map<string, string>([
   ["bucket", "distributions, quantities and timespans"],
   ...SITE_DIMENSIONS.map((name) => [name, '"site", "vitals" and "exceptions"'] as const),
   ["vital", '"vitals"'],
-  ["type", '"exceptions"'],
-  ["place", '"exceptions"'],
+  ...FAULT_DIMENSIONS.map((name) => [name, '"exceptions"'] as const),
 ]);
 
 /** The families whose members only the store knows, with what stands for a member in a message. */

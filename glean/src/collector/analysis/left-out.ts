@@ -18,13 +18,14 @@ export async function survey(
   relation: string,
   condition?: string,
   figures: Figure[] = [],
+  notesAnonymous = true,
 ): Promise<number[]> {
   const { isCounted, notes, sql } = inquiry;
   const pingsWhere = (test: string): string => `count(DISTINCT CASE WHEN ${test} THEN id END)`;
   const aggregates = [
     pingsWhere(`NOT (${isCounted}) AND robot`),
     pingsWhere(`NOT (${isCounted}) AND NOT robot`),
-    pingsWhere(`${isCounted} AND client IS NULL`),
+    notesAnonymous ? pingsWhere(`${isCounted} AND client IS NULL`) : "0",
     ...figures.map(([aggregate, of]) => `${aggregate}(CASE WHEN ${isCounted} THEN ${of} END)`),
   ];
   // Enrolment reads all of history, which these counts can do without.

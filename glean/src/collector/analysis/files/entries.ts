@@ -6,7 +6,7 @@ import type { Layout } from "../../files/layout.js";
 import { type Bookmark, fateOf, namesIn } from "./sources.js";
 
 /** Entries of another format are built again. */
-export const CACHE_FORMAT = 4;
+export const CACHE_FORMAT = 5;
 export const MANIFEST = "entry.json";
 export const DRAFT_SUFFIX = ".draft";
 

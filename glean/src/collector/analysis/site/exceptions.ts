@@ -1,55 +1,59 @@
 // `glean query exceptions`.
 import { type Cell, measures, type Table } from "../answer.js";
-import { SITE_DIMENSIONS } from "../dimensions.js";
+import { FAULT_DIMENSIONS, SITE_DIMENSIONS } from "../dimensions.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { EXCEPTION } from "./facts.js";
-import { findFaults, versionFolder } from "./faults.js";
-import { noteFlaws } from "./flaws.js";
+import { type Faults, findFaults, versionFolder } from "./faults.js";
+import { NO_PAGE, noteFlaws } from "./flaws.js";
 import { findEvents, splitAlsoBy, withAskedVisits } from "./relations.js";
 import { resolveFrames } from "./source-maps.js";
 
-export async function exceptions(asked: Inquiry): Promise<Table> {
-  const inquiry = splitAlsoBy(asked, ["type", "place"]);
-  inquiry.allowWithinPing(["extra", "type", "place", ...SITE_DIMENSIONS]);
+/** Checks the question, and writes its notes. Gives what answers it, and any other that differs only in its rows. */
+export async function prepareExceptions(inquiry: Inquiry): Promise<(asked: Inquiry) => Promise<Table>> {
+  inquiry.allowWithinPing(["extra", ...FAULT_DIMENSIONS, ...SITE_DIMENSIONS]);
   inquiry.refuse("compare");
-  const { dataset, groups, question, sql } = inquiry;
   const events = await findEvents(inquiry, EXCEPTION);
-  await noteFlaws(inquiry, events, "exception", [
-    ["site_frame IS NULL", "The stack is missing or cannot be read in %. Their place is null."],
+  await noteFlaws(inquiry, events, [
     [
-      `site_page IS NULL AND ${sql.lookUp("extra", "url")} <> ''`,
-      "The URL cannot be read in %. Their page is null.",
+      "site_frame IS NULL",
+      (some) => `The stack is missing or cannot be read in ${some}, so the place is unknown there.`,
     ],
+    ["site_page IS NULL AND site_has_url = 1", NO_PAGE[1]],
   ]);
   const faults = await findFaults(inquiry, events);
-  const thrown = `SELECT *, site_page AS page FROM (${dataset.events(inquiry.scope([EXCEPTION]))})`;
+  const thrown = `SELECT *, site_page AS page FROM (${inquiry.dataset.events(inquiry.scope([EXCEPTION]))})`;
   const relation = faults.placed(await withAskedVisits(inquiry, thrown));
-  const facts = inquiry.facts(relation, "client, site_value, version, extra, turn", events.condition);
+  return (asked) =>
+    count(
+      splitAlsoBy(asked, FAULT_DIMENSIONS),
+      `SELECT * FROM (${relation}) WHERE ${events.condition}`,
+      faults,
+    );
+}
 
-  const ofLatest = (text: string): string => `argMax(coalesce(${text}, ''), turn)`;
-  const details = question.wording.stack
-    ? [sql.lookUp("extra", "frames"), sql.lookUp("extra", "message"), "version"]
-    : [];
-  const table = await inquiry.table(
-    `SELECT ${list(groups, "sum(site_value)", CLIENTS, details.map(ofLatest))} FROM (${facts}) ${groupBy(groups)}`,
-    measures(["events", "clients", ...(details.length ? ["stack", "message", "version"] : [])]),
+export const exceptions = async (inquiry: Inquiry): Promise<Table> =>
+  (await prepareExceptions(inquiry))(inquiry);
+
+async function count(inquiry: Inquiry, relation: string, faults: Faults): Promise<Table> {
+  const { groups, question } = inquiry;
+  const details = question.wording.stack ? ["site_stack", "site_message", "version"] : [];
+  const facts = inquiry.facts(relation, list("client, site_value, turn", details));
+  const ofLatest = details.map((column) => `argMax(coalesce(${column}, ''), turn)`);
+  const { columns, rows } = await inquiry.table(
+    `SELECT ${list(groups, "sum(site_value)", CLIENTS, ofLatest)} FROM (${facts}) ${groupBy(groups)}`,
+    measures(["events", "clients", ...details]),
   );
 
-  const [typeAt, placeAt] = ["type", "place"].map((name) => question.by.indexOf(name));
-  const width = groups.length + 2;
-  const latest = details.length
-    ? latestOf(
-        inquiry,
-        table.rows.map((row) => row.slice(width)),
-      )
-    : [];
+  const width = columns.length - details.length;
+  const [typeAt, placeAt] = FAULT_DIMENSIONS.map((name) => question.by.indexOf(name));
+  const latest = latestOf(inquiry, details.length ? rows.map((row) => row.slice(width)) : []);
   return {
     columns: [
-      ...table.columns.slice(0, width),
+      ...columns.slice(0, width),
       ...measures(["first_version", ...(details.length ? ["stack", "message"] : [])]),
     ],
-    rows: table.rows.map((row, at) => [
+    rows: rows.map((row, at) => [
       ...row.slice(0, width),
       faults.firstVersion(row[typeAt!], row[placeAt!]),
       ...(latest[at] ?? []),

@@ -11,7 +11,12 @@ export const SITE_EVENTS = new Map([
   ["site", VIEW],
   ["vitals", VITAL],
   ["exceptions", EXCEPTION],
+  ["site-summary", VIEW],
+  ["vitals-summary", VITAL],
+  ["exceptions-summary", EXCEPTION],
 ]);
+
+export const NOUNS: Record<string, string> = { [VIEW]: "view", [VITAL]: "vital", [EXCEPTION]: "exception" };
 
 /** The SQL that these facts need. Patterns are in the syntax of RE2. */
 export interface TextFunctions extends Dialect {
@@ -42,9 +47,10 @@ const MAX_COUNT = 1_000_000_000;
  * - A view has `site_source`, `site_medium` and `site_campaign`. `site_referrer` is `own`, `other` or `unreadable`.
  * - A vital has its name in `site_kind`, `site_value`, `site_good` as 0 or 1, and a token of its id in `site_key`.
  * - An exception has its type in `site_kind`, its top frame in `site_frame`, and in `site_value` how many it stands for.
+ *   `site_stack`, `site_message` and `site_has_url` spare its questions the extras of all events that are stored with it.
  */
 export const SITE_COLUMNS = `site_page, site_source, site_medium, site_campaign, site_referrer,
-  site_kind, site_value, site_good, site_key, site_frame`;
+  site_kind, site_value, site_good, site_key, site_frame, site_stack, site_message, site_has_url`;
 
 /** Adds `SITE_COLUMNS`, and some others, to a relation with `name` and `extra`. */
 export function withSiteFacts(sql: TextFunctions, events: string): string {
@@ -53,6 +59,7 @@ export function withSiteFacts(sql: TextFunctions, events: string): string {
   const given = `SELECT *, ${extra("url", VIEW, VITAL, EXCEPTION)} AS given_url,
       ${extra("referrer", VIEW)} AS given_referrer, ${extra("rating", VITAL)} AS given_rating,
       coalesce(${extra("name", VITAL)}, ${extra("type", EXCEPTION)}) AS site_kind,
+      ${extra("frames", EXCEPTION)} AS site_stack,
       ${sql.toNumber(`coalesce(${extra("value", VITAL)}, ${extra("count", EXCEPTION)})`)} AS given_number
     FROM (${events})`;
 
@@ -81,6 +88,7 @@ export function withSiteFacts(sql: TextFunctions, events: string): string {
         END AS site_value,
       CASE WHEN given_rating = 'good' THEN 1 WHEN given_rating IS NOT NULL THEN 0 END AS site_good,
       ${sql.tokenOf(`site_kind || ' ' || ${extra("id", VITAL)}`)} AS site_key,
-      ${sql.match(extra("frames", EXCEPTION), TOP_FRAME)} AS site_frame
+      ${sql.match("site_stack", TOP_FRAME)} AS site_frame, ${extra("message", EXCEPTION)} AS site_message,
+      CASE WHEN name = '${EXCEPTION}' AND given_url IS NOT NULL THEN 1 END AS site_has_url
     FROM (${parts})`;
 }

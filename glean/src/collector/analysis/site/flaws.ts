@@ -1,43 +1,47 @@
-// Notes on the events that a site's question can use only in part.
-import { isWithinPing } from "../dimensions.js";
+// Notes on the events that a site's question leaves out, or can use only in part.
+import { allOf } from "../engine.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { list } from "../sql.js";
+import { type Figure, ofWholePings, survey } from "../left-out.js";
+import { SAMPLE_RATES, sampling } from "../questions/event.js";
+import { EXCEPTION, NOUNS } from "./facts.js";
 import type { Events } from "./relations.js";
 
-/** A condition, and what is said of the events that meet it, after their number. */
-export type Flaw = [condition: string, consequence: string];
+/** A condition, and what is said of the events that meet it. It is given their number, as in "2 views". */
+export type Flaw = [condition: string, note: (some: string) => string];
 
 export const NO_PAGE: Flaw = [
   "site_page IS NULL",
-  "The URL is missing or cannot be read in %. Their page is null.",
+  (some) => `The URL is missing or cannot be read in ${some}, so the page is unknown there.`,
 ];
 
-/** Counts each flaw in the range, in one pass. `%` in a sentence stands for the count and the `noun`. */
-export async function noteFlaws(
-  inquiry: Inquiry,
-  events: Events,
-  noun: string,
-  flaws: Flaw[],
-): Promise<void> {
-  if (!events.exist) return void inquiry.notes.push(`No stored ping holds the event ${events.name}.`);
-  const where = inquiry.question.where.filter(({ dimension }) => !isWithinPing(dimension));
-  const wider = inquiry.varied({ by: [], where });
-  const figures = [
-    "min(CASE WHEN sample_rate > 0 AND sample_rate < 1 THEN sample_rate END)",
-    ...flaws.map(([condition]) => `count(CASE WHEN ${condition} THEN 1 END)`),
-  ];
-  const relation = wider.dataset.events(wider.scope([events.name]));
-  const [row] = await wider.rows(
-    `SELECT ${list(figures)} FROM (${wider.facts(relation, "*", events.condition)})`,
+/** Counts each flaw in the range, in one pass. */
+export async function noteFlaws(inquiry: Inquiry, events: Events, flaws: Flaw[]): Promise<void> {
+  const { name } = events;
+  const { notes } = inquiry;
+  if (!events.exist) return void notes.push(`No stored ping holds the event ${name}.`);
+  const wider = ofWholePings(inquiry);
+  const figures = flaws.map(([condition]): Figure => ["count", `CASE WHEN ${condition} THEN 1 END`]);
+  // The note on views without a client id is among their flaws, and vitals count no clients.
+  const notesAnonymous = name === EXCEPTION;
+  // Few events are, and the others need not be counted.
+  const isRemarkable = [
+    `NOT (${inquiry.isCounted})`,
+    "sample_rate < 1",
+    ...(notesAnonymous ? ["client IS NULL"] : []),
+    ...flaws.map(([condition]) => condition),
+  ]
+    .map((condition) => `(${condition})`)
+    .join(" OR ");
+  const [least, greatest, ...counts] = await survey(
+    wider,
+    wider.dataset.events(wider.scope([name])),
+    allOf([events.fromItsPing, isRemarkable]),
+    [...SAMPLE_RATES, ...figures],
+    notesAnonymous,
   );
-  const [rate, ...counts] = row!.map(Number);
-  if (rate) {
-    inquiry.notes.push(
-      `${events.name} was sampled, at a rate as low as ${rate}. The counts are of what was recorded.`,
-    );
-  }
-  for (const [at, count] of counts.entries()) {
-    const counted = `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-    if (count) inquiry.notes.push(flaws[at]![1].replace("%", counted));
-  }
+  notes.push(...wider.notes);
+  if (least) notes.push(`${sampling(name, [least, greatest!])}. The counts are of what was recorded.`);
+  for (const [at, count] of counts.entries())
+    if (count) notes.push(flaws[at]![1](counted(count, NOUNS[name]!)));
 }

@@ -3,6 +3,7 @@ import { DAY_MS } from "../calendar.js";
 import { VISIT_DIMENSIONS } from "../dimensions.js";
 import { allOf, among } from "../engine.js";
 import type { Inquiry } from "../inquiry.js";
+import type { Question } from "../question.js";
 import { findSubject } from "../subject.js";
 import { VIEW } from "./facts.js";
 
@@ -18,14 +19,16 @@ export interface Events {
   name: string;
   /** Whether any is stored, on whatever day. */
   exist: boolean;
-  /** Picks those that count, from the one kind of ping that they are counted from. */
+  /** Picks them from the one kind of ping that they are counted from. */
+  fromItsPing: string;
+  /** Picks those of them that count. */
   condition: string;
 }
 
 export async function findEvents(inquiry: Inquiry, name: string): Promise<Events> {
   const subject = await findSubject(inquiry, name);
-  const condition = allOf([inquiry.isCounted, subject?.condition ?? among(inquiry.sql, "name", [name])]);
-  return { name, exist: !!subject, condition };
+  const fromItsPing = subject?.condition ?? among(inquiry.sql, "name", [name]);
+  return { name, exist: !!subject, fromItsPing, condition: allOf([inquiry.isCounted, fromItsPing]) };
 }
 
 /**
@@ -77,8 +80,10 @@ export async function withAskedVisits(inquiry: Inquiry, relation: string): Promi
   return withVisits(relation, eventsAround(inquiry, await findEvents(inquiry, VIEW)));
 }
 
-/** The question, with the dimensions that its rows always have. The notes go to `inquiry`. */
-export function splitAlsoBy(inquiry: Inquiry, dimensions: string[]): Inquiry {
-  const by = [...new Set([...inquiry.question.by, ...dimensions])];
-  return Object.assign(inquiry.varied({ by }), { notes: inquiry.notes });
-}
+/** Like `varied`, but the notes go to `inquiry`. */
+export const variedWithNotes = (inquiry: Inquiry, change: Partial<Question>): Inquiry =>
+  Object.assign(inquiry.varied(change), { notes: inquiry.notes });
+
+/** The question, with the dimensions that its rows always have. */
+export const splitAlsoBy = (inquiry: Inquiry, dimensions: string[]): Inquiry =>
+  variedWithNotes(inquiry, { by: [...new Set([...inquiry.question.by, ...dimensions])] });

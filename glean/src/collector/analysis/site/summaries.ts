@@ -4,7 +4,8 @@ import { type Cell, type Column, groupOf, sortRows, type Table } from "../answer
 import type { Inquiry } from "../inquiry.js";
 import { Mistake } from "../mistakes.js";
 import { list } from "../sql.js";
-import { eventsAround, type Events, splitAlsoBy } from "./relations.js";
+import { prepareExceptions } from "./exceptions.js";
+import { eventsAround, type Events, splitAlsoBy, variedWithNotes } from "./relations.js";
 import { MAX_RANKED_ROWS, VISIT_RANKINGS } from "./summary-parts.js";
 import {
   findViews,
@@ -46,9 +47,11 @@ async function splitAtOnce(
   )},
       grouping(${list(groups)}) AS mask
     FROM (${facts}) GROUP BY GROUPING SETS (${list(splits.map((split) => `(${list(groupsOf(split))})`))})`;
-  const rows = await inquiry.rows(`SELECT ${list(groups, figures)}, mask, standing FROM (
-      SELECT *, dense_rank() OVER (PARTITION BY mask ORDER BY size DESC, ${list(leaders)}) AS standing
-      FROM (SELECT *, sum(figure_0) OVER (PARTITION BY ${list(leaders)}) AS size FROM (${grouped})))
+  const placed = ranked.length
+    ? `SELECT *, dense_rank() OVER (PARTITION BY mask ORDER BY size DESC, ${list(leaders)}) AS standing
+      FROM (SELECT *, sum(figure_0) OVER (PARTITION BY ${list(leaders)}) AS size FROM (${grouped}))`
+    : `SELECT *, 1 AS standing FROM (${grouped})`;
+  const rows = await inquiry.rows(`SELECT ${list(groups, figures)}, mask, standing FROM (${placed})
     WHERE figure_0 > 0 AND standing <= ${MAX_RANKED_ROWS + 1}`);
 
   return splits.map((split) => {
@@ -157,7 +160,16 @@ async function vitalsSummary(asked: Inquiry): Promise<Table> {
   return { ...total!, parts: { page: page! } };
 }
 
+/** The leading faults with their stacks, and as a part all faults by the question's `--by`. */
+async function exceptionsSummary(inquiry: Inquiry): Promise<Table> {
+  const answer = await prepareExceptions(inquiry);
+  const { wording } = inquiry.question;
+  const total = await answer(variedWithNotes(inquiry, { by: [], wording: { ...wording, stack: true } }));
+  return { ...total, parts: { over_time: await answer(inquiry.varied({ top: undefined })) } };
+}
+
 export const SUMMARIES = new Map([
   ["site-summary", siteSummary],
   ["vitals-summary", vitalsSummary],
+  ["exceptions-summary", exceptionsSummary],
 ]);

@@ -29,12 +29,16 @@ export const VISIT_MEASURES = {
 
 const FLAWS: Flaw[] = [
   NO_PAGE,
-  ["site_referrer = 'unreadable'", "The referrer cannot be read in %. It gives no source."],
-  ["session IS NULL", "The session id is missing from %. They count as views, but belong to no visit."],
   [
-    "session IS NOT NULL AND installation IS NULL",
-    'Without a client id, as in %, a visit cannot be followed from one document to the next. So "bounce_rate" and ' +
-      '"visit_seconds" leave such visits out, and the views of their later documents have no entry page or source.',
+    "site_referrer = 'unreadable'",
+    (some) => `The referrer cannot be read in ${some}, and gives no source there.`,
+  ],
+  ["session IS NULL", (some) => `The session id is missing from ${some}. Such views belong to no visit.`],
+  [
+    "installation IS NULL",
+    (some) =>
+      `The client id is missing from ${some}. Such views count for neither clients, bounce rate nor visit length, ` +
+      "and after a visit's first document they have no entry page or source.",
   ],
 ];
 
@@ -43,7 +47,7 @@ export async function findViews(inquiry: Inquiry): Promise<Events> {
   inquiry.allowWithinPing(["extra", ...SITE_DIMENSIONS]);
   inquiry.refuse("compare");
   const views = await findEvents(inquiry, VIEW);
-  await noteFlaws(inquiry, views, "view", FLAWS);
+  await noteFlaws(inquiry, views, FLAWS);
   return views;
 }
 

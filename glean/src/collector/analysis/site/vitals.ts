@@ -21,7 +21,8 @@ const IS_SAMPLE = "site_kind IS NOT NULL AND site_value IS NOT NULL";
 export function vitalSamples(inquiry: Inquiry, events: Events): string {
   const reports = `SELECT *, site_kind AS vital FROM (${eventsAround(inquiry, events)}) WHERE ${IS_SAMPLE}`;
   // Few ids come twice, and finding those costs far less than sorting the reports of all.
-  const repeated = `SELECT site_key FROM (${reports}) GROUP BY site_key HAVING count(*) > 1`;
+  const all = eventsAround(inquiry, { ...events, condition: "true" });
+  const repeated = `SELECT site_key FROM (${all}) GROUP BY site_key HAVING count(*) > 1`;
   const replaced = `SELECT id AS replaced_id, position AS replaced_position, nullIf(place, 1) AS later_reports FROM (
     SELECT id, position, row_number() OVER (PARTITION BY site_key, installation ORDER BY device_order DESC, turn DESC) AS place
     FROM (${reports}) WHERE site_key IN (${repeated})) WHERE place > 1`;
@@ -34,9 +35,9 @@ export async function vitalFacts(inquiry: Inquiry): Promise<string> {
   inquiry.allowWithinPing(["extra", "vital", ...SITE_DIMENSIONS]);
   inquiry.refuse("compare");
   const events = await findEvents(inquiry, VITAL);
-  await noteFlaws(inquiry, events, "vital", [
+  await noteFlaws(inquiry, events, [
     NO_PAGE,
-    [`NOT (${IS_SAMPLE})`, "The name or the value is missing or cannot be read in %. They are left out."],
+    [`NOT (${IS_SAMPLE})`, (some) => `The answer leaves out ${some} whose name or value cannot be read.`],
   ]);
   return inquiry.facts(
     await withAskedVisits(inquiry, vitalSamples(inquiry, events)),

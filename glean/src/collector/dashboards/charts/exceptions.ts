@@ -1,4 +1,5 @@
 // Exceptions, the most frequent first, each with its stack and, on the Site page, its trend.
+import { FAULT_DIMENSIONS } from "../../analysis/dimensions.js";
 import type { Report } from "../../analysis/routes.js";
 import { element, paged } from "../../viewer/dom.js";
 import { type Row, rowsOf } from "../api.js";
@@ -18,14 +19,13 @@ import {
 
 const FIRST_ROWS = 6;
 const MAX_TREND_BARS = 48;
-const FAULT = ["type", "place"];
 
 /** Gives what draws a fault's small chart. All share their times, and each has a scale of its own. */
 function trendsOf(drawing: Drawing, trend: Report): (fault: Row) => HTMLElement {
   const span = spanOf({ ...drawing, report: trend });
   const steps = new Steps(timeKeyOf(trend)!, span);
   const rows = rowsOf(trend).map((row) => ({
-    fault: identify(row, FAULT),
+    fault: identify(row, FAULT_DIMENSIONS),
     time: timeOf(row[steps.name]),
     row,
   }));
@@ -38,7 +38,7 @@ function trendsOf(drawing: Drawing, trend: Report): (fault: Row) => HTMLElement 
   const stepsPerBar = Math.ceil(stepCount / MAX_TREND_BARS);
 
   return (fault) => {
-    const own = rows.filter((one) => one.fault === identify(fault, FAULT));
+    const own = rows.filter((one) => one.fault === identify(fault, FAULT_DIMENSIONS));
     const counts = Array.from({ length: Math.ceil(stepCount / stepsPerBar) }, () => 0);
     for (const { time, row } of own)
       counts[Math.min(Math.floor(indexOf(time) / stepsPerBar), counts.length - 1)]! += Number(row.events);
@@ -62,8 +62,8 @@ function trendsOf(drawing: Drawing, trend: Report): (fault: Row) => HTMLElement 
 /** `trend` answers the same question over time. */
 export function faultList(drawing: Drawing, trend?: Report): HTMLElement {
   const { report, isFixed } = drawing;
-  const others = keysOf(report).filter((key) => !FAULT.includes(key));
-  if (others.length + FAULT.length !== keysOf(report).length) {
+  const others = keysOf(report).filter((key) => !FAULT_DIMENSIONS.includes(key));
+  if (others.length + FAULT_DIMENSIONS.length !== keysOf(report).length) {
     throw new ChartMistake('The chart "exceptions" is for the question "exceptions".');
   }
   const rows = rowsOf(report).sort((a, b) => Number(b.events) - Number(a.events));
@@ -77,7 +77,7 @@ export function faultList(drawing: Drawing, trend?: Report): HTMLElement {
       " ",
       element("code", String(row.place ?? "without a stack")),
     ];
-    const filtered = addressWithFilters(FAULT.map((key) => `${key}=${row[key] ?? ""}`));
+    const filtered = addressWithFilters(FAULT_DIMENSIONS.map((key) => `${key}=${row[key] ?? ""}`));
     const stack = element("details", element("summary.muted", "Stack"), element("pre", String(row.stack)));
     return element(
       "li",

@@ -1,12 +1,12 @@
 // Who came from where, which pages are slow, and what threw.
-import { SITE_DIMENSIONS } from "../../analysis/dimensions.js";
+import { FAULT_DIMENSIONS, SITE_DIMENSIONS } from "../../analysis/dimensions.js";
 import type { Card } from "../../card.js";
 import { fetchReport } from "../api.js";
 import { grid } from "../card-view.js";
 import { heading, type Page, type PageEntry, type Visit } from "../page.js";
 import { allChosen, dimensionOf, scoped, timeStep } from "../place.js";
 import { pasteTheTag } from "../site/paste-the-tag.js";
-import { FAULT_DIMENSIONS, siteSource } from "../site/source.js";
+import { siteSource } from "../site/source.js";
 
 const NO_VIEWS = "Robots and pings tagged as automation are not counted.";
 const NO_VITALS = "No vital has been measured. The tag does that, and so does the plugin webVitals().";

@@ -1,6 +1,7 @@
 // Answers the Site page's cards from a few requests, and draws what a single answer does not have.
 import { toCommand } from "../../analysis/address.js";
 import type { Table } from "../../analysis/answer.js";
+import { FAULT_DIMENSIONS } from "../../analysis/dimensions.js";
 import type { Wording } from "../../analysis/question.js";
 import type { Report } from "../../analysis/routes.js";
 import { MAX_RANKED_ROWS } from "../../analysis/site/summary-parts.js";
@@ -12,8 +13,6 @@ import { faultList } from "../charts/exceptions.js";
 import { drawChart } from "../charts/index.js";
 import { scoped } from "../place.js";
 import { totalsBeside, visitorsBeside } from "./period-before.js";
-
-export const FAULT_DIMENSIONS = ["type", "place"];
 
 /** The command of `wording`, for the store that the summary's command names. */
 function commandOf(wording: Wording, summary: Wording, command = ""): string {
@@ -48,25 +47,19 @@ export function siteSource(step: string, signal: AbortSignal): Source {
   }
 
   async function fromSummary(card: Card): Promise<Report> {
-    const isOfSite = card.what === "site";
-    const asked = scoped(isOfSite ? { what: "site-summary", by: [step] } : { what: "vitals-summary" });
+    const asked = scoped({
+      what: `${card.what}-summary`,
+      by: card.what === "vitals" ? [] : [step],
+      top: card.top,
+    });
     const { parts = {}, ...summary } = await fetchOnce(asked);
     const name = card.by?.[0];
     const part: Table = name ? parts[name === step ? "over_time" : name]! : summary;
     const cut = part.isCut ? [`${card.title} shows the first ${MAX_RANKED_ROWS}. Its CSV has more.`] : [];
     const command = commandOf(questionOf(card), asked, summary.command);
     const report = { ...summary, ...part, command, notes: [...summary.notes, ...cut] };
-    const before = parts[name === step ? "before_over_time" : "before"];
-    if (before) companions.set(report, { ...summary, ...before });
-    return report;
-  }
-
-  async function fetchFaults(card: Card): Promise<Report> {
-    const [report, trend] = await Promise.all([
-      fetchOnce(questionOf(card)),
-      card.stack && fetchOnce(scoped({ what: "exceptions", by: [step] })),
-    ]);
-    if (trend) companions.set(report, trend);
+    const companion = card.stack ? parts.over_time : parts[name === step ? "before_over_time" : "before"];
+    if (companion) companions.set(report, { ...summary, ...companion });
     return report;
   }
 
@@ -86,7 +79,8 @@ export function siteSource(step: string, signal: AbortSignal): Source {
   return {
     addressOf: (card) => queryAddress(questionOf(card)),
     isFixed: false,
-    fetch: (card) => (card.what === "exceptions" ? fetchFaults(card) : fromSummary(card)),
+    fetch: (card) =>
+      card.what === "exceptions" && card.by ? fetchOnce(questionOf(card)) : fromSummary(card),
     draw,
   };
 }
