@@ -1,11 +1,13 @@
 // Whom `glean export` and `glean forget` are about.
+import { counted } from "../collector/analysis/formats.js";
 import type { Declarations } from "../collector/declarations.js";
 import type { StoreChoice } from "../collector/open-store.js";
 import { identifiersOf } from "../collector/people/identifiers.js";
-import type { Finding, Person } from "../collector/people/search.js";
+import type { Finding, Person, Search } from "../collector/people/search.js";
 import { UUID } from "../collector/submission.js";
 import { EXIT_USAGE, Failure } from "./failure.js";
 import { loadDeclarations } from "./load-declarations.js";
+import { print } from "./print.js";
 
 export interface PersonOptions extends StoreChoice {
   client?: string[];
@@ -44,6 +46,16 @@ export function nobody(person: Person): Failure {
   );
 }
 
+/** The usual cause is a definition file that was left off the command line. */
+export function warnOfUndeclared({ undeclaredIn }: Search): void {
+  if (!undeclaredIn.size) return;
+  print(
+    `Note: In ${[...undeclaredIn].sort().join(", ")}, the value also stands in a metric or extra that the given definitions ` +
+      "do not declare to identify anyone. That data is not included.\n",
+    "stderr",
+  );
+}
+
 /** Counts a person's data. */
 export class Tally {
   private pings = 0;
@@ -61,8 +73,8 @@ export class Tally {
   }
 
   toString(): string {
-    const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? "" : "s"}`;
+    const counts = [this.pings && counted(this.pings, "ping"), this.events && counted(this.events, "event")];
     const where = [...this.applications].sort().join(", ");
-    return `${count(this.pings, "ping")} and ${count(this.events, "event")}${where && `, in ${where}`}`;
+    return `${counts.filter(Boolean).join(" and ")}${where && `, in ${where}`}`;
   }
 }

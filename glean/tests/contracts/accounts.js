@@ -80,6 +80,27 @@ export function accountsContract(makeStore, seeds) {
     expect(steps.map((row) => row[2])).toEqual([1, 1, 2, 1]);
   });
 
+  test("where each account has one client, the other questions answer the same by either", async () => {
+    const pings = [0, 1, 2, 3].flatMap((at) => {
+      const browser = client();
+      return [0, DAY_MINUTES].map((minute) => {
+        const ping = browser(minute + at, {
+          account: `user-${at}`,
+          events: [["page_load", { url: `https://example.com/${at % 2}` }], "looked"],
+        });
+        ping.payload.events[0].category = "glean";
+        ping.payload.client_info.app_display_version = minute ? "2.0" : "1.0";
+        return ping;
+      });
+    });
+    const ask = await askerOf(await makeStore(pings));
+    for (const what of ["site", "metrics", "uptake", "changes"]) {
+      const { rows } = await ask(what, { app: "site", unit: "client" });
+      expect(rows, what).not.toEqual([]);
+      expect((await ask(what, { app: "site" })).rows, what).toEqual(rows);
+    }
+  });
+
   test("a funnel crosses devices whose clocks are wrong, and a value that a crowd shares merges nobody", async () => {
     const server = client("api");
     const journeys = [120, -120, 0].flatMap((aheadMinutes, at) => {
@@ -138,6 +159,9 @@ export function accountsContract(makeStore, seeds) {
         }
       }
       await expectAnswers(undefined);
+      const funnel = async () =>
+        (await ask("funnel", { steps: FUNNEL, within: "10h" })).rows.map((row) => row[1]);
+      const reachedBefore = await funnel();
 
       const entries = await jsonOf(store.run("export", "--id", `account=${account}`));
       const [own, others] = [true, false].map((is) =>
@@ -156,6 +180,8 @@ export function accountsContract(makeStore, seeds) {
       expect(text).not.toContain(account);
       expect(notesOf(history.events.filter(({ note }) => text.includes(note)))).toEqual(notesOf(others));
       await expectAnswers(account);
+      // One account has left the funnel, at the steps that it had reached.
+      expect((await funnel()).map((count, at) => reachedBefore[at] - count).join("")).toMatch(/^1*0*$/);
     },
   );
 

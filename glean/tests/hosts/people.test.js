@@ -9,5 +9,5 @@ beforeAll(async () => void (clickHouse = await startCurrentClickHouse()));
 afterAll(() => clickHouse?.remove());
 const makeStore = storeInClickHouse(() => clickHouse);
 
-describe("accounts, on ClickHouse's current engine", () => accountsContract(makeStore, [1, 2]));
+describe("accounts, on ClickHouse's current engine", () => accountsContract(makeStore, [4]));
 describe("access and erasure, on ClickHouse's current engine", () => erasureContract(makeStore));

@@ -95,6 +95,17 @@ test("the stored request is enough, when a backup has left out the folder state"
   await isRemoved();
 });
 
+test("a deletion that the release before this one carried out outlasts a restore too", async () => {
+  const store = await storeOfFiles([]);
+  // Its request has since gone with --retain, so only the log of digests knows of it.
+  for (const folder of ["store", "backup"])
+    cpSync(new URL(`fixtures/70b0359/${folder}`, import.meta.url), store.data, { recursive: true });
+  expect(store.records()).toHaveLength(2);
+  expect(await clientsIn(store)).toBe(1);
+  await store.serve();
+  await eventually(() => expect(store.records()).toHaveLength(1));
+});
+
 test("a forget that is killed once it has begun is finished by running it again", async () => {
   const phone = client();
   const pings = [

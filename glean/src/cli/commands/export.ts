@@ -7,7 +7,7 @@ import { entriesOf, type Entry, REPORT_FORMATS } from "../../collector/people/re
 import { search } from "../../collector/people/search.js";
 import type { PingRecord } from "../../collector/record.js";
 import { Failure } from "../failure.js";
-import { nobody, type PersonOptions, readPerson, Tally } from "../person.js";
+import { nobody, type PersonOptions, readPerson, Tally, warnOfUndeclared } from "../person.js";
 import { print } from "../print.js";
 
 /** They are held in memory to be sorted. No person comes near this. */
@@ -24,11 +24,11 @@ export default async function exportPerson(
     Object.keys(REPORT_FORMATS) as (keyof typeof REPORT_FORMATS)[],
   );
   const { person, declarations } = await readPerson(files, options);
-  const { findings } = await search(await openArchive(options), person, options.force ?? false);
+  const found = await search(await openArchive(options), person, options.force ?? false);
   const [tally, names] = [new Tally(), new NameCount(declarations)];
   const entries: Entry[] = [];
   let tornLines = 0;
-  for await (const finding of findings()) {
+  for await (const finding of found.findings()) {
     tally.add(finding);
     if (!finding.record) tornLines++;
     else if ("client" in person) names.add(finding.record);
@@ -36,6 +36,7 @@ export default async function exportPerson(
     if (entries.length > MAX_ENTRIES)
       throw new Failure(`There are more than ${MAX_ENTRIES} entries: this is no single person.`);
   }
+  warnOfUndeclared(found);
   if (tally.isEmpty) throw nobody(person);
 
   const note = (text: string): void => print(`Note: ${text}\n`, "stderr");

@@ -4,7 +4,7 @@ import { openArchive } from "../../collector/people/open-archive.js";
 import { search } from "../../collector/people/search.js";
 import { Terminal } from "../../collector/terminal.js";
 import { Failure } from "../failure.js";
-import { nobody, type PersonOptions, readPerson, Tally } from "../person.js";
+import { nobody, type PersonOptions, readPerson, Tally, warnOfUndeclared } from "../person.js";
 
 /** Removes all that is stored about one person, and ends when it is gone. */
 export default async function forget(
@@ -13,9 +13,11 @@ export default async function forget(
 ): Promise<void> {
   const { person } = await readPerson(files, options);
   const archive = await openArchive(options);
-  const { erasure, findings } = await search(archive, person, options.force ?? false);
+  const found = await search(archive, person, options.force ?? false);
+  const { erasure } = found;
   const tally = new Tally();
-  for await (const finding of findings()) tally.add(finding);
+  for await (const finding of found.findings()) tally.add(finding);
+  warnOfUndeclared(found);
   // The archive hides what an earlier run has recorded, even if that run was killed before the data was gone.
   const earlier = tally.isEmpty
     ? archive.erasures.all.find(({ digest }) => digest === erasure.digest)

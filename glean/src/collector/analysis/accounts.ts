@@ -32,16 +32,16 @@ export class Accounts {
     return `CASE WHEN ${this.isName(this.valueInEvent)} THEN ${this.valueInEvent} END`;
   }
 
-  /** Rows of `named_in`, a ping's id, and `guest`, an account that its events name. */
+  /** Rows of `named_in`, a ping's id, and `named_guest`, an account that its events name. */
   guests(scope: Scope): string {
-    return `SELECT DISTINCT id AS named_in, ${this.tokenOf("held")} AS guest FROM (${this.inEvents(scope)})
+    return `SELECT DISTINCT id AS named_in, ${this.tokenOf("held")} AS named_guest FROM (${this.inEvents(scope)})
       WHERE ${this.isName("held")}`;
   }
 
   /**
    * Works out two tables over all days, and writes the notes on values that are no names.
    * - `senders` has a row for each client that names anyone: `sender_app`, `sender`, and `sole` if all its pings are one account's.
-   * - `owned` has `owned_id` and `owner` for each other ping that is an account's. Without any, it is absent.
+   * - `owned` has `owned_id` and `ping_owner` for each other ping that is an account's. Without any, it is absent.
    */
   async resolve(): Promise<{ senders: string; owned?: string }> {
     const { dataset } = this;
@@ -82,7 +82,7 @@ export class Accounts {
       WHERE (installation IS NULL OR installation IN (${sendersOf("kiosk", "shared")})) AND ${this.isName("held")} GROUP BY id`,
       true,
     );
-    const owned = [`SELECT named_id AS owned_id, ${this.tokenOf("named")} AS owner FROM ${named}`];
+    const owned = [`SELECT named_id AS owned_id, ${this.tokenOf("named")} AS ping_owner FROM ${named}`];
     if (kinds.includes("shared")) {
       const pings = `SELECT id, app, installation, ping, seq, coalesce(ended, arrived) AS made, arrived FROM (${dataset.pings({})}) AS sent
         JOIN (SELECT sender_app, sender FROM ${senders} WHERE sender_kind = 'shared') AS shared
@@ -106,7 +106,7 @@ export class Accounts {
     const naming = "named, CASE WHEN named IS NOT NULL THEN place END";
     const owners = `SELECT id, named, coalesce(argMin(${naming}) ${backwards("app, installation", ["place"])},
       argMax(${naming}) OVER (PARTITION BY app, installation)) AS borrower FROM (${placed})`;
-    return `SELECT id AS owned_id, ${this.tokenOf("borrower")} AS owner FROM (${owners}) WHERE named IS NULL`;
+    return `SELECT id AS owned_id, ${this.tokenOf("borrower")} AS ping_owner FROM (${owners}) WHERE named IS NULL`;
   }
 
   private async findCrowds(mentions: string): Promise<void> {

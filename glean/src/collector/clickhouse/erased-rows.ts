@@ -39,18 +39,14 @@ export async function loadErasures(
   signal?: AbortSignal,
 ): Promise<boolean> {
   const from = erasureRows(connection.database);
-  const [stored] = await connection.select<{ count: string }>(
-    `SELECT uniqExact(client_id) AS count ${from}`,
+  const ids = await connection.select<{ id: string }>(
+    `SELECT visitParamExtractString(client_id, 'id') AS id ${from}`,
     signal,
   );
-  const known = erasures.all.length;
-  if (Number(stored?.count ?? 0) === known) return false;
-  for (const { client_id } of await connection.select<{ client_id: string }>(
-    `SELECT client_id ${from}`,
-    signal,
-  ))
-    erasures.add(JSON.parse(client_id));
-  return erasures.all.length > known;
+  if (ids.every(({ id }) => erasures.has(id))) return false;
+  const rows = await connection.select<{ client_id: string }>(`SELECT client_id ${from}`, signal);
+  for (const { client_id } of rows) erasures.add(JSON.parse(client_id));
+  return true;
 }
 
 /** `digestOf` in SQL. */

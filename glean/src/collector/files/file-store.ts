@@ -57,7 +57,9 @@ export class FileStore implements Store {
       return store;
     } catch (error) {
       if (error instanceof Failure) throw error;
-      throw new Failure(`Cannot store pings in ${layout.root}: ${(error as Error).message}`);
+      const { code, message } = error as NodeJS.ErrnoException;
+      const advice = code === "EACCES" ? ". Run this as the user who owns that folder." : "";
+      throw new Failure(`Cannot store pings in ${layout.root}: ${message}${advice}`);
     }
   }
 

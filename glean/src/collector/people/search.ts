@@ -17,6 +17,9 @@ import { parseLine, type Share } from "./stored-line.js";
 /** A client with this many names is a server beyond doubt, and the rest of its history need not be read. */
 const MAX_TRACED_NAMES = 2 * MAX_NAMES_PER_CLIENT;
 
+/** A shorter value turns up in other places by chance. */
+const MIN_TELLING_CHARACTERS = 4;
+
 export type Person = { client: string } | { identifiers: Identifiers; value: string };
 
 export interface Finding {
@@ -29,6 +32,8 @@ export interface Finding {
 export interface Search {
   erasure: Erasure;
   findings(): AsyncGenerator<Finding>;
+  /** Filled by `findings`: applications that were seen to hold the value where nothing declares it. */
+  undeclaredIn: Set<string>;
 }
 
 /** Throws if the value cannot be one person's, unless `isForced`. */
@@ -41,13 +46,20 @@ export async function search(archive: Archive, person: Person, isForced: boolean
         ]
       : await searchAccount(archive, person.identifiers, person.value, isForced);
   const only = new Erasures([erasure]);
+  const undeclaredIn = new Set<string>();
+  const isTelling =
+    "value" in person && !erasure.account?.isForced && person.value.length >= MIN_TELLING_CHARACTERS;
+  const written = isTelling ? JSON.stringify(person.value) : undefined;
   return {
     erasure,
+    undeclaredIn,
     async *findings() {
       const seen = new Set<string>();
       for await (const line of archive.lines(wanted)) {
         const record = parseLine(line);
         if (!record && only.spare(line) === undefined) yield { line, share: { hasPing: true, events: [] } };
+        if (record && written && only.spare(line, record)?.includes(written))
+          undeclaredIn.add(record.application_id);
         const share = record && !seen.has(record.document_id) && only.shareOf(record);
         if (!share) continue;
         seen.add(record.document_id);
