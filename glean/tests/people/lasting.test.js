@@ -77,6 +77,18 @@ test("a whole backup that is copied over the store is in no answer, and the next
   expect(await clientsIn(store)).toBe(1);
 });
 
+test("a collector that runs while an older backup replaces the whole folder writes its ledger again", async () => {
+  const { store, collector, backup, file, old, isRemoved } = await afterDeletion();
+  process.kill(collector.pid, "SIGSTOP");
+  for (const name of readdirSync(store.data)) rmSync(join(store.data, name), { recursive: true });
+  cpSync(backup, store.data, { recursive: true });
+  process.kill(collector.pid, "SIGCONT");
+  await isRemoved();
+  await collector.stop();
+  writeFileSync(file, old);
+  expect(await clientsIn(store)).toBe(1);
+});
+
 test("a backup from the middle of a sweep has the old file, its draft, and no request that is pending", async () => {
   const { store, collector, file, old, isRemoved } = await afterDeletion();
   await collector.stop();
@@ -140,10 +152,10 @@ test("a forget that is killed once it has begun is finished by running it again"
 test("an erasure that cannot be read stops questions, rather than letting its data back in", async () => {
   const store = await storeOfFiles([client()(0)]);
   mkdirSync(join(store.data, "state/erasures"), { recursive: true });
-  writeFileSync(join(store.data, "state/erasures/cut.json"), '{"id":');
+  writeFileSync(join(store.data, "state/erasures/0123.json"), '{"id":');
   expect(await store.run("query clients")).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/cut.json cannot be read/),
+    stderr: expect.stringMatching(/0123.json cannot be read/),
   });
   await (await store.serve()).reports("deletions failing");
 });

@@ -1,6 +1,6 @@
 // Each kind of store, filled behind the collector's back, as a restore does it.
 import { randomUUID } from "node:crypto";
-import { appendFileSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Connection } from "../../src/collector/clickhouse/connection.js";
 import { createMissingTables } from "../../src/collector/clickhouse/set-up.js";
@@ -16,13 +16,19 @@ const toText = (value) => JSON.stringify(value).replace(/"#(\d+)"/g, "$1");
 export const fileOf = (data, { application_id, ping, received_at, reason }) =>
   join(data, reason ? "rejected" : join("pings", application_id, ping), `${received_at.slice(0, 10)}.ndjson`);
 
-/** All bytes below `folder`, as text. */
-export const textBelow = (folder) =>
-  readdirSync(folder, { recursive: true })
-    .map((name) => join(folder, name))
-    .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
-    .map((file) => readFileSync(file, "latin1"))
-    .join("");
+/** All bytes below `folder`, as text. It is read again if a collector renames or removes something meanwhile. */
+export function textBelow(folder) {
+  try {
+    return readdirSync(folder, { recursive: true })
+      .map((name) => join(folder, name))
+      .filter((path) => statSync(path).isFile())
+      .map((file) => readFileSync(file, "latin1"))
+      .join("");
+  } catch (error) {
+    if (error.code !== "ENOENT" || !existsSync(folder)) throw error;
+    return textBelow(folder);
+  }
+}
 
 async function withCommands(store, pings) {
   const definitions = writeDefinitions(scratchFolder());

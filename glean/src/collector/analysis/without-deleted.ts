@@ -13,13 +13,21 @@ import { openFiles } from "./files/file-engine.js";
 export async function openFilesWithoutDeleted(folder: string, options: EngineOptions): Promise<Engine> {
   const layout = Layout.ofStore(resolve(folder));
   const engine = await openFiles(folder, options);
+  let known: { ledger: Ledger; version: string } | undefined;
+  function currentLedger(): Ledger {
+    if (known && known.version === known.ledger.version) return known.ledger;
+    const ledger = new Ledger(layout);
+    const { version } = ledger;
+    ledger.load();
+    known = { ledger, version };
+    return ledger;
+  }
   return {
     ...engine,
     async read(applications, work) {
       const copy = join(options.scratch, randomUUID());
       try {
-        const ledger = new Ledger(layout);
-        ledger.load();
+        const ledger = currentLedger();
         const { kiosks } = ledger.erasures;
         const count = await copyWithoutDeleted(layout, ledger, copy);
         if (!count) return await engine.read(applications, (dataset) => work({ ...dataset, kiosks }));

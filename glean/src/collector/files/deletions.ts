@@ -127,7 +127,9 @@ export class Deletions {
     // No fault of the ledger's own files may keep a request from being carried out.
     const attempt = (work: () => Promise<unknown>): Promise<unknown> =>
       work().catch((error) => failures.push(error));
-    await attempt(async () => ledger.load() && checked.forget());
+    await attempt(async () => ledger.load(() => checked.forget()));
+    // Writing to a folder that is gone would hide that from the health check.
+    if (!existsSync(layout.pings) && !this.pending.size) return 0;
     if (ledger.isEmpty && !failures.length) return 0;
     await attempt(() => this.adoptStoredRequests());
     const clients = [...this.pending.keys()];

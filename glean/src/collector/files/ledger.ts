@@ -14,6 +14,7 @@ import { type Head, headOf, type Layout, namesIn } from "./layout.js";
 
 const ERASURE = ".json";
 const CLIENTS = ".clients";
+const FILE_NAME = /^[\da-f-]+\.(json|clients)$/;
 
 /** Beyond this, the files of clients are merged into one. */
 const MAX_CLIENT_FILES = 200;
@@ -39,21 +40,21 @@ export class Ledger {
 
   /** Of what is on disk. It differs from any earlier one once someone has been added. */
   get version(): string {
-    const names = namesIn(this.layout.erasures).filter(
-      (name) => name.endsWith(ERASURE) || name.endsWith(CLIENTS),
-    );
-    return digestOf(String(this.clients.loggedBytes), names.sort().join());
+    return digestOf(String(this.clients.loggedBytes), this.names.join());
   }
 
-  /** Reads the files that it has not seen yet. Tells whether they added anyone. */
-  load(): boolean {
-    const names = namesIn(this.layout.erasures);
-    let hasGrown = false;
-    for (const name of names.filter((one) => !this.readNames.has(one))) {
-      hasGrown = this.read(join(this.layout.erasures, name)) || hasGrown;
-      this.readNames.add(name);
+  /** Reads the files that it has not seen yet. One that cannot be read makes it throw, after the others. */
+  load(onGrowth = (): void => {}): void {
+    let failure: unknown;
+    for (const name of this.names.filter((one) => !this.readNames.has(one))) {
+      try {
+        if (this.read(join(this.layout.erasures, name))) onGrowth();
+        this.readNames.add(name);
+      } catch (error) {
+        failure ??= error;
+      }
     }
-    return hasGrown;
+    if (failure) throw failure;
   }
 
   /** The clients whose requests have not been carried out, with the time of each, oldest first. */
@@ -66,18 +67,30 @@ export class Ledger {
 
   async addErasure(erasure: Erasure): Promise<void> {
     if (this.erasures.has(erasure.id)) return;
-    await this.write(ERASURE, JSON.stringify(erasure));
+    await this.writeErasure(erasure);
     this.erasures.add(erasure);
   }
 
-  /** Copies clients from the log, which a restore may replace, into a file of their own. */
+  /**
+   * Copies `clients` from the log, which a restore may replace, into a file of their own. It also writes again what
+   * is known only here, since an older backup has taken the place of the whole folder.
+   */
   async seal(clients: string[]): Promise<void> {
-    const sealed = namesIn(this.layout.erasures).filter((name) => name.endsWith(CLIENTS));
-    if (this.clients.isEmpty || (sealed.length && !clients.length)) return;
-    if (sealed.length && sealed.length < MAX_CLIENT_FILES) return this.write(CLIENTS, digestsOf(clients));
-    await this.write(CLIENTS, this.clients.toBytes());
-    for (const name of sealed.filter((one) => this.readNames.delete(one)))
-      await whenNotInUse(() => rmSync(join(this.layout.erasures, name), { force: true }));
+    const names = new Set(this.names);
+    const lost = [...this.readNames].filter((name) => !names.has(name));
+    for (const erasure of this.erasures.all)
+      if (lost.includes(erasure.id + ERASURE)) await this.writeErasure(erasure);
+
+    const sealed = [...this.readNames].filter((name) => name.endsWith(CLIENTS));
+    const isWhole = sealed.length > 0 && sealed.every((name) => names.has(name));
+    if (this.clients.isEmpty || (isWhole && !clients.length)) return;
+    const name = randomUUID() + CLIENTS;
+    if (isWhole && sealed.length < MAX_CLIENT_FILES) return this.write(name, digestsOf(clients));
+    await this.write(name, this.clients.toBytes());
+    for (const old of sealed) {
+      await whenNotInUse(() => rmSync(join(this.layout.erasures, old), { force: true }));
+      this.readNames.delete(old);
+    }
   }
 
   /** `spared` are clients that are left as they are for now. */
@@ -88,7 +101,7 @@ export class Ledger {
       this.clients.has(clientKey(head)) &&
       !spared?.has(clientKey(head));
     return (line) => {
-      if (!this.clients.isEmpty && isDeleted(headOf(line) ?? headOfAnyForm(line))) return undefined;
+      if (!this.clients.isEmpty && isDeleted(headOfAnyForm(line))) return undefined;
       if (this.erasures.isEmpty) return line;
       const text = line.toString();
       const kept = this.erasures.spare(text);
@@ -96,9 +109,14 @@ export class Ledger {
     };
   }
 
+  private get names(): string[] {
+    return namesIn(this.layout.erasures)
+      .filter((name) => FILE_NAME.test(name))
+      .sort();
+  }
+
   private read(file: string): boolean {
     if (file.endsWith(CLIENTS)) return this.clients.learn(readIfPresent(file) ?? Buffer.alloc(0));
-    if (!file.endsWith(ERASURE)) return false;
     try {
       const erasure: Erasure = JSON.parse(readFileSync(file, "utf8"));
       if (typeof erasure.digest !== "string") throw new Error("it has no digest");
@@ -112,8 +130,12 @@ export class Ledger {
     }
   }
 
-  private async write(suffix: string, content: string | Buffer): Promise<void> {
-    const name = randomUUID() + suffix;
+  private writeErasure(erasure: Erasure): Promise<void> {
+    return this.write(erasure.id + ERASURE, JSON.stringify(erasure));
+  }
+
+  private async write(name: string, content: string | Buffer): Promise<void> {
+    if (!FILE_NAME.test(name)) throw new Error("An erasure's id must be a UUID.");
     const file = join(this.layout.erasures, name);
     const draft = `${file}.tmp`;
     mkdirSync(this.layout.erasures, { recursive: true });
@@ -142,6 +164,8 @@ function readIfPresent(file: string): Buffer | undefined {
 
 /** Questions also count a line that another tool has written anew, with spaces or its keys in another order. */
 function headOfAnyForm(line: Buffer): Head | undefined {
+  const head = headOf(line);
+  if (head?.client_id || !line.includes('"client_id"')) return head;
   try {
     return JSON.parse(line.toString().trim());
   } catch {
