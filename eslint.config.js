@@ -6,27 +6,29 @@ import noCycle from "./bin/no-cycle.js";
 
 /** For each layer of glean/src, the layers that it may not import. */
 const FORBIDDEN_LAYERS = {
-  core: ["platform", "entry", "plugins", "cli", "collector"],
+  core: ["page", "platform", "entry", "plugins", "cli", "collector"],
+  page: ["platform", "entry", "plugins", "cli", "collector"],
   platform: ["entry", "plugins", "cli", "collector"],
   plugins: ["platform", "entry", "cli", "collector"],
   entry: ["cli", "collector"],
-  collector: ["cli", "platform", "entry", "plugins"],
+  collector: ["cli", "page", "platform", "entry", "plugins"],
 };
 
-/** The folders of core, from the bottom. Each imports only from those before it, and the public calls from all. */
+/** The folders of core, from the bottom. Each imports only from those before it, and `api` from all. */
 const CORE_LAYERS = [
   ["base"],
   ["context"],
   ["metrics", "generated"],
   ["storage"],
-  ["client"],
+  ["authority"],
   ["upload"],
   ["pings"],
-  ["engine"],
+  ["run"],
+  ["link"],
 ];
 
 /** All of core that a plugin may import, beside the SDK's own metrics and pings. */
-const PLUGIN_SEAM = ["backlog", "calls", "consent", "notes", "plugin", "toolkit"];
+const PLUGIN_API = ["calls", "consent", "notes", "plugin", "toolkit"];
 
 const CORE = "glean/src/core";
 
@@ -38,7 +40,7 @@ const zones = [
   ...CORE_LAYERS.map((layer, index) => ({
     target: layer.map((folder) => `${CORE}/${folder}`),
     from: CORE,
-    except: CORE_LAYERS.slice(0, index + 1).flat(),
+    except: [...CORE_LAYERS.slice(0, index + 1).flat(), "metric-types.ts"],
     message: "A layer of core imports only from those below it. News goes up through a callback.",
   })),
   {
@@ -50,8 +52,13 @@ const zones = [
   {
     target: "glean/src/plugins",
     from: CORE,
-    except: ["generated", ...PLUGIN_SEAM.map((name) => `seam/${name}.ts`)],
-    message: "A plugin uses core through core/seam.",
+    except: ["generated", ...PLUGIN_API.map((name) => `api/${name}.ts`)],
+    message: "A plugin uses core through its Host and these files of core/api.",
+  },
+  {
+    target: ["glean/src/platform", "glean/src/page"],
+    from: `${CORE}/api/reach.ts`,
+    message: "A platform is given its Host, and does not look it up.",
   },
   {
     target: ["glean/src/cli", "glean/src/collector"],

@@ -1,7 +1,7 @@
 // Builds dist/. Usage: node bin/build.js [part...]. A part whose inputs have not changed is skipped.
 import { unlessCurrent } from "./build/tools.js";
 
-const SDK_SOURCES = ["core", "platform", "entry", "plugins"].map((layer) => `glean/src/${layer}`);
+const SDK_SOURCES = ["core", "page", "platform", "entry", "plugins"].map((layer) => `glean/src/${layer}`);
 const SHARED_INPUTS = ["package.json", "package-lock.json", "bin/build"];
 
 /** Each part is the default export of `bin/build/<name>.js`; the values are its inputs. */

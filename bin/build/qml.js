@@ -52,8 +52,5 @@ export default async function buildQml() {
   remove("dist/qml");
   write(`${OUTPUT}/glean.js`, await bundleForQml(source("entry/qt.ts")));
   write(`${OUTPUT}/qmldir`, `module org.mozilla.Glean\nGlean ${MODULE_VERSION} glean.js\n`);
-  write(
-    `${OUTPUT}/LICENSES.txt`,
-    `${read("LICENSE")}\n\nfflate\n\n${read("node_modules/fflate/LICENSE")}\n\nuuid\n\n${read("node_modules/uuid/LICENSE.md")}`,
-  );
+  write(`${OUTPUT}/LICENSES.txt`, `${read("LICENSE")}\n\nfflate\n\n${read("node_modules/fflate/LICENSE")}`);
 }

@@ -9,7 +9,7 @@ import { filesUnder, manifest, remove, root, write } from "./tools.js";
 const TARGET = "es2020";
 
 /** Dependencies that `require` cannot load on Node 20 or in Jest, so dist/cjs holds a copy. */
-const ESM_ONLY = ["hpke", "jose", "uuid", "web-vitals"];
+const ESM_ONLY = ["hpke", "jose", "web-vitals"];
 
 /** What dist/cjs requires only at its first use, through a stand-in. */
 const STAND_INS = new Map([
@@ -24,22 +24,26 @@ const onDemand = {
   resolveId: (id) => (STAND_INS.has(id) ? join(root, "bin/build", STAND_INS.get(id)) : null),
 };
 
+/** A page's bundler chooses by its export conditions whether problems come with advice: see `imports` in package.json. */
+const adviceByCondition = {
+  name: "advice-by-condition",
+  resolveId: (id, importer) =>
+    importer && id.endsWith("/advice.js") ? { id: "#advice", external: true } : null,
+};
+
+const sourceOf = (name) => [name, join(root, "glean/src", `${name}.ts`)];
+
 /** Finding and opening a file costs Node more than parsing code that is not needed, so core is two files. */
 function chunkOf(id, { getModuleInfo }) {
   if (getModuleInfo(id).isEntry) return undefined;
-  if (
-    /core.(base|context|metrics).(?!types|buckets|distribution)|core.running/.test(id) &&
-    !/ids\.ts/.test(id)
-  ) {
-    return "recording";
-  }
+  if (/core.(base|context|metrics).(?!types|buckets|distribution)|api.reach/.test(id)) return "recording";
   // For `import`, Node first scans the entry's own text for its exports, which is slow.
   if (/platform.node./.test(id)) return "node";
-  const isEngine =
-    /core.(client|copies|engine|features|pings|scopes|storage|upload|glean\.ts|server|submission)|platform.[\w-]+\.ts/.test(
+  const isRun =
+    /core.(api|authority|link|pings|run|storage|upload).(?!child|consent|answers|calls|toolkit|notes|plugin\.ts|deferred)|platform.[\w-]+\.ts/.test(
       id,
     );
-  return isEngine ? "engine" : undefined;
+  return isRun ? "run" : undefined;
 }
 
 export function wrapperFor({ fileName, exports }) {
@@ -57,7 +61,7 @@ const packages = Object.keys({ ...manifest.dependencies, ...manifest.peerDepende
 /** The source file of each module that runs in an application. */
 function sdkInput() {
   const modules = publicModules().filter((name) => !name.startsWith("cli/"));
-  return Object.fromEntries(modules.map((name) => [name, join(root, "glean/src", `${name}.ts`)]));
+  return Object.fromEntries(modules.map(sourceOf));
 }
 
 export default async function buildSdk() {
@@ -65,9 +69,13 @@ export default async function buildSdk() {
   for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
 
   await bundle({
-    input: sdkInput(),
+    input: {
+      ...sdkInput(),
+      ...Object.fromEntries(["core/context/advice", "core/context/no-advice"].map(sourceOf)),
+    },
     target: TARGET,
     external: packages,
+    plugins: [adviceByCondition],
     output: {
       dir: join(root, "dist/esm"),
       format: "es",

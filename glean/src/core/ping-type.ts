@@ -1,9 +1,8 @@
+import { requestSubmission, withRun } from "./api/reach.js";
+import { context } from "./context/context.js";
 import { PING_NAME_PATTERN, type PingOptions } from "./context/ping-options.js";
 import { report } from "./context/problems.js";
-import { registerPing, switchOffEarly } from "./context/registration.js";
 import { type SubmitCheck, tester, testerIfAny } from "./metrics/test-mode.js";
-import { runningEngine, withEngine } from "./running.js";
-import { requestSubmission } from "./submission.js";
 
 /**
  * A ping declared in pings.yaml. `Reason` is the union of its reasons.
@@ -20,7 +19,7 @@ export default class PingType<Reason extends string = string> {
   constructor(options: PingOptions) {
     this.identifier = this.name = options?.name;
     if (typeof this.name === "string" && PING_NAME_PATTERN.test(this.name)) {
-      registerPing((this.options = options));
+      context.pings.set(this.name, (this.options = options));
     } else report("invalid_call", "pings", "Invalid name:", this.name);
   }
 
@@ -29,12 +28,12 @@ export default class PingType<Reason extends string = string> {
     if (!testerIfAny()?.intercepts(this, reason) && this.options) requestSubmission(this.options, reason);
   }
 
-  /** Anything but `true` turns the ping off, which deletes its data and pending uploads. The setting is not stored. */
+  /**
+   * `false` turns the ping off, which deletes its data and pending uploads. Anything but a boolean holds them back
+   * until the next call. The setting is not stored.
+   */
   setEnabled(flag: boolean): void {
-    const { name } = this;
-    // Start-up uploads what is pending before it gets to this call.
-    if (flag !== true && !runningEngine()?.tasks.isReady()) switchOffEarly(name);
-    withEngine((engine) => engine.collection.switchPing(name, flag), 0);
+    withRun((host) => host.choices.switchPing(this.name, flag));
   }
 
   /**

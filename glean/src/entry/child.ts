@@ -1,5 +1,5 @@
-export type { Channel } from "../core/child/channel.js";
-export { flushToParent } from "../core/child/child.js";
+export type { Channel } from "../core/link/child/channel.js";
+export { flushToParent } from "../core/link/child/child.js";
 export {
   type ChildOptions,
   connectToChild,

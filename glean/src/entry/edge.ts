@@ -1,9 +1,9 @@
-import type { GleanApi } from "../core/glean-api.js";
-import { createServerGlean, runInScope } from "../core/server.js";
+import type { GleanApi } from "../core/run/glean-api.js";
+import { createServerGlean, runInScope } from "../core/api/server.js";
 import { createAsyncContext } from "../platform/edge/async-context.js";
 import { createEdgeGlean } from "../platform/edge/index.js";
 
-export * from "../core/features/index.js";
+export * from "../core/api/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
 
 /**

@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { createGlean } from "../core/glean.js";
-import type { GleanApi } from "../core/glean-api.js";
-import { createServerGlean, runInScope } from "../core/server.js";
+import { createGlean } from "../core/api/glean.js";
+import type { GleanApi } from "../core/run/glean-api.js";
+import { createServerGlean, runInScope } from "../core/api/server.js";
 import { createNodePlatform, type NodeConfiguration } from "../platform/node/index.js";
 import { watchProcess } from "../platform/node/unattended.js";
 
-export * from "../core/features/index.js";
+export * from "../core/api/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
 export type { NodeConfiguration };
 

@@ -1,5 +1,5 @@
 // The QML module `org.mozilla.Glean`. Each export becomes a member of its `Glean`.
-import { createGlean } from "../core/glean.js";
+import { createGlean } from "../core/api/glean.js";
 import BooleanMetricType from "../core/metrics/types/boolean.js";
 import CounterMetricType from "../core/metrics/types/counter.js";
 import CustomDistributionMetricType from "../core/metrics/types/custom_distribution.js";
@@ -23,7 +23,7 @@ import UuidMetricType from "../core/metrics/types/uuid.js";
 import PingType from "../core/ping-type.js";
 import { createQtPlatform } from "../platform/qt/index.js";
 
-export * from "../core/features/index.js";
+export * from "../core/api/index.js";
 export * from "./error.js";
 export * from "./testing.js";
 

@@ -1,4 +1,5 @@
 // The script-tag build: all that a site without a bundler may need, as the global `GleanTelemetry`.
+import { hostOfRun } from "../core/api/reach.js";
 import { allowReruns } from "../platform/web/reruns.js";
 import webGlean from "./web.js";
 
@@ -30,4 +31,4 @@ export { webVitals } from "../plugins/web-vitals.js";
 export { default as GleanMetrics } from "./metrics.js";
 export * from "./web.js";
 
-export const Glean = allowReruns(webGlean);
+export const Glean = allowReruns(webGlean, hostOfRun);

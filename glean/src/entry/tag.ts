@@ -1,9 +1,9 @@
 // The collector's `/glean.js`: a site's views, vitals and exceptions from one script tag.
-import { report } from "../core/seam/toolkit.js";
+import { report } from "../core/api/toolkit.js";
 import { exceptions } from "../plugins/exceptions.js";
 import { navigation } from "../plugins/navigation.js";
 import { webVitals } from "../plugins/web-vitals.js";
-import Glean from "./web.js";
+import Glean from "./web-lite.js";
 
 function start(script: HTMLScriptElement | null): void {
   const { app, version, routes } = script?.dataset ?? {};

@@ -1,20 +1,26 @@
+import { initialize } from "../core/api/basics.js";
+import { hostOfRun } from "../core/api/reach.js";
 import { resetDebugOptions } from "../core/context/debug.js";
-import { setTaker } from "../core/context/dispatcher.js";
 import { sendProblemsTo } from "../core/context/folding.js";
 import { guard } from "../core/context/guard.js";
-import { resetSwitches } from "../core/context/pings.js";
+import { setLink } from "../core/context/queue.js";
 import { setStopped, takeAll, takeDroppedCalls } from "../core/context/taking.js";
-import type { Configuration } from "../core/engine/config.js";
-import type { WithPluginList } from "../core/engine/plugin-list.js";
-import { initialize } from "../core/glean.js";
+import { leaveSeat } from "../core/link/copies.js";
 import { saveNow } from "../core/metrics/saving.js";
 import { enterTestMode, tester, testerIfAny } from "../core/metrics/test-mode.js";
-import { runningEngine } from "../core/running.js";
+import { markRestart } from "../core/pings/restarts.js";
+import { pingSwitches } from "../core/run/choices.js";
+import type { Configuration } from "../core/run/config.js";
+import { durabilityOn } from "../core/run/durability.js";
+import { submitEarlierEvents } from "../core/run/leftovers.js";
+import type { WithPluginList } from "../core/run/plugin-list.js";
 import { createTestPlatform } from "../platform/test/index.js";
-import { storeTester } from "../platform/test/tester.js";
+import { createTester } from "../platform/test/tester.js";
 
 /** Any platform's options are accepted, so that a test can pass the application's own configuration. */
 export type TestConfiguration = Configuration | (Configuration & Record<string, unknown>);
+
+const storeTester = /* @__PURE__ */ createTester(hostOfRun);
 
 /** The storage of each application id. */
 const stores = /* @__PURE__ */ new Map<string, Map<string, string>>();
@@ -28,18 +34,15 @@ export function testInitializeGlean(
   enterTestMode({
     ...storeTester,
     // After a `shutdown`, the application's own configuration would store and send for real.
-    initialize: (_platform, _id, enabled) => testInitializeGlean(applicationId, enabled, config),
+    initialize: (enabled) => testInitializeGlean(applicationId, enabled, config),
   });
   const createPlatform = (id: string): ReturnType<typeof createTestPlatform> => {
     if (!stores.has(id)) stores.set(id, new Map());
     return createTestPlatform(stores.get(id)!);
   };
-  guard(() =>
-    initialize(createPlatform, applicationId, uploadEnabled, {
-      serverEndpoint: "http://localhost",
-      ...config,
-    }),
-  );
+  const options = { serverEndpoint: "http://localhost", ...config };
+  leaveSeat();
+  guard(() => initialize(createPlatform, [applicationId, uploadEnabled, options], durabilityOn));
   saveNow();
 }
 
@@ -48,17 +51,19 @@ export function testInitializeGlean(
  * With `clearStores` false, storage stays, as over a restart.
  */
 export function testUninitializeGlean(clearStores = true): void {
+  // The copy that this one may have joined goes on.
+  leaveSeat();
   saveNow();
   // What a test leaves unsent is no problem.
   sendProblemsTo(() => {});
-  runningEngine()?.ending.close();
+  hostOfRun()?.close();
   if (testerIfAny()) enterTestMode(storeTester);
-  setTaker(undefined);
+  setLink();
   takeAll();
   takeDroppedCalls();
   setStopped(false);
   resetDebugOptions();
-  resetSwitches();
+  pingSwitches.clear();
   sendProblemsTo();
   if (clearStores) stores.clear();
 }
@@ -80,11 +85,10 @@ export function testResetGlean(
 
 /** Makes later events those of a run that started `offsetMs` after this one. */
 export function testRestartGlean(offsetMs = 60_000): void {
-  const engine = runningEngine();
-  if (!tester("testRestartGlean") || !engine) return;
-  const { timeline, eventsPing } = engine;
+  const host = hostOfRun();
+  if (!tester("testRestartGlean") || !host) return;
   saveNow();
-  timeline.setStart(timeline.startMs() + offsetMs, 0);
-  timeline.markRestart();
-  eventsPing.submitEarlier(timeline.startMs());
+  host.timeline.setStart(host.timeline.startMs() + offsetMs, 0);
+  markRestart(host.stores, host.timeline);
+  submitEarlierEvents(host);
 }

@@ -1,19 +1,22 @@
 // The API of `/web`, with all but recording behind `import()`.
-import { createDeferredGlean, importAnew } from "../core/deferred/loader.js";
-import type { PageDetails } from "../core/engine/platform.js";
-import type { GleanApi } from "../core/glean-api.js";
+import { createDeferredGlean, importAnew } from "../core/link/deferred.js";
+import type { PageDetails } from "../page/details.js";
+import type { GleanApi } from "../core/run/glean-api.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
+import type { EarlyRefusal } from "../platform/web/early-refusal.js";
 import type { BrowserUploader } from "../platform/web/uploaders.js";
 import type * as WebRest from "./web-rest.js";
 
-export * from "../core/features/index.js";
+export * from "../core/api/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
-export type { PageDetails } from "../core/engine/platform.js";
+export type { PageDetails } from "../page/details.js";
 export type { DebugConsole } from "../platform/web/debug-console.js";
 export type { WebConfiguration };
 
 /** There before any upload. */
 let rest: typeof WebRest;
+
+const early: EarlyRefusal = {};
 
 export const BrowserSendBeaconUploader: BrowserUploader = {
   post: (url, request) => rest.BrowserSendBeaconUploader.post(url, request),
@@ -27,7 +30,16 @@ export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
 
 const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration, PageDetails>({
   scene: () => (typeof document === "object" ? { url: location.href, title: document.title } : undefined),
-  load: () => import("./web-rest.js").catch(importAnew<typeof WebRest>).then((loaded) => (rest = loaded)),
+  load: () =>
+    import("./web-rest.js").catch(importAnew<typeof WebRest>).then((loaded) => (rest = loaded).load(early)),
+  noteRefusal(applicationId) {
+    try {
+      early.stored = { ...localStorage };
+      localStorage.setItem(`glean.refused.${applicationId}`, "");
+    } catch {
+      // The opt-out still holds once the rest has loaded.
+    }
+  },
 });
 
 export default Glean;

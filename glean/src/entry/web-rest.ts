@@ -1,16 +1,22 @@
 // What `/web/deferred` loads later. It is no subpath of its own.
-import type { Moments } from "../core/deferred/loader.js";
-import { replayEarlyCalls } from "../core/deferred/replay.js";
-import type { PageDetails } from "../core/engine/platform.js";
-import { createGlean } from "../core/glean.js";
+import { createGlean } from "../core/api/glean.js";
+import type { Rest } from "../core/link/deferred.js";
+import { replayEarlyCalls } from "../core/link/deferred-replay.js";
+import { onPage, type PageDetails } from "../page/details.js";
+import type { WebConfiguration } from "../platform/web/configuration.js";
+import { type EarlyRefusal, obeyEarlyRefusal } from "../platform/web/early-refusal.js";
+import { hasGleanJsClient } from "../platform/web/gleanjs-client.js";
 import { createWebPlatform } from "../platform/web/index.js";
-import { onPage } from "../platform/web/page-events.js";
 
 // Both are loaded up front. With these, a bundler puts them in one file with the recording code, which gzips better.
-export { createDeferredGlean } from "../core/deferred/loader.js";
+export { createDeferredGlean } from "../core/link/deferred.js";
 export { default as PingType } from "../core/ping-type.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 
-export const glean = /* @__PURE__ */ createGlean(createWebPlatform);
-
-export const replay = (moments: Moments<PageDetails>): void => replayEarlyCalls(moments, onPage);
+export async function load(early: EarlyRefusal): Promise<Rest<WebConfiguration, PageDetails>> {
+  const takeover = hasGleanJsClient() ? (await import("./web-takeover.js")).takeOverGleanJs : {};
+  return {
+    glean: createGlean((id, config) => createWebPlatform(id, config, takeover, obeyEarlyRefusal(early))),
+    replay: (moments) => replayEarlyCalls(moments, onPage),
+  };
+}

@@ -1,11 +1,11 @@
 import { EVENTS_PING_NAME } from "../core/context/pings.js";
-import type { Extension } from "../core/engine/host.js";
+import type { Extension, Host } from "../core/run/host.js";
 import { setTimer } from "./timer.js";
 
 const EVENTS_DELAY_MS = 9_000;
 
 /** Sends the `events` ping a while after its first event, however few it holds. */
-export const eventsTimer: Extension = {
+export const eventsTimer: Extension<Host> = {
   setUp(host) {
     let cancelTimer: (() => void) | undefined;
 
@@ -17,14 +17,14 @@ export const eventsTimer: Extension = {
     function start(): void {
       cancelTimer ??= setTimer(() => {
         stop();
-        host.queue(() => host.submitEvents());
+        host.queue(() => host.events.submit());
         // They gather on while uploads cannot keep up.
         host.queue(startIfGathered);
       }, EVENTS_DELAY_MS);
     }
 
     function startIfGathered(): void {
-      if (host.hasEvents()) start();
+      if (host.events.gathered()) start();
     }
 
     // After a wake-up, an extension's background finds its own events stored.
@@ -35,7 +35,7 @@ export const eventsTimer: Extension = {
         if (cancelTimer || slot.type !== "event" || !slot.pings.includes(EVENTS_PING_NAME)) return;
         start();
         // The event may yet be refused.
-        host.queue(() => host.hasEvents() || stop());
+        host.queue(() => host.events.gathered() || stop());
       },
       submitted: (ping) => ping.name === EVENTS_PING_NAME && stop(),
     };

@@ -1,4 +1,4 @@
-import type { Extension } from "../core/engine/host.js";
+import type { Extension } from "../core/run/host.js";
 import type { Storage } from "../core/storage/storage.js";
 import { setTimer } from "./timer.js";
 
@@ -12,7 +12,7 @@ export function heartbeat(storage: Storage, intervalMs: number): Extension {
         cancelTimer = setTimer(() => {
           schedule();
           host.withStorage(() => storage.open?.());
-          host.queue(host.adoptOrphans);
+          host.queue(() => host.adoptOrphans());
         }, intervalMs);
       }
 

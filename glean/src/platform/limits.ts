@@ -1,4 +1,4 @@
-import type { PlatformLimits } from "../core/engine/platform.js";
+import type { PlatformLimits } from "../core/run/platform.js";
 
 const MEBI = 1_048_576;
 
@@ -14,5 +14,6 @@ export const ROOMY_LIMITS: PlatformLimits = {
 
 export const SERVER_LIMITS: PlatformLimits = /* @__PURE__ */ Object.assign({}, ROOMY_LIMITS, {
   parallelUploads: 8,
-  pingsPerMinute: 6_000,
+  pingsPerMinute: Infinity,
+  outboxPings: Infinity,
 });

@@ -1,12 +1,11 @@
-import { backlogOf } from "../core/seam/backlog.js";
 import {
-  definePlugin,
+  defineStoringPlugin,
   type Hooks,
   type Plugin,
-  type PluginHost,
+  type DurableHost,
   type WaitingPing,
-} from "../core/seam/plugin.js";
-import { fitsBytes, MAX_BODY_BYTES, stringify } from "../core/seam/toolkit.js";
+} from "../core/api/plugin.js";
+import { fitsBytes, MAX_BODY_BYTES, stringify } from "../core/api/toolkit.js";
 import { encryptAsJwe } from "./encryption/jwe.js";
 
 /** The recipient's public key as a JWK, on a curve that ECDH-ES allows: P-256, P-384, P-521 or X25519. */
@@ -28,38 +27,36 @@ const JWE_FRAME_BYTES = 2_048;
 /** Base64 takes four bytes for three, and ciphertext does not compress. */
 const MAX_PLAINTEXT_BYTES = ((MAX_BODY_BYTES - JWE_FRAME_BYTES) / 4) * 3;
 
-function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {
-  const backlog = backlogOf(host);
+function sealPings(host: DurableHost, jwk: PublicJwk): Hooks {
+  const { bodies, outbox } = host;
   const sealing = new WeakMap<WaitingPing, Promise<void>>();
 
-  const isSealed = (ping: WaitingPing): boolean => backlog.revisionOf(ping).endsWith(SEALED_MARK);
+  const isSealed = (ping: WaitingPing): boolean => ping.key.endsWith(SEALED_MARK);
 
   const inTask = (task: () => void): Promise<void> =>
     new Promise((resolve) => host.queue(() => (resolve(), task())));
 
   /** Leaves a ping whose body is gone or damaged as it is: the upload attempt then drops it. */
   async function seal(ping: WaitingPing): Promise<void> {
-    const revision = backlog.revisionOf(ping);
-    const plain = backlog.bodyOf(ping);
+    // Another body has another key.
+    const revision = ping.key;
+    const plain = bodies.get(ping);
     if (plain === null) throw new Error("Storage cannot be read.");
-    if (plain === undefined) return;
+    if (!plain) return;
     const sealed = stringify({ payload: await encryptAsJwe(jwk, plain) });
     await inTask(() => {
       // Meanwhile an opt-out or the quota may have deleted the ping.
-      if (!backlog.has(ping) || backlog.revisionOf(ping) !== revision) return;
-      backlog.setNeeds(
-        ping,
-        ping.needs.filter((need) => need !== UNSEALED),
-      );
-      backlog.replace(ping, sealed, SEALED_MARK);
+      if (!outbox.pings.has(ping) || !bodies.get(ping) || ping.key !== revision) return;
+      ping.needs = ping.needs.filter((need) => need !== UNSEALED);
+      bodies.replace(ping, sealed, SEALED_MARK);
     });
     // Or a withdrawal of consent may have given it another body.
-    if (backlog.revisionOf(ping) !== revision && !isSealed(ping)) await seal(ping);
+    if (ping.key !== revision && !isSealed(ping)) await seal(ping);
   }
 
   function whenSealed(ping: WaitingPing): Promise<void> | undefined {
     if (isSealed(ping)) return undefined;
-    if (!ping.needs.includes(UNSEALED)) backlog.setNeeds(ping, [...ping.needs, UNSEALED]);
+    if (!ping.needs.includes(UNSEALED)) ping.needs = [...ping.needs, UNSEALED];
     if (!sealing.has(ping)) {
       const sealed = seal(ping).catch((error: unknown) => {
         sealing.delete(ping);
@@ -73,8 +70,12 @@ function sealPings(host: PluginHost, jwk: PublicJwk): Hooks {
   /** At once, so that plain text does not lie in storage while uploads have to wait. A failure shows at the upload. */
   const sealNow = (ping: WaitingPing): void => void whenSealed(ping)?.catch(() => {});
 
-  backlog.limitBodies((body) => fitsBytes(body, MAX_PLAINTEXT_BYTES));
-  return { starting: () => backlog.pings().forEach(sealNow), submitted: sealNow, beforeUpload: whenSealed };
+  return {
+    fits: (body) => fitsBytes(body, MAX_PLAINTEXT_BYTES),
+    starting: () => outbox.pings.forEach(sealNow),
+    submitted: sealNow,
+    beforeUpload: whenSealed,
+  };
 }
 
 /**
@@ -88,7 +89,7 @@ export default class PingEncryptionPlugin implements Plugin {
   constructor(jwk: PublicJwk) {
     Object.assign(
       this,
-      definePlugin(this.name, (host) => sealPings(host, jwk)),
+      defineStoringPlugin(this.name, (host) => sealPings(host, jwk), true),
     );
   }
 }

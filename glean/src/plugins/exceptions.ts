@@ -1,7 +1,9 @@
 import { exception } from "../core/generated/glean.js";
-import { backdate, claimSource, type EarlyStart } from "../core/seam/calls.js";
-import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
-import { guard, monotonicMs } from "../core/seam/toolkit.js";
+import { backdate, type EarlyStart } from "../core/api/calls.js";
+import { definePlugin, type Hooks, type Host, type Plugin, recordNow } from "../core/api/plugin.js";
+import { guard, monotonicMs } from "../core/api/toolkit.js";
+import { claimSource } from "../page/claims.js";
+import { describePage, isOnPage } from "../page/details.js";
 import { followViews } from "./common/views.js";
 import { createTally, type Tally } from "./exceptions/tally.js";
 import { listenForUncaught, type Thrown } from "./exceptions/uncaught.js";
@@ -50,26 +52,26 @@ export function exceptions(options?: ExceptionsOptions): Plugin {
     };
   }
 
-  function setUp(host: PluginHost): Hooks {
-    const { page } = host;
+  function setUp(host: Host): Hooks {
+    const isPage = isOnPage(host);
     // A page that runs its scripts again has several copies of the plugin, and the latest records.
-    const claim = page && claimSource(host, "exceptions");
+    const claim = isPage ? claimSource(host, "exceptions") : undefined;
     const own = (tally = createTally((extras) => {
-      if (!page) return exception.record(extras);
+      if (!isPage) return exception.record(extras);
       if (claim!.isLost && !extras.handled) return;
       const time = { wallMs: Date.now(), monotonicMs: monotonicMs() };
       const record = (): void =>
-        exception.record({ ...extras, ...(views.latest() ?? { url: page.describe().url }) });
+        exception.record({ ...extras, ...(views.latest() ?? { url: describePage(host).url }) });
       views.whenViewed(() => backdate(time, record));
     }, options?.describe));
 
-    stopListening ??= guard(() => listen((call) => call(), !!page));
+    stopListening ??= guard(() => listen((call) => call(), isPage));
     host.onClose(() => {
       stopListening?.();
       views.forget();
       stopListening = tally = undefined;
     });
-    const recordRepeats = (): void => host.recordNow(own.recordRepeats);
+    const recordRepeats = (): void => recordNow(host, own.recordRepeats);
     return {
       flushing: recordRepeats,
       activityChanged: (active) => void (active || recordRepeats()),

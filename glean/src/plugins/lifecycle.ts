@@ -1,17 +1,17 @@
 import * as builtInPings from "../core/generated/pings.js";
-import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
-import type { PingOptions } from "../core/seam/toolkit.js";
+import { defineStoringPlugin, type Hooks, type Plugin, type DurableHost } from "../core/api/plugin.js";
+import type { PingOptions } from "../core/api/toolkit.js";
 import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { trackActivity } from "./lifecycle/baseline.js";
 import { scheduleMetricsPing } from "./lifecycle/metrics-schedule.js";
 import { monitorSdk } from "./lifecycle/sdk-metrics.js";
 
-function createHooks(host: PluginHost): Hooks {
+function createHooks(host: DurableHost): Hooks {
   const monitor = monitorSdk(host);
   const submitter = (create: () => { options?: PingOptions }) => {
     const { options } = create();
     return (reason: string): void => {
-      host.submit(options!, reason);
+      host.pings.submit(options!, reason);
       monitor.countSubmitted();
     };
   };
@@ -61,5 +61,5 @@ function createHooks(host: PluginHost): Hooks {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [lifecycle()] });
  */
 export default function lifecycle(): Plugin {
-  return definePlugin("lifecycle", createHooks);
+  return defineStoringPlugin("lifecycle", createHooks);
 }

@@ -1,6 +1,6 @@
-import { observe, observeChildren } from "../core/seam/calls.js";
-import { definePlugin, type Plugin } from "../core/seam/plugin.js";
-import { guardHook, type Slot } from "../core/seam/toolkit.js";
+import { observe, observeChildren } from "../core/api/calls.js";
+import { definePlugin, mayCollect, type Plugin } from "../core/api/plugin.js";
+import { guardHook, type Slot, type Stamp } from "../core/api/toolkit.js";
 import { describeRecording, type MirroredRecording } from "./mirror/recording.js";
 
 export type { MirroredChange, MirroredRecording, MirroredValue } from "./mirror/recording.js";
@@ -25,9 +25,13 @@ export default function mirror(sink: MirrorSink, options?: MirrorOptions): Plugi
   return definePlugin("mirror", (host) => {
     let isMirroring = false;
 
-    function repeat(slot: Slot, operation: string, value: unknown): void {
+    function repeat(slot: Slot, operation: string, value: unknown, stamp?: Stamp): void {
       // A sink that records into Glean itself would otherwise never return.
-      if (isMirroring || !(slot.meta?.telemetryMirror || options?.all === true) || !host.mayCollect(slot))
+      if (
+        isMirroring ||
+        !(slot.meta?.telemetryMirror || options?.all === true) ||
+        !mayCollect(host, slot, stamp)
+      )
         return;
       isMirroring = true;
       guardHook("mirror", () => sink.record(describeRecording(slot, operation, value)));

@@ -1,6 +1,7 @@
-import type { EarlyStart } from "../core/seam/calls.js";
-import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
-import { guard, guardHook } from "../core/seam/toolkit.js";
+import type { EarlyStart } from "../core/api/calls.js";
+import { definePlugin, type Hooks, type Host, type Plugin, recordNow } from "../core/api/plugin.js";
+import { guard, guardHook } from "../core/api/toolkit.js";
+import { isOnPage } from "../page/details.js";
 import { hideParameters } from "./navigation/patterns.js";
 import { createRecorder, type Recorder } from "./navigation/recorder.js";
 import { type RouteWatch, watchRoutes } from "./navigation/routes.js";
@@ -40,14 +41,14 @@ export function navigation(options?: NavigationOptions): Plugin {
       viewed: (view) => inTurn(() => guard(() => recorder?.viewed(view))),
     });
 
-  function setUp(host: PluginHost): Hooks | void {
-    if (!host.page) return;
-    recorder = createRecorder(host, host.page, pageOf);
+  function setUp(host: Host): Hooks | void {
+    if (!isOnPage(host)) return;
+    recorder = createRecorder(host, pageOf);
     const routes = earlyWatch ?? watch((call) => call());
     earlyWatch = undefined;
     host.onClose(routes.stop);
     // The events are about to be sent, so a view that is still awaited must join them.
-    const settle = (): void => void (recorder!.hasCaughtUp() && host.recordNow(routes.settle));
+    const settle = (): void => void (recorder!.hasCaughtUp() && recordNow(host, routes.settle));
     return {
       flushing: settle,
       activityChanged: (active) => void (active || settle()),

@@ -1,6 +1,5 @@
-import { backlogOf } from "../core/seam/backlog.js";
-import { definitionOf } from "../core/seam/calls.js";
-import { definePlugin, type Plugin, type PluginHost, type WaitingPing } from "../core/seam/plugin.js";
+import { definitionOf } from "../core/api/calls.js";
+import { defineStoringPlugin, type Plugin, type DurableHost, type WaitingPing } from "../core/api/plugin.js";
 import {
   type JsonObject,
   type PingPayload,
@@ -8,7 +7,7 @@ import {
   SECURE_ENDPOINT,
   type Transport,
   UploadResultStatus,
-} from "../core/seam/toolkit.js";
+} from "../core/api/toolkit.js";
 import { fetchExchange } from "./ohttp/fetch-exchange.js";
 import { connectRelay, type DueCheck, OHTTP, type RelayTransport } from "./ohttp/transport.js";
 
@@ -33,19 +32,19 @@ function isUsable(name: string, url: unknown): boolean {
   return isSecure;
 }
 
-function connect(host: PluginHost, options: OhttpOptions): RelayTransport {
+function connect(host: DurableHost, options: OhttpOptions): RelayTransport {
   const usable = [isUsable("relayUrl", options?.relayUrl), isUsable("keyConfigUrl", options?.keyConfigUrl)];
   if (usable.includes(false)) return () => UNCONFIGURED;
-  const exchange = host.exchange ?? fetchExchange(host.setTimer);
+  const exchange = host.platform.exchange ?? fetchExchange(host.platform.setTimer);
   return connectRelay(options.relayUrl, options.keyConfigUrl, exchange);
 }
 
 /** The check is a task, because before one the run learns what other tabs and processes have been told. */
-function watchBody(host: PluginHost, ping: WaitingPing): DueCheck {
-  const backlog = backlogOf(host);
-  const revision = backlog.revisionOf(ping);
+function watchBody(host: DurableHost, ping: WaitingPing): DueCheck {
+  // Another body has another key.
+  const { key } = ping;
   const isDue = (): boolean =>
-    backlog.has(ping) && backlog.revisionOf(ping) === revision && !backlog.isHeld();
+    host.outbox.pings.has(ping) && ping.key === key && !!host.bodies.get(ping) && host.maySend(ping);
   return () => new Promise((resolve) => host.queue(() => resolve(isDue())));
 }
 
@@ -69,14 +68,18 @@ function stripInfoSections(payload: PingPayload, pingName: string): void {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [ohttp({ relayUrl, keyConfigUrl })] });
  */
 export default function ohttp(options: OhttpOptions): Plugin {
-  return definePlugin(OHTTP, (host) => {
-    const transportFor = connect(host, options);
-    return {
-      beforePing: stripInfoSections,
-      beforeUpload(ping) {
-        if (!ping.needs.includes(OHTTP)) return undefined;
-        return transportFor(() => watchBody(host, ping));
-      },
-    };
-  });
+  return defineStoringPlugin(
+    OHTTP,
+    (host) => {
+      const transportFor = connect(host, options);
+      return {
+        beforePing: stripInfoSections,
+        beforeUpload(ping) {
+          if (!ping.needs.includes(OHTTP)) return undefined;
+          return transportFor(() => watchBody(host, ping));
+        },
+      };
+    },
+    true,
+  );
 }

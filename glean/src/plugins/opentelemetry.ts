@@ -1,6 +1,6 @@
 import { type Attributes, type Meter, metrics, type MetricOptions } from "@opentelemetry/api";
-import type { Plugin } from "../core/seam/plugin.js";
-import { MAX_LIST_ITEMS, SDK_VERSION } from "../core/seam/toolkit.js";
+import type { Plugin } from "../core/api/plugin.js";
+import { MAX_LIST_ITEMS, SDK_VERSION } from "../core/api/toolkit.js";
 import mirror, { type MirroredRecording, type MirrorOptions, type MirrorSink } from "./mirror.js";
 
 export interface OpenTelemetryOptions extends MirrorOptions {

@@ -1,5 +1,7 @@
-import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
-import { guard, report } from "../core/seam/toolkit.js";
+import type { EarlyStart } from "../core/api/calls.js";
+import { defineStoringPlugin, type Hooks, type Plugin, type DurableHost } from "../core/api/plugin.js";
+import { guard, report } from "../core/api/toolkit.js";
+import { type Asking, startAsking } from "./permissions/asking.js";
 import {
   DATA_CATEGORIES,
   decided,
@@ -7,8 +9,7 @@ import {
   type PermissionOptions,
   SOURCE_NAMES,
 } from "./permissions/delegate.js";
-import { addAnswers } from "./permissions/early-answers.js";
-import { Gate } from "./permissions/gate.js";
+import { storeRefusals } from "./permissions/early-refusals.js";
 
 export type {
   ContentPermission,
@@ -33,6 +34,9 @@ export interface PermissionsPlugin extends Plugin {
   /** Gives or changes answers, as a settings page does. All take effect together. */
   setPermissions(changes: PermissionAnswers): void;
 }
+
+/** Past this, the two latest are merged. */
+const MAX_EARLY_CHANGES = 100;
 
 /** An answer that is no boolean may have been meant as a refusal, so its permission becomes undecided. */
 function checkAnswers(changes: PermissionAnswers): PermissionAnswers {
@@ -77,24 +81,35 @@ function checkOptions(options: Partial<PermissionOptions> | undefined): Permissi
  * Glean.initialize("my-app", true, { serverEndpoint, plugins: [consent] });
  */
 export default function permissions(options: PermissionOptions): PermissionsPlugin {
-  let gate: Gate | undefined;
-  /** Set while no run is going on. */
-  const forNextRun: PermissionAnswers[] = [];
+  let asking: Asking | undefined;
+  /** Answers that no run has taken yet. They are kept one by one: merged, a grant would hide the refusal before it. */
+  const early: PermissionAnswers[] = [];
+  /** Set while `/web/deferred` loads. */
+  let loadingId: string | undefined;
 
-  function setUp(host: PluginHost): Hooks {
-    gate = new Gate(host, checkOptions(options));
-    host.onClose(() => (gate = undefined));
-    for (const changes of forNextRun.splice(0)) gate.answer(changes);
-    return gate.begin();
+  function setUp(host: DurableHost): Hooks {
+    asking = startAsking(host, checkOptions(options), early);
+    loadingId = undefined;
+    host.onClose(() => (asking = undefined));
+    return asking.hooks;
   }
 
-  return {
-    ...definePlugin("permissions", setUp),
-    getPermissions: () => guard(() => gate?.answers()) ?? decided(Object.assign({}, ...forNextRun)),
+  function keepForRun(changes: PermissionAnswers): void {
+    early.push(early.length < MAX_EARLY_CHANGES ? changes : { ...early.pop(), ...changes });
+    if (loadingId) storeRefusals(loadingId, changes);
+  }
+
+  const plugin: PermissionsPlugin & EarlyStart = {
+    ...defineStoringPlugin("permissions", setUp, true),
+    startEarly(_postpone, applicationId) {
+      loadingId = applicationId;
+      for (const changes of early) storeRefusals(applicationId, changes);
+    },
+    getPermissions: () => guard(() => asking?.answers()) ?? decided(Object.assign({}, ...early)),
     setPermissions(changes) {
       const checked = guard(() => checkAnswers(changes)) ?? {};
-      if (gate) gate.answer(checked);
-      else addAnswers(forNextRun, checked);
+      if (Object.keys(checked).length && !asking?.answer(checked)) keepForRun(checked);
     },
   };
+  return plugin;
 }

@@ -1,6 +1,6 @@
-import { observe } from "../core/seam/calls.js";
-import { definePlugin, type Hooks, type Plugin, type PluginHost } from "../core/seam/plugin.js";
-import { NANOS_PER_MS, type Slot, truncate } from "../core/seam/toolkit.js";
+import { observe } from "../core/api/calls.js";
+import { definePlugin, type Hooks, type Plugin, type Host } from "../core/api/plugin.js";
+import { NANOS_PER_MS, type Slot, truncate } from "../core/api/toolkit.js";
 
 const MAX_VALUE_BYTES = 1_024;
 
@@ -39,7 +39,7 @@ function markRecording({ type, identifier, meta, path }: Slot, operation: string
  */
 export default function profiler(): Plugin {
   const listen = (): (() => void) | undefined => (hasUserTiming() ? observe(markRecording) : undefined);
-  const setUp = (host: PluginHost): Hooks | void => {
+  const setUp = (host: Host): Hooks | void => {
     const stopListening = listen();
     if (!stopListening) return;
     host.onClose(stopListening);

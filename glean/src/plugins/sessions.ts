@@ -1,24 +1,28 @@
-import { createRunSlot } from "../core/seam/calls.js";
-import { definePlugin, type Plugin } from "../core/seam/plugin.js";
-import { report } from "../core/seam/toolkit.js";
+import { inTurn } from "../core/api/calls.js";
+import { defineStoringPlugin, type Host, type Plugin } from "../core/api/plugin.js";
+import { report } from "../core/api/toolkit.js";
 import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";
 import { SessionKeeper } from "./sessions/keeper.js";
 import { resolveOptions, type SessionOptions } from "./sessions/options.js";
 
 export type { SessionMode, SessionOptions } from "./sessions/options.js";
 
-const keepers = /* @__PURE__ */ createRunSlot<SessionKeeper>();
+const keepers = /* @__PURE__ */ new WeakMap<Host, SessionKeeper>();
+
+/** The call is skipped in a run without the plugin. */
+const withKeeper = (call: (keeper: SessionKeeper) => void): void =>
+  inTurn((host) => void (keepers.has(host) && call(keepers.get(host)!)));
 
 /** In `manual` mode, starts a session. One that is open ends with the reason `replaced`. */
 export function sessionStart(): void {
-  keepers.inOrder((keeper) => keeper.startManually());
+  withKeeper((keeper) => keeper.startManually());
 }
 
 /** In `manual` mode, ends the open session. */
 export function sessionEnd(reason?: string): void {
   const isUsable = reason === undefined || typeof reason === "string";
   if (!isUsable) report("invalid_call", "sessions", "The reason must be a string.");
-  keepers.inOrder((keeper) => keeper.endManually(isUsable ? reason : undefined));
+  withKeeper((keeper) => keeper.endManually(isUsable ? reason : undefined));
 }
 
 /**
@@ -27,15 +31,15 @@ export function sessionEnd(reason?: string): void {
  * @example Glean.initialize("my-app", true, { serverEndpoint, plugins: [sessions({ sessionSampleRate: 0.1 })] });
  */
 export default function sessions(options?: SessionOptions): Plugin {
-  return definePlugin("sessions", (host) => {
+  return defineStoringPlugin("sessions", (host) => {
     const keeper = new SessionKeeper(host, resolveOptions(options));
-    keepers.fill(host, keeper);
+    keepers.set(host, keeper);
     return {
       starting() {
         stayInactiveAfterWakeUp(host);
         keeper.takeStock(host.isResumed());
       },
-      refresh: () => host.isReady() && keeper.takeStock(),
+      refresh: () => host.tasks.isReady() && keeper.takeStock(),
       activityChanged(active) {
         rememberActivity(host, active);
         if (active) keeper.activate();

@@ -1,7 +1,9 @@
 import { type Metric, onCLS, onFCP, onINP, onLCP, onTTFB } from "web-vitals";
 import { webVital } from "../core/generated/glean.js";
-import { claimSource, outsideZone } from "../core/seam/calls.js";
-import { definePlugin, type Plugin, type PluginHost } from "../core/seam/plugin.js";
+import { outsideZone } from "../core/api/calls.js";
+import { definePlugin, type Plugin, type Host } from "../core/api/plugin.js";
+import { claimSource } from "../page/claims.js";
+import { describePage, isOnPage } from "../page/details.js";
 import { announceView, followViews, type ViewFollower } from "./common/views.js";
 
 /** An extra is a whole number, and a CLS score is mostly below 1. */
@@ -13,9 +15,8 @@ function hasLeftFirstPage(): boolean {
   return entriesOf("first-input").length > 0 && entriesOf("navigation")[0]?.name !== location.href;
 }
 
-function recordVitals(host: PluginHost, views: ViewFollower): void {
-  const { page, isClosed } = host;
-  if (!page) return;
+function recordVitals(host: Host, views: ViewFollower): void {
+  if (!isOnPage(host)) return;
   const claim = claimSource(host, "web_vitals");
   // An earlier copy of the package is measuring this document, and a second start would repeat its values.
   if (claim.view) return;
@@ -37,7 +38,7 @@ function recordVitals(host: PluginHost, views: ViewFollower): void {
 
   function record({ name, value, rating, id, navigationType, navigationURL }: Metric): void {
     // The library cannot be stopped.
-    if (isClosed()) return;
+    if (host.tasks.isClosed()) return;
     const scaled = Math.round(name === "CLS" ? value * CLS_SCALE : value);
     views.whenViewed(() =>
       webVital.record({
@@ -46,7 +47,9 @@ function recordVitals(host: PluginHost, views: ViewFollower): void {
         rating,
         id,
         navigation_type: navigationType,
-        ...((hasView && views.first()) || { url: page!.describe({ url: navigationURL ?? startUrl }).url }),
+        ...((hasView && views.first()) || {
+          url: describePage(host, { url: navigationURL ?? startUrl }).url,
+        }),
       }),
     );
   }
@@ -61,7 +64,7 @@ function recordVitals(host: PluginHost, views: ViewFollower): void {
  */
 export function webVitals(): Plugin {
   const views = followViews();
-  const setUp = (host: PluginHost): void => recordVitals(host, views);
+  const setUp = (host: Host): void => recordVitals(host, views);
   return { ...definePlugin("web-vitals", setUp, { source: "web_vitals" }), ...views.hooks };
 }
 

@@ -125,7 +125,8 @@ test("no call with any arguments throws, faults, or spoils a ping", async () => 
   addMethods(newPing({ name: "other", reasonCodes: ["a"] }));
 
   for (const [name, call] of Object.entries({ ...sdk, ...Glean })) {
-    if (!/^(test|shutdown|default|Upload|registerEventListener)/.test(name))
+    // `withScope` passes on what the application's own function throws.
+    if (!/^(test|shutdown|default|Upload|registerEventListener|withScope)/.test(name))
       calls.push((_key, ...rest) => void call(...rest));
   }
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { serialize } from "../../src/core/base/json.js";
-import { setExperimentActive } from "../../src/core/features/index.js";
+import { setExperimentActive } from "../../src/core/api/index.js";
 import { types } from "../support/metric-types.js";
 import { meta, startApp } from "../support/sdk.js";
 

@@ -243,19 +243,45 @@ describe("stored formats", () => {
     ]);
   });
 
-  test("a folder that bb9bc66 wrote opens whole, with the user's answers", async () => {
+  const WITH_CONSENT = `const consent = require("glean-telemetry/plugins/permissions").default({ delegate: {} });`;
+
+  test.each([
+    [
+      "bb9bc66",
+      { clientId: "fbd85cde-9a9d-49f0-b72a-a570a2e0755e", pendingId: "de241a90-45c7-4366-9ac6-03b94742638d" },
+    ],
+    [
+      "70b0359",
+      {
+        clientId: "786c51b1-d012-4c27-b4d3-7ee46a5db785",
+        pendingId: "5b90f593-480d-4d27-89d0-7e6cc0a00ea5",
+        day: "2026-12-25",
+      },
+    ],
+  ])("a folder that %s wrote opens whole, with the user's answers", async (release, expected) => {
     const { server, config } = await setUp();
-    cpSync(new URL("fixtures/bb9bc66", import.meta.url), config.dataPath, { recursive: true });
+    cpSync(new URL(`fixtures/${release}`, import.meta.url), config.dataPath, { recursive: true });
     await runApp(
-      `const consent = require("glean-telemetry/plugins/permissions").default({ delegate: {} });
-       start(true, { plugins: [consent] }); usage.submit(); await Glean.shutdown();`,
+      `${WITH_CONSENT} start(true, { plugins: [consent] }); usage.submit(); await Glean.shutdown();`,
       config,
     );
-    expectReleasedStore(server, {
-      clientId: "fbd85cde-9a9d-49f0-b72a-a570a2e0755e",
-      pendingId: "de241a90-45c7-4366-9ac6-03b94742638d",
-    });
+    expectReleasedStore(server, expected);
   });
+
+  test.each(["bb9bc66", "70b0359"])(
+    "what %s stored without stamps still goes with its category",
+    async (release) => {
+      const { server, config } = await setUp();
+      cpSync(new URL(`fixtures/${release}`, import.meta.url), config.dataPath, { recursive: true });
+      await runApp(
+        `${WITH_CONSENT} consent.setPermissions({ interaction: true }); consent.setPermissions({ technical: false });
+       consent.setPermissions({ technical: true });
+       start(true, { plugins: [consent] }); usage.submit(); await Glean.shutdown();`,
+        config,
+      );
+      expect(server.accepted().map(({ name }) => name)).toEqual(["deletion-request"]);
+    },
+  );
 
   test("a newer format's folder is left untouched", async () => {
     const { config } = await setUp();

@@ -7,7 +7,8 @@ const eslint = new ESLint({ cwd: root });
 
 test.each([
   ["core/storage/lines.ts", "../upload/transport.js", "import-x/no-restricted-paths"],
-  ["core/metrics/checks.ts", "../running.js", "import-x/no-restricted-paths"],
+  ["core/metrics/checks.ts", "../api/reach.js", "import-x/no-restricted-paths"],
+  ["platform/timer.ts", "../core/api/reach.js", "import-x/no-restricted-paths"],
   ["plugins/mirror.ts", "../core/storage/store.js", "import-x/no-restricted-paths"],
   ["collector/quote.ts", "../cli/print.js", "import-x/no-restricted-paths"],
   ["core/storage/store.ts", "./stores.js", "project/no-cycle"],

@@ -33,7 +33,9 @@ test("what a site does not import is not in its bundle", async () => {
   expect(shipped).toContain("dist/esm/core/metrics/types/counter.js");
   expect(
     shipped.filter((path) =>
-      /plugins\/|features\/|child\/|test\/|seam\/|node_modules\/(?!uuid)|distribution|labeled/.test(path),
+      /plugins\/|api\/(?!basics|glean|reach)|link\/|test\/|consent|node_modules|distribution|labeled/.test(
+        path,
+      ),
     ),
   ).toEqual([]);
 });
@@ -47,13 +49,19 @@ test("no module has an import for its effects alone, of which bundlers would war
   );
 });
 
-test.each([[[]], [["production"]], [["development"]]])(
-  "bundled with the conditions %j, a log line has its advice",
-  async (conditions) => {
+test.each([
+  [[], ""],
+  [["production"], ""],
+  [["development"], ": it must be a number, 0 or more"],
+])(
+  "bundled with the conditions %j, a problem has its cause, and as advice %j",
+  async (conditions, advice) => {
     const contents = `import Counter from "glean-telemetry/private/metrics/counter";
+    import { testResetGlean } from "glean-telemetry/testing";
+    testResetGlean("site", true, { maxEvents: "5" });
     new Counter({ category: "site", name: "clicks", sendInPings: ["usage"] }).add(-1);`;
     expect((await runBundled(contents, conditions)).stderr).toBe(
-      "(Glean.site.clicks) invalid_value: expected 0 or more.\n",
+      `(Glean.config) Invalid maxEvents${advice}.\n(Glean.site.clicks) invalid_value: expected 0 or more.\n`,
     );
   },
 );

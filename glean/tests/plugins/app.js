@@ -25,7 +25,10 @@ export const meta = (name, more) => ({
 });
 
 /** As a plugin, this makes a run the wake-up of an extension's background. */
-export const wakingUp = { name: "host", setUp: (host) => ({ opened: () => host.resume(host.startMs()) }) };
+export const wakingUp = {
+  name: "host",
+  setUp: (host) => ({ opened: () => host.resume(host.timeline.startMs()) }),
+};
 
 export const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 

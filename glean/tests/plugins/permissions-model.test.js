@@ -91,6 +91,9 @@ async function play(sequence) {
       start();
     },
     answer(changes) {
+      // A stored id that may not be kept is given up, with all that was collected under it.
+      if (changes.persistent_storage === false)
+        for (const event of recorded) event.mayBeLost ||= answers.persistent_storage;
       consent.setPermissions(changes);
       Object.assign(answers, changes);
       noteWithdrawals();

@@ -13,7 +13,7 @@ import Event from "glean-telemetry/private/metrics/event";
 import StringMetric from "glean-telemetry/private/metrics/string";
 import Ping from "glean-telemetry/private/ping";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { MAX_WAITING_RECORDINGS } from "../../src/plugins/permissions/waiting-room.js";
+import { MAX_WAITING_RECORDINGS } from "../../src/core/run/consent/waiting-room.js";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";
 import { captureLog } from "../support/log.js";
@@ -104,7 +104,7 @@ describe("asking", () => {
     const server = await startPingServer();
     const { dataPath } = startAsking(server, { given: ALL });
     await Glean.shutdown();
-    const slowHost = { name: "host", setUp: (_host, { startup }) => startup.waitFor(() => setImmediate()) };
+    const slowHost = { name: "host", setUp: (host) => host.delayStart(() => setImmediate()) };
     startAsking(server, { dataPath, plugins: [slowHost] });
     crashes.add();
     usage.submit();
@@ -370,12 +370,10 @@ describe("withdrawing", () => {
     expect([deletion === first, last === first, server.requests.length]).toEqual([true, false, 3]);
   });
 
-  test("persistent storage can be withdrawn and granted while running, and nothing is lost", async () => {
+  test("withdrawing storage alone has the stored id deleted, and collection goes on under one in memory", async () => {
     const server = await startPingServer();
     const { consent, dataPath } = startAsking(server, { given: ALL });
     await recordAndSubmit();
-    crashes.add();
-    await Glean.flush();
     consent.setPermissions({ persistent_storage: false });
     await recordAndSubmit();
     crashes.add(5);
@@ -386,9 +384,16 @@ describe("withdrawing", () => {
     await Glean.shutdown();
     startAsking(server, { dataPath });
     await recordAndSubmit();
-    const payloads = server.accepted().map(({ payload }) => payload);
-    expect(payloads.map(({ metrics }) => metrics.counter["shop.crashes"])).toEqual([1, 2, 6]);
-    expect(new Set(payloads.map(({ client_info }) => client_info.client_id)).size).toBe(1);
+    const idsOf = (name) => server.accepted(name).map(({ payload }) => payload.client_info.client_id);
+    const [stored, inMemory, storedAgain] = idsOf("usage");
+    expect([idsOf("deletion-request"), inMemory === stored, storedAgain]).toEqual([
+      [stored],
+      false,
+      inMemory,
+    ]);
+    expect(server.accepted("usage").map(({ payload }) => payload.metrics.counter["shop.crashes"])).toEqual([
+      1, 1, 6,
+    ]);
   });
 });
 

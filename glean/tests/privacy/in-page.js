@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { root } from "../support/requirements.js";
 import { bundle, eventsOf, eventually, fillStorage, idsOf, storageOf, useSites } from "../web/site.js";
+import { testBesideReleases } from "./releases.js";
 
 const GRANT = { technical: true, persistent_storage: true };
 const GLEAN_JS_ID = "7d1c3c5e-6f0b-4a52-9d3e-1b2a3c4d5e6f";
@@ -36,6 +37,52 @@ export function testPrivacy(engine) {
       app.start({ plugins: [consent] });
       if (answers) consent.setPermissions(answers);
     }, answers);
+
+  testBesideReleases(startSite);
+
+  test("an opt-out at the rate limit sends its deletion request at once", async () => {
+    const { open, collector } = await startSite();
+    const tab = await open();
+    await tab.evaluate(() => Array.from({ length: 45 }, () => app.usage.submit()));
+    const [first] = await collector.waitFor(40, "usage");
+    await tab.evaluate(() => app.Glean.setCollectionEnabled(false));
+    expect((await collector.waitFor(1, "deletion-request")).map(idOf)).toEqual([idOf(first)]);
+    expect(collector.accepted("usage")).toHaveLength(40);
+  });
+
+  test.each([{ technical: false, persistent_storage: false }, { persistent_storage: false }])(
+    "after the answers %j nothing names the tab or the client, and the id is deleted",
+    async (answers) => {
+      const { open, submit, collector } = await startSite();
+      const tab = await open("/");
+      await startAsking(tab, GRANT);
+      const { client_id } = (await submit(tab)).client_info;
+      await tab.reload();
+      await startAsking(tab);
+      await tab.evaluate(() => app.Glean.flush());
+      await tab.evaluate((answers) => (consent.setPermissions(answers), app.Glean.flush()), answers);
+      await tab.reload();
+      expect(await tab.evaluate(() => [localStorage, sessionStorage].flatMap(Object.keys))).toEqual([
+        "glean.1.shop.consent",
+      ]);
+      expect(collector.accepted("deletion-request").map(idOf)).toEqual([client_id]);
+    },
+  );
+
+  test("an event makes no storage call of its own", async () => {
+    const tab = await (await startSite()).open();
+    const reads = await tab.evaluate(async () => {
+      await app.Glean.flush();
+      app.step.record({ id: "opens the batch" });
+      let count = 0;
+      Storage.prototype.getItem = new Proxy(Storage.prototype.getItem, {
+        apply: (...call) => (count++, Reflect.apply(...call)),
+      });
+      for (let id = 0; id < 400; id++) app.step.record({ id });
+      return count;
+    });
+    expect(reads).toBe(0);
+  });
 
   describe("the site's own localStorage.clear()", () => {
     test("comes after the calls before it, and before those after it", async () => {
@@ -78,6 +125,8 @@ export function testPrivacy(engine) {
         app.clicks.add(2);
         app.step.record({ id: "before" });
         localStorage.clear();
+        // Calls that follow at once would still be in the batch that began before it.
+        app.persistPingLifetimeData();
         app.visits.add(5);
         app.step.record({ id: "after" });
         return app.Glean.flush();

@@ -1,8 +1,8 @@
-// Two writers go through random choices and faults. Only what the server receives is judged.
+// Two writers go through random choices and faults. What the server receives is judged, and what storage is left with.
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { beforeEach, expect, test, vi } from "vitest";
-import { createWorld } from "./world.js";
+import { brokenSdk, createWorld, SOUND_SDK } from "./world.js";
 
 const SEED = Number(process.env.MODEL_SEED ?? 14);
 const RUNS = Number(process.env.MODEL_RUNS ?? 400);
@@ -18,7 +18,8 @@ const step = (weight, name, ...parameters) => ({
 const someCategories = oneOf(["technical"], ["interaction"], CATEGORIES, CATEGORIES);
 
 const USE = [
-  step(10, "record", oneOf(...CATEGORIES), oneOf("event", "counter", "setting")),
+  step(10, "record", oneOf(...CATEGORIES), oneOf("event", "counter", "setting", "timer")),
+  step(3, "stopTimers"),
   step(5, "submit"),
   step(4, "tick"),
   step(4, "wait"),
@@ -28,6 +29,9 @@ const USE = [
   step(4, "grant", someCategories),
   step(2, "restart", oneOf("plainly", "plainly", "then refuse", "refusing first")),
   step(2, "server", oneOf(200, 503, 404)),
+  step(1, "slow", fc.boolean()),
+  step(1, "unclear"),
+  step(1, "switchPing"),
 ];
 const FAULTS = [
   step(2, "crash"),
@@ -62,6 +66,15 @@ const CHAINS = [
   [...KEEP, ["disk", 0, "full"], ["withdraw", 0, ["interaction"]], ["reboot", 0, "no key"]],
   [...KEEP, ["disk", 0, "broken"], ["optOut", 0], ["disk", 0, "sound"], ["optIn", 0]],
   [...KEEP, ["withdraw", 0, ["interaction"]], ["grant", 0, ["interaction"]], ["crash", 1]],
+  // Only the last look before the request can know of the withdrawal.
+  [...KEEP, ["slow", 0, true], ["submit", 0], ["microtask", 0], ["withdraw", 1, ["interaction"]]],
+  [["server", 0, 503], ...KEEP, ["submit", 0], ["wait", 0], ["server", 0, 200], ["unclear", 0]],
+  [
+    ["server", 0, 503],
+    ["optOut", 0],
+    ["reboot", 0, "ping.", "lost"],
+    ["reboot", 0, "ping.", "lost"],
+  ],
   [
     ["server", 0, 404],
     ["optOut", 0],
@@ -91,10 +104,10 @@ const SIGNALS = {
 /** What comes after both writers have ended, on the storage that they leave. */
 const SEQUELS = fc.oneof(
   { weight: 4, arbitrary: fc.constant(undefined) },
-  oneOf("slip", ...Object.keys(SIGNALS)),
+  oneOf("slip", "no storage", ...Object.keys(SIGNALS)),
 );
 
-async function play(setup, steps, sequel) {
+async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   const asks = setup !== "no plugin";
   /** The user's choices, of which the application keeps the first. */
   let enabled = true;
@@ -119,11 +132,13 @@ async function play(setup, steps, sequel) {
   /** Takes the requests in place of the checks below. */
   let sequelRequests;
   let starts = 0;
+  let pausedWriter;
 
   const world = createWorld((request) => {
     const { sender, isDeletion, documentId, clientId, status, numbers } = request;
     if (sequelRequests) return void sequelRequests.push(request);
     if (isDeletion) return void (status === 200 && ids.deleted.add(clientId));
+    if (sender === pausedWriter) violations.push("a request began after an unclear call");
     if (untold.has(sender)) return;
     ids.seen.add(clientId);
     used.push([sender, clientId]);
@@ -135,7 +150,7 @@ async function play(setup, steps, sequel) {
       else if (!answers[category]) violations.push(`${kind} ${number} was sent without consent`);
     }
     if (status === 200) delivered.set(documentId, numbers);
-  });
+  }, sdk);
 
   function start(before = () => {}) {
     let consent;
@@ -145,7 +160,7 @@ async function play(setup, steps, sequel) {
     });
     before(writer);
     writer.initialize(enabled);
-    return Object.assign(writer, { consent, wanted: enabled });
+    return Object.assign(writer, { consent, wanted: enabled, timers: [] });
   }
   const writers = [start(), start()];
 
@@ -169,7 +184,7 @@ async function play(setup, steps, sequel) {
     isIdShared &&= world.disk === "sound";
     enabled = writers[index].wanted = false;
   }
-  /** A request that storage has lost, or never took, lives only as long as its writer. */
+  /** A request that storage never took lives only as long as its writer. */
   const excuseRequests = () => ids.owed.forEach((id) => ids.deleted.has(id) || ids.owed.delete(id));
 
   /** A batch that spans the end of a refusal in another writer is dropped whole. */
@@ -181,21 +196,63 @@ async function play(setup, steps, sequel) {
     for (const writer of writers) writer.isBusy = writer.mayDrop = false;
   }
 
+  /** Nothing refused is left under the keys that `picks`. */
+  function checkStorage(picks) {
+    for (const number of world.storedNumbers(picks)) {
+      const { writer, isRefused, kind } = recordings[number];
+      if (isRefused && !untold.has(writer.name)) violations.push(`${kind} ${number} is still stored`);
+    }
+  }
+
   const actions = {
     record(index, category, kind) {
       const writer = writers[index];
       const isOff = !writer.wanted || (!enabled && !forgotten.has("enabled"));
       const isRejected = answers[category] === false && !forgotten.has(category);
       const isOwed = kind !== "setting" && enabled && hasClient && answers[category] && !writer.mayDrop;
-      writer.record[kind](category, recordings.length);
+      const stop = writer.record[kind](category, recordings.length);
+      const recording = { writer, category, kind, isOwed: isOwed && !stop, isRefused: isOff || isRejected };
+      if (stop)
+        writer.timers.push(
+          () => (stop(), (recording.isOwed = isOwed && !recording.isLost && !writer.mayDrop)),
+        );
       writer.isBusy = true;
-      recordings.push({ writer, category, kind, isOwed, isRefused: isOff || isRejected });
+      recordings.push(recording);
+    },
+    stopTimers(index) {
+      for (const stop of writers[index].timers.splice(0)) stop();
+      writers[index].isBusy = true;
+    },
+    slow: (_index, isSlow) => void (world.isSlow = isSlow),
+    /** Until the next call, nothing is collected or sent, and nothing is lost. */
+    async unclear(index) {
+      const writer = writers[index];
+      if (!enabled || !writer.wanted || !isAllowed() || forgotten.size) return;
+      writer.Glean.setCollectionEnabled("no");
+      pausedWriter = writer.name;
+      writer.wanted = false;
+      actions.record(index, "technical", "event");
+      await writer.Glean.flush();
+      pausedWriter = undefined;
+      await actions.optIn(index);
+    },
+    /** A ping's switch is each writer's own. Others may have seen its user-lifetime values, or given it their data. */
+    switchPing(index) {
+      const writer = writers[index];
+      writer.usage.setEnabled(false);
+      actions.record(index, "technical", "counter");
+      for (const recording of recordings) {
+        recording.isRefused ||= recording.writer === writer && recording.kind !== "setting";
+        Object.assign(recording, { isOwed: false, isLost: true });
+      }
+      writer.usage.setEnabled(true);
     },
     submit(index) {
       writers[index].usage.submit();
       writers[index].isBusy = true;
     },
     tick: () => setImmediate(),
+    microtask: () => Promise.resolve(),
     wait,
     optOut(index) {
       // A run remembers the ids that it has used, whatever storage has lost.
@@ -203,6 +260,7 @@ async function play(setup, steps, sequel) {
         if (sender === writers[index].name && !ids.refused.has(id)) ids.owed.add(id);
       noteOptOut(index);
       writers[index].Glean.setCollectionEnabled(false);
+      checkStorage((key) => key.includes(writers[index].name));
     },
     optIn(index) {
       if (!enabled) noteLifted(index);
@@ -218,10 +276,12 @@ async function play(setup, steps, sequel) {
       for (const recording of recordings) recording.isRefused ||= categories.includes(recording.category);
       // An opt-out, once no category is left that the user is asked about.
       if (CATEGORIES.every((category) => answers[category] === false) && !forgotten.size) refuseAll();
-      else if (!isAllowed()) for (const recording of recordings) recording.isOwed = false;
+      else if (!isAllowed())
+        for (const recording of recordings) Object.assign(recording, { isOwed: false, isLost: true });
       for (const category of categories) forgotten.delete(category);
       if (world.disk !== "sound") for (const category of CATEGORIES) forgotten.add(category);
       writers[index].consent.setPermissions(Object.fromEntries(categories.map((name) => [name, false])));
+      checkStorage((key) => key.includes(writers[index].name));
     },
     grant(index, categories) {
       if (!asks) return;
@@ -277,7 +337,6 @@ async function play(setup, steps, sequel) {
       if (how === "lost") world.items.delete(key);
       else world.items.set(key, "\0garbage");
       if (prefix === "id-") isIdShared = false;
-      if (prefix === "ping.") excuseRequests();
       if (prefix === "consent") for (const category of CATEGORIES) forgotten.add(category);
     },
   };
@@ -294,7 +353,21 @@ async function play(setup, steps, sequel) {
     return sequelRequests;
   }
 
+  async function withdrawStorage() {
+    const known = readableIds().filter((id) => !ids.deleted.has(id));
+    sequelRequests = [];
+    writers[0].consent.setPermissions({ persistent_storage: false });
+    for (const writer of writers) await writer.Glean.flush();
+    const deleted = sequelRequests.flatMap(({ isDeletion, clientId }) => (isDeletion ? [clientId] : []));
+    expect(deleted, "deleted for want of storage").toEqual(expect.arrayContaining(known));
+    expect(
+      [...world.items.keys()].filter((key) => key !== "consent"),
+      "stored without consent",
+    ).toEqual([]);
+  }
+
   async function playSequel() {
+    if (sequel === "no storage") return asks && isAllowed() && !forgotten.size && withdrawStorage();
     for (const writer of writers) {
       await writer.Glean.shutdown();
       writer.kill();
@@ -339,6 +412,10 @@ async function play(setup, steps, sequel) {
     writer.usage.submit();
     await writer.Glean.flush();
   }
+  checkStorage();
+  const stored = [...world.items].join();
+  if (!untold.size)
+    for (const id of ids.deleted) if (stored.includes(id)) violations.push("a deleted id is still stored");
   if (sequel) await playSequel();
   vi.clearAllTimers();
 
@@ -366,9 +443,13 @@ test.each([
   ["without faults, totals are exact too", stepsOf(USE), RUNS],
   ["through crashes, failing writes and damage", stepsOf([...USE, ...FAULTS]), RUNS],
   ["through chains of faults and choices", chainedSteps, RUNS / 2],
-])("nothing refused is sent and each known id is deleted: %s", async (_title, steps, numRuns) => {
-  await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed: SEED, numRuns });
-});
+])(
+  "nothing refused is sent and each known id is deleted: %s",
+  async (_title, steps, numRuns) => {
+    await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed: SEED, numRuns });
+  },
+  600_000,
+);
 
 /** Runs that other seeds have found. */
 test.each([
@@ -396,3 +477,28 @@ test.each([
     [["grant", 0, ["technical"]], ...UPLOAD, ["damage", 0, "user.", "lost"], ["withdraw", 1, CATEGORIES]],
   ],
 ])("%s", (_title, steps) => play("undecided", steps));
+
+/** Each is a piece of the SDK's bundle, and what takes its place. */
+const BROKEN_GUARDS = {
+  "a token that has ended still stands": ["standing.set(choice, []);", ""],
+  "a batch is stamped when it is stored": ["shelfFor(batch.stamp)", "shelfFor()"],
+  "a batch is stamped without a look at storage": ["if (!tasks.isRunning()) durable?.refresh();", ""],
+  "a timer forgets its stamp": ["if (stamp && stamp === stampNow())", "if (true)"],
+  "the store ignores collection": ["[switchOf(name), COLLECTION]", "[switchOf(name)]"],
+  "the store ignores a ping's switch": ["[switchOf(name), COLLECTION]", '["", COLLECTION]'],
+  "the store ignores categories": ["...conditions?.needsOf(slot) ?? []]", "]"],
+  "stored data is trusted with its categories": ["return !stamp || permits(", "return true || permits("],
+  "another writer's epoch is trusted": ["epoch >= client.epoch()", "true"],
+  "a request begins unasked": ["if (!options.maySend(ping))", "if (false)"],
+  "an unclear call holds nothing back": [" && permitsPing(ping, stampNow())", ""],
+  "nothing is swept": ["stores.purge((record2) => gate.keeps(record2));", ""],
+  "a deletion is not noted as owed": ['access.keep(OWED_PREFIX + one, "");', ""],
+  "a grant reaches back over a rejection": ["if (former === false && answer !== false) relabel(name);", ""],
+};
+
+test.each(Object.entries(BROKEN_GUARDS))("the model notices if %s", async (_title, [piece, replacement]) => {
+  const sdk = brokenSdk(piece, replacement);
+  const steps = fc.oneof(stepsOf(USE), stepsOf([...USE, ...FAULTS]), chainedSteps);
+  const property = fc.asyncProperty(SETUPS, steps, SEQUELS, (...run) => play(...run, sdk));
+  expect((await fc.check(property, { seed: 14, numRuns: 1_000, endOnFailure: true })).failed).toBe(true);
+});

@@ -1,9 +1,11 @@
 // On real files: when a refusal takes effect, and which ids it has deleted.
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import Glean from "glean-telemetry/node";
+import Glean, { getClientId } from "glean-telemetry/node";
 import permissions from "glean-telemetry/plugins/permissions";
 import Counter from "glean-telemetry/private/metrics/counter";
+import Timespan from "glean-telemetry/private/metrics/timespan";
+import Timing from "glean-telemetry/private/metrics/timing_distribution";
 import Ping from "glean-telemetry/private/ping";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { APP_ID, meta, startApp, storedFiles, storedText } from "../plugins/app.js";
@@ -172,7 +174,81 @@ describe("an opt-out deletes all under the right id", () => {
   });
 });
 
+describe.each([
+  ["collection", (_consent, flag) => Glean.setCollectionEnabled(flag)],
+  ["a category", (consent, flag) => consent.setPermissions({ technical: flag })],
+  ["the ping", (_consent, flag) => usage.setEnabled(flag)],
+])("over a refusal of %s", (_title, choose) => {
+  test("only the timers that were started after it are sent", async () => {
+    const server = await startPingServer();
+    const consent = granted();
+    consent.setPermissions({ interaction: true });
+    startApp(server, [consent]);
+    await Glean.flush();
+    const startTimers = (name) => {
+      const [span, timing] = [new Timespan(meta(`${name}_span`)), new Timing(meta(name))];
+      const id = timing.start();
+      span.start();
+      return () => (span.stop(), timing.stopAndAccumulate(id));
+    };
+    const stops = [startTimers("before")];
+    choose(consent, false);
+    stops.push(startTimers("during"));
+    choose(consent, true);
+    stops.push(startTimers("after"));
+    await Glean.flush();
+    for (const stop of stops) stop();
+    usage.submit();
+    await Glean.flush();
+    const { metrics } = server.accepted("usage")[0].payload;
+    expect(Object.values(metrics).flatMap(Object.keys).sort()).toEqual(["shop.after", "shop.after_span"]);
+  });
+});
+
+test("a deletion request that was left over is sent while the dialog is open again", async () => {
+  let status = 200;
+  const server = await startPingServer({ respond: () => status });
+  const dataPath = startApp(server, [granted()]);
+  await use();
+  status = 404;
+  Glean.setCollectionEnabled(false);
+  await Glean.shutdown();
+  for (const name of Object.keys(storedFiles(dataPath))) {
+    if (/^(consent|ping\.|body)/.test(name)) rmSync(join(dataPath, APP_ID, "v1", name));
+  }
+  status = 200;
+  startApp(server, [permissions({ delegate: {} })], { dataPath });
+  await Glean.flush();
+  expect(server.accepted("deletion-request").map(idOf)).toEqual(server.accepted("usage").map(idOf));
+});
+
+test("getClientId gives the id that pings have, and nothing without one", async () => {
+  const server = await startPingServer();
+  const consent = permissions({ delegate: {} });
+  const ids = [await getClientId()];
+  startApp(server, [consent]);
+  ids.push(await getClientId());
+  consent.setPermissions(GRANT);
+  ids.push(await getClientId());
+  await use();
+  Glean.setCollectionEnabled(false);
+  ids.push(await getClientId());
+  expect(ids).toEqual([undefined, undefined, idOf(server.accepted("usage")[0]), undefined]);
+});
+
 describe("permissions", () => {
+  test("an unclear answer about one category holds its data back until a clear one", async () => {
+    const { start, sent } = await returningClient([granted()]);
+    const consent = permissions({ delegate: {} });
+    consent.setPermissions({ interaction: true, technical: 1 });
+    start([consent]);
+    await Glean.flush();
+    expect(sent()).toEqual([]);
+    consent.setPermissions({ technical: true });
+    await Glean.flush();
+    expect(sent()).toEqual([BACKLOG]);
+  });
+
   test("a withdrawal that is taken back before the run starts still has its effect", async () => {
     const { start, sent } = await returningClient([granted()]);
     const consent = permissions({ delegate: {} });

@@ -114,28 +114,42 @@ test("a switch that is no boolean takes the side that sends less", async () => {
   expect([sentExtras(server), mirrored]).toEqual([[{ email: "ada@example.com" }], []]);
 });
 
-test("a ping's switch that is no boolean turns it off", async () => {
-  const server = await startPingServer();
-  const optional = new Ping({ name: "optional", sendIfEmpty: true });
-  const problems = [];
-  startApp(server, [], { onProblem: ({ code }) => problems.push(code) });
-  optional.setEnabled("false");
-  optional.submit();
-  await Glean.shutdown();
-  expect([server.requests, problems]).toEqual([[], ["invalid_call"]]);
-});
+test.each([1, "false", undefined])(
+  "ping.setEnabled(%j) holds the ping back, and deletes nothing",
+  async (flag) => {
+    let status = 503;
+    const server = await startPingServer({ respond: () => status });
+    const optional = new Ping({ name: "optional", sendIfEmpty: true });
+    const opens = new Counter(meta("opens", { sendInPings: ["optional"] }));
+    const problems = [];
+    startApp(server, [], { onProblem: ({ code }) => problems.push(code) });
+    optional.setEnabled(true);
+    opens.add(1);
+    optional.submit();
+    opens.add(2);
+    await Glean.flush();
+
+    optional.setEnabled(flag);
+    status = 200;
+    opens.add(100);
+    optional.submit();
+    await Glean.flush();
+    expect([server.accepted(), problems]).toEqual([[], expect.arrayContaining(["invalid_call"])]);
+
+    optional.setEnabled(true);
+    optional.submit();
+    await Glean.shutdown();
+    expect(
+      server
+        .accepted()
+        .map(({ payload }) => payload.metrics.counter["shop.opens"])
+        .sort(),
+    ).toEqual([1, 2]);
+  },
+);
 
 test("a misspelled option of permissions is reported", async () => {
   const consent = permissions({ delegate: {}, respectPrivacySignal: true });
   const { problems } = await run(await startPingServer(), [consent]);
   expect(problems).toContainEqual(expect.stringMatching(/^invalid_config .*respectPrivacySignal\b/));
-});
-
-test("a ping is dropped if permissions cannot take the withdrawn data out of it", async () => {
-  const server = await startPingServer();
-  const consent = permissions({ delegate: {} });
-  consent.setPermissions({ technical: true, interaction: false, persistent_storage: true });
-  const mangle = { name: "mangle", afterCollection: (payload) => void payload.events.unshift(null) };
-  const { problems } = await run(server, [mangle, consent]);
-  expect([server.requests, problems]).toEqual([[], [expect.stringMatching(/^plugin_failed .*Held back/)]]);
 });

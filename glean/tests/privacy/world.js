@@ -1,6 +1,7 @@
 // What the model test's writers run in: one storage and one server, both of which can be made to fail.
 import { join } from "node:path";
 import { buildSync } from "esbuild";
+import { decodeLines } from "../../src/core/storage/lines.ts";
 
 const [{ text }] = buildSync({
   entryPoints: [join(import.meta.dirname, "fixtures/writer.js")],
@@ -10,7 +11,15 @@ const [{ text }] = buildSync({
 }).outputFiles;
 
 /** With a `globalThis` of its own, so that the copies cannot find each other. */
-const loadSdk = new Function("globalThis", "console", `${text}; return sdk;`);
+const compile = (code) => new Function("globalThis", "console", `${code}; return sdk;`);
+
+export const SOUND_SDK = compile(text);
+
+/** The SDK with one piece of its code replaced, to show that the model notices. */
+export function brokenSdk(piece, replacement) {
+  if (text.split(piece).length !== 2) throw new Error(`The SDK does not have this exactly once: ${piece}`);
+  return compile(text.replace(piece, replacement));
+}
 
 const QUIET = { info() {}, warn() {}, error() {} };
 
@@ -21,12 +30,23 @@ function numbersIn({ events = [], metrics = {} }) {
   return [
     ...events.filter(({ name }) => name === "step").map(({ extra }) => +extra.number),
     ...own(metrics.counter).flatMap(([, sum]) => bitsOf(sum)),
+    ...own(metrics.timing_distribution).flatMap(([, { sum }]) => bitsOf(sum)),
     ...own(metrics.string).map(([, value]) => +value),
   ];
 }
 
+/** The same for what is under a key of the storage. */
+function numbersStored(key, stored) {
+  if (key.startsWith("body")) return stored.startsWith("{") ? numbersIn(JSON.parse(stored)) : [];
+  return decodeLines(stored).flatMap((record) => {
+    if (record[0] === "e") return numbersIn({ events: [{ name: record[6], extra: record[7] }] });
+    const isValue = record[0] === "v" && record[1] === "usage";
+    return isValue ? numbersIn({ metrics: { [record[2][0]]: { [record[2][1]]: record[3] } } }) : [];
+  });
+}
+
 /** `onRequest` is told of each request as it leaves. */
-export function createWorld(onRequest) {
+export function createWorld(onRequest, loadSdk) {
   const alive = new Set();
   let started = 0;
   const world = {
@@ -35,6 +55,11 @@ export function createWorld(onRequest) {
     disk: "sound",
     status: 200,
     faults: [],
+    /** While set, each upload waits a moment for a plugin before its request begins. */
+    isSlow: false,
+    /** Of the keys that `picks`: the recordings that are stored. */
+    storedNumbers: (picks = () => true) =>
+      [...world.items].flatMap(([key, stored]) => (picks(key) ? numbersStored(key, stored) : [])),
   };
 
   function storageOf(writer) {
@@ -71,7 +96,9 @@ export function createWorld(onRequest) {
         onRequest({ sender: name, isDeletion, documentId, clientId, status, numbers: numbersIn(body) });
       return { result: 2, status };
     }
-    const Glean = sdk.gleanOn({ storage: storageOf(name), uploader: { post } });
+    const beforeUpload = () => (world.isSlow ? new Promise(setImmediate) : undefined);
+    const extensions = [{ setUp: () => ({ beforeUpload }) }];
+    const Glean = sdk.gleanOn({ storage: storageOf(name), uploader: { post }, extensions });
     const config = {
       serverEndpoint: "http://localhost",
       plugins: pluginsOf(sdk),

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import * as features from "../../src/core/features/index.js";
+import * as features from "../../src/core/api/index.js";
 import { testResetGlean } from "../../src/entry/testing.js";
 import { startPingServer } from "../support/ping-server.js";
 import { scratchFolder } from "../support/scratch.js";

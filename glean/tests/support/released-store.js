@@ -1,8 +1,11 @@
-// The stores that release bb9bc66 wrote, on Node and on the web, by the same calls. Never write them anew.
+// The stores that the releases bb9bc66 and 70b0359 wrote, on Node and on the web, by the same calls. Never write them anew.
 import { expect } from "vitest";
 
 /** Checks what `server` has after a run opened such a store and submitted `usage`. */
-export function expectReleasedStore(server, { clientId, pendingId }) {
+export function expectReleasedStore(
+  server,
+  { clientId, pendingId, day = "2026-12-24", eventsReason = "startup" },
+) {
   const [deletion, events] = ["deletion-request", "events"].map((name) => server.accepted(name));
   const usage = server
     .accepted("usage")
@@ -19,7 +22,7 @@ export function expectReleasedStore(server, { clientId, pendingId }) {
     ping_info: { seq: 1 },
     client_info: {
       client_id: clientId,
-      first_run_date: "2026-12-24+00:00",
+      first_run_date: `${day}+00:00`,
       attribution: { source: "fixture" },
     },
     events: [{ name: "step", extra: { id: "kept" } }],
@@ -30,7 +33,7 @@ export function expectReleasedStore(server, { clientId, pendingId }) {
     timing_distribution: { "sample.wait": { sum: 1024, values: { 1024: 1 } } },
   });
   expect(events[0].payload).toMatchObject({
-    ping_info: { reason: "startup" },
+    ping_info: { reason: eventsReason },
     client_info: { client_id: clientId, app_build: "old" },
     events: [{ extra: { id: "left" } }],
   });

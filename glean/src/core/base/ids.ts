@@ -1,4 +1,13 @@
-import { v4 } from "uuid";
+declare const crypto: { getRandomValues?(bytes: Uint8Array): Uint8Array } | undefined;
 
-/** It draws on the host's `crypto`, which QML's build supplies. */
-export const randomUuid: () => string = v4;
+const UUID_FORM = "xxxxxxxx-xxxx-4xxx-vxxx-xxxxxxxxxxxx";
+
+/** A version 4 UUID. React Native has no `crypto`: ids there do not collide, but could be predicted. */
+export function randomUuid(): string {
+  const bytes =
+    typeof crypto === "object" ? crypto.getRandomValues?.(new Uint8Array(UUID_FORM.length)) : undefined;
+  return UUID_FORM.replace(/[xv]/g, (kind, at: number) => {
+    const bits = bytes?.[at] ?? Math.random() * 256;
+    return (kind === "x" ? bits & 15 : 8 + (bits & 3)).toString(16);
+  });
+}

@@ -1,11 +1,18 @@
-// The one singleton: what must exist before `initialize`, and what every taker of the queue shares.
+// The one singleton: what must exist before `initialize`. Copies of the package in one process share one.
 import type { PingOptions } from "./ping-options.js";
-import type { Batch, Cell, RecordedEvent, Slot } from "./recordings.js";
+import type { Batch, Cell, Origin, RecordedEvent, Slot, Stamp } from "./recordings.js";
 
-/** A public call other than a recording. Only an engine can run one, and it passes itself. */
-export type Task<Engine = never> = (engine: Engine) => void;
+/** Work for a run, which passes its `Host`. An application's call has an origin, and the run's own work has none. */
+export interface Task<Host = never> extends Origin {
+  run(host: Host, stamp?: Stamp): void;
+}
 
-export type Entry = Batch | Task;
+/** A call that takes effect at once, and found no run. It is made again when the queue is handed to one. */
+export interface Postponed {
+  replay(): void;
+}
+
+export type Entry = Batch | Task | Postponed;
 
 /** Counts of pings. */
 export interface UploadStatus {
@@ -15,10 +22,12 @@ export interface UploadStatus {
   pending: number;
 }
 
-/** Whoever takes from the queue: an engine, a child's link to its parent, or a loader that waits for an engine. */
-export interface Taker {
-  /** The engine, for the layers that know what one is. */
-  readonly engine?: unknown;
+/** Where the queue leads: to a run, to a child's parent, or to a run that is still loading. */
+export interface Link {
+  /** Only a run has one. `api/` knows its type. */
+  readonly host?: unknown;
+  /** The user's choices as they stand now. A link that cannot know leaves that to the one it hands over to. */
+  stamp?(): Stamp | undefined;
   /** The queue has a new entry. */
   wake?(): void;
   /** Works the queue off now, and returns whether it can. `urgent` does not wait for anything. */
@@ -27,62 +36,58 @@ export interface Taker {
   scheduleCut?(cut: () => void): () => void;
   /** How many events may wait for that, once there is one of `slot`. */
   eventsPerBatch?(slot: Slot): number;
-  /** A cell is about to join the batch. */
-  beforeCell?(): void;
   /** Whether an event is kept. It may be changed. */
   screen?(event: RecordedEvent): boolean;
   /** Whether a metric records, as Server Knobs have it. */
   isEnabled?(slot: Slot): boolean;
-  /** Whether the application wants collection, as of its latest call. */
-  isWanted?(): boolean;
+  /** Whether any of the metric's pings takes what is recorded under `stamp`. */
+  isRecording?(slot: Slot, stamp: Stamp): boolean;
+  /** Whether a call that sets the metric is ignored. */
+  refusesSet?(slot: Slot): boolean;
+  /** A sample has joined the cell of a distribution that has a mirror. */
+  keepSample?(cell: Cell, sample: number): void;
   uploadStatus?(): UploadStatus;
-  /** Makes a call that needs an engine once there is one, as of now. */
+  /** Makes a call that needs a run once there is one, as of now. */
   postpone?(call: () => void): void;
 }
 
-/** What `withScope` adds, from its first call on. */
-export interface Scopes {
-  /** The scope that the caller is in, if that is still open. */
-  current(): object | undefined;
-  /** What to queue for a batch or a submission, so that it takes effect within its scope. */
-  bind(entry: Entry, source?: Context): Entry;
-  /** Runs `read` while the stores show the ping lifetime as the caller's scope has it. */
-  view<Result>(read: () => Result): Result;
-}
+/** `parts` are a line and its causes. `toConsole` is for a problem that no handler takes. */
+export type ProblemSink = (code: string, parts: unknown[], toConsole: () => void) => void;
 
 export interface Context {
-  taker?: Taker;
+  link?: Link;
   /** From `shutdown` on, and during server rendering: calls are dropped. */
   stopped?: boolean;
+  problemSink?: ProblemSink;
 
   // metrics/batching.ts: the batch being filled, and who hears of it.
-  cells: Cell[];
-  events: RecordedEvent[];
-  /** Called once, as the next cut begins. */
+  batch?: Batch;
   cancelCut?: () => void;
-  /** `source` is the context of another copy of the package, if the call was made there. */
-  observer?: (slot: Slot, operation: string, value: unknown, source?: Context) => void;
+  observer?: (slot: Slot, operation: string, value: unknown) => void;
   onEvent?: (identifier: string) => void;
-  scopes?: Scopes;
+  /** While other copies are about to join: before a call that is no recording. */
+  beforeCall?: () => void;
+  /** From the first `withScope` on: the scope that the caller is in, if that is still open. */
+  currentScope?: () => Origin["scope"];
 
-  // dispatcher.ts and taking.ts: the ordered queue.
+  // queue.ts and taking.ts: the ordered queue.
   queue: Entry[];
   queuedCalls: number;
   droppedCalls: number;
-  /** Outside browsers: a call has found no taker. */
+  /** Outside browsers: a call has found no link. */
   onUnattended?: (() => void) | undefined;
 
-  // registration.ts and pings.ts: every ping constructed so far, and what `setEnabled` said of it.
+  /** Every ping constructed so far. */
   readonly pings: Map<string, PingOptions>;
-  readonly pingSwitches: Map<string, boolean>;
 }
 
-export const context: Context = {
-  cells: [],
-  events: [],
+export let context: Context = {
   queue: [],
   queuedCalls: 0,
   droppedCalls: 0,
   pings: /* @__PURE__ */ new Map(),
-  pingSwitches: /* @__PURE__ */ new Map(),
 };
+
+export function useContext(other: Context): void {
+  context = other;
+}

@@ -1,14 +1,14 @@
 // A server framework may load several bundles into one process, each with a copy of the package. Every copy
-// leaves its name here, and core/copies/ connects it to the one that runs.
+// leaves its name here, and link/copies.ts invites it to share the context of the one that runs.
 import type { Context } from "./context.js";
-import type { ProblemSink } from "./problems.js";
 
 declare const window: unknown;
 
 export interface Copy {
-  readonly context: Context;
+  /** The context that the copy was loaded with. */
+  readonly home: Context;
   cut(): void;
-  setProblemSink(sink?: ProblemSink): void;
+  useContext(context: Context): void;
 }
 
 /** A plain list until the first copy is initialized. */
@@ -17,10 +17,10 @@ export interface Arrivals {
 }
 
 /**
- * Copies run each other's tasks and read each other's contexts and batches. Raise the number with any change
- * to those, or to the engine that a task is given: copies with different numbers do not meet.
+ * Copies run each other's tasks and share a context. Raise the number with any change to `Context`, to a batch
+ * or to `Host`: copies with different numbers do not meet.
  */
-export const MEETING_PLACE = Symbol.for("glean-telemetry.1");
+export const MEETING_PLACE = Symbol.for("glean-telemetry.2");
 
 export type Globals = Partial<Record<typeof MEETING_PLACE, Arrivals>>;
 

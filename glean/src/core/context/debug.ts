@@ -1,5 +1,6 @@
 // The debug options. They outlast a run.
-import { drain } from "./dispatcher.js";
+import { advice } from "./advice.js";
+import { drain } from "./queue.js";
 import { guard } from "./guard.js";
 import { report } from "./problems.js";
 
@@ -25,13 +26,7 @@ export const logsPings = (): boolean | undefined => logPings;
 function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
   if (value) headers[name] = value;
-  else
-    report(
-      "invalid_call",
-      "debug",
-      `Invalid ${name}: a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…":`,
-      ...given,
-    );
+  else report("invalid_call", "debug", `Invalid ${name}${advice("tag")}:`, ...given);
 }
 
 export function setLogPings(flag: boolean): void {

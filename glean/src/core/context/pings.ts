@@ -25,13 +25,6 @@ export const knownPings = (): ReadonlyMap<string, PingOptions> => context.pings;
 export const ignoresOptOut = (name: string): boolean =>
   context.pings.get(name)?.followsCollectionEnabled === false;
 
-/** What `setEnabled` said of the ping, if anything. */
-export const switchOf = (name: string): boolean | undefined => context.pingSwitches.get(name);
-
-export function setSwitch(name: string, enabled: boolean): void {
-  context.pingSwitches.set(name, enabled);
-}
-
-export function resetSwitches(): void {
-  context.pingSwitches.clear();
-}
+/** A ping that outlives opt-outs never carries an id: it would link the old one to the next. */
+export const carriesId = (ping = EVENTS_PING): boolean =>
+  ping.includeClientId && ping.followsCollectionEnabled !== false;

@@ -1,4 +1,5 @@
 // Whatever goes wrong is told here: to `config.onProblem`, or else to the console.
+import { context, type ProblemSink } from "./context.js";
 
 declare const console: Record<"info" | "warn" | "error", (...parts: unknown[]) => void>;
 
@@ -27,25 +28,16 @@ export interface Problem {
 
 export type ProblemHandler = (problem: Problem) => unknown;
 
-/** `parts` are a line and its causes. `toConsole` is for a problem that no handler takes. */
-export type ProblemSink = (code: ProblemCode, parts: unknown[], toConsole: () => void) => void;
-
-let sink: ProblemSink | undefined;
-
 export function setProblemSink(given?: ProblemSink): void {
-  sink = given;
+  context.problemSink = given;
 }
-
-/** For a problem that another copy of the package has reported. */
-export const passOnProblem: ProblemSink = (code, parts, toConsole) =>
-  sink ? sink(code, parts, toConsole) : toConsole();
 
 /** A handler that throws or rejects leaves the problem to the console. */
 export function toHandler(onProblem: unknown): ProblemSink {
   return (code, parts, toConsole) =>
-    void new Promise((done) => done((onProblem as ProblemHandler)({ code, message: parts.join(" ") }))).catch(
-      toConsole,
-    );
+    void new Promise((done) =>
+      done((onProblem as ProblemHandler)({ code: code as ProblemCode, message: parts.join(" ") })),
+    ).catch(toConsole);
 }
 
 export function print(level: "info" | "warn" | "error", ...parts: unknown[]): void {
@@ -63,7 +55,7 @@ export function report(code: ProblemCode, subject: string, text: string, ...caus
   const toConsole = (): void =>
     print(/call|config|plugin|internal/.test(code) ? "error" : "warn", line, ...cause);
   try {
-    if (sink) return sink(code, [line, ...cause], toConsole);
+    if (context.problemSink) return context.problemSink(code, [line, ...cause], toConsole);
   } catch {
     // The cause cannot be made text.
   }

@@ -3,6 +3,25 @@ import type { Json, JsonObject } from "../base/json.js";
 
 export type Lifetime = "ping" | "application" | "user";
 
+/**
+ * The token of each of the user's choices at one moment, by the choice's name. A token that is absent was not known
+ * yet, and an empty one was not in force. Only `authority/` can say whether the tokens still stand.
+ */
+export type Stamp = Readonly<Record<string, string | undefined>>;
+
+/** A call of `withScope`. */
+export interface Scope {
+  /** Runs `work` while the run's stores show the scope's data. `batch` is what `work` stores, if anything. */
+  within<Result>(host: never, work: () => Result, batch?: Batch): Result;
+}
+
+/** The circumstances of a call. */
+export interface Origin {
+  /** Absent until the call has reached a link that knows the user's choices. */
+  stamp?: Stamp;
+  scope?: Scope;
+}
+
 export type Extras = Record<string, string | number | boolean>;
 
 export type ErrorName = `invalid_${"value" | "label" | "state" | "overflow" | "type"}`;
@@ -69,7 +88,8 @@ export interface RecordedEvent {
 
 export type Recording = Cell | RecordedEvent;
 
-export interface Batch {
+/** What was recorded between two cuts. Its origin is that of its first recording. */
+export interface Batch extends Origin {
   readonly cells: Cell[];
   readonly events: RecordedEvent[];
 }
@@ -77,13 +97,14 @@ export interface Batch {
 /** What a type's own rule may see of the stored values, and how it adds to them. */
 export interface Shelf {
   enabledPings(slot: Slot): string[];
-  /** What this writer holds for the slot in `ping`. */
-  get(slot: Slot, ping: string): Json | undefined;
-  /** The places of all that this writer holds in `ping`, of the slot's lifetime. */
-  paths(slot: Slot, ping: string): string[][];
+  /** All that this writer holds in `ping`, of the slot's lifetime, by joined path. */
+  held(
+    slot: Slot,
+    ping: string,
+  ): ReadonlyMap<string, readonly [unknown, unknown, string[], Json, ...unknown[]]> | undefined;
   /** By default at the slot's own place, in its enabled pings. */
   put(cell: Cell, path?: string[], pings?: string[]): void;
 }
 
-/** Hears each valid recording call, on the caller's stack. Times are nanoseconds and sizes are bytes. */
-export type Observer = (slot: Slot, operation: string, value: unknown) => void;
+/** Hears each valid recording call, on the caller's stack. Times are nanoseconds and sizes are bytes. A child's has its `stamp`. */
+export type Observer = (slot: Slot, operation: string, value: unknown, stamp?: Stamp) => void;

@@ -13,7 +13,8 @@ let isSaid = false;
 
 /** Says so once if calls wait and nobody is there to take them. */
 export function reportStrandedCalls(): void {
-  if (isSaid || context.taker || context.stopped || !(context.queue.length || context.cells.length)) return;
+  if (isSaid || context.link || context.stopped || !(context.queue.length || context.batch?.cells.length))
+    return;
   isSaid = true;
   report("not_running", "core", "This copy records but is not initialized.");
 }

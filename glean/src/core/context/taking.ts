@@ -1,7 +1,9 @@
-// The taker's side of the queue. Apart from dispatcher.ts, so that `/web/deferred` can load it later.
+// The link's side of the queue. Apart from queue.ts, so that `/web/deferred` can load it later.
 import { context, type Entry } from "./context.js";
+import { guard } from "./guard.js";
+import { enqueue } from "./queue.js";
 
-/** How long a recording waits for its batch to be cut, unless a taker has reason to hurry. */
+/** How long a recording waits for its batch to be cut, unless a link has reason to hurry. */
 export const CUT_DELAY_MS = 200;
 
 export const isStopped = (): boolean => !!context.stopped;
@@ -12,20 +14,26 @@ export function setStopped(stopped: boolean): void {
 }
 
 /** Empties the queue, and returns what was in it. */
-export function takeAll(): Entry[] {
-  const { queue } = context;
-  context.queue = [];
-  context.queuedCalls = 0;
+export function takeAll(from = context): Entry[] {
+  const { queue } = from;
+  from.queue = [];
+  from.queuedCalls = 0;
   return queue;
 }
 
-export const hasEntries = (): boolean => context.queue.length > 0;
-
-export const isQueued = (entry: Entry): boolean => context.queue.includes(entry);
-
-/** Puts `entries` ahead of all that waits. */
-export function enqueueFirst(...entries: Entry[]): void {
-  context.queue.unshift(...entries);
+/**
+ * Gives the present link what has waited for it: from before `initialize`, while the SDK loaded, or in another
+ * copy. Each entry meets the choices that were made before it, as if the link had been there all along.
+ */
+export function handOver(entries: Entry[]): void {
+  for (const entry of entries) {
+    if ("replay" in entry) guard(entry.replay);
+    else if (!context.stopped) {
+      entry.stamp ??= context.link?.stamp?.();
+      context.queuedCalls += "cells" in entry ? entry.cells.length + entry.events.length : 1;
+      enqueue(entry);
+    }
+  }
 }
 
 /** Hands out the entries in order, those that are queued meanwhile included. `take` must not throw. */
@@ -35,13 +43,6 @@ export function takeWhile(mayGoOn: () => unknown, take: (entry: Entry) => void):
   while (done < queue.length && mayGoOn()) take(queue[done++]!);
   queue.splice(0, done);
   if (!queue.length) context.queuedCalls = 0;
-}
-
-/** The entries that `work` adds at the end of the queue. */
-export function entriesOf(work: () => void): Entry[] {
-  const last = context.queue[context.queue.length - 1];
-  work();
-  return context.queue.slice(context.queue.lastIndexOf(last!) + 1);
 }
 
 /** How many calls found the queue full since this was last asked. */

@@ -1,58 +1,70 @@
 // The batch being filled, and cutting it off for the queue.
-import { context, type Entry, type Task } from "../context/context.js";
-import { announce } from "../context/copies.js";
-import { enqueue } from "../context/dispatcher.js";
-import { setProblemSink } from "../context/problems.js";
-import type { Cell, RecordedEvent } from "../context/recordings.js";
-import { expectTaker } from "../context/unattended.js";
+import { context, useContext } from "../context/context.js";
+import { announce, type Copy } from "../context/copies.js";
+import { enqueue } from "../context/queue.js";
+import type { Batch, Cell, Origin, RecordedEvent, Stamp } from "../context/recordings.js";
+import { expectLink } from "../context/unattended.js";
 
 /** Reached only by a flood of distinct labels. */
 const MAX_CELLS_PER_BATCH = 10_000;
 
+export const thisCopy: Copy = { home: context, cut, useContext };
+
 // Here, because a copy that only records imports little else.
-announce({ context, cut, setProblemSink });
+announce(thisCopy);
 
-/** What to queue for a batch or a submission. */
-export const scoped = (entry: Entry): Entry => context.scopes?.bind(entry) ?? entry;
+const originNow = (): Origin => ({ stamp: context.link?.stamp?.(), scope: context.currentScope?.() });
 
-/** Makes sure that what has been recorded is cut, and so stored, before long. */
-function scheduleCut(): void {
-  if (!context.stopped) expectTaker();
-  context.cancelCut ??= context.taker?.scheduleCut?.(cut);
+/** The batch being filled. Opening one is the only moment at which recording looks at the user's choices. */
+export function openBatch(): Batch {
+  if (!context.batch) {
+    context.batch = { ...originNow(), cells: [], events: [] };
+    if (!context.stopped) expectLink();
+    context.cancelCut = context.link?.scheduleCut?.(cut);
+  }
+  return context.batch;
 }
 
 /** Hands all that was recorded so far to the queue. Later calls start new cells. */
 export function cut(): void {
-  context.cancelCut?.();
-  context.cancelCut = undefined;
-  const { cells, events } = context;
-  const calls = cells.length + events.length;
-  if (!calls) return;
-  context.cells = [];
-  context.events = [];
-  for (const cell of cells) cell.slot.closeCell();
-  if (!context.stopped) enqueue(scoped({ cells, events }), calls);
+  const { batch, cancelCut } = context;
+  if (!batch) return;
+  context.batch = undefined;
+  cancelCut?.();
+  for (const cell of batch.cells) cell.slot.closeCell();
+  const calls = batch.cells.length + batch.events.length;
+  if (calls && !context.stopped) enqueue(batch, calls);
 }
 
 export function addCell(cell: Cell): void {
-  context.taker?.beforeCell?.();
-  if (context.cells.length >= MAX_CELLS_PER_BATCH) cut();
-  context.cells.push(cell);
-  scheduleCut();
+  if (openBatch().cells.length >= MAX_CELLS_PER_BATCH) cut();
+  openBatch().cells.push(cell);
 }
-
-/** Whether the plugins let the event through, as far as there are any yet. They may change it. */
-export const passesScreening = (event: RecordedEvent): boolean => context.taker?.screen?.(event) !== false;
 
 export function addEvent(event: RecordedEvent): void {
-  if (!passesScreening(event)) return;
+  if (context.link?.screen?.(event) === false) return;
   context.observer?.(event.slot, "record", event.extra);
-  if (context.events.push(event) >= (context.taker?.eventsPerBatch?.(event.slot) ?? 1)) cut();
-  else scheduleCut();
+  if (openBatch().events.push(event) >= (context.link?.eventsPerBatch?.(event.slot) ?? 1)) cut();
 }
 
-/** Queues what a public call asks for, after all that was recorded before the call and nothing later. */
-export function inOrder<Engine>(task: Task<Engine>, calls = 1): void {
+/**
+ * Queues what a public call asks for, after all that was recorded before the call and nothing later. It stands for
+ * `calls` of the application's calls, and with 0 is the SDK's own: it has no origin, and is never dropped.
+ */
+export function inOrder<Host>(run: (host: Host, stamp?: Stamp) => void, calls = 1): void {
+  context.beforeCall?.();
   cut();
-  if (!context.stopped) enqueue(task, calls);
+  if (!context.stopped) enqueue({ ...(calls ? originNow() : {}), run }, calls);
+}
+
+/** Keeps a call that needs a run until there is one. It is never dropped: it may be the user's refusal. */
+export function postpone(replay: () => void): void {
+  cut();
+  enqueue({ replay });
+}
+
+/** For an entry that is meant for pages and finds none: calls are dropped, unless a server's entry wants them. */
+export function stopForServerRendering(): void {
+  const { home } = thisCopy;
+  if ((home.stopped ??= true)) useContext(home);
 }

@@ -3,14 +3,14 @@ import { cut } from "./batching.js";
 
 /** What the calls in `record` come to, kept apart from the batch being filled and from the queue. */
 export function capture(record: () => void): Entry[] {
-  const { cells, events, cancelCut, queue, queuedCalls, stopped } = context;
+  const { batch, cancelCut, queue, queuedCalls, stopped } = context;
   const change = (state: Partial<Context>): unknown => Object.assign(context, state);
-  change({ cells: [], events: [], cancelCut: undefined, queue: [], queuedCalls: 0, stopped: false });
+  change({ batch: undefined, queue: [], queuedCalls: 0, stopped: false });
   try {
     record();
     cut();
     return context.queue;
   } finally {
-    change({ cells, events, cancelCut, queue, queuedCalls, stopped });
+    change({ batch, cancelCut, queue, queuedCalls, stopped });
   }
 }

@@ -1,4 +1,5 @@
 import type { Json } from "../base/json.js";
+import { context } from "../context/context.js";
 import type { MetricMeta } from "../context/recordings.js";
 import type { Buckets } from "./buckets.js";
 import { MAX_INTEGER } from "./limits.js";
@@ -28,10 +29,12 @@ function sealTally(buckets: Buckets, tally: Tally): Json {
 export abstract class Distribution extends Metric<DistributionData> {
   private readonly buckets: Buckets;
   private readonly newTally: () => Tally;
+  private readonly isMirrored: boolean;
 
   protected constructor(type: string, meta: MetricMeta, buckets: Buckets) {
     super(type, meta);
     this.buckets = buckets;
+    this.isMirrored = !!meta?.telemetryMirror;
     this.newTally = () => new Float64Array(buckets.count + 1);
     this.slot.seal = (tally: Tally) => sealTally(buckets, tally);
   }
@@ -39,8 +42,10 @@ export abstract class Distribution extends Metric<DistributionData> {
   /** @internal `sample` is a whole number in the stored unit. */
   protected tally(operation: string, sample: number): void {
     const { buckets } = this;
-    const tally = this.slot.open(operation, sample, this.newTally).value;
+    const cell = this.slot.open(operation, sample, this.newTally);
+    const tally = cell.value;
     tally[buckets.bucketOf(sample)]!++;
     tally[buckets.count]! += sample;
+    if (this.isMirrored) context.link?.keepSample?.(cell, sample);
   }
 }

@@ -1,6 +1,7 @@
 import { fitsBytes } from "../base/text.js";
 import type { Cell, Shelf, Slot } from "../context/recordings.js";
 import { MAX_LABEL_BYTES, PATH_SEPARATOR } from "./limits.js";
+import { storedValue } from "./shelf.js";
 
 export const OTHER_LABEL = "__other__";
 const MAX_DYNAMIC_LABELS = 16;
@@ -26,10 +27,10 @@ export function asSent(label: string): string {
  */
 export function hasPlaceFor(shelf: Shelf, slot: Slot, position: number): boolean {
   const { path, pings } = slot;
-  if (pings.some((ping) => shelf.get(slot, ping) !== undefined)) return true;
+  if (pings.some((ping) => storedValue(shelf, slot, ping) !== undefined)) return true;
   const taken = new Set<string | undefined>();
   for (const ping of pings) {
-    for (const stored of shelf.paths(slot, ping)) {
+    for (const [, , stored] of shelf.held(slot, ping)?.values() ?? []) {
       if (stored[1] === path[1] && stored[position] !== OTHER_LABEL) taken.add(stored[position]);
     }
   }

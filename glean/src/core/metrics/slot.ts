@@ -58,6 +58,7 @@ export class MetricSlot implements Slot {
   }
 
   set(value: Json, operation = "set"): void {
+    if (context.link?.refusesSet?.(this)) return;
     const cell = this.open<Json>(operation, value, zero);
     cell.value = value;
     cell.replaces = true;

@@ -22,7 +22,7 @@ export interface Tester {
   /** Whether a check was waiting for this submission. It then submits once it has settled. */
   intercepts(ping: Submittable, reason?: string): boolean;
   /** Takes the place of the application's `initialize` until `testUninitializeGlean`. */
-  readonly initialize?: (createPlatform: unknown, applicationId: string, uploadEnabled: boolean) => void;
+  readonly initialize?: (uploadEnabled: boolean) => void;
 }
 
 let current: Tester | undefined;

@@ -27,19 +27,20 @@ export interface EventsPing {
    * size of one ping: a ping for each few would overflow the outbox.
    */
   submit(reason?: string): void;
-  submitIfDue(): void;
-  /** Submits the events if any is from another run than the one that began at `startMs`. */
-  submitEarlier(startMs: number): void;
+  submitIfDue(despiteHolds?: boolean): void;
+  /** Until the result is called, once, the ping is not submitted for being due. */
+  hold(): () => void;
 }
 
 export function createEventsPing(
-  stores: Stores,
-  submitter: Submitter,
+  stores: Pick<Stores, "held">,
+  submitter: Pick<Submitter, "submit">,
   options: EventsPingOptions,
 ): EventsPing {
   let { rules } = options;
   /** The one at start-up aside. */
   let submitted = 0;
+  let holds = 0;
 
   const isFull = (data: PingData): boolean => data.eventChars >= options.maxChars;
 
@@ -62,18 +63,24 @@ export function createEventsPing(
     }
   }
 
+  function submitIfDue(despiteHolds?: boolean): void {
+    const data = gathered();
+    if (data && (despiteHolds || !holds) && (isFull(data) || data.eventCount >= threshold()))
+      submit("max_capacity");
+  }
+
   return {
     gathered,
     threshold,
     setRules: (given) => void (rules = given),
     submit,
-    submitIfDue() {
-      const data = gathered();
-      if (data && (isFull(data) || data.eventCount >= threshold())) submit("max_capacity");
-    },
-    submitEarlier(startMs) {
-      if (gathered()?.events.some((record) => record[2] !== startMs))
-        submitter.submit(EVENTS_PING, "startup");
+    submitIfDue,
+    hold() {
+      holds++;
+      return () => {
+        holds--;
+        submitIfDue();
+      };
     },
   };
 }

@@ -1,9 +1,8 @@
 import { type JsonObject, setAtPath } from "../base/json.js";
 import { formatDatetime } from "../base/time-unit.js";
 import { SDK_VERSION } from "../base/version.js";
-import type { Client } from "../client/client.js";
 import type { PingOptions } from "../context/ping-options.js";
-import type { Switches } from "./switches.js";
+import { carriesId } from "../context/pings.js";
 
 export interface PayloadEvent {
   timestamp: number;
@@ -38,6 +37,16 @@ export interface PingContent {
   bookkeeping: Bookkeeping;
   reason?: string;
   endMs: number;
+  /** For a deletion request, which may name an earlier client. */
+  clientId?: string;
+}
+
+/** The part of a Server Knobs configuration that pings echo. */
+export interface Knobs {
+  metrics_enabled?: Record<string, boolean>;
+  pings_enabled?: Record<string, boolean>;
+  event_threshold?: number;
+  session_sample_rate?: number;
 }
 
 /** What the configuration says of the application. */
@@ -75,15 +84,14 @@ export function describeApplication(application: ApplicationInfo): JsonObject {
 export function createAssembler(
   application: ApplicationInfo,
   host: HostInfo,
-  client: Client,
-  switches: Switches,
+  knobs: () => Knobs | undefined,
+  client?: { id(): string | undefined; firstRunDate(): string | undefined },
 ): Assemble {
-  return (ping, { metrics, events, bookkeeping, reason, endMs }) => {
+  return (ping, { metrics, events, bookkeeping, reason, endMs, clientId }) => {
     const payload: PingPayload = {};
     if (ping.includeInfoSections !== false) {
       const unit = ping.preciseTimestamps === false ? "minute" : "millisecond";
-      // A ping that outlives opt-outs never carries the id: it would link the old id to the next one.
-      const hasId = ping.includeClientId && ping.followsCollectionEnabled !== false;
+      const hasId = carriesId(ping);
       const experimentationId = bookkeeping.experimentationId ?? application.experimentationId;
       if (hasId && experimentationId) {
         setAtPath(metrics, ["string", "glean.client.annotation.experimentation_id"], experimentationId);
@@ -94,12 +102,12 @@ export function createAssembler(
         end_time: formatDatetime(new Date(endMs), unit),
         reason,
         experiments: bookkeeping.experiments,
-        server_knobs_config: switches.knobs() as JsonObject | undefined,
+        server_knobs_config: knobs() as JsonObject | undefined,
       };
       payload.client_info = {
         telemetry_sdk_build: SDK_VERSION,
-        client_id: hasId ? client.id() : undefined,
-        first_run_date: client.firstRunDate(),
+        client_id: hasId ? (clientId ?? client?.id()) : undefined,
+        first_run_date: client?.firstRunDate() ?? formatDatetime(new Date(), "day"),
         ...host,
         locale: application.locale ?? host.locale,
         ...(bookkeeping.app ?? describeApplication(application)),

@@ -11,6 +11,10 @@ export interface Access {
   attempt<Result>(work: () => Result): Result | null;
   hasFailed(): boolean;
   keys(): string[];
+  /** Whether storage has said that it holds the key. */
+  isStored(key: string): boolean;
+  /** Whether storage has refused the key's latest text. */
+  isUnstored(key: string): boolean;
   /** In doubt, a key exists: taking it for gone would throw data away. */
   exists(key: string): boolean;
   /** `undefined` if there is no such key, and `null` if storage failed to say. */
@@ -20,10 +24,8 @@ export interface Access {
   remove(key: string): void;
   /** Lets go of the text that storage refused for `key`. Returns whether there was one. */
   release(key: string): boolean;
-  /** Offers storage the refused texts again, of the keys that start with `prefix`. */
-  retry(prefix: string): void;
-  /** Lets go of the texts that storage refused, and returns them. */
-  takeUnstored(): [key: string, text: string][];
+  /** The keys whose texts storage has refused. */
+  unstoredKeys(): string[];
 }
 
 export function createAccess(storage: Storage): Access {
@@ -56,20 +58,17 @@ export function createAccess(storage: Storage): Access {
     attempt,
     hasFailed: () => failed,
     keys: () => attempt(() => storage.keys()) ?? [],
+    isStored: (key) => !!attempt(() => storage.has(key)),
+    isUnstored: (key) => unstored.has(key),
     exists: (key) => unstored.has(key) || attempt(() => storage.has(key)) !== false,
     read: (key) => unstored.get(key) ?? attempt(() => storage.get(key)),
     keep,
     release: (key) => unstored.delete(key),
-    retry: (prefix) => unstored.forEach((text, key) => key.startsWith(prefix) && keep(key, text)),
     remove(key) {
       unstored.delete(key);
       attempt(() => storage.remove(key));
     },
-    takeUnstored() {
-      const entries = [...unstored];
-      unstored.clear();
-      return entries;
-    },
+    unstoredKeys: () => [...unstored.keys()],
   };
 }
 

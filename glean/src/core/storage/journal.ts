@@ -4,27 +4,24 @@ import type { Lifetime } from "../context/recordings.js";
 import type { Access } from "./access.js";
 import { encodeLine } from "./lines.js";
 import type { Replaced, Segment, Segments } from "./segments.js";
-import { applyRecord, createStore, recordsOf, type Store, type StoreRecord } from "./store.js";
+import { applyRecord, purge, recordsOf, type Store, type StoreRecord } from "./store.js";
+import type { Ledger } from "./stores.js";
 
-export type Keeps = (record: StoreRecord) => boolean;
-
-export interface Journal {
+export interface Journal extends Ledger {
   readonly lifetime: Lifetime;
-  store(): Store;
   /** How long the journal is in storage. */
   chars(): number;
-  add(record: StoreRecord): void;
   /** Writes what has changed. `lastChance` does not wait out the pause after a failed write. */
   persist(lastChance?: boolean): void;
-  /** Drops each record that `keeps` does not want, and has the next write replace all that is in storage. */
-  purge(keeps: Keeps): void;
-  /** Makes `records`, which another writer's `segments` come to, this writer's own. */
-  adopt(records: StoreRecord[], segments: Segment[]): void;
+  /** Has the next write replace all that is in storage, and with it the text of what has been deleted or sent. */
+  outdate(): void;
+  /** Makes `records`, which another writer's `segments` come to, this writer's own. Returns whether it could. */
+  adopt(records: StoreRecord[], segments: Segment[]): boolean;
   /**
    * A writer can be taken for gone and come back, as a page does from the back/forward cache. What was
-   * adopted meanwhile is no longer this writer's to send.
+   * adopted meanwhile is no longer this writer's to send. Returns whether that has happened.
    */
-  noticeAdoption(): void;
+  noticeAdoption(): boolean;
 }
 
 /** A journal is rewritten when its waste exceeds its worth by this much, so rewriting costs O(1) a record. */
@@ -33,11 +30,18 @@ const MAX_EXCESS_WASTE_CHARS = 16_384;
 const SEGMENT_COST_CHARS = 256;
 const WRITE_RETRY_MS = 5_000;
 
-export function createJournal(lifetime: Lifetime, access: Access, segments: Segments): Journal {
-  let store = createStore();
+/** `otherRecords` are what the journal lists beside its store: the pending pings. */
+export function createJournal(
+  lifetime: Lifetime,
+  access: Access,
+  segments: Segments,
+  otherRecords: () => StoreRecord[] = () => [],
+): Journal {
+  const store: Store = new Map();
   /** In `store`, but not yet in storage. */
   let unwritten: StoreRecord[] = [];
-  let lastKey: string | undefined;
+  /** Those of its segments, the latest first. */
+  const keys: string[] = [];
   let writtenChars = 0;
   /** An estimate of how much of that a rewrite would save. */
   let wastedChars = 0;
@@ -57,10 +61,10 @@ export function createJournal(lifetime: Lifetime, access: Access, segments: Segm
     }
     writtenChars += text.length;
     const result = access.attempt(() => {
-      if (storage.append && lastKey && !replaces) return storage.append(lastKey, text);
+      if (storage.append && keys[0] && !replaces) return storage.append(keys[0], text);
       const key = segments.nextKey(lifetime, replaces);
       storage.set(key, text);
-      lastKey = key;
+      keys.unshift(key);
       writtenChars += SEGMENT_COST_CHARS;
       wastedChars += SEGMENT_COST_CHARS;
     });
@@ -68,20 +72,15 @@ export function createJournal(lifetime: Lifetime, access: Access, segments: Segm
   }
 
   function rewrite(): void {
-    const { writer } = access.storage();
-    const records = recordsOf(store);
+    const records = [...otherRecords(), ...recordsOf(store)];
     const writeAll = (): boolean => {
       writtenChars = wastedChars = 0;
-      return write(records, [writer]);
+      return write(records, [access.storage().writer]);
     };
     let written = writeAll();
-    const live = segments.list(lifetime);
-    if (!written && outdated) {
-      // The old segments must go in any case, and that may make room.
-      for (const segment of live) if (segment.writer === writer) access.remove(segment.key);
-      lastKey = undefined;
-      written = writeAll();
-    }
+    // Outdated segments must go in any case, and that may make room.
+    if (written || outdated) keys.splice(+written).forEach(access.remove);
+    if (outdated) written ||= writeAll();
     outdated = false;
     retryAtMs = written ? 0 : monotonicMs() + WRITE_RETRY_MS;
   }
@@ -97,7 +96,7 @@ export function createJournal(lifetime: Lifetime, access: Access, segments: Segm
         // What the ping took along is in its body now, and need not be written as well.
         unwritten = unwritten.filter((other) => other[1] !== ping || other[0] === "p");
         // Its events cannot have wasted more than has been written.
-        wastedChars = Math.min(wastedChars + (store.pings.get(ping)?.eventChars ?? 0), writtenChars);
+        wastedChars = Math.min(wastedChars + (store.get(ping)?.eventChars ?? 0), writtenChars);
       }
       applyRecord(store, record);
       unwritten.push(record);
@@ -115,34 +114,32 @@ export function createJournal(lifetime: Lifetime, access: Access, segments: Segm
       if (isDue || outdated) rewrite();
     },
 
-    purge(keeps) {
-      const records = recordsOf(store);
-      store = createStore();
-      outdated = true;
-      for (const record of records) {
-        if (keeps(record)) applyRecord(store, record);
-        else if (record[0] === "p") access.remove(record[2][0]!.key);
-      }
-    },
+    purge: (keeps) => void (purge(store, keeps) && (outdated = true)),
+    outdate: () => void (outdated ||= keys.length > 0),
 
     adopt(records, theirs) {
       const last = theirs[theirs.length - 1]!;
       if (records.length && !write(records, [last.writer, last.serial])) {
         // With no room for both copies, the old one can go first. Not so if storage takes no writes at all.
-        if (access.attempt(() => access.storage().set(last.key, access.read(last.key)!)) === null) return;
+        if (access.attempt(() => access.storage().set(last.key, access.read(last.key)!)) === null)
+          return false;
         outdated = true;
       }
       for (const record of records) applyRecord(store, record);
       for (const segment of theirs) access.remove(segment.key);
+      return true;
     },
 
     noticeAdoption() {
-      if (!lastKey || access.exists(lastKey)) return;
-      lastKey = undefined;
-      if (lifetime === "application") return void (outdated = true);
-      store = createStore();
-      unwritten = [];
-      writtenChars = wastedChars = 0;
+      if (!keys[0] || access.exists(keys[0])) return false;
+      keys.splice(0).forEach(access.remove);
+      if (lifetime === "application") outdated = true;
+      else {
+        store.clear();
+        unwritten = [];
+        writtenChars = wastedChars = 0;
+      }
+      return true;
     },
   };
 }

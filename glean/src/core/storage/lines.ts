@@ -35,6 +35,3 @@ export function bodyChecksum(body: string): string {
   if (body !== lastBody) lastBodyChecksum = checksum((lastBody = body));
   return lastBodyChecksum;
 }
-
-export const isIntact = (body: string, stored: string): boolean =>
-  stored ? bodyChecksum(body) === stored : !!body;

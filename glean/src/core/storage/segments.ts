@@ -4,8 +4,6 @@
 import { sortBy } from "../base/sort-by.js";
 import type { Lifetime } from "../context/recordings.js";
 import type { Access } from "./access.js";
-import { decodeLines } from "./lines.js";
-import { type StoreRecord, survivesOptOut } from "./store.js";
 
 export interface Segment {
   key: string;
@@ -19,10 +17,8 @@ export type Replaced = [writer: string, serial?: number];
 
 export interface Segments {
   nextKey(lifetime: Lifetime, replaces?: Replaced): string;
-  /** Every writer's segments that still count, oldest first. Those that were replaced are deleted. */
-  list(lifetime: Lifetime): Segment[];
-  /** Their intact records, less what an opt-out has voided. Nothing if one cannot be read. */
-  read(segments: Segment[]): StoreRecord[] | undefined;
+  /** Of the segments among `keys`, those that still count, oldest first. Those that were replaced are deleted. */
+  among(keys: string[], lifetime: Lifetime): Segment[];
 }
 
 export function createSegments(access: Access, currentEpoch: () => number): Segments {
@@ -33,10 +29,10 @@ export function createSegments(access: Access, currentEpoch: () => number): Segm
       return [lifetime, access.storage().writer, ++written, currentEpoch(), ...tail].join(".");
     },
 
-    list(lifetime) {
+    among(keys, lifetime) {
       const segments: Segment[] = [];
       const replacedUpTo = new Map<string | undefined, number>();
-      for (const key of access.keys()) {
+      for (const key of keys) {
         const [kind, writer, serial, epoch, replaced, upTo = 0] = key.split(".");
         if (kind === lifetime && writer) {
           segments.push({ key, writer, serial: +serial! || 0, epoch: +epoch! });
@@ -47,18 +43,6 @@ export function createSegments(access: Access, currentEpoch: () => number): Segm
       return segments.filter(
         (segment) => segment.serial > (replacedUpTo.get(segment.writer) ?? 0) || access.remove(segment.key),
       );
-    },
-
-    read(segments) {
-      const records: StoreRecord[] = [];
-      for (const segment of segments) {
-        const text = access.read(segment.key);
-        if (text == null) return undefined;
-        for (const record of decodeLines<StoreRecord>(text)) {
-          if (segment.epoch >= currentEpoch() || survivesOptOut(record)) records.push(record);
-        }
-      }
-      return records;
     },
   };
 }

@@ -1,8 +1,7 @@
 // What a writer holds of one lifetime. Journals are lists of the records below, and `applyRecord` is the
 // one merge: for new recordings, for replay, and for what is adopted from another writer.
 import type { Json, JsonObject } from "../base/json.js";
-import { ignoresOptOut } from "../context/pings.js";
-import type { Extras } from "../context/recordings.js";
+import type { Extras, Stamp } from "../context/recordings.js";
 import { MAX_INTEGER, MAX_LIST_ITEMS, PATH_SEPARATOR } from "../metrics/limits.js";
 
 /** Stands for a ping name on values that go into the info sections of every ping. */
@@ -22,12 +21,28 @@ export interface PendingPing {
   /** What an uploader must be capable of to be given this ping. */
   needs: string[];
   survivesOptOut: boolean;
+  /** The tokens that stood when it was assembled. Releases before the gate wrote none. */
+  stamp?: Stamp;
+  /** Of a deletion request: the client id that it names. */
+  deletes?: string;
+  /** Absent until the first attempt. The higher, the later the ping was last tried, in this run or another. */
+  turn?: number;
   /** It was assembled ahead of the application's `submit`, and is not sent before that. */
   awaitsSubmit?: boolean;
 }
 
-/** `setAtMs` is 0 for a value that adds to the stored one. Otherwise the later of the two wins. */
-export type ValueRecord = [kind: "v", ping: string, path: string[], value: Json, setAtMs: number];
+/**
+ * `setAtMs` is 0 for a value that adds to the stored one. Otherwise the later of the two wins.
+ * A record's `stamp` has the tokens of its categories and source. That of collection is its journal's.
+ */
+export type ValueRecord = [
+  kind: "v",
+  ping: string,
+  path: string[],
+  value: Json,
+  setAtMs: number,
+  stamp?: Stamp,
+];
 
 /** Without a name, it only says that the run took place, and when that was noted. */
 export type EventRecord = [
@@ -39,13 +54,16 @@ export type EventRecord = [
   category?: string,
   name?: string,
   extra?: Extras | null,
-  session?: JsonObject,
+  session?: JsonObject | null,
+  stamp?: Stamp,
 ];
 
 /** `collected` also clears the ping's values and events: they and the pings change hands in one record. */
 export type OutboxRecord = [kind: "p", ping: string, pending: PendingPing[], collected: boolean];
 
-export type StoreRecord = ValueRecord | EventRecord | OutboxRecord;
+export type DataRecord = ValueRecord | EventRecord;
+
+export type StoreRecord = DataRecord | OutboxRecord;
 
 export interface PingData {
   values: Map<string, ValueRecord>;
@@ -55,18 +73,11 @@ export interface PingData {
   eventChars: number;
 }
 
-export interface Store {
-  pings: Map<string, PingData>;
-  /** By document id. Only the ping lifetime has any. */
-  outbox: Map<string, PendingPing>;
-}
+/** By ping. */
+export type Store = Map<string, PingData>;
 
 const EVENT_FRAME_CHARS = 90;
 const EXTRA_FRAME_CHARS = 6;
-
-export function createStore(): Store {
-  return { pings: new Map(), outbox: new Map() };
-}
 
 /** Numbers add and lists append, at any depth: that covers counters, rates and distributions. */
 function add(stored: Json | undefined, added: Json): Json {
@@ -79,22 +90,18 @@ function add(stored: Json | undefined, added: Json): Json {
 }
 
 export function mergeValue(values: PingData["values"], record: ValueRecord): void {
-  const [kind, ping, path, value, setAtMs] = record;
+  const [kind, ping, path, value, setAtMs, ...stamp] = record;
   const key = path.join(PATH_SEPARATOR);
   const stored = values.get(key);
-  if (!setAtMs) values.set(key, [kind, ping, path, add(stored?.[3], value), stored?.[4] ?? 0]);
+  if (!setAtMs) values.set(key, [kind, ping, path, add(stored?.[3], value), stored?.[4] ?? 0, ...stamp]);
   else if (!stored || setAtMs >= stored[4]) values.set(key, record);
 }
 
 export function applyRecord(store: Store, record: StoreRecord): void {
   const ping = record[1];
-  if (record[0] === "p") {
-    if (record[3]) store.pings.delete(ping);
-    for (const pending of record[2]) store.outbox.set(pending.id, pending);
-    return;
-  }
-  let data = store.pings.get(ping);
-  if (!data) store.pings.set(ping, (data = { values: new Map(), events: [], eventCount: 0, eventChars: 0 }));
+  if (record[0] === "p") return void (record[3] && store.delete(ping));
+  let data = store.get(ping);
+  if (!data) store.set(ping, (data = { values: new Map(), events: [], eventCount: 0, eventChars: 0 }));
   if (record[0] === "v") return mergeValue(data.values, record);
 
   const [, , , , , category = "", name, extra] = record;
@@ -108,17 +115,21 @@ export function applyRecord(store: Store, record: StoreRecord): void {
 }
 
 /** The fewest records that rebuild `store`. */
-export function recordsOf(store: Store): StoreRecord[] {
-  const records: StoreRecord[] = [];
-  store.outbox.forEach((pending) => records.push(["p", pending.name, [pending], false]));
-  store.pings.forEach(({ values, events }) => {
-    values.forEach((record) => records.push(record));
-    for (const record of events) records.push(record);
+export function recordsOf(store: Store): DataRecord[] {
+  const records: DataRecord[] = [];
+  store.forEach(({ values, events }) => {
+    for (const record of [...values.values(), ...events]) records.push(record);
   });
   return records;
 }
 
-export function survivesOptOut(record: StoreRecord): boolean {
-  if (record[0] === "p") return record[2].every((pending) => pending.survivesOptOut);
-  return record[1] === ANNOTATIONS || ignoresOptOut(record[1]);
+/** Drops each record that `keeps` does not want. Returns whether there was one. */
+export function purge(store: Store, keeps: Keeps): boolean {
+  const records = recordsOf(store);
+  const kept = records.filter(keeps);
+  store.clear();
+  for (const record of kept) applyRecord(store, record);
+  return kept.length < records.length;
 }
+
+export type Keeps = (record: DataRecord) => boolean;

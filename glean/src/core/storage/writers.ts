@@ -3,58 +3,89 @@ import { EVENTS_PING_NAME } from "../context/pings.js";
 import type { Lifetime } from "../context/recordings.js";
 import type { Access } from "./access.js";
 import type { Journal } from "./journal.js";
-import { encodeLine } from "./lines.js";
+import { decodeLines } from "./lines.js";
 import type { Segment, Segments } from "./segments.js";
-import { ANNOTATIONS, applyRecord, createStore, recordsOf, type StoreRecord } from "./store.js";
+import {
+  ANNOTATIONS,
+  applyRecord,
+  type PendingPing,
+  recordsOf,
+  type Store,
+  type StoreRecord,
+} from "./store.js";
 
 export interface Writers {
-  /** Oldest first. */
-  otherWriters(): string[];
+  /** Who has left anything in storage, oldest first. A `routine` look costs the same however many pings wait. */
+  others(routine?: boolean): string[];
   /**
    * Whether no task would do anything else for having adopted from `writer`. Bookkeeping is read wherever it
    * is, and another run's application-lifetime values for the `events` ping go only with its events.
    */
   leftNothing(writer: string): boolean;
-  /** Another run's application-lifetime values are only for the pings that start-up sends on its behalf. */
-  adopt(writer: string, isStartUp: boolean): void;
-  /** Deletes their journals. One that is alive sees that, and lets go of what they held. */
-  removeOthers(): void;
-  /** User-lifetime values belong to the client, so each ping shows those that other writers hold too. */
-  othersUserRecords(): StoreRecord[];
+  /**
+   * Gives `takePing` each of its pending pings. Another run's application-lifetime values are only for the pings that
+   * start-up sends on its behalf.
+   */
+  adopt(writer: string, isStartUp: boolean, takePing: (ping: PendingPing) => void): void;
+  /** Their user-lifetime records, as of the latest look. */
+  othersRecords(): StoreRecord[];
 }
 
 /** A living writer may compact its journal between our listing it and reading it. */
 const MAX_READ_ATTEMPTS = 3;
+/** A listing serves one more routine look for each this many keys that it had. */
+const KEYS_PER_LOOK = 16;
 
-/** Stands for another SDK. It sorts before every real writer. */
-const FORMER_WRITER = "0";
+/** A body stays under its first writer's name when it is adopted, so it says nothing of who is there. */
+const WRITER_OF_KEY = /^(?:user|application|ping|writer)\.([^.]+)/;
 
-export function createWriters(access: Access, segments: Segments, journals: Journal[]): Writers {
+/** `admits` is the gate: whether a record that was stored in `epoch` may be used. */
+export function createWriters(
+  access: Access,
+  segments: Segments,
+  journals: Journal[],
+  admits: (record: StoreRecord, epoch: number) => boolean,
+): Writers {
+  let keys: string[] = [];
+  let looksLeft = 0;
+
+  function look(): string[] {
+    const all = access.keys();
+    keys = all.filter((key) => WRITER_OF_KEY.test(key));
+    looksLeft = Math.floor((all.length - keys.length) / KEYS_PER_LOOK);
+    return keys;
+  }
+
+  const isOther = (writer: string): boolean => writer !== access.storage().writer;
+
   const segmentsOf = (lifetime: Lifetime, writer: string): Segment[] =>
-    segments.list(lifetime).filter((segment) => segment.writer === writer);
-
-  const othersSegments = (lifetime: Lifetime): Segment[] =>
-    segments.list(lifetime).filter((segment) => segment.writer !== access.storage().writer);
+    segments.among(keys, lifetime).filter((segment) => segment.writer === writer);
 
   /** What `theirs` come to. Nothing if one cannot be read. */
   function replay(theirs: Segment[]): StoreRecord[] | undefined {
-    const store = createStore();
-    const replayed = segments.read(theirs);
-    replayed?.forEach((record) => applyRecord(store, record));
-    return (
-      replayed && recordsOf(store).filter((record) => record[0] !== "p" || access.exists(record[2][0]!.key))
-    );
+    const store: Store = new Map();
+    const pings = new Map<string, StoreRecord>();
+    for (const { key, epoch } of theirs) {
+      const text = access.read(key);
+      if (text == null) return undefined;
+      for (const record of decodeLines<StoreRecord>(text)) {
+        if (record[0] === "p") {
+          for (const ping of record[2]) {
+            const entry: StoreRecord = ["p", ping.name, [ping], false];
+            if (admits(entry, epoch)) pings.set(ping.id, entry);
+          }
+        } else if (!admits(record, epoch)) continue;
+        applyRecord(store, record);
+      }
+    }
+    const isPending = (record: StoreRecord): boolean => access.exists((record[2] as PendingPing[])[0]!.key);
+    return [...[...pings.values()].filter(isPending), ...recordsOf(store)];
   }
 
   return {
-    otherWriters() {
-      const writers = new Set<string>();
-      for (const key of access.keys()) {
-        // A body stays under its first writer's name when it is adopted, so it says nothing of who is there.
-        const writer = /^(?:user|application|ping|writer)\.([^.]+)/.exec(key)?.[1];
-        if (writer && writer !== access.storage().writer) writers.add(writer);
-      }
-      return [...writers].sort();
+    others(routine) {
+      if (!routine || looksLeft-- <= 0) look();
+      return [...new Set(keys.map((key) => WRITER_OF_KEY.exec(key)![1]!))].filter(isOther).sort();
     },
 
     leftNothing: (writer) =>
@@ -66,35 +97,23 @@ export function createWriters(access: Access, segments: Segments, journals: Jour
         ),
       ),
 
-    adopt(writer, isStartUp) {
+    adopt(writer, isStartUp, takePing) {
+      look();
       for (const journal of journals) {
         const theirs = segmentsOf(journal.lifetime, writer);
         const records = replay(isStartUp || journal.lifetime !== "application" ? theirs : []);
-        if (records && theirs.length) journal.adopt(records, theirs);
+        if (!records || !theirs.length || !journal.adopt(records, theirs)) continue;
+        for (const record of records) if (record[0] === "p") record[2].forEach(takePing);
       }
+      look();
     },
 
-    removeOthers() {
-      for (const { lifetime } of journals) for (const { key } of othersSegments(lifetime)) access.remove(key);
-    },
-
-    othersUserRecords() {
-      for (let attempts = 0; attempts < MAX_READ_ATTEMPTS; attempts++) {
-        const records = segments.read(othersSegments("user"));
+    othersRecords() {
+      for (let attempts = 0; attempts < MAX_READ_ATTEMPTS; attempts++, look()) {
+        const records = replay(segments.among(keys, "user").filter(({ writer }) => isOther(writer)));
         if (records) return records;
       }
       return [];
     },
   };
-}
-
-/**
- * Stores another SDK's data as the journals of a writer that has closed, under fixed keys. Doing so twice,
- * in two tabs or after a crash, changes nothing, and one tab then adopts them.
- */
-export function storeAsFormerWriter(access: Access, records: Record<Lifetime, StoreRecord[]>): void {
-  for (const [lifetime, list] of Object.entries(records)) {
-    access.keep(`${lifetime}.${FORMER_WRITER}.1.0`, list.map(encodeLine).join(""));
-  }
-  access.keep(`writer.${FORMER_WRITER}`, "closed");
 }

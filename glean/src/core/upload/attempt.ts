@@ -3,10 +3,8 @@ import type { SetTimer } from "../base/clock.js";
 import { afterActiveTime } from "../base/time-limit.js";
 import { outsideZone } from "../base/zone.js";
 import { isPromise } from "../context/guard.js";
-import { switchOf } from "../context/pings.js";
-import type { Access } from "../storage/access.js";
-import { isIntact } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
+import type { Bodies } from "./outbox.js";
 import { createRequest } from "./request.js";
 import {
   type HostAbortSignal,
@@ -30,11 +28,12 @@ export interface AttemptOptions {
   httpClient?: Transport;
   platform: { uploader: Transport; setTimer: SetTimer; info: { os: string } };
   prepare(ping: PendingPing): Preparation[];
-  isClosed(): boolean;
+  /** The gate. It is asked just before the request begins. */
+  maySend(ping: PendingPing): boolean;
 }
 
 /**
- * Gives `onAnswer` nothing if the ping turned out to be gone, or has been turned off. It is called once, and
+ * Gives `onAnswer` nothing if the ping turned out to be gone. It is called once, and
  * never before the attempt returns. Returns what gives the attempt up.
  */
 export type Attempt = (ping: PendingPing, onAnswer: (answer?: UploadAnswer) => void) => () => void;
@@ -46,7 +45,7 @@ const tryLater = (cause: unknown): UploadAnswer => ({ result: RECOVERABLE_FAILUR
 const giveUp = (cause: unknown): UploadAnswer => ({ result: UNRECOVERABLE_FAILURE, cause });
 
 /** The request starts before the attempt returns, unless there is something to wait for. */
-export function createAttempt(access: Access, options: AttemptOptions): Attempt {
+export function createAttempt(bodies: Pick<Bodies, "get">, options: AttemptOptions): Attempt {
   const { platform } = options;
 
   function send(
@@ -54,13 +53,14 @@ export function createAttempt(access: Access, options: AttemptOptions): Attempt 
     uploader: Transport,
     signal?: HostAbortSignal,
   ): UploadAnswer | Promise<UploadAnswer> | undefined {
-    const body = access.read(ping.key);
-    if (body === null || options.isClosed()) return tryLater("storage cannot be read");
-    if (body === undefined || switchOf(ping.name) === false) return undefined;
+    const body = bodies.get(ping);
+    if (body === undefined) return undefined;
+    if (body === null) return tryLater("storage cannot be read");
     if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
-    if (!isIntact(body, ping.checksum)) return giveUp("it was damaged in storage");
+    if (!body) return giveUp("it was damaged in storage");
+    if (!options.maySend(ping)) return tryLater("it is held back");
     const request = createRequest(ping, body, {
       os: platform.info.os,
       headers: options.headers,

@@ -1,22 +1,18 @@
-// Pings that wait for the server's answer. The journal lists them; each body has a key of its own, and a
-// ping whose body is gone is done.
+// Pings that wait for the server's answer. Nothing here costs more when more of them wait.
 import { randomUuid } from "../base/ids.js";
-import { sortBy } from "../base/sort-by.js";
-import { debugHeaders } from "../context/debug.js";
 import type { PingOptions } from "../context/ping-options.js";
-import { ignoresOptOut, isDeletionRequest } from "../context/pings.js";
-import { report } from "../context/problems.js";
-import type { Access } from "../storage/access.js";
-import { bodyChecksum } from "../storage/lines.js";
+import { isDeletionRequest } from "../context/pings.js";
 import type { PendingPing } from "../storage/store.js";
-import type { Stores } from "../storage/stores.js";
 import { MAX_BODY_BYTES } from "./request.js";
 
 export type DiscardCause = "count_quota" | "size_quota" | "oversized";
 
-export interface OutboxEntry extends PendingPing {
-  /** Absent until the first attempt. The higher, the later the ping was last tried, in this run or another. */
-  turn?: number;
+/** Where the pings' JSON is kept. */
+export interface Bodies {
+  set(ping: PendingPing, body: string): unknown;
+  /** `undefined` if it is gone, the empty text if it is damaged, and `null` if storage failed to say. */
+  get(ping: PendingPing): string | undefined | null;
+  delete(ping: PendingPing): unknown;
 }
 
 export interface OutboxOptions {
@@ -24,138 +20,84 @@ export interface OutboxOptions {
   maxBytes: number;
   /** What a body counts for. More than `MAX_BODY_BYTES` if the server would refuse it. */
   bodyBytes(body: string): number;
-  /** A body could be kept in memory only. */
-  onUnstored(): void;
-  onDiscard(cause: DiscardCause, bytes: number): void;
+  onDiscard(name: string, cause: DiscardCause, bytes: number): void;
 }
 
 export interface Outbox {
-  pings(): OutboxEntry[];
-  size(): number;
-  /** Whether more than half of the pings that it may hold are there. */
-  isCrowded(): boolean;
-  has(ping: PendingPing): boolean;
-  /** Stores `body` and returns its entry, or nothing if the server would refuse its size. */
-  storeBody(
+  /** The oldest first. */
+  readonly pings: ReadonlySet<PendingPing>;
+  /** Those that wait for an attempt, each set in the order of their turns. */
+  readonly deletions: ReadonlySet<PendingPing>;
+  readonly untried: ReadonlySet<PendingPing>;
+  readonly tried: ReadonlySet<PendingPing>;
+  /** Keeps `body` and returns its entry, to be added. Nothing if the server would refuse its size. */
+  create(
     ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
     body: string,
     id?: string,
   ): PendingPing | undefined;
-  /** Says in one record that the ping's values and events have become `entries`. */
-  commit(name: string, entries: PendingPing[]): void;
-  /** Moves the ping behind all others as its attempt begins: the run may end before the answer. */
-  markTried(ping: OutboxEntry): void;
-  remove(ping: PendingPing): void;
-  /** Adds the checksums that have waited. A release that needs them may be the next to open the storage. */
-  addChecksums(): void;
-  /** Tells of a ping that is dropped unsent. */
-  discard(name: string, cause: DiscardCause, bytes: number): void;
+  /** Adds a ping, or gives one whose attempt has failed its next turn. */
+  add(ping: PendingPing): void;
+  /** Its attempt begins. */
+  take(ping: PendingPing): void;
+  /** With `keepsBody`, the ping is another writer's now. */
+  remove(ping: PendingPing, keepsBody?: boolean): void;
   /** Drops the oldest pings until the rest fit. Deletion requests and the newest ping always stay. */
   enforceQuota(): void;
-  /** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
-  removeStrays(): void;
-  /** Deletes every writer's pings, except those that outlast an opt-out. */
-  removeOptedOut(): void;
-  /** For a plugin that makes bodies larger after they are stored. */
-  limitBodies(fits: (body: string) => boolean): void;
 }
 
-/** Bodies that an opt-out deletes. */
-const BODY_PREFIX = "body.";
-export const KEPT_BODY_PREFIX = "body-kept.";
+export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
+  const newSet = (): Set<PendingPing> => new Set();
+  const [pings, deletions, untried, tried] = [newSet(), newSet(), newSet(), newSet()];
+  /** What each ping counts for in the quota, and all of them together. */
+  const counted = new Map<PendingPing, number>();
+  let totalBytes = 0;
 
-/** A checksum is an eighth of what a large ping costs, and most are delivered before anyone needs it. */
-const LARGE_BODY_CHARS = 32_768;
-const MAX_WAITING_CHECKSUMS = 16;
+  const take = (ping: PendingPing): void => [deletions, untried, tried].forEach((set) => set.delete(ping));
 
-export function createOutbox(access: Access, stores: Stores, options: OutboxOptions): Outbox {
-  let fits: ((body: string) => boolean) | undefined;
-  const pings = (): OutboxEntry[] => [...stores.pending().values()];
-  const remove = stores.removePending;
-
-  const canChecksumWait = (body: string): unknown =>
-    access.storage().checksBodies &&
-    body.length > LARGE_BODY_CHARS &&
-    stores.pending().size < MAX_WAITING_CHECKSUMS;
-
-  const discard: Outbox["discard"] = (name, cause, bytes) => {
-    report("ping_dropped", name, `Ping dropped: ${cause}.`);
-    options.onDiscard(cause, bytes);
-  };
-
-  function enforceQuota(): void {
-    const { maxPings, maxBytes } = options;
-    const list = pings().filter((ping) => !isDeletionRequest(ping));
-    let bytes = list.reduce((total, ping) => total + ping.bytes, 0);
-    sortBy(list, (ping) => ping.createdMs);
-    while (list.length > 1 && (list.length > maxPings || bytes > maxBytes)) {
-      const oldest = list.shift()!;
-      remove(oldest);
-      discard(oldest.name, bytes > maxBytes ? "size_quota" : "count_quota", oldest.bytes);
-      bytes -= oldest.bytes;
-    }
+  function remove(ping: PendingPing, keepsBody?: boolean): void {
+    take(ping);
+    totalBytes -= counted.get(ping) ?? 0;
+    counted.delete(ping);
+    if (pings.delete(ping) && !keepsBody) bodies.delete(ping);
   }
 
   return {
     pings,
-    size: () => stores.pending().size,
-    isCrowded: () => 2 * stores.pending().size > options.maxPings,
-    has: (ping) => stores.pending().has(ping.id),
-    storeBody({ name, uploaderCapabilities }, body, id = randomUuid()) {
+    deletions,
+    untried,
+    tried,
+    create({ name, uploaderCapabilities }, body, id = randomUuid()) {
       const bytes = options.bodyBytes(body);
-      if (bytes > MAX_BODY_BYTES || fits?.(body) === false) return undefined;
-
-      const survivesOptOut = isDeletionRequest({ name }) || ignoresOptOut(name);
-      const key = `${survivesOptOut ? KEPT_BODY_PREFIX : BODY_PREFIX}${access.storage().writer}.${id}`;
-      if (!access.keep(key, body)) options.onUnstored();
-      return {
+      if (bytes > MAX_BODY_BYTES) return undefined;
+      // Where bodies are stored, that adds the rest.
+      const ping = {
         id,
         name,
-        key,
-        checksum: canChecksumWait(body) ? "" : bodyChecksum(body),
         bytes,
         createdMs: Date.now(),
-        headers: { ...debugHeaders() },
         needs: [...(uploaderCapabilities ?? [])],
-        survivesOptOut,
-      };
+      } as PendingPing;
+      bodies.set(ping, body);
+      return ping;
     },
-    commit(name, entries) {
-      stores.add(["p", name, entries, true]);
-      // Before any upload: after a crash, the same data must not go out again under another document id.
-      stores.persist();
-      enforceQuota();
+    add(ping) {
+      pings.add(ping);
+      if (isDeletionRequest(ping)) return void deletions.add(ping);
+      (ping.turn ? tried : untried).add(ping);
+      totalBytes += ping.bytes - (counted.get(ping) ?? 0);
+      counted.set(ping, ping.bytes);
     },
-    markTried(ping) {
-      ping.turn = 1 + pings().reduce((last, { turn = 0 }) => Math.max(last, turn), 0);
-      // Not worth the room that a journal would make for it in failing storage.
-      if (!access.hasFailed()) stores.add(["p", ping.name, [ping], false]);
-    },
-    addChecksums() {
-      for (const ping of pings()) {
-        const body = !ping.checksum && access.read(ping.key);
-        if (!body) continue;
-        ping.checksum = bodyChecksum(body);
-        stores.add(["p", ping.name, [ping], false]);
+    take,
+    remove,
+    enforceQuota() {
+      for (const [oldest, bytes] of counted) {
+        const cause =
+          totalBytes > options.maxBytes ? "size_quota" : counted.size > options.maxPings && "count_quota";
+        if (!cause || counted.size < 2) return;
+        remove(oldest);
+        options.onDiscard(oldest.name, cause, bytes);
       }
     },
-    remove,
-    discard,
-    enforceQuota,
-    removeStrays() {
-      const listed = new Set(pings().map((ping) => ping.key));
-      // A writer that started after this one may have stored a body and nothing else so far.
-      const strays = access
-        .keys()
-        .filter(
-          (key) => key.startsWith("body") && key.split(".")[1]! < access.storage().writer && !listed.has(key),
-        );
-      if (strays.length && !stores.otherWriters().length) strays.forEach(access.remove);
-    },
-    removeOptedOut() {
-      for (const ping of pings()) if (!ping.survivesOptOut) remove(ping);
-      for (const key of access.keys()) if (key.startsWith(BODY_PREFIX)) access.remove(key);
-    },
-    limitBodies: (check) => void (fits = check),
   };
 }

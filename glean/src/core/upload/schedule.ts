@@ -5,34 +5,39 @@ import { EVENTS_PING_NAME, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Attempt } from "./attempt.js";
-import type { Outbox, OutboxEntry } from "./outbox.js";
+import type { Outbox } from "./outbox.js";
 import { outcomeFor, retryAfterMs, type UploadOutcome } from "./outcome.js";
-import { createRateWindow, type RateLimit } from "./rate-limit.js";
 import type { UploadAnswer } from "./transport.js";
 
-export type { RateLimit };
+export interface RateLimit {
+  secondsPerInterval: number;
+  pingsPerInterval: number;
+}
 
 export interface ScheduleOptions {
   /** The application's own. */
   rateLimit?: RateLimit;
   defaultPingsPerMinute?: number;
+  /** With more pings than this behind a slow server, events gather. */
+  crowdedPings: number;
   /** Absent where there is nowhere to send to. */
   attempt?: Attempt;
-  /** How many uploads may be under way at once. While it is 0, the schedule stands still. */
+  /** How many uploads may be under way at once. While it is 0 the schedule stands still, and `Infinity` is a last chance. */
   maxInFlight(): number;
+  /** Whether the ping's attempt may begin. One that may not is passed over. */
+  mayBegin(ping: PendingPing): unknown;
   setTimer: SetTimer;
-  /** Answers and timers come back as tasks, so that another writer's opt-out is noticed before the next upload. */
+  /** Answers and timers come back as tasks. */
   queue(task: () => void): void;
+  onBegin?(ping: PendingPing): void;
   onAnswer(ping: PendingPing, answer: UploadAnswer, outcome: UploadOutcome, durationMs: number): void;
   /** No upload is under way, be it because all are done or because the rest must wait. */
   onIdle(): void;
 }
 
 export interface Schedule {
-  /** Opens a round of uploads, without waiting out the backoff. */
-  start(): void;
-  /** Whether the last answer was a failure. */
-  isFailing(): boolean;
+  /** Opens a round of uploads, without waiting out the backoff. With `unlessFailing`, a backoff holds. */
+  start(unlessFailing?: boolean): void;
   /** Whether a ping submitted now would have to wait for more than the uploads already under way. */
   isCongested(): boolean;
   /** Calls `waiter` once no upload is under way, or the pings that are pending now are all done. */
@@ -42,9 +47,8 @@ export interface Schedule {
    * that was never tried. Returns what ends that.
    */
   press(): () => void;
-  isUnderWay(ping: PendingPing): boolean;
-  /** For an attempt that its host has dropped without a word: the ping may be tried again. */
-  release(ping: PendingPing): void;
+  /** The pings that are under way. A host that has dropped an attempt without a word deletes it here, and adds it to the outbox. */
+  readonly inFlight: Map<PendingPing, unknown>;
   status(): UploadStatus;
   /** Ends the timer, every upload and every wait. */
   close(): void;
@@ -54,18 +58,27 @@ const DEFAULT_PINGS_PER_MINUTE = 40;
 const FIRST_RETRY_DELAY_MS = 1_000;
 const MAX_RETRY_DELAY_MS = 300_000;
 const MAX_RETRY_AFTER_MS = 3_600_000;
+/** An upload that has taken this long no longer keeps a ping from its first attempt. */
+const SLOW_UPLOAD_MS = 1_000;
 
 export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedule {
-  const { rateLimit, defaultPingsPerMinute = DEFAULT_PINGS_PER_MINUTE, attempt, queue } = options;
-  const rate = createRateWindow(
-    rateLimit ?? { secondsPerInterval: 60, pingsPerInterval: defaultPingsPerMinute },
-  );
-  /** By document id: what gives the attempt up. */
-  const inFlight = new Map<string, () => void>();
+  const {
+    rateLimit,
+    defaultPingsPerMinute = DEFAULT_PINGS_PER_MINUTE,
+    attempt,
+    queue,
+    maxInFlight,
+    mayBegin,
+  } = options;
+  const { secondsPerInterval = 60, pingsPerInterval = defaultPingsPerMinute } = rateLimit ?? {};
+  const inFlight = new Map<PendingPing, [startMs: number, abandon: () => void]>();
   /** Each with the pings that it waits for. */
   const waiters = new Map<() => void, PendingPing[]>();
   let pressing = 0;
   let delivered = 0;
+  /** The rate limit's interval opens with the first attempt after the last one has ended. */
+  let intervalEndMs = 0;
+  let attempts = 0;
   /** Failures since the last answer that settled a ping. */
   let failures = 0;
   /** An `events` ping is among them. Another ping's failure may be its own alone, or its relay's. */
@@ -76,11 +89,17 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
   let notBeforeMs = 0;
   let cancelTimer: (() => void) | undefined;
 
-  const attemptsLeft = (): number => (pressing && !rateLimit ? Infinity : rate.attemptsLeft());
+  const isLastChance = (): unknown => pressing || maxInFlight() === Infinity;
+
+  const attemptsLeft = (): number =>
+    !rateLimit && isLastChance()
+      ? Infinity
+      : pingsPerInterval - (monotonicMs() < intervalEndMs ? attempts : 0);
 
   function releaseWaiters(): void {
     for (const [waiter, pings] of [...waiters]) {
-      if ((!inFlight.size || !pings.some(outbox.has)) && waiters.delete(waiter)) waiter();
+      while (pings.length && !outbox.pings.has(pings[pings.length - 1]!)) pings.pop();
+      if ((!inFlight.size || !pings.length) && waiters.delete(waiter)) waiter();
     }
   }
 
@@ -89,23 +108,12 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
     cancelTimer = options.setTimer(() => queue(start), delayMs);
   }
 
-  /** Untried pings first, deletion requests ahead; then the one that was tried longest ago. */
-  function nextPing(): OutboxEntry | undefined {
-    const rank = (ping: OutboxEntry): number => ping.turn ?? (isDeletionRequest(ping) ? -1 : 0);
-    let next: OutboxEntry | undefined;
-    for (const ping of outbox.pings()) {
-      if (!inFlight.has(ping.id) && (!next || rank(ping) < rank(next))) next = ping;
-    }
-    // Retries go one at a time until the server takes a ping, so that an outage does not use up the rate limit.
-    const holdsRetries = roundOver || (inFlight.size && (failures || !delivered));
-    return next?.turn && holdsRetries ? undefined : next;
-  }
-
   function backOff(ping: PendingPing, answer: UploadAnswer): void {
     const backoffMs = Math.min(FIRST_RETRY_DELAY_MS * 2 ** failures, MAX_RETRY_DELAY_MS);
     // Uploads that were under way together count as one failure.
     if (!roundOver) failures++;
-    roundOver = true;
+    // A deletion request may be refused for weeks, while other pings are taken.
+    roundOver ||= !isDeletionRequest(ping);
     eventsFailed ||= ping.name === EVENTS_PING_NAME;
     notBeforeMs = Math.max(notBeforeMs, monotonicMs() + Math.min(retryAfterMs(answer), MAX_RETRY_AFTER_MS));
     wakeAfter(backoffMs * (0.5 + Math.random() / 2));
@@ -114,16 +122,17 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
   function conclude(ping: PendingPing, answer: UploadAnswer | undefined, startMs: number): void {
     const outcome = answer && outcomeFor(ping, answer);
     const cause = answer?.cause ?? (answer?.status ? `status ${answer.status}` : "no answer");
-    inFlight.delete(ping.id);
-    if (outcome === "retry") {
-      backOff(ping, answer!);
-      report("upload_failed", ping.name, "Upload failed, and is tried again:", cause);
-    } else {
+    inFlight.delete(ping);
+    if (outcome !== "retry") {
       outbox.remove(ping);
       failures = 0;
       eventsFailed = false;
       if (outcome === "delivered") delivered++;
       else if (outcome) report("upload_refused", ping.name, "Ping refused and dropped:", cause);
+    } else if (outbox.pings.has(ping)) {
+      outbox.add(ping);
+      backOff(ping, answer!);
+      report("upload_failed", ping.name, "Upload failed, and is tried again:", cause);
     }
     if (answer) options.onAnswer(ping, answer, outcome!, monotonicMs() - startMs);
     advance();
@@ -131,23 +140,38 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
 
   function begin(ping: PendingPing): void {
     const startMs = monotonicMs();
-    rate.count();
-    outbox.markTried(ping);
-    inFlight.set(
-      ping.id,
-      attempt!(ping, (answer) => queue(() => conclude(ping, answer, startMs))),
-    );
+    if (startMs >= intervalEndMs) {
+      intervalEndMs = startMs + secondsPerInterval * 1000;
+      attempts = 0;
+    }
+    attempts++;
+    outbox.take(ping);
+    ping.turn = 1;
+    options.onBegin?.(ping);
+    inFlight.set(ping, [startMs, attempt!(ping, (answer) => queue(() => conclude(ping, answer, startMs)))]);
+  }
+
+  /** Untried pings first, then the one that was tried longest ago. */
+  function nextPing(): PendingPing | undefined {
+    for (const ping of outbox.untried) {
+      if (!mayBegin(ping)) continue;
+      const busy = [...inFlight.values()].filter(([startMs]) => monotonicMs() - startMs < SLOW_UPLOAD_MS);
+      if (busy.length < maxInFlight()) return ping;
+      if (!roundOver) wakeAfter(SLOW_UPLOAD_MS);
+      return undefined;
+    }
+    // Retries go one at a time until the server takes a ping, so that an outage does not use up the rate limit.
+    if (roundOver || inFlight.size >= (failures || !delivered ? 1 : maxInFlight())) return undefined;
+    for (const ping of outbox.tried) if (mayBegin(ping)) return ping;
+    return undefined;
   }
 
   function advance(): void {
-    while (attempt && (!roundOver || pressing) && inFlight.size < options.maxInFlight()) {
-      const waitMs = Math.max(notBeforeMs, attemptsLeft() > 0 ? 0 : rate.endMs()) - monotonicMs();
-      if (waitMs > 0) {
-        // With an empty outbox too: events may be gathering for the end of the wait.
-        wakeAfter(waitMs + 1);
-        break;
-      }
-      const ping = nextPing();
+    while (attempt && maxInFlight() && (!roundOver || isLastChance())) {
+      const waitMs = Math.max(notBeforeMs, attemptsLeft() > 0 ? 0 : intervalEndMs) - monotonicMs();
+      // With an empty outbox too: events may be gathering for the end of the wait.
+      if (waitMs > 0) wakeAfter(waitMs + 1);
+      const ping = waitMs <= 0 && nextPing();
       if (!ping) break;
       begin(ping);
     }
@@ -155,34 +179,38 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
     releaseWaiters();
   }
 
-  function start(): void {
-    if (!options.maxInFlight()) return;
-    roundOver = false;
+  function start(unlessFailing?: boolean): void {
+    if (!maxInFlight()) return;
+    const mayRetry = !(unlessFailing === true && failures);
+    roundOver &&= !mayRetry;
+    // A deletion request passes every limit. Only its retries wait for the server's sake.
+    for (const ping of [...outbox.deletions]) {
+      if (attempt && (!ping.turn || (mayRetry && monotonicMs() >= notBeforeMs))) begin(ping);
+    }
     advance();
   }
 
   return {
     start,
-    isFailing: () => failures > 0,
     isCongested() {
-      const pending = outbox.size();
+      const pending = outbox.pings.size;
       if (pending && (eventsFailed || monotonicMs() < notBeforeMs || !attempt)) return true;
       // A slow server, too, would let the outbox overflow. Pings that fail are no such backlog.
       return (
-        pending - inFlight.size >= attemptsLeft() || (!failures && !!inFlight.size && outbox.isCrowded())
+        pending - inFlight.size >= attemptsLeft() ||
+        (!failures && !!inFlight.size && pending > options.crowdedPings)
       );
     },
-    whenIdle: (waiter) => void (inFlight.size ? waiters.set(waiter, outbox.pings()) : waiter()),
+    whenIdle: (waiter) => void (inFlight.size ? waiters.set(waiter, [...outbox.pings]) : waiter()),
     press() {
       pressing++;
       return () => void pressing--;
     },
-    isUnderWay: (ping) => inFlight.has(ping.id),
-    release: (ping) => void inFlight.delete(ping.id),
-    status: () => ({ delivered, pending: outbox.size() }),
+    inFlight,
+    status: () => ({ delivered, pending: outbox.pings.size }),
     close() {
       cancelTimer?.();
-      inFlight.forEach((abandon) => abandon());
+      inFlight.forEach(([, abandon]) => abandon());
       inFlight.clear();
       releaseWaiters();
     },

@@ -48,3 +48,11 @@ export interface Transport {
 }
 
 export const DEFAULT_UPLOAD_TIMEOUT_MS = 10_000;
+
+/** A GET, or with `body` a POST, whose answer is read. Rejects on failure, timeout or too long an answer. */
+export type Exchange = (
+  url: string,
+  headers: Record<string, string>,
+  maxAnswerBytes: number,
+  body?: Uint8Array,
+) => Promise<[status: number, body: Uint8Array]>;

@@ -1,7 +1,7 @@
 // An extension's popups, pages and content scripts, each with a named port to the background.
-import type { ParentChannel } from "../../core/child/channel.js";
-import { flushToParent } from "../../core/child/child.js";
-import { addChild } from "../../core/child/parent.js";
+import type { ParentChannel } from "../../core/link/child/channel.js";
+import { flushToParent } from "../../core/link/child/child.js";
+import { addChild } from "../../core/link/child/parent.js";
 import { guard } from "../../core/context/guard.js";
 
 const PORT_NAME = "glean-telemetry";
@@ -93,7 +93,7 @@ export function channelToBackground(runtime: ExtensionRuntime): ParentChannel {
   }
 
   return {
-    connectsOnDemand: true,
+    isConnected: () => !!port,
     send(body) {
       const message = { ...body, sender, serial: ++lastSerial };
       if (isLeaving) return sendWhileLeaving([message]);

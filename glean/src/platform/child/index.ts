@@ -1,14 +1,14 @@
 // Tells what the application has passed by its shape, so that one module serves every host.
 import type { ChildProcess } from "node:child_process";
 import type { MessagePort as ThreadPort, Worker as Thread } from "node:worker_threads";
-import type { Channel, ParentChannel } from "../../core/child/channel.js";
-import { becomeChild, mayBecomeChild } from "../../core/child/child.js";
-import { addChild, expectChildren, flushChildren } from "../../core/child/parent.js";
+import type { Channel, ParentChannel } from "../../core/link/child/channel.js";
+import { becomeChild, mayBecomeChild } from "../../core/link/child/child.js";
+import { addChild, flushChildren } from "../../core/link/child/parent.js";
 import { guard } from "../../core/context/guard.js";
 import { report } from "../../core/context/problems.js";
-import type { Plugin } from "../../core/engine/plugin.js";
-import { listPlugins, type WithPluginList } from "../../core/engine/plugin-list.js";
-import type { PluginTraits } from "../../core/seam/plugin.js";
+import type { Plugin } from "../../core/run/plugin.js";
+import { listPlugins, type WithPluginList } from "../../core/run/plugin-list.js";
+import type { PluginTraits } from "../../core/api/plugin.js";
 import { setTimer } from "../timer.js";
 import { isBun, refuseOnBun } from "./bun.js";
 import { addExtensionContexts, channelToBackground, type ExtensionRuntime } from "./extension.js";
@@ -107,7 +107,6 @@ export function connectToChild(child: Endpoint): void {
     if (connected.has(target)) return;
     add(target);
     if (typeof target === "object" && target) connected.add(target);
-    expectChildren();
   });
 }
 

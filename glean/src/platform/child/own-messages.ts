@@ -1,6 +1,6 @@
 // Shares a process's `message` event with the application, which must not notice. A plain listener would keep
 // a child running, use up messages that the application listens for later, and show it ours.
-import { isOurs, type Message, PROTOCOL_VERSION } from "../../core/child/message.js";
+import { isOurs, type Message, PROTOCOL_VERSION } from "../../core/link/child/message.js";
 
 type Emit = (event: string | symbol, ...parts: unknown[]) => boolean;
 

@@ -1,4 +1,4 @@
-import { flushToParent } from "../../core/child/child.js";
+import { flushToParent } from "../../core/link/child/child.js";
 
 /** In a Node thread or process: flushes when it ends. */
 export function flushAtProcessEnd(host: NodeJS.Process): void {

@@ -2,10 +2,10 @@
 // side may not hide our messages from its application, so they are greetings: Node keeps whatever has a `cmd`
 // that starts with `NODE_` from `message` listeners. The first release knows only that form.
 import type { ChildProcess } from "node:child_process";
-import { type Channel, MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
-import { flushToParent } from "../../core/child/child.js";
-import { isOurs, seal } from "../../core/child/message.js";
-import { addChild } from "../../core/child/parent.js";
+import { type Channel, MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/link/child/channel.js";
+import { flushToParent } from "../../core/link/child/child.js";
+import { isOurs, seal } from "../../core/link/child/message.js";
+import { addChild } from "../../core/link/child/parent.js";
 import { guard } from "../../core/context/guard.js";
 import { beforeCall } from "./before-call.js";
 import { takeOwnMessages } from "./own-messages.js";

@@ -3,10 +3,10 @@
 // for later, and Node stops reading its other end when the application removes its last listener.
 // Bun 1.3 cannot hand a port over. So on Bun a child sends all by `parentPort`, and listens on a named channel.
 import type { performance as nodePerformance } from "node:perf_hooks";
-import type { MessagePort as Port, Worker as Thread } from "node:worker_threads";
-import { MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/child/channel.js";
-import { isOurs } from "../../core/child/message.js";
-import { addChild } from "../../core/child/parent.js";
+import type { MessagePort as Port, receiveMessageOnPort, Worker as Thread } from "node:worker_threads";
+import { MAX_UNREAD_MESSAGES, type ParentChannel } from "../../core/link/child/channel.js";
+import { isOurs } from "../../core/link/child/message.js";
+import { addChild } from "../../core/link/child/parent.js";
 import { guard } from "../../core/context/guard.js";
 import { isBun } from "./bun.js";
 import { flushAtProcessEnd } from "./process-end.js";
@@ -29,6 +29,10 @@ function listenOn(line: Line, receive: (message: unknown) => void): void {
   line.unref();
 }
 
+/** Not imported, as this module is bundled for browsers too. Before Node 20.16 messages just arrive later. */
+const findReceiveNow = (): typeof receiveMessageOnPort | undefined =>
+  process.getBuiltinModule?.("node:worker_threads").receiveMessageOnPort;
+
 interface Lines {
   incoming: Line;
   outgoing: Line;
@@ -47,6 +51,8 @@ function openLines(parentPort: Port): Lines {
 export function channelToParentThread(parentPort: Port): ParentChannel {
   const { incoming, outgoing, hello } = openLines(parentPort);
   const unread = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  const receiveNow = findReceiveNow();
+  let deliver: (message: unknown) => void;
   let hasGreeted = false;
   flushAtProcessEnd(process);
   return {
@@ -60,14 +66,18 @@ export function channelToParentThread(parentPort: Port): ParentChannel {
         parentPort.postMessage({ ...message, ...hello, unread }, hello.replyPort ? [hello.replyPort] : []);
       hasGreeted = true;
     },
-    listen: (receive) => listenOn(incoming, receive),
+    listen: (receive) => listenOn(incoming, (deliver = receive)),
+    poll() {
+      const read = (): { message: unknown } | undefined =>
+        isBun() ? undefined : receiveNow?.(incoming as Port);
+      for (let next = read(); next; next = read()) deliver(next.message);
+    },
     isBacklogged: () => Atomics.load(unread, 0) >= MAX_UNREAD_MESSAGES,
   };
 }
 
 export function addThread(thread: Thread): void {
-  // Not imported, as this module is bundled for browsers too. Before Node 20.16 batches just arrive later.
-  const receiveNow = process.getBuiltinModule?.("node:worker_threads").receiveMessageOnPort;
+  const receiveNow = findReceiveNow();
   let port: Port | undefined;
   let channel: Line | undefined;
   let unread: Int32Array | undefined;
@@ -102,7 +112,7 @@ export function addThread(thread: Thread): void {
     }
     // What the child sent before its own message, or before it ended, is merged before the application hears.
     if (port && (event === "message" || event === "exit")) {
-      for (let next = receiveNow?.(port); next; next = receiveNow(port)) read(next.message);
+      for (let next = receiveNow?.(port); next; next = receiveNow?.(port)) read(next.message);
     }
     if (event === "exit") {
       if (port && !receiveNow) port.ref();

@@ -1,9 +1,9 @@
 // Web Workers. A child sends on the worker's own port, which keeps its batches in order with the
 // application's messages. It listens on a port of its own, which the application never hears.
-import type { ParentChannel } from "../../core/child/channel.js";
-import { sayGoodbye } from "../../core/child/child.js";
-import { isOurs } from "../../core/child/message.js";
-import { addChild } from "../../core/child/parent.js";
+import type { ParentChannel } from "../../core/link/child/channel.js";
+import { sayGoodbye } from "../../core/link/child/child.js";
+import { isOurs } from "../../core/link/child/message.js";
+import { addChild } from "../../core/link/child/parent.js";
 import { beforeCall } from "./before-call.js";
 
 /** `self` in a worker. */

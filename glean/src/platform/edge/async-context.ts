@@ -1,6 +1,6 @@
 // A static import of `node:async_hooks` would keep `/edge` from loading, or from being bundled, without it.
 import { report } from "../../core/context/problems.js";
-import type { AsyncContext, Scope } from "../../core/scopes/scopes.js";
+import type { AsyncContext, Scope } from "../../core/link/scopes/scopes.js";
 
 interface AsyncHooks {
   AsyncLocalStorage?: new () => AsyncContext;

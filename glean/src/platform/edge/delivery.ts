@@ -4,9 +4,8 @@
 import { monotonicMs } from "../../core/base/clock.js";
 import { guard } from "../../core/context/guard.js";
 import { report } from "../../core/context/problems.js";
-import { FLUSH_TIME_LIMIT_MS } from "../../core/engine/ending.js";
-import type { Engine } from "../../core/engine/engine.js";
-import { cut } from "../../core/metrics/batching.js";
+import { FLUSH_TIME_LIMIT_MS } from "../../core/run/ending.js";
+import type { Host } from "../../core/run/host.js";
 import type { PendingPing } from "../../core/storage/store.js";
 import { setTimer } from "../timer.js";
 
@@ -15,7 +14,7 @@ export interface Delivery {
   mayUpload(): boolean;
   /** For a shutdown, which is the last request's. */
   allowUploads(): void;
-  flush(engine: Engine): Promise<void>;
+  flush(host: Host): Promise<void>;
 }
 
 /** A flush, with the uploads that it has begun. */
@@ -38,31 +37,32 @@ export function createDelivery(): Delivery {
   let isInRound = false;
   let isAllowed = false;
 
-  function releaseLost({ uploads }: Engine): void {
+  function releaseLost({ uploads, outbox }: Host): void {
     carriers.forEach((carrier) => {
       if (monotonicMs() - carrier.seenMs < LOST_AFTER_MS) return;
-      carrier.pings.splice(0).forEach(uploads.release);
+      for (const ping of carrier.pings.splice(0))
+        if (uploads.inFlight.delete(ping) && outbox.pings.has(ping)) outbox.add(ping);
       carriers.delete(carrier);
     });
   }
 
   /** Submits the events, and begins every upload that is due. Returns the pings that are pending. */
-  function beginRound(engine: Engine, carrier: Carrier): PendingPing[] {
-    const { tasks, outbox, uploads, eventsPing } = engine;
+  function beginRound(host: Host, carrier: Carrier): PendingPing[] {
+    const { tasks, outbox, uploads, events } = host;
     let pending: PendingPing[] = [];
     // As a task, so that consent is looked at first.
-    tasks.queue(() => {
-      const others = new Set(outbox.pings().filter(uploads.isUnderWay));
+    host.queue(() => {
+      const others = new Set([...outbox.pings].filter((ping) => uploads.inFlight.has(ping)));
       const stopPressing = uploads.press();
       isInRound = true;
       guard(() => {
-        eventsPing.submit();
+        events.submit();
         uploads.start();
       });
       isInRound = false;
       stopPressing();
-      pending = outbox.pings();
-      carrier.pings = pending.filter((ping) => uploads.isUnderWay(ping) && !others.has(ping));
+      pending = [...outbox.pings];
+      carrier.pings = pending.filter((ping) => uploads.inFlight.has(ping) && !others.has(ping));
       carriers.add(carrier);
     });
     tasks.drain(true);
@@ -70,8 +70,8 @@ export function createDelivery(): Delivery {
   }
 
   /** Returns whether all that was there at the call has left. */
-  async function deliver(engine: Engine): Promise<boolean> {
-    const { settings, tasks, outbox, uploads, eventsPing, startup } = engine;
+  async function deliver(host: Host): Promise<boolean> {
+    const { settings, tasks, outbox, uploads, events } = host;
     const carrier: Carrier = { pings: [], seenMs: monotonicMs() };
     let timeLeftMs = settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
 
@@ -79,7 +79,7 @@ export function createDelivery(): Delivery {
     async function until(isDone: () => boolean): Promise<boolean> {
       for (let delayMs = FIRST_LOOK_MS; ; delayMs = Math.min(1.5 * delayMs, MAX_LOOK_MS)) {
         carrier.seenMs = monotonicMs();
-        releaseLost(engine);
+        releaseLost(host);
         if (tasks.isClosed() || isDone()) return true;
         if (timeLeftMs <= 0) return false;
         // Time in which the host could not act does not count.
@@ -90,24 +90,24 @@ export function createDelivery(): Delivery {
 
     // Lets start-up run, and leaves any task in which a plugin may have called.
     await undefined;
-    if (!(await until(() => tasks.isReady() || startup.awaitsUser()))) return false;
+    if (!(await until(() => tasks.isReady() || !!host.awaitsUser?.()))) return false;
     if (!tasks.isReady()) return true;
 
     let awaited: PendingPing[] = [];
     let holdsEvents = true;
     for (let fruitless = 0; fruitless < MAX_FRUITLESS_ROUNDS && !tasks.isClosed();) {
-      const pending = beginRound(engine, carrier);
+      const pending = beginRound(host, carrier);
       // Events gather behind uploads that fail, and follow in a later round.
       if (holdsEvents) awaited = pending;
-      holdsEvents &&= !!eventsPing.gathered();
+      holdsEvents &&= !!events.gathered();
       const watched = [...awaited, ...carrier.pings];
       const isInTime = await until(() => {
-        carrier.pings = carrier.pings.filter(uploads.isUnderWay);
-        return !watched.some(uploads.isUnderWay);
+        carrier.pings = carrier.pings.filter((ping) => uploads.inFlight.has(ping));
+        return !watched.some((ping) => uploads.inFlight.has(ping));
       });
       if (!isInTime) return false;
       carriers.delete(carrier);
-      const left = awaited.filter(outbox.has);
+      const left = awaited.filter((ping) => outbox.pings.has(ping));
       if (!left.length && !holdsEvents) return true;
       fruitless = left.length < awaited.length ? 0 : fruitless + 1;
       awaited = left;
@@ -118,13 +118,12 @@ export function createDelivery(): Delivery {
   return {
     mayUpload: () => isInRound || isAllowed,
     allowUploads: () => void (isAllowed = true),
-    flush(engine) {
-      cut();
-      engine.tasks.queue(() => engine.hooks.tell((one) => one.flushing?.()));
-      return deliver(engine).then(
+    flush(host) {
+      host.queue(() => host.hooks.tell((one) => one.flushing?.()));
+      return deliver(host).then(
         (isDone) => {
           // With nowhere to send to, that has been said.
-          const { serverEndpoint, httpClient } = engine.settings;
+          const { serverEndpoint, httpClient } = host.settings;
           if (!isDone && (serverEndpoint || httpClient))
             report("left_waiting", "upload", "flush ended with pings unsent or unanswered.");
         },

@@ -3,11 +3,10 @@ import { monotonicMs, type SetTimer } from "../../core/base/clock.js";
 import { randomUuid } from "../../core/base/ids.js";
 import type { RecordedEvent } from "../../core/context/recordings.js";
 import { isStopped } from "../../core/context/taking.js";
-import type { Extension } from "../../core/engine/host.js";
-import type { Platform } from "../../core/engine/platform.js";
-import { createGlean } from "../../core/glean.js";
-import type { GleanApi } from "../../core/glean-api.js";
-import { runningEngine } from "../../core/running.js";
+import type { Extension, Host } from "../../core/run/host.js";
+import type { Platform } from "../../core/run/platform.js";
+import { createGlean } from "../../core/api/glean.js";
+import type { GleanApi } from "../../core/run/glean-api.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { plainSize } from "../../core/upload/request.js";
 import { eventsTimer } from "../events-timer.js";
@@ -38,8 +37,7 @@ function isInRequest(): boolean {
 
 /** At module level the clocks stand at 0, so the run and what was recorded there begin with the first request. */
 const lateStart: Extension = {
-  setUp() {
-    const { timeline } = runningEngine()!;
+  setUp({ timeline }) {
     let start: Pick<RecordedEvent, "wallMs" | "monotonicMs">;
     return {
       opened() {
@@ -56,11 +54,10 @@ const lateStart: Extension = {
 function flushUnasked(delivery: Delivery): Extension {
   return {
     setUp(host) {
-      const engine = runningEngine()!;
-      const { outbox, uploads } = engine;
+      const { outbox, uploads } = host;
       let dueMs = 0;
       const flush = (): void => {
-        if (!isStopped() && !outbox.pings().every(uploads.isUnderWay)) void delivery.flush(engine);
+        if (!isStopped() && outbox.pings.size > uploads.inFlight.size) void delivery.flush(host);
       };
       let cancelTimer: (() => void) | undefined;
       host.onClose(() => cancelTimer?.());
@@ -118,25 +115,27 @@ function createEdgePlatform(): EdgePlatform {
 }
 
 export function createEdgeGlean(): GleanApi {
-  const glean = createGlean(createEdgePlatform);
-
   /** Nothing in test mode, whose platform is another. */
-  function runningPlatform(): EdgePlatform | undefined {
-    const platform = runningEngine()?.platform;
-    return platform && "delivery" in platform && !isStopped() ? (platform as EdgePlatform) : undefined;
-  }
+  let latest: { platform: EdgePlatform; host: Host } | undefined;
+  const running = (): typeof latest => (isStopped() || latest?.host.tasks.isClosed() ? undefined : latest);
+
+  const glean = createGlean(() => {
+    const platform = createEdgePlatform();
+    platform.extensions.push({ setUp: (host) => void (latest = { platform, host }) });
+    return platform;
+  });
 
   return {
     ...glean,
     flush() {
-      const platform = runningPlatform();
-      if (!platform) return glean.flush();
+      const run = running();
+      if (!run) return glean.flush();
       if (!isInRequest()) return Promise.resolve();
-      platform.open();
-      return platform.delivery.flush(runningEngine()!);
+      run.platform.open();
+      return run.platform.delivery.flush(run.host);
     },
     shutdown() {
-      runningPlatform()?.delivery.allowUploads();
+      running()?.platform.delivery.allowUploads();
       return glean.shutdown();
     },
   };

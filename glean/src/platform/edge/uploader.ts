@@ -1,8 +1,8 @@
 // Only what every edge host's `fetch` has: workerd knows no `keepalive`, `credentials` or `redirect: "error"`.
-import type { Exchange } from "../../core/engine/platform.js";
 import {
   ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
+  type Exchange,
   type PingRequest,
   RECOVERABLE_FAILURE,
   type Transport,

@@ -1,6 +1,6 @@
 import { arch, release } from "node:os";
-import type { Configuration } from "../../core/engine/config.js";
-import type { Platform } from "../../core/engine/platform.js";
+import type { Configuration } from "../../core/run/config.js";
+import type { Platform } from "../../core/run/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";

@@ -8,7 +8,8 @@ import {
   setSourceTags,
 } from "../../core/context/debug.js";
 import { guard } from "../../core/context/guard.js";
-import type { Extension, Host } from "../../core/engine/host.js";
+import type { Extension, Host } from "../../core/run/host.js";
+import { suspend } from "../../core/run/moments.js";
 import { setTimer } from "../timer.js";
 import type { HttpClient } from "./http-client.js";
 
@@ -43,7 +44,7 @@ function createExitGrace(host: Host, client: HttpClient): () => void {
     };
     step();
     if (!cancelStep) return;
-    host.whenUploadsIdle(() => {
+    host.uploads.whenIdle(() => {
       cancelStep?.();
       countStep();
     });
@@ -54,11 +55,11 @@ function createExitGrace(host: Host, client: HttpClient): () => void {
 function listenForExit(host: Host, waitForUploads: () => void): () => void {
   let isOver = false;
   const beforeExit = (): void => {
-    host.suspend();
+    suspend(host);
     waitForUploads();
   };
   const exit = (): void => {
-    host.suspend();
+    suspend(host);
     guard(host.close);
   };
   // The application's own `exit` listeners may still record, so ours moves behind them. Only once for

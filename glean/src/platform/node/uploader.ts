@@ -1,8 +1,8 @@
 import type { IncomingMessage } from "node:http";
-import type { Exchange } from "../../core/engine/platform.js";
 import { gzipRequest } from "../../core/upload/compression.js";
 import {
   ANSWERED,
+  type Exchange,
   RECOVERABLE_FAILURE,
   type Transport,
   type UploadAnswer,

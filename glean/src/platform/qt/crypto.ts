@@ -1,4 +1,4 @@
-// QML's engine has no `crypto`. The build puts this one where `uuid` names it.
+// QML's engine has no `crypto`. The build puts this one where core names it.
 
 let secureDigits: ((bytes: number) => string) | undefined;
 

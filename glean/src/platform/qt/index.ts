@@ -1,6 +1,6 @@
 import { report } from "../../core/context/problems.js";
-import type { Configuration } from "../../core/engine/config.js";
-import type { Platform } from "../../core/engine/platform.js";
+import type { Configuration } from "../../core/run/config.js";
+import type { Platform } from "../../core/run/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { FORMAT_VERSION, newWriterId, type Storage } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";

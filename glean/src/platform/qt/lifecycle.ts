@@ -1,6 +1,7 @@
 // Ties a run to its Qt application.
 import { guard } from "../../core/context/guard.js";
-import type { Extension } from "../../core/engine/host.js";
+import type { Extension } from "../../core/run/host.js";
+import { activate, suspend } from "../../core/run/moments.js";
 import { qt } from "./engine.js";
 
 /** `Qt.ApplicationHidden`. Below it is suspended; above it the application can be seen, focused or not. */
@@ -15,9 +16,9 @@ export const applicationLifecycle: Extension = {
   setUp(host) {
     const { aboutToQuit, stateChanged } = qt().application;
     // A phone may end a suspended application without another word.
-    const followState = (): void => (isHidden() ? host.suspend() : host.activate());
+    const followState = (): void => (isHidden() ? suspend(host) : activate(host));
     const quit = (): void => {
-      host.suspend();
+      suspend(host);
       guard(host.close);
     };
     aboutToQuit.connect(quit);

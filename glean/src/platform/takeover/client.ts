@@ -1,6 +1,6 @@
 // Reads what Glean.js left of a client, for the engine to take over.
 import { isDeletionRequest } from "../../core/context/pings.js";
-import type { Host } from "../../core/engine/host.js";
+import type { DurableHost } from "../../core/run/host.js";
 import type { StoreRecord } from "../../core/storage/store.js";
 import {
   eventRecords,
@@ -36,7 +36,7 @@ export interface GleanJsStorage {
 }
 
 /** Events past `maxEventChars` are dropped and counted. */
-export function takeOverClient(host: Host, maxEventChars: number, storage: GleanJsStorage): void {
+export function takeOverClient(host: DurableHost, maxEventChars: number, storage: GleanJsStorage): void {
   const takenKeys: string[] = [];
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
     unlessDamaged(() => {

@@ -1,7 +1,7 @@
 // Reads Glean.js's stores as our records. An entry that is damaged costs only itself.
 import { serialize } from "../../core/base/json.js";
 import type { Extras } from "../../core/context/recordings.js";
-import type { FormerClient } from "../../core/engine/host.js";
+import type { FormerClient } from "../../core/run/host.js";
 import { MAX_EXTRA_KEY_LENGTH } from "../../core/metrics/extras.js";
 import { MAX_LABEL_BYTES } from "../../core/metrics/limits.js";
 import { errorPath, IDENTIFIER_PATTERN } from "../../core/metrics/slot.js";

@@ -1,4 +1,4 @@
-import type { Platform } from "../../core/engine/platform.js";
+import type { Platform } from "../../core/run/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";

@@ -8,26 +8,35 @@ import type { DistributionData } from "../../core/metrics/distribution.js";
 import { errorPath } from "../../core/metrics/slot.js";
 import type { Submittable, Tester } from "../../core/metrics/test-mode.js";
 import type { TestEvent } from "../../core/metrics/types/event.js";
-import { runningEngine } from "../../core/running.js";
+import type { Host } from "../../core/run/host.js";
 
 const waitingChecks = /* @__PURE__ */ new WeakMap<Submittable, (reason?: string) => void>();
 
 /** Within `withScope`, tests see what that scope would submit. */
-const inScope = <Result>(read: () => Result): Result => (context.scopes ? context.scopes.view(read) : read());
-
-function storedAt(ping: string | undefined, path: string[]): unknown {
+function readStores<Result>(
+  host: Host | undefined,
+  read: (stores: Host["stores"]) => Result,
+): Result | undefined {
   saveNow();
+  const scope = context.currentScope?.();
+  return host && (scope ? scope.within(host as never, () => read(host.stores)) : read(host.stores));
+}
+
+function valueAt(host: Host | undefined, ping: string | undefined, path: string[]): unknown {
   const value = path.reduce<Json | undefined>(
     (node, key) => (node as JsonObject | undefined)?.[key],
-    inScope(() => runningEngine()?.stores.readValues(ping!)),
+    readStores(host, (stores) => stores.readValues(ping!)),
   );
   return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
 }
 
 /** This metric's events, or nothing if the ping holds none of any metric. */
-function eventsOf({ meta: { category, name } }: Slot, ping: string | undefined): TestEvent[] | undefined {
-  saveNow();
-  const data = inScope(() => runningEngine()?.stores.held("ping").get(ping!));
+function eventsOf(
+  host: Host | undefined,
+  { meta: { category, name } }: Slot,
+  ping: string | undefined,
+): TestEvent[] | undefined {
+  const data = readStores(host, (stores) => stores.held("ping").get(ping!));
   if (!data?.eventCount) return undefined;
   return data.events
     .filter((record) => record[5] === category && record[6] === name)
@@ -57,35 +66,40 @@ function present(type: string, stored: unknown): unknown {
   return { ...data, count: Object.values(data.values).reduce((sum, count) => sum + count) };
 }
 
-export const storeTester: Tester = {
-  storedAt,
-  metricValue: (slot, ping = slot.pings[0]) =>
-    slot.type === "event" ? eventsOf(slot, ping) : present(slot.type, storedAt(ping, slot.path)),
-  labeledValues(slot, ping = slot.pings[0]) {
-    const stored = storedAt(ping, slot.path.slice(0, 2)) as Record<string, unknown> | undefined;
-    for (const label of Object.keys(stored ?? {})) stored![label] = present(slot.type, stored![label]);
-    return stored;
-  },
-  errorCount: (slot, errorType, ping = slot.pings[0]) =>
-    storedAt(ping, errorPath(errorType, slot.identifier)) as number | undefined,
+export function createTester(hostOfRun: () => Host | undefined): Tester {
+  const storedAt: Tester["storedAt"] = (ping, path) => valueAt(hostOfRun(), ping, path);
+  return {
+    storedAt,
+    metricValue: (slot, ping = slot.pings[0]) =>
+      slot.type === "event"
+        ? eventsOf(hostOfRun(), slot, ping)
+        : present(slot.type, storedAt(ping, slot.path)),
+    labeledValues(slot, ping = slot.pings[0]) {
+      const stored = storedAt(ping, slot.path.slice(0, 2)) as Record<string, unknown> | undefined;
+      for (const label of Object.keys(stored ?? {})) stored![label] = present(slot.type, stored![label]);
+      return stored;
+    },
+    errorCount: (slot, errorType, ping = slot.pings[0]) =>
+      storedAt(ping, errorPath(errorType, slot.identifier)) as number | undefined,
 
-  checkNextSubmit: (ping, check) =>
-    new Promise((resolve) => {
-      if (waitingChecks.has(ping))
-        return resolve(report("invalid_call", ping.name, "A check is already waiting."));
-      waitingChecks.set(ping, (reason) => {
-        const checked = new Promise<void>((done) => done(check(reason)));
-        const submit = (): void => {
-          ping.submit(reason);
-          resolve(checked);
-        };
-        checked.then(submit, submit);
-      });
-    }),
-  intercepts(ping, reason) {
-    const runCheck = waitingChecks.get(ping);
-    waitingChecks.delete(ping);
-    runCheck?.(reason);
-    return !!runCheck;
-  },
-};
+    checkNextSubmit: (ping, check) =>
+      new Promise((resolve) => {
+        if (waitingChecks.has(ping))
+          return resolve(report("invalid_call", ping.name, "A check is already waiting."));
+        waitingChecks.set(ping, (reason) => {
+          const checked = new Promise<void>((done) => done(check(reason)));
+          const submit = (): void => {
+            ping.submit(reason);
+            resolve(checked);
+          };
+          checked.then(submit, submit);
+        });
+      }),
+    intercepts(ping, reason) {
+      const runCheck = waitingChecks.get(ping);
+      waitingChecks.delete(ping);
+      runCheck?.(reason);
+      return !!runCheck;
+    },
+  };
+}

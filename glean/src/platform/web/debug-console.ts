@@ -7,7 +7,7 @@ import {
   setSourceTags,
 } from "../../core/context/debug.js";
 import { print } from "../../core/context/problems.js";
-import type { Extension, Host } from "../../core/engine/host.js";
+import type { DurableHost, Extension } from "../../core/run/host.js";
 import { readSession } from "./sessions.js";
 
 export interface DebugConsole {
@@ -32,7 +32,7 @@ const SETTERS = {
   "Glean.SourceTags": (text: string) => setSourceTags(text.split(",")),
 };
 
-function createConsole(host: Host): DebugConsole {
+function createConsole(host: DurableHost): DebugConsole {
   const setterFor = (key: keyof typeof SETTERS, inForce: () => unknown) => (value: unknown) => {
     SETTERS[key](`${value}`);
     host.withStorage(() => sessionStorage.setItem(key, `${inForce() ?? ""}`));

@@ -1,6 +1,5 @@
 // Needs nothing that only a window has, so that it serves extensions too.
 import { afterActiveTime } from "../../core/base/time-limit.js";
-import { runningEngine } from "../../core/running.js";
 import {
   ANSWERED,
   DEFAULT_UPLOAD_TIMEOUT_MS,
@@ -9,9 +8,10 @@ import {
   type UploadAnswer,
 } from "../../core/upload/transport.js";
 import { setTimer } from "../timer.js";
-import type { WebConfiguration } from "./configuration.js";
 import { nativeFetch } from "./native-fetch.js";
-import { readabilityOf } from "./readability.js";
+
+/** Makes one request. A blind one (`no-cors`) needs no CORS header, and gets an answer without a status. */
+export type Send = (isBlind?: boolean) => Promise<Response>;
 
 /** A page may have 64 KiB of `keepalive` bodies under way. The rest is left for its other scripts. */
 const MAX_KEEPALIVE_BYTES = 49_152;
@@ -25,59 +25,54 @@ export function wantedHeaders(request: PingRequest): [string, string][] {
   );
 }
 
-/** Sends the body as it is, as `text/plain`. The request starts before this returns. */
-export function postByFetch(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const { serverEndpoint, credentials = "omit" }: WebConfiguration = runningEngine()?.settings ?? {};
-  // With credentials, a browser asks more of an answer before it shows it.
-  const readability = readabilityOf(`${credentials} ${serverEndpoint}`);
-  const headers = wantedHeaders(request);
+/** Sends the body as it is, as `text/plain`. The request starts before this returns. `choose` may send it blind. */
+export function postByFetch(
+  url: string,
+  request: PingRequest,
+  credentials: RequestCredentials = "omit",
+  choose = (send: Send) => send(),
+): Promise<UploadAnswer> {
   const body = request.payload as string;
-  const bytes = new TextEncoder().encode(body).length;
-  const outlivesPage = keepaliveBytes + bytes <= MAX_KEEPALIVE_BYTES;
-  const reservedBytes = outlivesPage ? bytes : 0;
+  const { size } = new Blob([body]);
+  const reservedBytes = keepaliveBytes + size <= MAX_KEEPALIVE_BYTES ? size : 0;
   const controller = new AbortController();
-  const abort = (): void => controller.abort();
-  const cancelLimit = afterActiveTime(setTimer, abort, DEFAULT_UPLOAD_TIMEOUT_MS);
+  let cancelLimit: () => void;
 
-  async function send(keepalive: boolean, isBlind?: boolean): Promise<UploadAnswer> {
-    const response = await nativeFetch(url, {
-      method: "POST",
-      body,
-      headers,
-      keepalive,
-      credentials,
-      mode: isBlind ? "no-cors" : "cors",
-      // A redirect turns a POST into a GET, whose 200 would pass for a delivery. A blind request must follow it.
-      redirect: isBlind ? "follow" : "manual",
-      // The page's URL may hold what its events leave out.
-      referrerPolicy: "no-referrer",
-      signal: controller.signal,
-    });
-    const isReadable = response.type !== "opaque";
-    // Another upload may have had a readable answer meanwhile.
-    if (!isReadable && !readability.isInDoubt()) throw "an unreadable answer";
-    readability.note(isReadable);
+  async function send(keepalive: boolean): Promise<UploadAnswer> {
+    const response = await choose((isBlind) =>
+      nativeFetch(url, {
+        method: "POST",
+        body,
+        headers: wantedHeaders(request),
+        keepalive,
+        credentials,
+        mode: isBlind ? "no-cors" : "cors",
+        // A redirect turns a POST into a GET, whose 200 would pass for a delivery. A blind request must follow it.
+        redirect: isBlind ? "follow" : "manual",
+        // The page's URL may hold what its events leave out.
+        referrerPolicy: "no-referrer",
+        signal: controller.signal,
+      }),
+    );
     // The browser counts a request against the allowance until its answer has been read.
     await response.text();
-    if (!isReadable) return { result: ANSWERED, status: 200 };
-    if (!response.status || response.redirected) return { result: RECOVERABLE_FAILURE, cause: "a redirect" };
-    return { result: ANSWERED, status: response.status, retryAfter: response.headers.get("Retry-After") };
+    const status = response.type === "opaque" ? 200 : response.status;
+    if (!status || response.redirected) return { result: RECOVERABLE_FAILURE, cause: "a redirect" };
+    return { result: ANSWERED, status, retryAfter: response.headers.get("Retry-After") };
   }
 
-  function sendEitherWay(keepalive: boolean): Promise<UploadAnswer> {
-    // A blind request would go without them.
-    if (headers.length) return send(keepalive);
-    if (readability.isBlind) return send(keepalive, true);
-    return send(keepalive).catch((error) => {
-      if (readability.isInDoubt()) return send(keepalive, true);
-      throw error;
-    });
-  }
-
-  request.signal?.addEventListener("abort", abort);
   keepaliveBytes += reservedBytes;
-  // When other scripts have used up the allowance, the refusal looks like any network error.
-  return (outlivesPage ? sendEitherWay(true).catch(() => sendEitherWay(false)) : sendEitherWay(false))
+  return new Promise<UploadAnswer>((resolve, reject) => {
+    // In WebKit, a `keepalive` request that a navigation has interrupted never settles, even when it is aborted.
+    const giveUp = (): void => {
+      reject("no answer in time");
+      controller.abort();
+    };
+    cancelLimit = afterActiveTime(setTimer, giveUp, DEFAULT_UPLOAD_TIMEOUT_MS);
+    request.signal?.addEventListener("abort", giveUp);
+    // When other scripts have used up the allowance, the refusal looks like any network error.
+    (reservedBytes ? send(true).catch(() => send(false)) : send(false)).then(resolve, reject);
+  })
     .catch((error) => ({
       result: RECOVERABLE_FAILURE,
       // A browser does not say which.

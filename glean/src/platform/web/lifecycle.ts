@@ -1,6 +1,7 @@
-// Ties a run to its page. There is no `unload` listener: it would cost the back/forward cache.
-import { CLIENT_KEY } from "../../core/client/client.js";
-import type { Extension, Host } from "../../core/engine/host.js";
+// Ties a run's storage to its page. These listeners go on either side of those of `visibility`.
+import { CLIENT_KEY } from "../../core/authority/client.js";
+import { saveNow } from "../../core/metrics/saving.js";
+import type { Extension } from "../../core/run/host.js";
 import { setTimer } from "../timer.js";
 import { listen } from "./listen.js";
 import { LEAVING_MS, pause } from "./presence.js";
@@ -10,59 +11,52 @@ import type { WebStorage } from "./storage.js";
 /** Tabs that start at once on an empty profile each store a client id. After this, all see the last. */
 const FIRST_START_PAUSE_MS = 300;
 
-function followPage(host: Host, storage: WebStorage): void {
-  const { withStorage } = host;
-  let hasLeft = false;
-  let cancelReturn: (() => void) | undefined;
+export const beforeLeaving = (storage: WebStorage): Extension => ({
+  setUp(host) {
+    const { withStorage } = host;
+    let cancelReturn: (() => void) | undefined;
 
-  function hide(): void {
-    host.hurry(true);
-    setTimer(() => host.hurry(hasLeft), 0);
-    host.suspend();
-  }
+    // Firefox decides on caching the page before `pagehide`, so the locks must go this early.
+    listen(host, "beforeunload", () => {
+      saveNow();
+      withStorage(() => storage.leave(true));
+      cancelReturn?.();
+      cancelReturn = setTimer(() => withStorage(storage.open), LEAVING_MS);
+    });
+    // When a closed tab takes its process along, Firefox kills one listener at its next loop. Mostly that
+    // is the first, so the first only offers it a loop; and the mark has a listener of its own.
+    listen(host, "pagehide", () => {
+      cancelReturn?.();
+      withStorage(storage.keys);
+    });
+    listen(host, "storage", (event) => {
+      // Any task will do: before it runs, the opt-out is noticed.
+      if (storage.notice(event) === CLIENT_KEY) host.queue();
+    });
+    return {
+      opened() {
+        // The session is stored only after the pause, so a tab that starts during it pauses too.
+        if (storedSession(host).get() === undefined) host.tasks.hold(pause(FIRST_START_PAUSE_MS));
+      },
+    };
+  },
+});
 
-  listen(host, "visibilitychange", () => (document.hidden ? hide() : host.activate()));
-  // Firefox decides on caching the page before `pagehide`, so the locks must go this early.
-  listen(host, "beforeunload", () => {
-    host.save();
-    withStorage(() => storage.leave(true));
-    cancelReturn?.();
-    cancelReturn = setTimer(() => withStorage(storage.open), LEAVING_MS);
-  });
-  // When a closed tab takes its process along, Firefox kills one listener at its next loop. Mostly that
-  // is the first, so the first only offers it a loop; and the mark has a listener of its own.
-  listen(host, "pagehide", () => withStorage(storage.keys));
-  listen(host, "pagehide", () => {
-    hasLeft = true;
-    cancelReturn?.();
-    hide();
-  });
-  listen(host, "pagehide", () => withStorage(storage.leave));
-  listen(host, "pageshow", () => {
-    if (!hasLeft) return;
-    host.hurry((hasLeft = false));
-    withStorage(storage.open);
-    // Another tab may be adopting this one's data just now.
-    host.holdTasks(pause());
-    host.activate(!document.hidden);
-  });
-  listen(host, "online", () => host.queue(host.retryUploads));
-  listen(host, "storage", (event) => {
-    // Any task will do: before it runs, the opt-out is noticed.
-    if (storage.notice(event) === CLIENT_KEY) host.queue(() => {});
-  });
-}
-
-export function pageLifecycle(storage: WebStorage): Extension {
-  return {
-    setUp(host) {
-      followPage(host, storage);
-      return {
-        opened() {
-          // The session is stored only after the pause, so a tab that starts during it pauses too.
-          if (storedSession(host).get() === undefined) host.holdTasks(pause(FIRST_START_PAUSE_MS));
-        },
-      };
-    },
-  };
-}
+export const afterLeaving = (storage: WebStorage): Extension => ({
+  setUp(host) {
+    let hasLeft = false;
+    listen(host, "pagehide", () => {
+      hasLeft = true;
+      host.withStorage(() => storage.leave());
+    });
+    // On its way down, which is ahead of the listener that makes the run go on.
+    const comeBack = (): void => {
+      if (!hasLeft) return;
+      hasLeft = false;
+      host.withStorage(storage.open);
+      // Another tab may be adopting this one's data just now.
+      host.tasks.hold(pause());
+    };
+    listen(host, "pageshow", comeBack, true);
+  },
+});

@@ -1,6 +1,6 @@
 import { outsideZone } from "../../core/base/zone.js";
 import { guard } from "../../core/context/guard.js";
-import type { Host } from "../../core/engine/host.js";
+import type { Host } from "../../core/run/host.js";
 
 /** `visibilitychange` bubbles up to the window, though the DOM's types do not list it there. */
 type WindowEvents = WindowEventMap & { visibilitychange: Event };

@@ -1,14 +1,12 @@
 // `glean.page_load` and `glean.element_click`.
-import { isObject } from "../../core/base/json.js";
-import { guardHook, isPromise } from "../../core/context/guard.js";
-import type { Extension } from "../../core/engine/host.js";
-import type { Page, PageDetails } from "../../core/engine/platform.js";
 import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
-import { type Claim, claimSource } from "../../core/page/claims.js";
-import { runningEngine, withEngine } from "../../core/running.js";
+import type { Extension, Host } from "../../core/run/host.js";
+import { holdEvents } from "../../core/run/moments.js";
+import { type Claim, claimSource } from "../../page/claims.js";
+import { describePage, followsRoutes, type PageDetails, shownUrl } from "../../page/details.js";
 import { setTimer } from "../timer.js";
-import { type PageRule, webSettings } from "./configuration.js";
 import { listen } from "./listen.js";
+import { activation } from "./page.js";
 
 export type ClickDetails = PageDetails & {
   id?: string | undefined;
@@ -18,64 +16,19 @@ export type ClickDetails = PageDetails & {
 
 const MARKED = "[data-glean-id],[data-glean-type],[data-glean-label]";
 
-/** A hash router's path, up to where a token could begin. */
-const ROUTE = /^#[/!][^?#&=]*/;
-
-/** Whether a plugin records the views, of routes too. */
-const followsRoutes = (): boolean | undefined =>
-  runningEngine()?.settings.plugins?.some((plugin) => (plugin as Extension).source === "page_views");
-
-/** Without credentials, query and fragment, except `utm_*` and a route that counts as a page. */
-function trimUrl(text: string): string {
-  if (!text) return text;
-  const url = new URL(text);
-  const parameters = url.search.slice(1).split("&");
-  url.search = parameters.filter((parameter) => parameter.startsWith("utm_")).join("&");
-  url.hash = (followsRoutes() && ROUTE.exec(url.hash)?.[0]) || "";
-  url.username = url.password = "";
-  return url.href;
-}
-
-const trimUrls: PageRule = ({ url, referrer, title }) => ({
-  url: trimUrl(url),
-  referrer: trimUrl(referrer),
-  title,
-});
-
-let earlierPage: PageDetails | undefined;
-
-/** Makes `call` as if the browser still showed `shown`. */
-export function onPage(shown: PageDetails, call: () => void): void {
-  earlierPage = shown;
-  call();
-  earlierPage = undefined;
-}
-
-function describePage(raw?: PageDetails): PageDetails {
-  const engine = runningEngine();
-  const rule = (engine && webSettings(engine).describePage) ?? trimUrls;
-  const shown = { url: location.href, referrer: document.referrer, title: document.title };
-  // A rule that fails, or is none, must not let through what it was there to hide.
-  const details =
-    !engine?.settings.invalid.includes("describePage") &&
-    guardHook("describePage", () => rule({ ...shown, ...earlierPage, ...raw }));
-  return isObject(details) && !isPromise(details) ? details : {};
-}
+/** That of the latest view. Each automatic event has it too, as several views may gather in one ping. */
+let viewId: string | undefined;
 
 /** Returns the page's id. */
-function recordLoad(details = describePage()): string | undefined {
-  const id = pageId.generateAndSet();
-  pageLoad.record(details);
-  return id;
+export function recordLoad(details: PageDetails): string | undefined {
+  viewId = pageId.generateAndSet();
+  pageLoad.record({ ...details, page_id: viewId });
+  return viewId;
 }
 
-export const page: Page = {
-  describe: describePage,
-  recordLoad(details) {
-    // A ping has one page id, and an automatic view may still be waiting for the end of its task.
-    withEngine((engine) => engine.eventsPing.submitIfDue(), 0);
-    recordLoad(details);
-  },
+/** The id would link the client before a refusal to the one after it. */
+export const viewIds: Extension = {
+  setUp: () => ({ collectionChanged: (enabled) => void (enabled || (viewId = undefined)) }),
 };
 
 /** A form's field or the site's global variable can be called `matches`, and so hide the node's own. */
@@ -95,21 +48,21 @@ export function recordClick(event: Event, describe: () => PageDetails): void {
   if (labelled) setTimer(() => (labelled = undefined), 0);
   const marked = (name: string): string | undefined =>
     element.getAttribute!(`data-glean-${name}`) || undefined;
-  elementClick.record({ ...describe(), id: marked("id"), type: marked("type"), label: marked("label") });
-}
-
-/** Nothing unless the page is being prerendered. Then it settles when someone gets to see the page. */
-export function activation(): Promise<unknown> | undefined {
-  if (!(document as { prerendering?: boolean }).prerendering) return undefined;
-  return new Promise((resolve) => document.addEventListener("prerenderingchange", resolve));
+  elementClick.record({
+    ...describe(),
+    id: marked("id"),
+    type: marked("type"),
+    label: marked("label"),
+    page_id: viewId,
+  });
 }
 
 /** Records the page, unless it was the last to be recorded: scripts can run again with or without a new one. */
-function viewOnce(claim: Claim): void {
-  const url = earlierPage?.url ?? location.href;
+function viewOnce(host: Host, claim: Claim): void {
+  const url = shownUrl();
   const [lastUrl, lastId] = claim.view ?? [];
-  if (url.split("#")[0] === lastUrl?.split("#")[0]) pageId.set(lastId);
-  else claim.view = [url, recordLoad(describePage({ referrer: lastUrl ?? document.referrer }))];
+  if (url.split("#")[0] === lastUrl?.split("#")[0]) pageId.set((viewId = lastId));
+  else claim.view = [url, recordLoad(describePage(host, { referrer: lastUrl ?? document.referrer }))];
 }
 
 let viewIfNew: (() => unknown) | undefined;
@@ -122,13 +75,13 @@ export function noticeRerun(): void {
 export const autoPageLoads: Extension = {
   source: "page_views",
   setUp(host) {
-    if (followsRoutes()) return;
+    if (followsRoutes(host)) return;
     // What the site sets in the task of `initialize`, after an `await` too, belongs in the first page load's ping.
-    setTimer(host.holdEvents(), 0);
+    setTimer(holdEvents(host), 0);
     const claim = claimSource(host, "page_views");
-    viewIfNew = () => claim.isLost || viewOnce(claim);
+    viewIfNew = () => claim.isLost || viewOnce(host, claim);
     if (!activation()?.then(viewIfNew)) viewIfNew();
-    listen(host, "pageshow", ({ persisted }) => persisted && !claim.isLost && recordLoad());
+    listen(host, "pageshow", ({ persisted }) => persisted && !claim.isLost && recordLoad(describePage(host)));
   },
 };
 
@@ -137,6 +90,6 @@ export const autoClicks: Extension = {
   setUp(host) {
     const claim = claimSource(host, "clicks");
     // On its way down: no handler has stopped the click yet, or changed the page.
-    listen(host, "click", (event) => claim.isLost || recordClick(event, describePage), true);
+    listen(host, "click", (event) => claim.isLost || recordClick(event, () => describePage(host)), true);
   },
 };

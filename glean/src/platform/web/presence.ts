@@ -98,7 +98,6 @@ export function createPresence(prefix: string, writer: string): Presence {
       endStay?.();
       stay = undefined;
       localStorage.setItem(nameOf(writer), `${mayStay ? "" : "closed "}${Date.now()}`);
-      sessionStorage.setItem(prefix, writer);
     },
 
     claim(other, adopt, leftNothing, isStartUp) {

@@ -1,7 +1,9 @@
-// Whether the endpoint lets a page read its answers. To `fetch`, an answer without a CORS header looks like no
+// For an endpoint that does not let a page read its answers. To `fetch`, an answer without a CORS header looks like no
 // answer at all. A blind request (`no-cors`) tells the two apart, but hides the status.
-import { runningEngine } from "../../core/running.js";
-import { sharedValue } from "../../core/storage/access.js";
+import type { DurableHost, Extension } from "../../core/run/host.js";
+import type { PingRequest, UploadAnswer } from "../../core/upload/transport.js";
+import type { WebConfiguration } from "./configuration.js";
+import { postByFetch, type Send, wantedHeaders } from "./fetch-uploader.js";
 
 /** After this long, one ping finds out whether the endpoint has learnt CORS. If not, it arrives twice. */
 const BLIND_MS = 3_600_000;
@@ -11,35 +13,50 @@ const SUSPECTED = 1;
 
 type Finding = [endpoint: string, blindUntilMs: number];
 
-export interface Readability {
-  /** No answer has ever been readable, so a request that fails may have arrived. */
-  isInDoubt(): boolean;
-  /** Asking for a readable answer would only repeat the ping. */
-  isBlind: boolean;
-  note(wasReadable: boolean): void;
-}
-
+/** The application may pass this uploader as its own `httpClient`, so it belongs to no one platform object. */
+let host: DurableHost | undefined;
 /** Outlasts the site's `localStorage.clear()`. */
 let latest: Finding | undefined;
 
-/** For one attempt. Findings are stored, for later pages. */
-export function readabilityOf(endpoint: string): Readability {
-  const engine = runningEngine();
-  const stored = engine && sharedValue<Finding>(engine.access, "endpoint");
+export const uploadSettings: Extension = { setUp: (given) => void (host = given) };
+
+/** Findings are stored, for later pages. */
+export function postEitherWay(url: string, request: PingRequest): Promise<UploadAnswer> {
+  const {
+    serverEndpoint,
+    credentials = "omit",
+    requireReadableAnswers,
+  }: WebConfiguration = host?.settings ?? {};
+  if (requireReadableAnswers) return postByFetch(url, request, credentials);
+
+  // With credentials, a browser asks more of an answer before it shows it.
+  const endpoint = `${credentials} ${serverEndpoint}`;
+  const stored = host?.store<Finding>("endpoint");
   const read = (): number | undefined => {
     latest = stored?.get() ?? latest;
     return latest?.[0] === endpoint ? latest[1] : undefined;
   };
   const atStart = read();
-  const isBlind = atStart! > Date.now();
+  /** No answer has ever been readable, so a request that fails may have arrived. */
   const isInDoubt = (): boolean => read() !== READABLE;
-  return {
-    isInDoubt,
-    isBlind,
-    note(wasReadable) {
-      if (!isInDoubt() || (isBlind && !wasReadable)) return;
-      latest = [endpoint, wasReadable ? READABLE : atStart ? Date.now() + BLIND_MS : SUSPECTED];
-      if (engine?.client.isCollecting() && !engine.tasks.isClosed()) stored!.set(latest);
-    },
-  };
+  // A blind request would go without them.
+  const mayBeBlind = !wantedHeaders(request).length;
+  const isBlind = mayBeBlind && atStart! > Date.now();
+
+  async function sendEitherWay(send: Send): Promise<Response> {
+    const response = await send(isBlind).catch((error) => {
+      if (mayBeBlind && !isBlind && isInDoubt()) return send(true);
+      throw error;
+    });
+    const isReadable = response.type !== "opaque";
+    // Another upload may have had a readable answer meanwhile.
+    if (!isReadable && !isInDoubt()) throw "an unreadable answer";
+    if (isInDoubt() && (isReadable || !isBlind)) {
+      latest = [endpoint, isReadable ? READABLE : atStart ? Date.now() + BLIND_MS : SUSPECTED];
+      if (host?.isCollecting() && !host.tasks.isClosed()) stored!.set(latest);
+    }
+    return response;
+  }
+
+  return postByFetch(url, request, credentials, sendEitherWay);
 }

@@ -1,18 +1,20 @@
 // Turbo and htmx run a page's script tags again at each navigation, and so its call of `initialize`.
 import { guard } from "../../core/context/guard.js";
-import type { GleanApi } from "../../core/glean-api.js";
-import { runningEngine } from "../../core/running.js";
+import type { GleanApi } from "../../core/run/glean-api.js";
 import type { WebConfiguration } from "./configuration.js";
 import { noticeRerun } from "./page-events.js";
 
 /** `glean`, but to initialize the same application again is no mistake. The run and its options stay. */
-export function allowReruns(glean: GleanApi<WebConfiguration>): GleanApi<WebConfiguration> {
+export function allowReruns(
+  glean: GleanApi<WebConfiguration>,
+  isRunning: () => unknown,
+): GleanApi<WebConfiguration> {
   let runningId: string | undefined;
   let lastChoice: boolean | undefined;
   return {
     ...glean,
     initialize(applicationId, enabled, config) {
-      if (!runningEngine()) {
+      if (!isRunning()) {
         runningId = applicationId;
         glean.initialize(applicationId, enabled, config);
       } else if (applicationId !== runningId) {

@@ -1,20 +1,15 @@
 // A framework runs a page's code on its server too, where `/node` or `/edge` may be running.
-import { stopForServerRendering } from "../../core/context/dispatcher.js";
-import type { GleanApi } from "../../core/glean-api.js";
+import { stopForServerRendering } from "../../core/metrics/batching.js";
 import { testerIfAny } from "../../core/metrics/test-mode.js";
-import type { WebConfiguration } from "./configuration.js";
-
-type Api = GleanApi<WebConfiguration>;
-
-const hasPage = (): boolean => typeof window !== "undefined" && !!window.document;
+import { hasPage } from "./page.js";
 
 /** Without a page, `glean`'s methods do nothing outside test mode: a visitor's opt-out is not the server's. */
-export function forPagesOnly(glean: Api): Api {
+export function forPagesOnly<Api extends object>(glean: Api): Api {
   if (hasPage()) return glean;
   // A browser's worker keeps its recordings for `connectToParent`. Edge servers have every other sign of a worker.
   if (!("WorkerLocation" in globalThis)) stopForServerRendering();
   for (const [name, method] of Object.entries(glean)) {
-    glean[name as keyof Api] = (...parameters: unknown[]) =>
+    (glean as Record<string, unknown>)[name] = (...parameters: unknown[]) =>
       hasPage() || testerIfAny() ? method(...parameters) : Promise.resolve();
   }
   return glean;

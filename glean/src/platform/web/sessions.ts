@@ -1,6 +1,6 @@
 // Glean.js's sessions: `session_id` and `session_count` in `client_info`, shared by all tabs.
 import { randomUuid } from "../../core/base/ids.js";
-import type { Extension, Host } from "../../core/engine/host.js";
+import type { DurableHost, Extension } from "../../core/run/host.js";
 import type { SharedValue } from "../../core/storage/access.js";
 import { webSettings } from "./configuration.js";
 
@@ -11,10 +11,10 @@ const ACTIVITY_RESOLUTION_MS = 1_000;
 
 type Session = [id: string, count: number, activeMs: number, epoch: number];
 
-export const storedSession = (host: Host): SharedValue<Session> => host.store("session");
+export const storedSession = (host: DurableHost): SharedValue<Session> => host.store("session");
 
 /** Nothing if the session is from before an opt-out. */
-export function readSession(host: Host): Session | undefined {
+export function readSession(host: DurableHost): Session | undefined {
   const session = storedSession(host).get();
   return session?.[3] === host.epoch() ? session : undefined;
 }

@@ -1,14 +1,14 @@
 // localStorage, because it alone can be written while a page is closing.
-import { CLIENT_KEY } from "../../core/client/client.js";
-import { FORMAT_VERSION, type Storage } from "../../core/storage/storage.js";
-import { createPresence, type Presence } from "./presence.js";
-
-/** Keys and values of all tabs together: a fifth of what browsers give the whole origin. */
-export const MAX_STORED_CHARS = 1_048_576;
+import { CLIENT_KEY } from "../../core/authority/client.js";
+import type { Storage } from "../../core/storage/storage.js";
+import { keyPrefix } from "../../page/keys.js";
+import { MAX_STORED_CHARS } from "./page.js";
+import { createPresence } from "./presence.js";
 
 export interface WebStorage extends Storage {
   open(): void;
-  leave: Presence["leave"];
+  /** With `mayStay`, a navigation has begun that may yet be cancelled. */
+  leave(mayStay?: boolean): void;
   /** Takes in a `storage` event. Returns the key that another tab changed, if it is one of these. */
   notice(event: StorageEvent): string | undefined;
 }
@@ -16,7 +16,7 @@ export interface WebStorage extends Storage {
 const sizeOf = (name: string, text?: string | null): number => (text == null ? 0 : name.length + text.length);
 
 export function createWebStorage(applicationId: string, writer: string): WebStorage {
-  const prefix = `glean.${FORMAT_VERSION}.${applicationId}.`;
+  const prefix = keyPrefix(applicationId);
   const clientName = prefix + CLIENT_KEY;
   const presence = createPresence(prefix, writer);
   /** By name: what was there when last seen. It follows other tabs, and misses what the page itself deletes. */
@@ -24,7 +24,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
   /** What the page has cleared, until the calls that it made before that are done. */
   let cleared: Map<string, string> | undefined;
   let storedChars = 0;
-  /** For what each event asks: reading `localStorage` from the window costs more than its `getItem`. */
+  /** For what each batch asks: reading `localStorage` from the window costs more than its `getItem`. */
   let area: typeof localStorage | undefined;
 
   const names = (): string[] => Object.keys(localStorage).filter((name) => name.startsWith(prefix));
@@ -48,6 +48,16 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     cleared?.delete(prefix + key);
     localStorage.removeItem(prefix + key);
     note(prefix + key);
+    if (key.startsWith("id-")) sessionStorage.removeItem(prefix);
+  }
+
+  function leave(mayStay?: boolean): void {
+    // In the back/forward cache, a page hears nothing of other tabs.
+    if (!mayStay) known?.delete(clientName);
+    presence.leave(mayStay);
+    // It tells this tab's next page whose data that may take at once. After a refusal nothing may name the tab.
+    if (names().some((name) => name.startsWith(`${prefix}id-`))) sessionStorage.setItem(prefix, writer);
+    else sessionStorage.removeItem(prefix);
   }
 
   return {
@@ -70,12 +80,8 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     },
     remove,
     claim: presence.claim,
-    leave(mayStay) {
-      // In the back/forward cache, a page hears nothing of other tabs.
-      if (!mayStay) known?.delete(clientName);
-      presence.leave(mayStay);
-    },
-    close: presence.leave,
+    leave,
+    close: leave,
     noticeClear() {
       if (!known) recount();
       if (cleared || !known!.has(clientName) || (area ??= localStorage).getItem(clientName) !== null)

@@ -1,12 +1,13 @@
-import type { Extension } from "../../core/engine/host.js";
+import type { Extension } from "../../core/run/host.js";
 import { takeOverClient } from "../takeover/client.js";
+import { hasGleanJsClient } from "./gleanjs-client.js";
+import { MAX_STORED_CHARS } from "./page.js";
 import { storedSession } from "./sessions.js";
-import { MAX_STORED_CHARS } from "./storage.js";
 
 /** Takes over a client of Glean.js 5, with its session. */
 export const takeOverGleanJs: Extension = {
   setUp: (host) => ({
-    hasFormerClient: () => !!localStorage.getItem("userLifetimeMetrics"),
+    hasFormerClient: hasGleanJsClient,
     opened: () =>
       takeOverClient(host, MAX_STORED_CHARS / 2, {
         load: (key) => JSON.parse(localStorage.getItem(key)!),

@@ -4,7 +4,8 @@ import {
   RECOVERABLE_FAILURE,
   type UploadAnswer,
 } from "../../core/upload/transport.js";
-import { postByFetch, wantedHeaders } from "./fetch-uploader.js";
+import { wantedHeaders } from "./fetch-uploader.js";
+import { postEitherWay } from "./readability.js";
 
 export interface BrowserUploader {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
@@ -25,7 +26,7 @@ export const BrowserSendBeaconUploader: BrowserUploader = {
 
 export async function postFromPage(url: string, request: PingRequest): Promise<UploadAnswer> {
   const needsBeacon = !("keepalive" in Request.prototype) && !wantedHeaders(request).length;
-  return (needsBeacon && queueBeacon(url, request)) || postByFetch(url, request);
+  return (needsBeacon && queueBeacon(url, request)) || postEitherWay(url, request);
 }
 
 /** The default uploader: `fetch`, or a beacon in browsers whose `fetch` cannot outlive the page. */

@@ -1,17 +1,18 @@
 import { report } from "../../core/context/problems.js";
-import type { Extension, Host } from "../../core/engine/host.js";
-import type { Platform, PlatformLimits } from "../../core/engine/platform.js";
+import type { DurableHost, Extension } from "../../core/run/host.js";
+import type { Platform, PlatformLimits } from "../../core/run/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
+import { keyPrefix } from "../../page/keys.js";
 import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
-import { postByFetch } from "../web/fetch-uploader.js";
+import { postEitherWay, uploadSettings } from "../web/readability.js";
 import { type ExtensionApi, extensionApi, type StorageAreas } from "./api.js";
 import { waitForOwnership } from "./ownership.js";
-import { createExtensionStorage, keyPrefix } from "./storage.js";
+import { createExtensionStorage } from "./storage.js";
 import { prepareTakeover } from "./takeover.js";
 import { wakeUps } from "./wake-ups.js";
 
@@ -35,7 +36,7 @@ function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationI
   const inMemory = platform.storage;
   const storage = createExtensionStorage(areas, applicationId, inMemory.writer);
   const ownership = waitForOwnership(keyPrefix(applicationId));
-  let takeOver: ((host: Host) => void) | undefined;
+  let takeOver: ((host: DurableHost) => void) | undefined;
   const load = async (): Promise<void> => {
     await storage.load();
     takeOver = await prepareTakeover(areas.local, storage, platform.limits.storedEventsChars);
@@ -70,12 +71,12 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     architecture: "Unknown",
     locale: navigator.language || "und",
   };
-  const extensions = [wakeUps(api), eventsTimer];
+  const extensions = [wakeUps(api), uploadSettings, eventsTimer];
   const platform: Platform = {
     info,
     limits: { ...ROOMY_LIMITS, ...STORAGE_LIMITS },
     storage: createMemoryStorage(newWriterId()),
-    uploader: { post: postByFetch },
+    uploader: { post: postEitherWay },
     setTimer,
     bodyBytes: plainSize,
     extensions,

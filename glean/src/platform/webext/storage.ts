@@ -1,9 +1,10 @@
 // The browser's storage is asynchronous and core's is not, so all of it is mirrored in memory and written
 // behind. The changes of one task go in one `set`, which the browser applies whole or not at all.
-import { CLIENT_KEY } from "../../core/client/client.js";
+import { CLIENT_KEY } from "../../core/authority/client.js";
 import { report } from "../../core/context/problems.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
-import { FORMAT_VERSION, type Storage } from "../../core/storage/storage.js";
+import type { Storage } from "../../core/storage/storage.js";
+import { keyPrefix } from "../../page/keys.js";
 import type { StorageArea, StorageAreas } from "./api.js";
 
 /** Says when the application started, for as long as the browser remembers that it has. */
@@ -15,8 +16,6 @@ export interface ExtensionStorage extends Storage {
   /** Resolves to whether the browser now holds all that the mirror does. */
   written(): Promise<boolean>;
 }
-
-export const keyPrefix = (applicationId: string): string => `glean.${FORMAT_VERSION}.${applicationId}.`;
 
 const lastsOneSession = (key: string): boolean => key === START_KEY || key.startsWith("application.");
 

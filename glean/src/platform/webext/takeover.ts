@@ -1,6 +1,6 @@
 // Takes over a client of Glean.js 2, whose stores are objects in `storage.local`.
-import { CLIENT_KEY } from "../../core/client/client.js";
-import type { Host } from "../../core/engine/host.js";
+import { CLIENT_KEY } from "../../core/authority/client.js";
+import type { DurableHost } from "../../core/run/host.js";
 import { takeOverClient } from "../takeover/client.js";
 import { type StoredEvent, unlessDamaged } from "../takeover/records.js";
 import type { StorageArea } from "./api.js";
@@ -25,7 +25,7 @@ export async function prepareTakeover(
   area: StorageArea,
   storage: ExtensionStorage,
   maxEventChars: number,
-): Promise<((host: Host) => void) | undefined> {
+): Promise<((host: DurableHost) => void) | undefined> {
   if (storage.has(CLIENT_KEY)) return undefined;
   const stores = await area.get(KEYS);
   if (!stores.userLifetimeMetrics) return undefined;

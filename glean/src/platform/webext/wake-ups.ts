@@ -1,5 +1,6 @@
 // The browser stops and wakes a background many times a day. Together those make one run of the application.
-import type { Extension } from "../../core/engine/host.js";
+import { saveNow } from "../../core/metrics/saving.js";
+import type { Extension } from "../../core/run/host.js";
 import type { ExtensionApi } from "./api.js";
 import { START_KEY } from "./storage.js";
 
@@ -9,9 +10,9 @@ export function wakeUps({ runtime }: ExtensionApi): Extension {
       const start = host.store<number>(START_KEY);
       let isOpen = false;
       // Only Firefox gives notice.
-      runtime.onSuspend?.addListener(host.save);
+      runtime.onSuspend?.addListener(saveNow);
       host.onClose(() => {
-        runtime.onSuspend?.removeListener(host.save);
+        runtime.onSuspend?.removeListener(saveNow);
         if (isOpen) start.remove();
       });
       return {
@@ -20,7 +21,7 @@ export function wakeUps({ runtime }: ExtensionApi): Extension {
           const startMs = start.get();
           if (startMs) host.resume(startMs);
         },
-        starting: () => void (start.get() || start.set(host.startMs())),
+        starting: () => void (start.get() || start.set(host.timeline.startMs())),
       };
     },
   };

@@ -1,6 +1,6 @@
 // Ties an event to the view that it belongs to, so that both name their page alike.
-import type { Plugin } from "../../core/seam/plugin.js";
-import { guard } from "../../core/seam/toolkit.js";
+import type { Plugin } from "../../core/api/plugin.js";
+import { guard } from "../../core/api/toolkit.js";
 
 /** What a `glean.page_load` recorded of its page. */
 export interface ViewExtras {

@@ -1,5 +1,5 @@
 // Turns what was thrown into events, and keeps a fault in a loop from flooding the collector.
-import { guardHook, report, truncate } from "../../core/seam/toolkit.js";
+import { guardHook, report, truncate } from "../../core/api/toolkit.js";
 import { readFault } from "./stack.js";
 import type { Thrown } from "./uncaught.js";
 

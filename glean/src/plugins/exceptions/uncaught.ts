@@ -1,5 +1,5 @@
 // Hears what nobody has caught, and leaves its handling as it was.
-import { outsideZone } from "../../core/seam/calls.js";
+import { outsideZone } from "../../core/api/calls.js";
 
 export interface Thrown {
   error: unknown;

@@ -1,8 +1,8 @@
 // The `baseline` ping, and the flag by which the next run tells that this one did not end in order.
 import { duration } from "../../core/generated/gleanBaseline.js";
-import { notesOf } from "../../core/seam/notes.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
-import { monotonicMs, NANOS_PER_MS } from "../../core/seam/toolkit.js";
+import { notesOf } from "../../core/api/notes.js";
+import { type DurableHost, recordNow } from "../../core/api/plugin.js";
+import { monotonicMs, NANOS_PER_MS } from "../../core/api/toolkit.js";
 
 /** A count, so that one writer's orderly exit does not hide another's crash when both are merged. */
 const ACTIVE_WRITERS = "writers";
@@ -16,7 +16,7 @@ export interface Activity {
   end(): void;
 }
 
-export function trackActivity(host: PluginHost, submit: (reason: string) => void): Activity {
+export function trackActivity(host: DurableHost, submit: (reason: string) => void): Activity {
   // Start-up takes over the application lifetime only from writers that are gone.
   const notes = notesOf(host, "#activity", "application");
   let sinceMonotonicMs = 0;
@@ -49,7 +49,7 @@ export function trackActivity(host: PluginHost, submit: (reason: string) => void
       submit("active");
     },
     end() {
-      host.recordNow(() => duration.setRawNanos((monotonicMs() - sinceMonotonicMs) * NANOS_PER_MS));
+      recordNow(host, () => duration.setRawNanos((monotonicMs() - sinceMonotonicMs) * NANOS_PER_MS));
       setFlag(false);
       submit("inactive");
     },

@@ -1,6 +1,6 @@
 // When the daily `metrics` ping is sent.
-import { notesOf } from "../../core/seam/notes.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
+import { notesOf } from "../../core/api/notes.js";
+import type { DurableHost } from "../../core/api/plugin.js";
 
 const DUE_HOUR = 4;
 /** Timers stand still while a device sleeps, so the wall clock is looked at this often. */
@@ -24,7 +24,7 @@ export interface Schedule {
   stop(): void;
 }
 
-export function scheduleMetricsPing(host: PluginHost, submit: (reason: string) => void): Schedule {
+export function scheduleMetricsPing(host: DurableHost, submit: (reason: string) => void): Schedule {
   // All tabs and processes go by the same record.
   const notes = notesOf(host, "#schedule", "user");
   let cancelTimer: (() => void) | undefined;
@@ -46,10 +46,13 @@ export function scheduleMetricsPing(host: PluginHost, submit: (reason: string) =
     const check = (): void => {
       // A clock that was set back must not put the ping off for more than a day.
       if (Date.now() < dueMs) return submitAt(Math.min(dueMs, dueTimeMs(1)), reason);
-      host.queue(host.adoptOrphans);
+      host.queue(() => host.adoptOrphans());
       host.queue(() => cancelTimer === cancel && submitAndReschedule(reason));
     };
-    const cancel = (cancelTimer = host.setTimer(check, Math.min(dueMs - Date.now(), CLOCK_CHECK_MS)));
+    const cancel = (cancelTimer = host.platform.setTimer(
+      check,
+      Math.min(dueMs - Date.now(), CLOCK_CHECK_MS),
+    ));
   }
 
   function start(): void {

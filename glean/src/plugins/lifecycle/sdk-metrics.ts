@@ -3,8 +3,7 @@ import * as database from "../../core/generated/gleanDatabase.js";
 import { initCount } from "../../core/generated/gleanHealth.js";
 import * as upload from "../../core/generated/gleanUpload.js";
 import { pingsSubmitted, shutdownWait } from "../../core/generated/gleanValidation.js";
-import { backlogOf } from "../../core/seam/backlog.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
+import { type DurableHost, isStopping, recordNow, type WaitingPing } from "../../core/api/plugin.js";
 import {
   type DiscardCause,
   isDeletionRequest,
@@ -12,9 +11,10 @@ import {
   outcomeOf,
   type UploadAnswer,
   UploadResultStatus,
-} from "../../core/seam/toolkit.js";
+} from "../../core/api/toolkit.js";
 
 const BYTES_PER_KILOBYTE = 1_024;
+const PROBE_KEY = "probe";
 
 const BUILT_IN_PINGS = ["baseline", "deletion-request", "events", "health", "metrics"] as const;
 type BuiltInPing = (typeof BUILT_IN_PINGS)[number];
@@ -43,34 +43,52 @@ function countFailure({ result, status }: UploadAnswer): void {
   else failures.status_code_unknown.add();
 }
 
-export function monitorSdk(host: PluginHost): Monitor {
-  const backlog = backlogOf(host);
+/** The time alone cannot tell: the last run may have ended within this millisecond, or by another clock. */
+const isFromEarlierRun = (host: DurableHost, { createdMs, key }: WaitingPing): boolean =>
+  createdMs < host.timeline.startMs() || !!host.withStorage(({ writer }) => !key.includes(writer));
+
+/** If storage has failed in this run: the error's code or name. Its message could hold the user's name. */
+function storageFault(host: DurableHost): string | undefined | null {
+  if (!host.storageState()[1]) return undefined;
+  return host.withStorage((storage) => {
+    try {
+      storage.set(PROBE_KEY, "");
+      storage.remove(PROBE_KEY);
+      return "transient";
+    } catch (error) {
+      const { code, name } = error as { code?: unknown; name?: unknown };
+      return String(typeof code === "string" ? code : name);
+    }
+  });
+}
+
+export function monitorSdk(host: DurableHost): Monitor {
   const uncounted: BuiltInPing[] = [];
   let found = { pings: 0, pingBytes: 0, journalChars: 0 };
   let shutdownSinceMs: number | undefined;
 
   function countSubmitted(): void {
-    host.recordNow(() => uncounted.splice(0).forEach((name) => pingsSubmitted[name].add()));
+    recordNow(host, () => uncounted.splice(0).forEach((name) => pingsSubmitted[name].add()));
   }
 
   return {
     surveyStorage() {
-      const left = backlog
-        .pings()
-        .filter((ping) => !isDeletionRequest(ping) && backlog.isFromEarlierRun(ping));
+      const left = [...host.outbox.pings].filter(
+        (ping) => !isDeletionRequest(ping) && isFromEarlierRun(host, ping),
+      );
       found = {
         pings: left.length,
         pingBytes: left.reduce((total, ping) => total + ping.bytes, 0),
-        journalChars: backlog.journalChars(),
+        journalChars: host.storageState()[0],
       };
     },
     recordStart: () =>
-      host.recordNow(() => {
+      recordNow(host, () => {
         initCount.add();
         upload.pendingPings.add(found.pings);
         upload.pendingPingsDirectorySize.accumulate(found.pingBytes / BYTES_PER_KILOBYTE);
         database.size.accumulate(found.journalChars);
-        const fault = backlog.storageFault();
+        const fault = storageFault(host);
         if (fault) database.loadError.set(fault);
       }),
     noteSubmitted(pingName) {
@@ -79,24 +97,24 @@ export function monitorSdk(host: PluginHost): Monitor {
     },
     countSubmitted,
     recordUpload: (answer, durationMs) =>
-      host.recordNow(() => {
+      recordNow(host, () => {
         const delivered = outcomeOf(answer) === "delivered";
         (delivered ? upload.sendSuccess : upload.sendFailure).accumulateSingleSample(durationMs);
         if (!delivered) countFailure(answer);
       }),
     recordDiscard: (cause, bytes) =>
-      host.recordNow(() => {
+      recordNow(host, () => {
         if (cause === "oversized") upload.discardedExceedingPingsSize.accumulate(bytes / BYTES_PER_KILOBYTE);
         else upload.pendingPingsDeleted[cause].add();
       }),
     noticeShutdown() {
-      if (host.isStopping()) shutdownSinceMs ??= monotonicMs();
+      if (isStopping()) shutdownSinceMs ??= monotonicMs();
     },
     recordShutdownWait() {
       const sinceMs = shutdownSinceMs;
       if (sinceMs === undefined) return;
-      host.recordNow(() => shutdownWait.accumulateSingleSample(monotonicMs() - sinceMs));
-      backlog.persist();
+      recordNow(host, () => shutdownWait.accumulateSingleSample(monotonicMs() - sinceMs));
+      host.persist();
     },
   };
 }

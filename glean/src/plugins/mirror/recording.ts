@@ -1,4 +1,4 @@
-import { type Json, NANOS_PER_MS, nanosPer, type Slot, stringify } from "../../core/seam/toolkit.js";
+import { type Json, NANOS_PER_MS, nanosPer, type Slot, stringify } from "../../core/api/toolkit.js";
 
 export type MirroredValue = Json;
 

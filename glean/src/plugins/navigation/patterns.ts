@@ -1,6 +1,6 @@
 // Route patterns, which keep names and ids out of automatic events.
-import type { PluginEvent } from "../../core/seam/plugin.js";
-import { report } from "../../core/seam/toolkit.js";
+import type { PluginEvent } from "../../core/api/plugin.js";
+import { report } from "../../core/api/toolkit.js";
 
 /** What comes before a hash router's path. */
 const ROUTE_START = /^\/?#!?/;

@@ -1,7 +1,8 @@
 import { pageId, pageLoad } from "../../core/generated/glean.js";
-import { backdate, claimSource } from "../../core/seam/calls.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
-import type { Page } from "../../core/seam/toolkit.js";
+import { backdate } from "../../core/api/calls.js";
+import { holdEvents, type Host, isStopping } from "../../core/api/plugin.js";
+import { claimSource } from "../../page/claims.js";
+import { describePage } from "../../page/details.js";
 import { announceView } from "../common/views.js";
 import type { RouteListener, View } from "./routes.js";
 
@@ -14,7 +15,7 @@ export interface Recorder extends RouteListener {
 }
 
 /** A page has its id from its arrival on. Its events wait for its view, and go in one ping with it. */
-export function createRecorder(host: PluginHost, page: Page, pageOf: (url: string) => unknown): Recorder {
+export function createRecorder(host: Host, pageOf: (url: string) => unknown): Recorder {
   const claim = claimSource(host, "page_views");
   let id: string | undefined;
   let queuedArrivals = 0;
@@ -29,13 +30,13 @@ export function createRecorder(host: PluginHost, page: Page, pageOf: (url: strin
     // There is none if collection was off at the arrival.
     id ??= pageId.generateAndSet();
     claim.view = [url, id];
-    const details = page.describe({ url, title, referrer: lastUrl ?? document.referrer });
+    const details = describePage(host, { url, title, referrer: lastUrl ?? document.referrer });
     backdate(arrival, () => pageLoad.record({ ...details, page_id: id }));
   }
 
   return {
     // From `shutdown` on, only a task can record.
-    isDeaf: host.isStopping,
+    isDeaf: isStopping,
     restored: () => void (claim.view = undefined),
     arrived() {
       if (claim.isLost) return;
@@ -44,9 +45,9 @@ export function createRecorder(host: PluginHost, page: Page, pageOf: (url: strin
       host.queue(() => {
         queuedArrivals--;
         // A ping has one page id, so the events that have gathered go under theirs.
-        if (followsView) host.submitEvents();
+        if (followsView) host.events.submit();
       });
-      releaseEvents = host.holdEvents();
+      releaseEvents = holdEvents(host);
       endAnnouncement = announceView();
       id = pageId.generateAndSet();
     },

@@ -1,6 +1,6 @@
 // Tells which pages a single-page application shows. It needs no run, so it can start before there is one.
-import { type EventTime, outsideZone } from "../../core/seam/calls.js";
-import { monotonicMs } from "../../core/seam/toolkit.js";
+import { type EventTime, outsideZone } from "../../core/api/calls.js";
+import { monotonicMs } from "../../core/api/toolkit.js";
 
 export interface View {
   url: string;

@@ -4,7 +4,7 @@ import {
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type Exchange,
   type SetTimer,
-} from "../../core/seam/toolkit.js";
+} from "../../core/api/toolkit.js";
 
 /** For hosts whose platform brings no `exchange` of its own. */
 export function fetchExchange(setTimer: SetTimer): Exchange {

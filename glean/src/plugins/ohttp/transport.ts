@@ -4,7 +4,7 @@ import {
   type Transport,
   type UploadAnswer,
   UploadResultStatus,
-} from "../../core/seam/toolkit.js";
+} from "../../core/api/toolkit.js";
 import { type BinaryResponse, decodeMessage, encodeRequest } from "./binary-http.js";
 import { chooseSealer, type Sealer } from "./encapsulation.js";
 import { parseKeyConfigs } from "./key-config.js";

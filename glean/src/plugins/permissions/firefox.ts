@@ -1,5 +1,5 @@
 // Firefox's built-in consent for extensions: the `data_collection` permissions.
-import { report } from "../../core/seam/toolkit.js";
+import { report } from "../../core/api/toolkit.js";
 import { type ContentPermission, DEFAULT_PLATFORM_PERMISSIONS, type PermissionDelegate } from "./delegate.js";
 
 interface Grants {

@@ -1,5 +1,6 @@
-import { CONSENT_KEY } from "../../core/seam/consent.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
+import { CONSENT_KEY } from "../../core/api/consent.js";
+import type { Host } from "../../core/api/plugin.js";
+import { isOnPage } from "../../page/details.js";
 
 /** By then the tab that was given the answer has stored the client id too, and this one makes no second. */
 const SETTLE_MS = 300;
@@ -9,18 +10,18 @@ const POLL_MS = 1_000;
  * Calls `check` when an answer may have been given elsewhere. A run also looks before each of its tasks, but
  * one that waits for consent has none. Returns what ends it.
  */
-export function watchOtherWriters(host: PluginHost, check: () => void): () => void {
+export function watchOtherWriters(host: Host, check: () => void): () => void {
   let cancelTimer: (() => void) | undefined;
 
   function checkAfter(delayMs: number): void {
     cancelTimer?.();
-    cancelTimer = host.setTimer(() => {
+    cancelTimer = host.platform.setTimer(() => {
       check();
-      if (!host.page && !host.isOpen()) checkAfter(POLL_MS);
+      if (!isOnPage(host) && !host.tasks.isOpen()) checkAfter(POLL_MS);
     }, delayMs);
   }
 
-  if (!host.page) {
+  if (!isOnPage(host)) {
     checkAfter(POLL_MS);
     return () => cancelTimer?.();
   }

@@ -1,8 +1,7 @@
 // Putting the questions to the application's delegate, each at most once in a run.
-import { consentControlsOf } from "../../core/seam/consent.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
-import { report } from "../../core/seam/toolkit.js";
-import type { Consent } from "./consent.js";
+import type { Consent } from "../../core/api/consent.js";
+import type { Host } from "../../core/api/plugin.js";
+import { report } from "../../core/api/toolkit.js";
 import {
   type ContentPermission,
   DATA_CATEGORIES,
@@ -25,7 +24,7 @@ export function callDelegate(call: () => unknown): void {
   );
 }
 
-function describeAsker({ applicationId }: PluginHost): PermissionRequest {
+function describeAsker({ applicationId }: Host): PermissionRequest {
   const origin = (globalThis as { location?: { origin: string } }).location?.origin;
   return {
     origin: origin && origin !== "null" ? origin : applicationId,
@@ -45,12 +44,13 @@ export class Requests {
   private readonly asked = new Set<Permission>();
 
   constructor(
-    private readonly host: PluginHost,
+    private readonly host: Host,
     private readonly options: PermissionOptions,
-    private readonly consent: Consent,
+    sources: SourceName[],
+    private readonly state: () => Consent["state"],
     private readonly answer: (changes: PermissionAnswers) => void,
   ) {
-    for (const source of host.sources) this.sources.set(source, SOURCES[source].category);
+    for (const source of sources) this.sources.set(source, SOURCES[source].category);
     const given = options.categories?.length ? options.categories : (["technical"] as const);
     this.categories = new Set([...given, ...this.sources.values()]);
   }
@@ -63,7 +63,7 @@ export class Requests {
   }
 
   /** Notes the categories among `needed`. Returns whether any is new. */
-  require(needed: readonly Permission[]): boolean {
+  require(needed: readonly string[]): boolean {
     const { size } = this.categories;
     for (const category of DATA_CATEGORIES) if (needed.includes(category)) this.categories.add(category);
     return this.categories.size > size;
@@ -71,13 +71,13 @@ export class Requests {
 
   /** Asks whatever is undecided and can be asked by now. */
   askMissing(): void {
-    if (!this.consent.platformAnswer || !consentControlsOf(this.host).isWantedLatest()) return;
+    if (!this.state().platform || !this.host.choices.isWanted()) return;
     for (const type of [...this.categories, "persistent_storage" as const]) this.askContent(type);
     this.offerSources();
   }
 
   private isOpen(permission: Permission): boolean {
-    return this.consent.answers[permission] === undefined && !this.asked.has(permission);
+    return this.state().given[permission] === undefined && !this.asked.has(permission);
   }
 
   private askContent(type: ContentPermission): void {
@@ -90,7 +90,7 @@ export class Requests {
 
   private offerSources(): void {
     const sources = Array.from(this.sources, ([name, category]) => ({ name, category })).filter(
-      ({ name, category }) => this.isOpen(name) && this.consent.answers[category],
+      ({ name, category }) => this.isOpen(name) && this.state().given[category],
     );
     const offered = sources.map(({ name }) => name);
     if (!offered.length) return;

@@ -1,6 +1,6 @@
 import { sessionEnd, sessionsSeen, sessionStart } from "../../core/generated/glean.js";
-import type { PluginHost } from "../../core/seam/plugin.js";
-import { formatDatetime, randomUuid, type RecordedEvent, type Recording } from "../../core/seam/toolkit.js";
+import { type DurableHost, isAllowed, recordNow } from "../../core/api/plugin.js";
+import { formatDatetime, randomUuid, type RecordedEvent, type Recording } from "../../core/api/toolkit.js";
 import type { SessionSettings } from "./options.js";
 import { dropSessions, heldSessions, holdSession, nextSessionNumber, type StoredSession } from "./stored.js";
 
@@ -19,7 +19,7 @@ export class SessionKeeper {
   private saveQueued = false;
 
   constructor(
-    private readonly host: PluginHost,
+    private readonly host: DurableHost,
     private readonly options: SessionSettings,
   ) {}
 
@@ -74,7 +74,7 @@ export class SessionKeeper {
     const active = current?.paused_at ? undefined : current;
     const session = withheld.has(recording) ? withheld.get(recording) : active;
     // Not numbered yet: a gap in the numbers would tell how many events the user did not allow.
-    if (!this.host.isAllowed(recording.slot)) {
+    if (!isAllowed(this.host, recording.slot)) {
       withheld.set(recording, session);
       return true;
     }
@@ -102,13 +102,13 @@ export class SessionKeeper {
       session_id: randomUuid(),
       session_seq: nextSessionNumber(host),
       event_seq: 0,
-      session_sample_rate: host.knobs()?.session_sample_rate ?? this.options.sessionSampleRate,
+      session_sample_rate: host.gate.knobs()?.session_sample_rate ?? this.options.sessionSampleRate,
       session_start_time: formatDatetime(new Date(), "millisecond"),
     };
     this.setCurrent(session);
     this.save();
     const { session_id, session_seq, session_start_time } = session;
-    host.recordNow(() => {
+    recordNow(host, () => {
       sessionsSeen.add();
       sessionStart.record({ session_id, session_seq, session_start_time, sampled_in: isSampledIn(session) });
     });
@@ -125,7 +125,7 @@ export class SessionKeeper {
   }
 
   private recordEnd({ session_id, session_seq }: StoredSession, reason?: string): void {
-    this.host.recordNow(() => sessionEnd.record({ session_id, session_seq, reason }));
+    recordNow(this.host, () => sessionEnd.record({ session_id, session_seq, reason }));
   }
 
   private reasonForLeftover(session: StoredSession): string {

@@ -1,4 +1,4 @@
-import { report } from "../../core/seam/toolkit.js";
+import { report } from "../../core/api/toolkit.js";
 
 /**
  * - `auto`: a session starts when the client becomes active, and ends after a long time of inactivity.

@@ -1,4 +1,5 @@
 /* global app */
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
@@ -15,6 +16,8 @@ export function testDeferred({ startSite }) {
   async function openDeferred({ failsFirst } = {}) {
     const site = await startSite();
     let release;
+    const stall = () =>
+      site.serve(`/${basename(files.find(({ path }) => path.includes("web-rest")).path)}`, "");
     for (const { path, text } of files) {
       const name = `/${basename(path)}`;
       if (!name.startsWith("/web-rest")) site.serve(name, text);
@@ -24,7 +27,7 @@ export function testDeferred({ startSite }) {
       }
     }
     site.serve("/landing", `${site.pageRunning()}<script type="module" src="/deferred-app.js"></script>`);
-    return { ...site, tab: await site.open("/landing"), release };
+    return { ...site, tab: await site.open("/landing"), release, stall };
   }
 
   test("calls made while the rest loads keep their order, their times and their page", async () => {
@@ -108,6 +111,61 @@ export function testDeferred({ startSite }) {
     ]);
     expect(new Set(views.map(({ pageId }) => pageId)).size).toBe(4);
     expect(Number(views[2].glean_timestamp)).toBeLessThanOrEqual(beforeReleaseMs);
+  });
+
+  test.each([
+    ["a withdrawal", () => app.consent.setPermissions({ technical: false }), 0],
+    ["an opt-out that the next visit takes back", () => app.Glean.setCollectionEnabled(false), 1],
+  ])("%s before the rest has loaded outlasts the page", async (_title, refuse, laterPings) => {
+    const { tab, collector, release, stall, serve, submit, requested } = await openDeferred();
+    const start = () => app.start({ plugins: [(app.consent = app.permissions({ delegate: {} }))] });
+    release();
+    await tab.evaluate(start);
+    await tab.evaluate(() => app.consent.setPermissions({ technical: true, persistent_storage: true }));
+    const { client_id } = (await submit(tab)).client_info;
+    stall();
+    await tab.reload();
+    await tab.evaluate(start);
+    await tab.evaluate(refuse);
+    for (const { path, text } of files) serve(`/${basename(path)}`, text);
+    await tab.reload();
+    await tab.evaluate(start);
+    await tab.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+    const idsIn = (name) =>
+      collector.accepted(name).map(({ payload }) => payload.client_info.client_id === client_id);
+    expect([idsIn("deletion-request"), idsIn("usage").slice(1)]).toEqual([
+      [true],
+      Array(laterPings).fill(false),
+    ]);
+    expect(requested.filter((path) => path.includes("takeover"))).toEqual([]);
+  });
+
+  test("an opt-out and localStorage.clear() before the rest has loaded still name the id", async () => {
+    const { tab, collector, release } = await openDeferred();
+    const id = await tab.evaluate(
+      async (stored) => {
+        Object.assign(localStorage, stored);
+        app.start();
+        app.Glean.setCollectionEnabled(false);
+        localStorage.clear();
+        return /"(.*)"/.exec(stored["glean.1.shop.id-1"])[1];
+      },
+      JSON.parse(readFileSync(fixture("70b0359.json"), "utf8").replaceAll("glean.1.app.", "glean.1.shop.")),
+    );
+    release();
+    const [{ payload }] = await collector.waitFor(1, "deletion-request");
+    expect(payload.client_info.client_id).toBe(id);
+  });
+
+  test("the takeover is loaded where Glean.js has left a client", async () => {
+    const { tab, release, submit } = await openDeferred();
+    const client_id = "7d1c3c5e-6f0b-4a52-9d3e-1b2a3c4d5e6f";
+    await tab.evaluate((client_id) => {
+      localStorage.userLifetimeMetrics = JSON.stringify({ glean_client_info: { uuid: { client_id } } });
+      app.start();
+    }, client_id);
+    release();
+    expect((await submit(tab)).client_info.client_id).toBe(client_id);
   });
 
   test("a load that fails is a problem, and is tried again", async () => {

@@ -16,6 +16,7 @@ const ALWAYS_DIFFERING = {
   "`telemetry_sdk_build`": [/("telemetry_sdk_build":"|Glean\/)[\d.]+/g, "$1"],
   "`start_time`, `end_time`": [/("(?:start|end)_time":")[^"]+/g, "$1"],
   "UTC offset": [/-00:00"/g, '+00:00"'],
+  "The extra `page_id`": [/,"page_id":"[^"]+"/g, ""],
   "`Date` header": [/("Date":")[^"]+/g, "$1"],
   "`Content-Length` header": [/,"Content-Length":"\d+"/g, ""],
 };

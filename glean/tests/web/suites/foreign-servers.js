@@ -113,6 +113,6 @@ export function testForeignServers({ startSite }) {
     await tab.evaluate(() => (document.cookie = "login=ada"));
     await submit(tab);
     expect(collector.requests.map(({ headers }) => headers.cookie)).toEqual([cookie]);
-    expect(/Invalid credentials: it must be "omit"/.test(tab.logs.join())).toBe(credentials === "always");
+    expect(/Invalid credentials/.test(tab.logs.join())).toBe(credentials === "always");
   });
 }

@@ -10,6 +10,7 @@ import { testExceptions } from "./exceptions.js";
 import { testForeignServers } from "./foreign-servers.js";
 import { testGuest } from "./guest.js";
 import { testHostileStorage } from "./hostile-storage.js";
+import { testLite } from "./lite.js";
 import { testPageNames } from "./page-names.js";
 import { testPage } from "./page.js";
 import { testReactSample } from "./react-sample.js";
@@ -33,6 +34,7 @@ const SUITES = {
   "as a guest": testGuest,
   takeover: testTakeover,
   deferred: testDeferred,
+  lite: testLite,
   "the React sample": testReactSample,
   "drop-in": testDropIn,
 };

@@ -183,7 +183,7 @@ export function testPage({ startSite, engine }) {
       1,
     ]);
     expect(tab.logs.join()).toMatch(
-      /Invalid enableAutoElementClickEvents.*Invalid describePage.*Invalid sessionLengthInMinutesOverride/,
+      /Invalid describePage.*Invalid enableAutoElementClickEvents.*Invalid sessionLengthInMinutesOverride/,
     );
   });
 

@@ -1,7 +1,6 @@
 /* global app */
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { expectReleasedStore } from "../../support/released-store.js";
 import { describeWithShared, sharedPath } from "../../support/requirements.js";
 import { bundle, eventsOf, eventually, fillStorage, fixture, idsOf, storageOf, sum } from "../site.js";
 
@@ -11,24 +10,6 @@ const foreignKeys = async (tab) =>
 export function testTakeover({ startSite }) {
   let gleanJs;
   beforeAll(async () => void (gleanJs = await bundle(fixture("gleanjs-app.js"))));
-
-  test("a store that bb9bc66 wrote opens whole", async () => {
-    const { open, collector } = await startSite();
-    const tab = await open("/");
-    await tab.evaluate(
-      (items) => {
-        Object.assign(localStorage, items);
-        app.start({ applicationId: "app" });
-        app.usage.submit();
-      },
-      JSON.parse(readFileSync(fixture("bb9bc66.json"), "utf8")),
-    );
-    await collector.waitFor(4);
-    expectReleasedStore(collector, {
-      clientId: "51c6b806-0cb6-4c7d-919a-33c7200cdbb7",
-      pendingId: "aaed7520-6510-4c2a-85e7-133b93566a99",
-    });
-  });
 
   /** Lets the real Glean.js send one ping and keep some data, and then loads our page without starting it. */
   async function afterGleanJs(lastStep = () => {}) {

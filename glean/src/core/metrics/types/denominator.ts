@@ -1,6 +1,6 @@
 import type { MetricMeta } from "../../context/recordings.js";
 import { isWholeNumber } from "../checks.js";
-import { isMetricEnabled } from "../enabled.js";
+import { isMetricEnabled } from "../stamps.js";
 import { Metric } from "../metric.js";
 import { addToRate } from "../rate-parts.js";
 import { MetricSlot } from "../slot.js";

@@ -2,6 +2,7 @@ import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { copyList, isText, truncateFor } from "../checks.js";
 import { MAX_ITEM_BYTES, MAX_LIST_ITEMS } from "../limits.js";
 import { Metric } from "../metric.js";
+import { storedValue } from "../shelf.js";
 
 const LIST_FULL = `the list is full at ${MAX_LIST_ITEMS} items`;
 
@@ -12,7 +13,7 @@ function storeList(cell: Cell<string[]>, shelf: Shelf): void {
   const { slot, value, replaces } = cell;
   const storedLengths = shelf
     .enabledPings(slot)
-    .map((ping) => (shelf.get(slot, ping) as string[] | undefined)?.length ?? 0);
+    .map((ping) => (storedValue(shelf, slot, ping) as string[] | undefined)?.length ?? 0);
   const excess = Math.max(...storedLengths) + value.length - MAX_LIST_ITEMS;
   if (!replaces && excess > 0) shelf.put({ slot: slot.errorSlot("invalid_value", LIST_FULL), value: excess });
   shelf.put(cell);

@@ -2,16 +2,18 @@ import { monotonicMs } from "../../base/clock.js";
 import type { JsonObject } from "../../base/json.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
 import { context } from "../../context/context.js";
-import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
+import type { Cell, MetricMeta, Shelf, Stamp } from "../../context/recordings.js";
 import { cut } from "../batching.js";
 import { isSample } from "../checks.js";
 import { MAX_INTEGER } from "../limits.js";
 import { Metric } from "../metric.js";
+import { storedValue } from "../shelf.js";
+import { recordUnder, stampNow } from "../stamps.js";
 
 function storeUnlessSet(cell: Cell, shelf: Shelf): void {
   const { slot } = cell;
   const pings = shelf.enabledPings(slot);
-  const unset = pings.filter((ping) => !shelf.get(slot, ping));
+  const unset = pings.filter((ping) => !storedValue(shelf, slot, ping));
   if (unset.length < pings.length) {
     shelf.put({ slot: slot.errorSlot("invalid_state", "it has a value already"), value: 1 });
   }
@@ -21,7 +23,7 @@ function storeUnlessSet(cell: Cell, shelf: Shelf): void {
 /** One duration, in the metric's `time_unit`. The first that is recorded stays until it is cleared. */
 export default class TimespanMetricType extends Metric<number> {
   /** When it was started: by scope, so that concurrent requests time themselves, or else under `this`. */
-  private readonly starts = new WeakMap<object, number>();
+  private readonly starts = new WeakMap<object, [monotonicMs: number, stamp: Stamp | undefined]>();
 
   constructor(meta: MetricMeta, timeUnit?: string) {
     super("timespan", meta);
@@ -30,15 +32,15 @@ export default class TimespanMetricType extends Metric<number> {
   }
 
   start(): void {
-    if (!this.starts.has(this.caller())) this.starts.set(this.caller(), monotonicMs());
+    if (!this.starts.has(this.caller())) this.starts.set(this.caller(), [monotonicMs(), stampNow()]);
     else this.slot.reject("invalid_state", "start was called while it was running");
   }
 
   stop(): void {
-    const startMs = this.starts.get(this.starter());
+    const [startMs, stamp] = this.starts.get(this.starter()) ?? [];
     this.cancel();
     if (startMs === undefined) this.slot.reject("invalid_state", "stop was called before start");
-    else this.setNanos("stop", (monotonicMs() - startMs) * NANOS_PER_MS);
+    else recordUnder(stamp, () => this.setNanos("stop", (monotonicMs() - startMs) * NANOS_PER_MS));
   }
 
   cancel(): void {
@@ -52,7 +54,7 @@ export default class TimespanMetricType extends Metric<number> {
   }
 
   private caller(): object {
-    return context.scopes?.current() ?? this;
+    return context.currentScope?.() ?? this;
   }
 
   /** What was started outside any scope can be stopped inside one. */

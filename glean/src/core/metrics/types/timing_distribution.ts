@@ -1,10 +1,11 @@
 import { monotonicMs } from "../../base/clock.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
 import { context } from "../../context/context.js";
-import type { MetricMeta } from "../../context/recordings.js";
+import type { MetricMeta, Stamp } from "../../context/recordings.js";
 import { logarithmicBuckets, TIMING_BASE } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
 import { Distribution } from "../distribution.js";
+import { recordUnder, stampNow } from "../stamps.js";
 
 const MAX_SAMPLE_UNITS = 600_000_000_000;
 
@@ -13,11 +14,13 @@ const MAX_RUNNING_TIMERS = 100_000;
 
 const BUCKETS = /* @__PURE__ */ logarithmicBuckets(TIMING_BASE);
 
+type Start = [nanos: number, stamp: Stamp | undefined];
+
 interface Timers {
   lastId: number;
   /** No timer below this id is running. */
   oldestId: number;
-  startNanos: Map<number, number>;
+  starts: Map<number, Start>;
 }
 
 /** By definition, so that a timer does not depend on a labeled metric keeping its inner ones. */
@@ -53,7 +56,7 @@ export default class TimingDistributionMetricType extends Distribution {
   }
 
   cancel(id: number): void {
-    this.timers().startNanos.delete(id);
+    this.timers().starts.delete(id);
   }
 
   /** `sample` is in the metric's `time_unit`. */
@@ -80,23 +83,24 @@ export default class TimingDistributionMetricType extends Distribution {
     if (context.stopped) return;
     if (typeof nanos !== "number") return this.slot.reject("invalid_type", "expected a number");
     const timers = this.timers();
-    const { startNanos } = timers;
-    if (startNanos.size >= MAX_RUNNING_TIMERS) {
-      while (timers.oldestId < timers.lastId && !startNanos.has(timers.oldestId)) timers.oldestId++;
+    const { starts } = timers;
+    if (starts.size >= MAX_RUNNING_TIMERS) {
+      while (timers.oldestId < timers.lastId && !starts.has(timers.oldestId)) timers.oldestId++;
       this.slot.reject("invalid_state", `over ${MAX_RUNNING_TIMERS} timers are running`);
-      if (!startNanos.delete(timers.oldestId)) return;
+      if (!starts.delete(timers.oldestId)) return;
     }
-    startNanos.set(id, nanos);
+    starts.set(id, [nanos, stampNow()]);
   }
 
   /** Stops the timer `id` at a time of the clock that `setStart` was given. */
   setStopAndAccumulate(id: number, nanos: number): void {
-    const startNanos = this.timers().startNanos.get(id);
+    const start = this.timers().starts.get(id);
     this.cancel(id);
     if (context.stopped) return;
-    if (startNanos === undefined) return this.slot.reject("invalid_state", "that timer is not running");
-    const duration = typeof nanos === "number" ? nanos - startNanos : NaN;
-    if (isSample(this.slot, duration)) this.accumulate("stopAndAccumulate", duration);
+    if (!start) return this.slot.reject("invalid_state", "that timer is not running");
+    const duration = typeof nanos === "number" ? nanos - start[0] : NaN;
+    if (isSample(this.slot, duration))
+      recordUnder(start[1], () => this.accumulate("stopAndAccumulate", duration));
   }
 
   /** Glean.js's other name for `accumulateSamples`. */
@@ -107,7 +111,7 @@ export default class TimingDistributionMetricType extends Distribution {
   private timers(): Timers {
     const key = this.slot.pings.length ? this.slot.meta : this;
     let timers = timersByMetric.get(key);
-    if (!timers) timersByMetric.set(key, (timers = { lastId: 0, oldestId: 1, startNanos: new Map() }));
+    if (!timers) timersByMetric.set(key, (timers = { lastId: 0, oldestId: 1, starts: new Map() }));
     return timers;
   }
 

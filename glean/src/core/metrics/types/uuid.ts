@@ -1,8 +1,8 @@
 import { randomUuid } from "../../base/ids.js";
 import { guard } from "../../context/guard.js";
 import type { MetricMeta } from "../../context/recordings.js";
+import { isRecording } from "../stamps.js";
 import { isText } from "../checks.js";
-import { isRecording } from "../enabled.js";
 import { UUID_PATTERN } from "../limits.js";
 import { Metric } from "../metric.js";
 

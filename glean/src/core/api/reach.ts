@@ -1,0 +1,27 @@
+// How a public call reaches the run. It imports only the type of `Host`, so that the run can load later.
+import { context } from "../context/context.js";
+import type { PingOptions } from "../context/ping-options.js";
+import type { Stamp } from "../context/recordings.js";
+import { inOrder, postpone } from "../metrics/batching.js";
+import type { Host } from "../run/host.js";
+
+/** Nothing before `initialize`, after `shutdown`, and in a child. */
+export const hostOfRun = (): Host | undefined => context.link?.host as Host | undefined;
+
+/** Queues `task` after all that was recorded before this call, with the call's stamp. */
+export const inTurn: (task: (host: Host, stamp?: Stamp) => void, calls?: number) => void = inOrder;
+
+/** Makes `call` now, or where there is no run yet, when one starts. */
+export function withRun(call: (host: Host) => void): void {
+  const host = hostOfRun();
+  if (host) call(host);
+  else if (!context.stopped) postpone(() => withRun(call));
+}
+
+/** An application's call to submit. The ping gets what was recorded before this call, and nothing later. */
+export function requestSubmission(ping: PingOptions, reason?: string): void {
+  const calledMs = Date.now();
+  // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
+  inTurn((host) => host.adoptOrphans?.(true));
+  inTurn((host, stamp) => host.pings.submit(ping, reason, stamp, calledMs));
+}

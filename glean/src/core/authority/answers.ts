@@ -1,0 +1,193 @@
+// What the user has answered about each category, each source and storage. All writers share one record of it.
+import { stringify } from "../base/json.js";
+import { report } from "../context/problems.js";
+import { decodeLines, encodeLine } from "../storage/lines.js";
+import type { Storage } from "../storage/storage.js";
+import type { Authority } from "./authority.js";
+
+/** In the host's storage whatever the answers are, or the user would be asked again. It holds no identifier. */
+export const CONSENT_KEY = "consent";
+/** An empty key stands in for a writer's grant that found no room. A refusal removes them all. */
+export const UNSAVED_PREFIX = "unsaved.";
+
+export const STORAGE = "persistent_storage";
+
+/** `true` is granted, `false` is rejected, and what is absent is undecided. */
+export type Given = Partial<Record<string, boolean>>;
+
+/**
+ * A permission's token is made of two labels: its own, which changes when a rejection is overturned, and that of
+ * `all`, which changes when the answers were lost. Only the release 70b0359 reads them as times.
+ */
+type Labels = Partial<Record<string, number>>;
+
+/** With `savedAtMs`, a rejection that is repeated is still news. */
+type Stored = [given: Given, withdrawnAtMs: number, labels?: Labels, savedAtMs?: number, doubted?: string[]];
+
+export interface AnswerNames {
+  readonly categories: readonly string[];
+  readonly sources: readonly string[];
+}
+
+export interface AnswerState {
+  given: Given;
+  labels: Labels;
+  /** Whether there have ever been any. */
+  hasAnswers: boolean;
+  /** When a permission was last withdrawn. */
+  withdrawnAtMs: number;
+  /** Granted once, and then given an answer that was no boolean. Their data is held back. */
+  doubted: string[];
+  /** Categories whose answers were lost. Each is asked about again, and records nothing until then. */
+  lapsed: string[];
+  /** The host's answer, which is not ours to store. */
+  platform?: boolean;
+  /** Answers were stored, and storage now fails to say whether they still hold. */
+  isUnreadable?: boolean;
+}
+
+export interface Answers {
+  readonly state: Readonly<AnswerState>;
+  /** Takes in what another tab or process has stored. Returns whether there was anything new. */
+  load(): boolean;
+  /** An answer that is `undefined` makes its permission undecided again. */
+  change(changes: Given): void;
+  setPlatform(granted: boolean): void;
+  /** Stores the latest change, unless that is done. */
+  save(): void;
+  /** The page itself has emptied the storage, which hides no withdrawal: the answers hold until it ends. */
+  outliveClear(): void;
+}
+
+export type AnswerStorage = Pick<Storage, "writer" | "keys" | "get" | "set" | "remove">;
+
+/** `attempt` gives `null` where storage throws. */
+export function createAnswers(
+  storage: AnswerStorage,
+  attempt: <Result>(work: () => Result) => Result | null,
+  authority: Pick<Authority, "grant" | "end"> | undefined,
+  { categories, sources }: AnswerNames,
+): Answers {
+  const state: AnswerState = {
+    given: {},
+    labels: {},
+    hasAnswers: false,
+    withdrawnAtMs: 0,
+    doubted: [],
+    lapsed: [],
+  };
+  /** By permission: the token that it has been granted under, or nothing during a refusal. */
+  const tokens = new Map<string, string>();
+  /** What storage held when it was last read or written. */
+  let seenText: string | undefined;
+  /** Present while storage lacks a change: those of its answers that grant nothing. */
+  let unsaved: Given | undefined;
+  let hasStandIn = false;
+
+  const read = (key = CONSENT_KEY): string | undefined | null => attempt(() => storage.get(key));
+  const write = (text: string, key = CONSENT_KEY): boolean => attempt(() => storage.set(key, text)) !== null;
+  const remove = (key: string): unknown => attempt(() => storage.remove(key));
+  const standInKey = UNSAVED_PREFIX + storage.writer;
+  const summary = (): string => stringify([state.given, state.withdrawnAtMs, state.labels]);
+
+  function relabel(name: string): void {
+    const latest = Math.max(0, ...(Object.values(state.labels) as number[]));
+    state.labels[name] = Math.max(Date.now(), Math.floor(latest) + 1) + Math.random();
+  }
+
+  function followTokens(): void {
+    state.lapsed = state.lapsed.filter((category) => state.given[category] === undefined);
+    for (const name of [...categories, ...sources]) {
+      const own = `/${state.labels[name] ?? 0}`;
+      const isRefused =
+        state.platform === false || state.given[name] === false || state.lapsed.includes(name);
+      const token = isRefused ? "" : (state.hasAnswers ? (state.labels.all ?? 0) : "none") + own;
+      const before = tokens.get(name);
+      if (before === token) continue;
+      // The first answers reach back to what waited for them. Any other new token follows a refusal, seen or not.
+      if (!token || (before && before !== `none${own}`)) authority?.end(name);
+      if (token) authority?.grant(name, token);
+      tokens.set(name, token);
+    }
+  }
+
+  /** The answers are damaged or gone, which may be all that a withdrawal could leave in a full storage. */
+  function lapse(): void {
+    report("storage_failed", "permissions", "The user's answers are lost. Nothing is sent without new ones.");
+    state.lapsed = [...categories];
+    for (const category of categories) state.given[category] = unsaved?.[category];
+    state.withdrawnAtMs = Date.now();
+    hasStandIn = false;
+    relabel("all");
+  }
+
+  function load(): boolean {
+    const text = read();
+    state.isUnreadable = text === null && !!seenText;
+    const isOverruled = hasStandIn && read(standInKey) === undefined;
+    if (tokens.size && !isOverruled && (text === null || text === seenText)) return false;
+    const before = state.hasAnswers && summary();
+    const [stored] = decodeLines<Stored>((seenText = text ?? undefined) ?? "");
+    const hasLapsed = !stored && (state.hasAnswers || text != null);
+    if (hasLapsed) lapse();
+    else if (stored) {
+      [state.given, state.withdrawnAtMs, state.labels = {}, , state.doubted = []] = stored;
+      Object.assign(state.given, unsaved);
+      state.hasAnswers = true;
+      hasStandIn &&= !isOverruled;
+    }
+    followTokens();
+    return hasLapsed || (!!stored && summary() !== before);
+  }
+
+  function save(): void {
+    if (!unsaved) return;
+    const stored: Stored = [state.given, state.withdrawnAtMs, state.labels, Date.now(), state.doubted];
+    if (write(encodeLine(stored))) unsaved = undefined;
+    // Better that the user is asked again than that the grant outlasts its withdrawal.
+    else if (Object.keys(unsaved).length && !write("")) remove(CONSENT_KEY);
+    if (unsaved) hasStandIn = write("", standInKey);
+    else if (hasStandIn) {
+      remove(standInKey);
+      hasStandIn = false;
+    }
+    seenText = read() ?? undefined;
+  }
+
+  return {
+    state,
+    load,
+    change(changes) {
+      load();
+      // What has a token of earlier answers is from ones that have been lost.
+      if (!state.hasAnswers) relabel("all");
+      state.hasAnswers = true;
+      unsaved ??= {};
+      for (const [name, answer] of Object.entries(changes)) {
+        const former = state.given[name];
+        state.given[name] = answer;
+        if (answer) delete unsaved[name];
+        else unsaved[name] = answer;
+        if (name === STORAGE) continue;
+        if (answer === false && former !== false) state.withdrawnAtMs = Date.now();
+        if (former === false && answer !== false) relabel(name);
+        if (answer !== undefined) state.doubted = state.doubted.filter((other) => other !== name);
+        else if (former) state.doubted.push(name);
+      }
+      if (!Object.values(changes).every(Boolean)) {
+        attempt(() => storage.keys())?.forEach((key) => key.startsWith(UNSAVED_PREFIX) && remove(key));
+      }
+      followTokens();
+      save();
+    },
+    setPlatform(granted) {
+      state.platform = granted;
+      if (tokens.size) followTokens();
+    },
+    save,
+    outliveClear() {
+      if (read() === undefined) seenText = undefined;
+      hasStandIn = false;
+    },
+  };
+}

@@ -1,0 +1,259 @@
+// The client's id, which all writers share. While storage holds it, it is the token of collection.
+import { randomUuid } from "../base/ids.js";
+import { formatDatetime } from "../base/time-unit.js";
+import { advice } from "../context/advice.js";
+import { report } from "../context/problems.js";
+import { type Access, sharedValue } from "../storage/access.js";
+import { checksum } from "../storage/lines.js";
+import { type Authority, COLLECTION } from "./authority.js";
+
+export const CLIENT_KEY = "client";
+
+/** With an id after it, an empty key says that the server has yet to answer that id's deletion request. */
+export const OWED_PREFIX = "owed.";
+
+/** How many ids that storage has lost a run remembers, to have them deleted at an opt-out. */
+const MAX_FORMER_IDS = 100;
+
+/** Keys whose names tell an epoch, which damage to their text cannot undo. */
+const EPOCH_OF_IDENTITY = /^(?:id|off)-(\d+)$/;
+const EPOCH_OF_SEGMENT = /^(?:user|application|ping)\.[^.]+\.\d+\.(\d+)/;
+
+/** The `permissions` plugin's say. Each method may be absent. */
+export interface ClientRules {
+  /** Whether an id may be made now. */
+  mayCreate?(): boolean;
+  creating?(id: string): void;
+  /** Whether an id that is given up needs no deletion request. */
+  isExempt?(id: string): boolean;
+}
+
+export interface Client {
+  /** Absent while the client has opted out. */
+  id(): string | undefined;
+  /** Rises whenever an id ends. Stored data counts only under the epoch that it was written in. */
+  epoch(): number;
+  firstRunDate(): string | undefined;
+  /** Whether storage failed to say if the id still stands. */
+  isUnreadable(): boolean;
+  hasOptedOut(): boolean;
+  /** Takes in what other writers have done. It ends and grants tokens, and stores nothing new. */
+  refresh(): void;
+  /**
+   * The token has been ended here. The next `settle` asks for the id's deletion, and tells other writers. They hear
+   * of a call that `isNews` even during an opt-out: a tab that waits for consent may be about to end that.
+   */
+  giveUp(reason: string, isNews?: boolean): void;
+  isGivingUp(): boolean;
+  /** Whether there is an id, or `settle` is to make one. */
+  expectsId(): boolean;
+  /** The next `settle` makes an id if there is none, unless another writer opts out first. */
+  want(): void;
+  /** Makes storage agree with the choices. Until the earlier runs' data `isLoaded`, an opt-out waits. */
+  settle(isLoaded: boolean): void;
+  /** Starts anew from what storage holds, without ending the token: no refusal has changed the id. */
+  restart(former?: { id?: string; firstRunDate?: string }): void;
+  follow(rules: ClientRules): void;
+}
+
+export interface ClientOptions {
+  /** Whether the application has collection on. */
+  isWanted(): boolean;
+  /** Before this, tabs that start at once may still replace each other's new id. */
+  isAgreed(): boolean;
+  requestDeletion(id: string, reason: string): void;
+}
+
+interface ClientRecord {
+  firstRunDate: string;
+  epoch: number;
+  /** Only the release 70b0359 reads it, to drop what a tab of its own recorded before then. */
+  optedInAtMs?: number;
+}
+
+export const ON_REQUEST = "set_upload_enabled";
+
+export function createClient(access: Access, authority: Authority, options: ClientOptions): Client {
+  const record = sharedValue<ClientRecord>(access, CLIENT_KEY);
+  const formerIds = new Set<string>();
+  let rules: ClientRules = {};
+  let id: string | undefined;
+  let firstRunDate: string | undefined;
+  /** Negative until storage has been read. */
+  let epoch = -1;
+  let isOff = false;
+  let isUnreadable = false;
+  let wantsId = false;
+  let hasNews = false;
+  /** The reasons of deletion requests that `settle` has yet to make: for this writer's opt-out, and another's. */
+  let ownOptOut: string | undefined;
+  let othersOptOut: string | undefined;
+
+  /** Each epoch has a key of its own, so that writers who start at once can agree on who created the id. */
+  const idKey = (): string => `id-${epoch}`;
+  /** Stands in for the id during an opt-out. It is empty, so even a full disk takes it. */
+  const offKey = (): string => `off-${epoch}`;
+  const idAt = (key: string): string | undefined | null => sharedValue<string>(access, key).get();
+
+  function writeRecord(optedInAtMs?: number): void {
+    firstRunDate ??= formatDatetime(new Date(), "day");
+    record.set({ firstRunDate, epoch, optedInAtMs });
+  }
+
+  function useId(next?: string): void {
+    if (id && id !== next && formerIds.size < MAX_FORMER_IDS) formerIds.add(id);
+    formerIds.delete((id = next)!);
+    if (id && !ownOptOut && options.isWanted()) authority.grant(COLLECTION, checksum(id));
+  }
+
+  /** Returns whether storage took it. The id that counts is that of the first writer to get here. */
+  function storeId(given: string): boolean {
+    const isStored = sharedValue(access, idKey()).set(given, true);
+    useId(idAt(idKey()) ?? given);
+    return isStored;
+  }
+
+  function createId(): boolean {
+    // An id was lost. What is stored was collected under it, and a refusal may have been what removed it.
+    if (!isOff && record.get() && !idAt(idKey())) epoch++;
+    const given = randomUuid();
+    rules.creating?.(given);
+    const isStored = storeId(given);
+    if (isOff || (record.get()?.epoch ?? -1) < epoch) writeRecord(Date.now());
+    // Last, so that no writer finds neither.
+    access.remove(offKey());
+    isOff = false;
+    return isStored;
+  }
+
+  function readAll(): void {
+    const before = epoch;
+    // What storage refused is tried again, and must not hide what another writer has stored since.
+    const isUnstored = access.release(idKey());
+    if (access.release(offKey())) access.keep(offKey(), "");
+    const keys = access.keys();
+    const found = access.release(CLIENT_KEY) ? null : record.get();
+    // Storage that was emptied and has a client again counts anew.
+    const isAnew =
+      !isUnstored && !access.isUnstored(offKey()) && keys.some((key) => EPOCH_OF_IDENTITY.test(key));
+    epoch = Math.max(isAnew ? 0 : epoch, found?.epoch ?? 0);
+    for (const key of keys) {
+      const match = EPOCH_OF_IDENTITY.exec(key) ?? (found ? null : EPOCH_OF_SEGMENT.exec(key));
+      epoch = Math.max(epoch, Number(match?.[1] ?? 0));
+    }
+    firstRunDate = found?.firstRunDate ?? firstRunDate;
+    isOff = keys.includes(offKey()) || access.isUnstored(offKey());
+    const stored = (!isOff && idAt(idKey())) || undefined;
+
+    // What consent has this writer give up, the writer that was given the answer may have given up already.
+    const isForestalled = ownOptOut && !hasNews && id && !isUnstored && stored !== id;
+    if (isForestalled) ownOptOut = undefined;
+    if (isForestalled || (before >= 0 && epoch !== before)) {
+      // The writer that opted out has asked for this id's deletion, if it could know the id.
+      if (!isUnstored) id = undefined;
+      othersOptOut = ON_REQUEST;
+      wantsId = false;
+      authority.end(COLLECTION);
+    } else if (id && isUnstored && !isOff) {
+      if (storeId(stored ?? id) && !found) writeRecord();
+      return;
+    } else if (id && stored !== id && (!stored || options.isAgreed())) {
+      authority.end(COLLECTION);
+      if (!stored && !isOff && !ownOptOut && options.isWanted()) {
+        // Where storage takes no writes, removing the id is all that an opt-out can do. Only the user empties it whole.
+        wantsId = !found && !keys.some((key) => EPOCH_OF_SEGMENT.test(key)) && takesWrites();
+        if (wantsId) authority.grant(COLLECTION);
+        else report("storage_failed", "storage", `The client id is gone${advice("lostId")}.`);
+      }
+    }
+    useId(stored);
+  }
+
+  function takesWrites(): boolean {
+    const isStored = access.keep(idKey(), "");
+    access.remove(idKey());
+    return isStored;
+  }
+
+  function refresh(): void {
+    const stored = id && idAt(idKey());
+    isUnreadable = stored === null;
+    const isAsBefore = id ? stored === id && !access.isUnstored(idKey()) : isOff && access.isStored(offKey());
+    if (!isAsBefore && !isUnreadable) readAll();
+  }
+
+  /** Each id joins the list of deletions owed before storage loses it. */
+  function deleteIds(reason: string, present?: string): void {
+    const keys = access.keys().filter((key) => Number(EPOCH_OF_IDENTITY.exec(key)?.[1]) < epoch);
+    for (const one of new Set([present, ...formerIds, ...keys.map(idAt)])) {
+      if (!one || rules.isExempt?.(one)) continue;
+      access.keep(OWED_PREFIX + one, "");
+      options.requestDeletion(one, reason);
+    }
+    formerIds.clear();
+    keys.forEach(access.remove);
+  }
+
+  function optOut(reason: string): void {
+    firstRunDate ??= formatDatetime(new Date(), "day");
+    deleteIds(reason, id);
+    if (isOff && !hasNews) return;
+    hasNews = false;
+    const oldKeys = [idKey(), offKey()];
+    epoch++;
+    access.keep(offKey(), "");
+    oldKeys.forEach(access.remove);
+    writeRecord();
+    id = undefined;
+    isOff = true;
+  }
+
+  return {
+    id: () => id,
+    epoch: () => epoch,
+    firstRunDate: () => firstRunDate,
+    isUnreadable: () => isUnreadable,
+    hasOptedOut: () => isOff,
+    refresh,
+    isGivingUp: () => !!ownOptOut,
+    expectsId: () => wantsId || !!id,
+    giveUp(reason, isNews = false) {
+      if (isNews || !isOff) ownOptOut = reason;
+      hasNews ||= isNews;
+      wantsId = false;
+    },
+    want: () => void (wantsId = true),
+    settle(isLoaded) {
+      if (ownOptOut && !isLoaded) return;
+      const [own, others] = [ownOptOut, othersOptOut];
+      if (own) refresh();
+      ownOptOut = othersOptOut = undefined;
+      if (own) optOut(own);
+      else if (others) deleteIds(others);
+      if (wantsId && !id) refresh();
+      if (!wantsId || !options.isWanted() || rules.mayCreate?.() === false) return;
+      wantsId = false;
+      if (!id) createId();
+      else useId(id);
+      if (!firstRunDate) writeRecord();
+    },
+    restart(former) {
+      const [oldId, oldEpoch, wasOff] = [id, epoch, isOff && !options.isWanted()];
+      if (oldId) formerIds.add(oldId);
+      id = undefined;
+      epoch = -1;
+      readAll();
+      firstRunDate = former?.firstRunDate ?? firstRunDate;
+      if (!id && !isOff) {
+        if (oldId || wasOff) epoch = Math.max(epoch, oldEpoch);
+        // Other tabs must still hear of an opt-out that the site has wiped.
+        if (wasOff) access.keep(offKey(), "");
+        isOff = wasOff;
+        if (former?.id) storeId(former.id);
+        if (former || wasOff) writeRecord();
+      }
+      wantsId ||= !!oldId && !ownOptOut;
+    },
+    follow: (given) => void (rules = given),
+  };
+}

@@ -1,0 +1,257 @@
+// Makes a run follow the user's answers. They become tokens in authority/answers.ts, and the gate does the rest. This
+// file decides only when the run may open, when the client is given up, and which storage is used.
+import {
+  type AnswerNames,
+  type AnswerState,
+  createAnswers,
+  type Given,
+  STORAGE,
+} from "../../authority/answers.js";
+import { COLLECTION } from "../../authority/authority.js";
+import { ON_REQUEST } from "../../authority/client.js";
+import { isDeletionRequest } from "../../context/pings.js";
+import { report } from "../../context/problems.js";
+import type { Slot } from "../../context/recordings.js";
+import { preinitTasksOverflow } from "../../generated/gleanError.js";
+import { cut } from "../../metrics/batching.js";
+import { saveNow } from "../../metrics/saving.js";
+import type { Hooks } from "../hooks.js";
+import type { DurableHost } from "../host.js";
+import { createConditions } from "./conditions.js";
+import type { ConsentFactory } from "./parts.js";
+import { createStorageChoice } from "./storage-choice.js";
+import { trackUploads } from "./unsent.js";
+import { createWaitingRoom } from "./waiting-room.js";
+
+export interface ConsentOptions extends AnswerNames {
+  needsOf(slot: Slot): string[];
+  /** Whether the permission counts as granted until it is rejected. */
+  isImplied(permission: string): boolean;
+  /** The categories that the user is asked about. */
+  askedCategories(): string[];
+  /** A recording waits for these. It is called within a task. */
+  onUndecided(needs: string[]): void;
+  /** The stored answers have changed, here or elsewhere. It may be called within any call of the SDK. */
+  onChange(): void;
+}
+
+export interface Consent {
+  readonly state: Readonly<AnswerState>;
+  readonly hooks: Hooks;
+  /** Reads the stored answers, once storage can be read. Returns what settles when the run may open. */
+  load(earlyChanges: Given[]): Promise<void> | undefined;
+  refresh(): void;
+  change(changes: Given): void;
+  answerForPlatform(granted: boolean): void;
+}
+
+export const consentFor =
+  (host: DurableHost, options: ConsentOptions): ConsentFactory<Consent> =>
+  (parts) => {
+    const { authority, client, access } = parts;
+    const { categories, sources, needsOf } = options;
+    const answers = createAnswers(parts.storage, access.attempt, authority, options);
+    const { state } = answers;
+    const conditions = createConditions(host, authority, state, [...categories, ...sources], needsOf);
+    const storage = createStorageChoice(parts);
+    const waiting = createWaitingRoom();
+    const uploads = trackUploads(host);
+    let release: (() => void) | undefined;
+    let isLoaded = false;
+    let isOpen = false;
+    let hadAnswers = false;
+    let hasOptedOutByCall = false;
+    let wasAllowed = false;
+    let wasRefusing = false;
+    /** The ids that consent is giving up, and that need no request from this writer. */
+    let isExempt: ((id: string) => boolean) | undefined;
+
+    const isGranted = (need: string): boolean => state.given[need] ?? options.isImplied(need);
+    const isDecided = (needs: readonly string[]): boolean =>
+      !!state.platform && state.given[STORAGE] !== undefined && needs.every(isGranted);
+    const isAllowed = (): boolean => categories.some((category) => isDecided([category]));
+
+    /** Nothing is granted, and not for want of asking. */
+    function isRefusing(): boolean {
+      const given = categories.map((category) => state.given[category]);
+      return (
+        state.platform === false || (given.includes(false) && !given.includes(true) && !state.doubted.length)
+      );
+    }
+
+    /** A run that may not collect opens too, since it may owe the server a deletion request. */
+    function mayOpen(): boolean {
+      if (client.isGivingUp() || state.platform === false || isAllowed() || storage.owesDeletion())
+        return true;
+      const areAllAnswered = options.askedCategories().every((category) => state.given[category] === false);
+      return isRefusing() && (hadAnswers || areAllAnswered);
+    }
+
+    function open(): void {
+      const hasFormerClient = (): boolean =>
+        host.hooks.having("hasFormerClient").some((one) => access.attempt(() => one.hasFormerClient!()));
+      // An opt-out must reach the other tabs that wait for an answer.
+      const isPersistent = state.given[STORAGE] ?? hasOptedOutByCall;
+      if (!isPersistent && !storage.hasData() && !hasFormerClient()) storage.startInMemory();
+      isOpen = true;
+      release?.();
+    }
+
+    function giveUpClient(isHere: boolean): void {
+      if (!client.isGivingUp()) isExempt = uploads.isUnsent;
+      authority.end(COLLECTION);
+      client.giveUp(ON_REQUEST, isHere);
+      if (client.epoch() >= 0) client.refresh();
+    }
+
+    /** A stored id is made where the grant was given. If there is none, the user may have opted out since. */
+    function resumeCollection(makesId: boolean): void {
+      if (!host.choices.isWanted()) return;
+      if (makesId) client.want();
+      if (makesId || !storage.isPersistent()) authority.grant(COLLECTION);
+    }
+
+    function follow(isHere: boolean): void {
+      if (!isOpen && mayOpen()) open();
+      if (isOpen && isRefusing() && !wasRefusing) giveUpClient(isHere);
+      wasRefusing = isOpen && isRefusing();
+      if (isAllowed() && !wasAllowed) resumeCollection(isHere || !state.given[STORAGE]);
+      wasAllowed = isAllowed();
+      followStorageRefusal(isHere);
+      if (isOpen) host.queue(admitWaiting);
+    }
+
+    /** The id cannot be kept, so nobody could ask for its deletion later. */
+    function followStorageRefusal(isHere: boolean): void {
+      if (state.given[STORAGE] !== false || !storage.isPersistent() || !client.id() || client.isGivingUp())
+        return;
+      giveUpClient(isHere);
+      if (isAllowed()) resumeCollection(true);
+    }
+
+    function followStorage(): void {
+      const answer = state.given[STORAGE] ?? (wasRefusing ? false : storage.isPersistent());
+      if (answer === storage.isPersistent()) return;
+      if (answer) {
+        storage.moveToHost();
+        if (!client.expectsId()) authority.end(COLLECTION);
+      } else if (!client.id() && !client.isGivingUp()) {
+        storage.moveToMemory();
+        tidy();
+        client.settle(true);
+      }
+    }
+
+    function tidy(): void {
+      if (!storage.isPersistent() && !state.given[STORAGE])
+        storage.tidy([...host.outbox.pings].some(isDeletionRequest));
+    }
+
+    /** What is still undecided comes back to the waiting room, and what has been refused stops at the gate. */
+    function admitWaiting(): void {
+      const { batches, dropped } = waiting.take();
+      batches.forEach(host.apply);
+      host.uploads.start();
+      if (!dropped) return;
+      host.apply({
+        stamp: authority.stamp(),
+        cells: [{ slot: preinitTasksOverflow.slot, value: dropped }],
+        events: [],
+      });
+      report(
+        "recordings_dropped",
+        "permissions",
+        `${dropped} recordings were dropped while they waited for an answer.`,
+      );
+    }
+
+    function refresh(): void {
+      if (!isLoaded || !answers.load()) return;
+      follow(false);
+      options.onChange();
+    }
+
+    /** What another writer has changed comes first, and has its effect even if this undoes it. */
+    function changeHere(change: () => void, isRefusal: boolean): void {
+      cut();
+      refresh();
+      if (client.epoch() >= 0) client.refresh();
+      change();
+      if (!isLoaded) return;
+      follow(true);
+      // The page or process may be gone before the next microtask.
+      if (isRefusal) saveNow();
+    }
+
+    function change(changes: Given): void {
+      changeHere(() => answers.change(changes), !Object.values(changes).every(Boolean));
+      options.onChange();
+    }
+
+    parts.gate.setConditions(conditions);
+    client.follow({
+      mayCreate: () => isAllowed() && state.given[STORAGE] === storage.isPersistent(),
+      creating: uploads.noteNew,
+      isExempt: (id) => !!isExempt?.(id),
+    });
+
+    const consent: Consent = {
+      state,
+      load(earlyChanges) {
+        hadAnswers = answers.load() && !state.lapsed.length;
+        isLoaded = true;
+        wasAllowed = isAllowed();
+        // From now on another tab's opt-out binds this one, which has yet to start.
+        if (!wasAllowed && !storage.owesDeletion()) client.refresh();
+        if (earlyChanges.length) earlyChanges.forEach(change);
+        else follow(false);
+        return isOpen ? undefined : new Promise((resolve) => (release = resolve));
+      },
+      refresh,
+      change,
+      answerForPlatform: (granted) => changeHere(() => answers.setPlatform(granted), !granted),
+      hooks: {
+        chose() {
+          if (!client.isGivingUp()) return;
+          isExempt = undefined;
+          hasOptedOutByCall = true;
+          if (isLoaded && !isOpen) open();
+        },
+        cleared: answers.outliveClear,
+        holdsUploads: () => !isAllowed() || !!state.isUnreadable || state.doubted.length > 0,
+        allows: (slot) => isDecided(needsOf(slot)),
+        admits(recording, batch) {
+          const needs = needsOf(recording.slot);
+          if (isDecided(needs)) return conditions.noteNeeds(recording.slot);
+          waiting.add(recording, batch);
+          options.onUndecided(needs);
+          return false;
+        },
+        // Without consent, a ping with a switch of its own is not even kept.
+        beforePing: (_payload, name) => isDeletionRequest({ name }) || isAllowed() || !!client.id(),
+        submitted: conditions.stampPing,
+        salvage: (ping) => void (wasRefusing || conditions.salvage(ping)),
+        beforeUpload: uploads.noteUpload,
+        uploaded: (_answer, _durationMs, ping) => void (isDeletionRequest(ping) && tidy()),
+      },
+    };
+
+    return [
+      consent,
+      {
+        refresh,
+        beforeSettling() {
+          // Start-up may have found an id, or taken one over.
+          followStorageRefusal(true);
+          conditions.noteAnswers();
+        },
+        settled() {
+          isExempt = undefined;
+          // What was deleted may have made room.
+          answers.save();
+          followStorage();
+        },
+        awaitsUser: () => isLoaded && !isOpen,
+      },
+    ];
+  };

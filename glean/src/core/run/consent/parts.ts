@@ -1,0 +1,28 @@
+// Where consent meets durability. The rest of this folder is what only the `permissions` plugin ships.
+import type { Authority } from "../../authority/authority.js";
+import type { Client } from "../../authority/client.js";
+import type { Access } from "../../storage/access.js";
+import type { Storage } from "../../storage/storage.js";
+import type { Gate } from "../gate.js";
+
+export interface ConsentParts {
+  authority: Authority;
+  gate: Pick<Gate, "setConditions">;
+  client: Client;
+  access: Access;
+  /** The platform's own, whichever the run uses. */
+  storage: Storage;
+  /** Writes this writer's journals whole, into the storage that is now in use. */
+  rewriteJournals(): void;
+}
+
+export interface ConsentWatch {
+  /** Reads the answers that other writers have stored, ahead of the client's id. */
+  refresh(): void;
+  /** Before each entry, on either side of the sweep. */
+  beforeSettling(): void;
+  settled(): void;
+  awaitsUser(): boolean;
+}
+
+export type ConsentFactory<Part> = (parts: ConsentParts) => [Part, ConsentWatch];

@@ -1,0 +1,299 @@
+// What lets data and the client outlast a run: journals, the id, and what other writers have left. An entry that does
+// not pass this to `startRun` ships none of it.
+import { type Authority, COLLECTION } from "../authority/authority.js";
+import { type Client, createClient, ON_REQUEST, OWED_PREFIX } from "../authority/client.js";
+import { DELETION_REQUEST_PING } from "../context/pings.js";
+import type { Slot } from "../context/recordings.js";
+import { io, preinitTasksOverflow } from "../generated/gleanError.js";
+import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
+import { describeApplication } from "../pings/payload.js";
+import { groupByRun, markRestart } from "../pings/restarts.js";
+import type { Submitter } from "../pings/submit.js";
+import { createAccess, sharedValue } from "../storage/access.js";
+import { createJournal } from "../storage/journal.js";
+import { createSegments } from "../storage/segments.js";
+import type { StoreRecord } from "../storage/store.js";
+import { annotate, type Backing } from "../storage/stores.js";
+import { createWriters } from "../storage/writers.js";
+import type { Outbox } from "../upload/outbox.js";
+import { BODY_PREFIX, createStoredBodies, KEPT_BODY_PREFIX, type StoredBodies } from "./bodies.js";
+import type { ConsentWatch } from "./consent/parts.js";
+import { type Gate, needsOfRecord } from "./gate.js";
+import type { HookList } from "./hooks.js";
+import type { DurableHost, Host, StorageHost } from "./host.js";
+import { createLeftovers, type Leftovers } from "./leftovers.js";
+import type { Platform } from "./platform.js";
+import { dropUnscreened } from "./safeguards.js";
+import { type ClearWatch, watchForClear } from "./site-clear.js";
+import type { Tasks } from "./tasks.js";
+
+/** What durability needs of the run, beyond its host. */
+export interface RunParts {
+  outbox: Outbox;
+  collect: Submitter["collect"];
+  sweep(): void;
+  settle(): void;
+}
+
+export interface Durability extends Backing {
+  readonly client: Client;
+  readonly bodies: StoredBodies;
+  readonly groupByRun: typeof groupByRun;
+  /** Gives the host its storage, and queues the loading of it. */
+  connect(host: Host, parts: RunParts): void;
+  /** What keeps the run closed. */
+  ready(): Promise<unknown> | undefined;
+  /** Sends what earlier runs have left. Returns whether the run begins without the user. */
+  start(): boolean;
+  /** Reads what other writers have chosen: for each batch, each group of tasks and each request. */
+  refresh(): void;
+  beforeGroup(): void;
+  followChoice(enabled: boolean): void;
+  /** `sweep` returns whether there was anything to do. */
+  settle(sweep: () => boolean): void;
+  persist(lastChance?: boolean): void;
+  /** Resolves once the host holds all that has been written. */
+  written(): unknown;
+  noteSubmitted(pingName: string): void;
+  countDropped(calls: number): void;
+  close(settle: () => void, cleanUp: () => void): void;
+}
+
+export type DurabilityFactory = (
+  authority: Authority,
+  gate: Gate,
+  tasks: Tasks,
+  hooks: HookList,
+) => Durability;
+
+export const durabilityOn =
+  (platform: Platform): DurabilityFactory =>
+  (authority, gate, tasks, hooks) => {
+    let host: DurableHost;
+    let run: RunParts;
+    let leftovers: Leftovers;
+    let clears: ClearWatch;
+    let consent: ConsentWatch | undefined;
+    let { ready } = platform;
+    let isResumed = false;
+    let startsInactive = false;
+
+    const access = createAccess(platform.storage);
+    const client = createClient(access, authority, {
+      isWanted: () => host.choices.isWanted(),
+      isAgreed: tasks.isReady,
+      requestDeletion,
+    });
+    const segments = createSegments(access, client.epoch);
+    const pendingRecords = (): StoreRecord[] =>
+      Array.from(run.outbox.pings, (ping) => ["p", ping.name, [ping], false]);
+    // The user lifetime is written first: a crash in between then skips a sequence number rather than repeat one.
+    const journals = {
+      user: createJournal("user", access, segments),
+      application: createJournal("application", access, segments),
+      ping: createJournal("ping", access, segments, pendingRecords),
+    };
+    const allJournals = Object.values(journals);
+    const writers = createWriters(access, segments, allJournals, admits);
+    const bodies = createStoredBodies(access, journals.ping, {
+      bodyBytes: platform.bodyBytes,
+      onUnstored: () => count(io),
+    });
+
+    /** A segment's epoch is the token of collection for all that it holds. */
+    function admits(record: StoreRecord, epoch: number): boolean {
+      const isCurrent = epoch >= client.epoch();
+      if (record[0] === "p") return isCurrent || record[2][0]!.survivesOptOut;
+      return (isCurrent || !needsOfRecord(record).includes(COLLECTION)) && gate.keeps(record, []);
+    }
+
+    /** Adds to one of the SDK's own counters here, not at the end of the queue. */
+    function count({ slot }: { slot: Slot }, value = 1): void {
+      host.apply({ stamp: authority.stamp(), cells: [{ slot, value }], events: [] });
+    }
+
+    function requestDeletion(id: string, reason: string): void {
+      run.collect(DELETION_REQUEST_PING, reason, undefined, id);
+      tasks.queue(host.uploads.start);
+    }
+
+    function persist(lastChance?: boolean): void {
+      const isDeletion = (key: string): boolean =>
+        key.startsWith(KEPT_BODY_PREFIX) || key.startsWith(OWED_PREFIX);
+      if (lastChance)
+        for (const key of access.unstoredKeys().filter(isDeletion)) access.keep(key, access.read(key)!);
+      for (const journal of allJournals) journal.persist(lastChance);
+    }
+
+    /** Their text still holds what has been deleted or sent. */
+    function rewriteJournals(): void {
+      for (const journal of allJournals) journal.outdate();
+      persist(access.hasFailed());
+    }
+
+    function refresh(): void {
+      clears.look();
+      consent?.refresh();
+      // Start-up reads the identity first, once platforms have had their turn to take one over.
+      if (client.epoch() >= 0) client.refresh();
+    }
+
+    function afterSweep(): void {
+      // Other writers' pending pings go at once. The rest of their data goes when they see the new epoch.
+      if (client.hasOptedOut())
+        for (const key of access.keys()) if (key.startsWith(BODY_PREFIX)) access.remove(key);
+      rewriteJournals();
+      // Storage that was full has room now.
+      client.refresh();
+    }
+
+    function load(): void {
+      access.attempt(() => access.storage().open?.());
+      hooks.tell((one) => one.opened?.());
+      client.refresh();
+      client.settle(false);
+      leftovers.adopt();
+    }
+
+    function start(): boolean {
+      const { stores, timeline, settings } = host;
+      // Its request was lost with a journal, or found no room.
+      const keys = access.keys();
+      const isAnothers = keys.some((key) => key.startsWith(KEPT_BODY_PREFIX)) && writers.others().length;
+      for (const key of isAnothers ? [] : keys) {
+        const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
+        if (id && ![...run.outbox.deletions].some((ping) => ping.deletes === id))
+          requestDeletion(id, "at_init");
+      }
+      run.sweep();
+      dropUnscreened(host, run.outbox);
+      // After a wake-up, the stored events are this same run's.
+      if (!isResumed) markRestart(stores, timeline);
+      leftovers.send();
+      hooks.tell((one) => one.starting?.());
+      if (!isResumed) stores.purge(() => false, "application");
+      if (host.isCollecting()) annotate(stores, "application", ["app"], describeApplication(settings));
+      return startsInactive;
+    }
+
+    const storageHost: StorageHost = {
+      // Before consent, the run may be closed or use another storage.
+      withStorage: (work) =>
+        tasks.isOpen() && !tasks.isClosed() && access.storage() === platform.storage
+          ? access.attempt(() => work(platform.storage))
+          : undefined,
+      store: (key) => sharedValue(access, key),
+      clientId: client.id,
+      epoch: client.epoch,
+      adoptOrphans: (routine) => leftovers.adopt(routine),
+      persist: () => persist(true),
+      storageState: () => [
+        allJournals.reduce((total, journal) => total + journal.chars(), 0),
+        access.hasFailed(),
+      ],
+      bodies,
+      delayStart(step) {
+        ready = ready ? ready.then(step) : step();
+      },
+      addConsent(create) {
+        const [part, watch] = create({
+          authority,
+          gate,
+          client,
+          access,
+          storage: platform.storage,
+          rewriteJournals,
+        });
+        consent = watch;
+        return part;
+      },
+      awaitsUser: () => !!consent?.awaitsUser(),
+      takeOver: (read) => leftovers.takeOver(read),
+      resume(startMs) {
+        isResumed = true;
+        host.timeline.setStart(startMs);
+      },
+      isResumed: () => isResumed,
+      startInactive: () => void (startsInactive = true),
+    };
+
+    return {
+      journals,
+      othersRecords: writers.othersRecords,
+      client,
+      bodies,
+      groupByRun,
+      connect(given, parts) {
+        host = Object.assign(given, storageHost);
+        run = parts;
+        leftovers = createLeftovers(host, access, writers, client, {
+          outbox: run.outbox,
+          storedStamp: gate.storedStamp,
+          onPing: bodies.noteAdopted,
+          around(adopt) {
+            if (!tasks.isRunning()) refresh();
+            if (tasks.isReady()) run.settle();
+            persist();
+            adopt();
+            if (tasks.isReady()) run.sweep();
+            persist();
+          },
+        });
+        clears = watchForClear(host, platform.storage, access, client, {
+          collect: run.collect,
+          rewriteJournals,
+        });
+        hooks.add({
+          holdsUploads: client.isUnreadable,
+          discarded: (cause) => cause === "oversized" || count(deletedPingsAfterQuotaHit),
+          uploaded(answer, _durationMs, { deletes }, outcome) {
+            if (!deletes || !answer.status || outcome === "retry") return;
+            access.remove(OWED_PREFIX + deletes);
+            journals.ping.outdate();
+          },
+        });
+        if (host.settings.isEnabled) client.want();
+        else client.giveUp("at_init");
+        clears.look();
+        tasks.queue(load);
+      },
+      ready: () => ready,
+      start,
+      refresh,
+      beforeGroup() {
+        refresh();
+        const [, , lostPings] = allJournals.map((journal) => journal.noticeAdoption());
+        if (lostPings)
+          for (const ping of run.outbox.pings)
+            if (!access.isUnstored(ping.key)) run.outbox.remove(ping, true);
+      },
+      followChoice(enabled) {
+        if (enabled) return client.want();
+        client.giveUp(ON_REQUEST, true);
+        // Should the site empty its storage next, this task's turn puts back what other tabs must see.
+        void Promise.resolve().then(() => tasks.queue());
+      },
+      settle(sweep) {
+        consent?.beforeSettling();
+        client.settle(true);
+        if (sweep()) afterSweep();
+        consent?.settled();
+      },
+      persist,
+      written() {
+        if (!tasks.isClosed()) persist(true);
+        return access.storage().written?.();
+      },
+      noteSubmitted: (name) => clears.release(name),
+      countDropped: (calls) => count(preinitTasksOverflow, calls),
+      close(settle, cleanUp) {
+        if (tasks.isReady()) {
+          settle();
+          bodies.addChecksums();
+          persist(true);
+        }
+        cleanUp();
+        if (tasks.isOpen()) access.attempt(() => access.storage().close?.());
+      },
+    };
+  };

@@ -1,0 +1,71 @@
+// What platforms and built-in plugins are told and asked. Unless a hook says otherwise, it is called within tasks.
+import { guardHook } from "../context/guard.js";
+import type { Batch, Recording, Slot, Stamp } from "../context/recordings.js";
+import type { PendingPing } from "../storage/store.js";
+import type { Preparation } from "../upload/attempt.js";
+import type { DiscardCause } from "../upload/outbox.js";
+import type { UploadOutcome } from "../upload/outcome.js";
+import type { UploadAnswer } from "../upload/transport.js";
+import type { Plugin } from "./plugin.js";
+
+/** A ping in the outbox. */
+export type WaitingPing = PendingPing;
+
+/** The public hooks, and these. */
+export interface Hooks extends Partial<Plugin> {
+  /** Storage may be used, and the client's identity has not been read yet. */
+  opened?(): void;
+  /** Earlier runs' data is loaded, their application-lifetime values included. */
+  starting?(): void;
+  /** Before each group of tasks. */
+  refresh?(): void;
+  /** Within the application's call that turns collection on or off. */
+  chose?(): void;
+  /** At any time: calls get another stamp from now on. It must not record. */
+  restamped?(stamp: Stamp): void;
+  /** Tokens have ended, and the ping is about to be deleted for that. It stays if the gate then permits it. */
+  salvage?(ping: WaitingPing): void;
+  /** The application has emptied the host's storage, and the calls that it made before that are done. */
+  cleared?(): void;
+  /** At any time: whether the host has another SDK's data, which `opened` would take over. */
+  hasFormerClient?(): boolean;
+  /** At any time: while this is true, only deletion requests are sent. Whoever ends that retries the uploads. */
+  holdsUploads?(): boolean;
+  /** `flush` or `shutdown` is about to send: record now what has been held back. */
+  flushing?(): void;
+  activityChanged?(active: boolean): void;
+  /** The gate has let a recording in. `false` keeps it out all the same, and so does a throw. The hook may add to an event. */
+  admits?(recording: Recording, batch: Batch): boolean | void;
+  /** At any time: whether the user has allowed the metric. Until then, `admits` keeps its recordings waiting. */
+  allows?(slot: Slot): boolean;
+  /** A body that does not fit is split or dropped, like one that is too large for the server. */
+  fits?(body: string): boolean;
+  /** The ping has entered the outbox. */
+  submitted?(ping: WaitingPing, reason?: string): void;
+  /** The attempt uses a returned uploader. It waits for a promise. A rejection or a throw fails it for now. */
+  beforeUpload?(ping: WaitingPing): Preparation | void;
+  uploaded?(answer: UploadAnswer, durationMs: number, ping: WaitingPing, outcome: UploadOutcome): void;
+  /** A ping was dropped unsent. */
+  discarded?(cause: DiscardCause, bytes: number): void;
+}
+
+export interface HookList {
+  /** Adding the same object again changes nothing. */
+  add(hooks: Hooks): void;
+  /** Those that have the hook `name`, in order. */
+  having(name: keyof Hooks): Hooks[];
+  /** Calls `hook` with each. One that throws, or returns a promise that is rejected, is reported. */
+  tell(hook: (hooks: Hooks) => unknown): void;
+}
+
+/** Whom a problem with a hook is about. */
+export const subjectOf = (hooks: Hooks): string => hooks.name ?? "plugins";
+
+export function createHookList(): HookList {
+  const list: Hooks[] = [];
+  return {
+    add: (hooks) => void (list.includes(hooks) || list.push(hooks)),
+    having: (name) => list.filter((hooks) => hooks[name]),
+    tell: (hook) => list.forEach((hooks) => guardHook(subjectOf(hooks), () => hook(hooks))),
+  };
+}

@@ -1,0 +1,130 @@
+// What others have left: earlier runs, tabs and processes that are gone, and another SDK.
+import { CLIENT_KEY, type Client } from "../authority/client.js";
+import { sortBy } from "../base/sort-by.js";
+import { guard } from "../context/guard.js";
+import { EVENTS_PING } from "../context/pings.js";
+import type { Stamp } from "../context/recordings.js";
+import type { Access } from "../storage/access.js";
+import { encodeLine } from "../storage/lines.js";
+import type { PendingPing } from "../storage/store.js";
+import type { Writers } from "../storage/writers.js";
+import type { Outbox } from "../upload/outbox.js";
+import { needsOfPing } from "./gate.js";
+import type { DurableHost, FormerClient, Host } from "./host.js";
+
+export interface Leftovers {
+  adopt(routine?: boolean): void;
+  send(): void;
+  takeOver(read: () => FormerClient | undefined): void;
+}
+
+export interface LeftoversOptions {
+  outbox: Outbox;
+  storedStamp(): Stamp;
+  onPing(ping: PendingPing): void;
+  /** Adoption may come outside a task, once a lock has been granted. */
+  around(adopt: () => void): void;
+}
+
+/** Stands for another SDK. It sorts before every real writer. */
+const FORMER_WRITER = "0";
+
+/** Submits the `events` ping if any of its events is from another run. */
+export function submitEarlierEvents({ events, timeline, pings }: Host): void {
+  if (events.gathered()?.events.some((record) => record[2] !== timeline.startMs()))
+    pings.submit(EVENTS_PING, "startup");
+}
+
+export function createLeftovers(
+  host: DurableHost,
+  access: Access,
+  writers: Writers,
+  client: Client,
+  options: LeftoversOptions,
+): Leftovers {
+  const { tasks } = host;
+  const { outbox } = options;
+
+  /** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
+  function removeStrays(): void {
+    const listed = new Set(Array.from(outbox.pings, (ping) => ping.key));
+    // A writer that started after this one may have stored a body and nothing else so far.
+    const isStray = (key: string): boolean =>
+      key.startsWith("body") && key.split(".")[1]! < access.storage().writer && !listed.has(key);
+    const strays = access.keys().filter(isStray);
+    if (strays.length && !writers.others().length) strays.forEach(access.remove);
+  }
+
+  function send(): void {
+    removeStrays();
+    submitEarlierEvents(host);
+    outbox.enforceQuota();
+    host.uploads.start();
+  }
+
+  function adoptFrom(writer: string): void {
+    const pings: PendingPing[] = [];
+    writers.adopt(writer, !tasks.isReady(), (ping) => pings.push(ping));
+    sortBy(pings, (ping) => ping.createdMs);
+    for (const ping of pings) {
+      // Its journal's epoch has vouched for it, and a ping's switch is each run's own.
+      const stamp = { ...ping.stamp };
+      for (const need of needsOfPing(ping.name, false)) stamp[need] = options.storedStamp()[need];
+      outbox.add(Object.assign(ping, { stamp }));
+      options.onPing(ping);
+    }
+    const tried = [...outbox.tried];
+    sortBy(tried, (ping) => ping.turn!);
+    tried.forEach(outbox.take);
+    tried.forEach(outbox.add);
+    if (tasks.isReady()) host.queue(send);
+  }
+
+  return {
+    adopt(routine) {
+      // With collection off here alone, this writer would delete what another may send.
+      if (tasks.isReady() && client.id() && !host.isCollecting()) return;
+      for (const writer of writers.others(routine)) {
+        const claiming = access.attempt(() =>
+          access.storage().claim(
+            writer,
+            () => guard(() => tasks.isClosed() || options.around(() => adoptFrom(writer))),
+            // A deletion request at start-up carries the last run's annotations.
+            () => host.choices.isWanted() && writers.leftNothing(writer),
+            !tasks.isReady(),
+          ),
+        );
+        if (claiming) tasks.hold(claiming);
+      }
+    },
+    send,
+    /**
+     * The other SDK's data is stored as the journals of a writer that has closed, under fixed keys. Doing so twice,
+     * in two tabs or after a crash, changes nothing, and one tab then adopts them.
+     */
+    takeOver(read) {
+      // A storage that consent has put in place may not last.
+      const former = host.withStorage(() => true) && !access.exists(CLIENT_KEY) && read();
+      if (!former) return;
+      for (const { name, id, body, headers } of former.pings) {
+        const ping = outbox.create({ name }, body, id);
+        if (ping)
+          former.records.ping.push([
+            "p",
+            name,
+            [{ ...ping, headers: { ...ping.headers, ...headers } }],
+            false,
+          ]);
+      }
+      for (const [lifetime, records] of Object.entries(former.records)) {
+        access.keep(`${lifetime}.${FORMER_WRITER}.1.0`, records.map(encodeLine).join(""));
+      }
+      access.keep(`writer.${FORMER_WRITER}`, "closed");
+      // This writes the client's record, and with it the takeover is done for good.
+      client.restart(former);
+      access.attempt(former.forget);
+      // If the other SDK had filled the storage, there is room now.
+      for (const key of access.unstoredKeys()) access.keep(key, access.read(key)!);
+    },
+  };
+}

@@ -1,0 +1,237 @@
+// One run, from `initialize` to `shutdown`. It creates the parts, connects them, and links the queue to them.
+import { COLLECTION, createAuthority } from "../authority/authority.js";
+import { advice } from "../context/advice.js";
+import type { Entry, Task } from "../context/context.js";
+import { guardHook } from "../context/guard.js";
+import { EVENTS_PING_NAME } from "../context/pings.js";
+import { report } from "../context/problems.js";
+import { setLink } from "../context/queue.js";
+import type { Batch, Stamp } from "../context/recordings.js";
+import { CUT_DELAY_MS, handOver, takeAll, takeDroppedCalls } from "../context/taking.js";
+import { cut, inOrder } from "../metrics/batching.js";
+import { createTimeline } from "../pings/timeline.js";
+import { createStores } from "../storage/stores.js";
+import { createChoices } from "./choices.js";
+import type { Settings } from "./config.js";
+import { createDelivery } from "./delivery.js";
+import type { DurabilityFactory } from "./durability.js";
+import { createEnding } from "./ending.js";
+import { createGate } from "./gate.js";
+import { createHookList, type Hooks, subjectOf } from "./hooks.js";
+import type { DurableHost, Extension, Host } from "./host.js";
+import { createIntake } from "./intake.js";
+import type { BarePlatform } from "./platform.js";
+import { screenEvent } from "./screening.js";
+import { createTasks } from "./tasks.js";
+
+const MAX_EVENTS_PER_BATCH = 500;
+
+/** Without `createDurability`, the run has no client id, and nothing outlasts it. */
+export function startRun(
+  applicationId: string,
+  settings: Settings,
+  platform: BarePlatform,
+  createDurability?: DurabilityFactory,
+): void {
+  const early = takeAll();
+  const plugins: (Extension & Hooks)[] = [...platform.extensions, ...settings.plugins];
+  const screens = plugins.filter((plugin) => plugin.beforeEvent);
+  /** The options and plugins that cannot be used, and might have held something back. */
+  const broken: string[] = settings.invalid.filter((name) => name === "plugins" || name === "httpClient");
+  /** Whatever earlier runs have left is in the stores. */
+  let isLoaded = false;
+  let needsSweep = false;
+  let wasCollecting: boolean | undefined;
+  let isActive = false;
+
+  const hooks = createHookList();
+  const tasks = createTasks({
+    run,
+    beforeGroup() {
+      durable?.beforeGroup();
+      settle();
+      hooks.tell((one) => one.refresh?.());
+    },
+    afterGroup: () => durable?.persist(),
+  });
+  const authority = createAuthority((hasEnded) => {
+    if (hasEnded && !needsSweep) tasks.queue();
+    needsSweep ||= !!hasEnded;
+    hooks.tell((one) => one.restamped?.(authority.stamp()));
+  });
+  const gate = createGate(authority);
+  const durable = createDurability?.(authority, gate, tasks, hooks);
+  const stores = createStores(durable);
+  const timeline = createTimeline(settings.enableEventTimestamps !== false);
+  const { outbox, uploads, pings, events, maySend } = createDelivery(stores, timeline, gate, {
+    applicationId,
+    settings,
+    platform,
+    tasks,
+    hooks,
+    durable,
+    isStopped: () => !tasks.isReady() || broken.length,
+  });
+  const intake = createIntake(stores, gate, timeline, {
+    hooks,
+    maxEventChars: platform.limits.storedEventsChars,
+    onEvent: events.submitIfDue,
+  });
+
+  const isCollecting = (stamp = authority.stamp()): boolean =>
+    authority.permits(stamp, [COLLECTION]) && (!durable || !!durable.client.id());
+
+  /** Housekeeping: the gate lets none of this out, whether or not it has been deleted. */
+  function sweep(): void {
+    stores.purge((record) => gate.keeps(record));
+    for (const ping of outbox.pings) {
+      if (!gate.keepsPing(ping)) hooks.tell((one) => one.salvage?.(ping));
+      if (!gate.keepsPing(ping)) outbox.remove(ping);
+    }
+  }
+
+  function sweepIfDue(): boolean {
+    const isDue = needsSweep;
+    needsSweep = false;
+    if (isDue) sweep();
+    if (isDue) tasks.queue(() => uploads.start(true));
+    return isDue;
+  }
+
+  /** Before each entry: the stores, storage and the plugins catch up with the user's choices. */
+  function settle(): void {
+    if (!isLoaded) return;
+    if (durable) durable.settle(sweepIfDue);
+    sweepIfDue();
+    const hasEnded = !authority.permits(gate.storedStamp(), [COLLECTION]);
+    gate.noteSwept();
+    if (hasEnded) announce(false);
+    announce(isCollecting());
+  }
+
+  function announce(enabled: boolean): void {
+    const before = wasCollecting;
+    wasCollecting = enabled;
+    if (tasks.isReady() && before !== enabled) hooks.tell((one) => one.collectionChanged?.(enabled));
+  }
+
+  function run(entry: Entry): void {
+    if ("replay" in entry) return entry.replay();
+    settle();
+    apply(entry);
+  }
+
+  function apply(entry: Batch | Task): void {
+    const work = (): void => ("run" in entry ? entry.run(host as never, entry.stamp) : intake.apply(entry));
+    if (entry.scope) entry.scope.within(host as never, work, entry as Batch);
+    else work();
+  }
+
+  function setActive(active: boolean): void {
+    if (isActive !== active) {
+      isActive = active;
+      hooks.tell((one) => one.activityChanged?.(active));
+    }
+    if (!active) events.submit("inactive");
+  }
+
+  function start(): void {
+    isLoaded = true;
+    settle();
+    const startsInactive = durable?.start() || platform.startsInactive;
+    tasks.markReady();
+    uploads.start();
+    setActive(!startsInactive);
+    const dropped = takeDroppedCalls();
+    if (dropped)
+      report("recordings_dropped", "core", `${dropped} early calls dropped${advice("earlyCalls")}.`);
+    if (dropped) durable?.countDropped(dropped);
+  }
+
+  const host: Host = {
+    applicationId,
+    settings,
+    platform,
+    tasks,
+    hooks,
+    gate,
+    apply,
+    intake,
+    stores,
+    timeline,
+    pings,
+    events,
+    outbox,
+    uploads,
+    isCollecting,
+    maySend,
+    isActive: () => isActive,
+    setActive,
+    queue(task) {
+      cut();
+      tasks.queue(task);
+    },
+    choices: createChoices(authority, settings.isEnabled, {
+      refresh: durable?.refresh,
+      onCollection: durable?.followChoice,
+      hooks,
+      onChoice(flag) {
+        hooks.tell((one) => one.chose?.());
+        tasks.queue(() => uploads.start(flag !== true));
+      },
+    }),
+    ...createEnding(tasks, outbox, uploads, events, {
+      settings,
+      setTimer: platform.setTimer,
+      awaitsUser: () => host.awaitsUser?.(),
+      onFlush() {
+        hooks.tell((one) => one.flushing?.());
+        host.adoptOrphans?.();
+      },
+      onFlushed: () => durable?.written(),
+      onShutdown: () => setActive(false),
+      onClose: (cleanUp) => (durable ? durable.close(settle, cleanUp) : cleanUp()),
+    }),
+  };
+
+  setLink({
+    host,
+    stamp(): Stamp {
+      // A task has just looked.
+      if (!tasks.isRunning()) durable?.refresh();
+      return authority.stamp();
+    },
+    wake: tasks.wake,
+    drain: tasks.drain,
+    scheduleCut(cutNow) {
+      if (!tasks.isHurried()) return platform.setTimer(cutNow, CUT_DELAY_MS);
+      // No timer will fire. This is for what the host records in its own listeners, after ours.
+      void Promise.resolve().then(() => inOrder(() => events.submit("inactive"), 0));
+      return () => {};
+    },
+    // Only an event that may make a ping due is a reason to hurry.
+    eventsPerBatch: (slot) =>
+      Math.min(slot.pings.includes(EVENTS_PING_NAME) ? events.threshold() : Infinity, MAX_EVENTS_PER_BATCH),
+    screen: (event) => !screens.length || screenEvent(screens, event),
+    isEnabled: gate.isMetricEnabled,
+    isRecording: (slot, stamp) => gate.pingsFor(slot, stamp).length > 0,
+    uploadStatus: uploads.status,
+  });
+  durable?.connect(host, { outbox, collect: pings.collect, sweep, settle });
+  tasks.queue(start);
+  handOver(early);
+
+  for (const plugin of plugins) {
+    hooks.add(plugin);
+    const added = guardHook(subjectOf(plugin), () => plugin.setUp?.(host as DurableHost) || plugin);
+    if (added) hooks.add(added);
+    // A part of the platform, or what only records, holds nothing back.
+    else if (!plugin.source && !platform.extensions.includes(plugin)) broken.push(subjectOf(plugin));
+  }
+  if (broken.length) report("invalid_config", "config", `Uploads are held: cannot use ${broken.join(", ")}.`);
+  if (broken.some((name) => name !== "httpClient")) settings.invalid.push("plugins");
+
+  const ready = durable ? durable.ready() : platform.ready;
+  if (ready) ready.then(tasks.open, (error) => report("internal_error", "core", "Cannot start:", error));
+  else tasks.open();
+}

@@ -1,0 +1,65 @@
+// A site may empty its storage while calls wait in the queue. That is no refusal, and takes its turn among the batches.
+import { type Client, OWED_PREFIX } from "../authority/client.js";
+import type { PingOptions } from "../context/ping-options.js";
+import { EVENTS_PING, isDeletionRequest, knownPings } from "../context/pings.js";
+import type { Access } from "../storage/access.js";
+import type { Storage } from "../storage/storage.js";
+import type { PendingPing } from "../storage/store.js";
+import type { Host } from "./host.js";
+
+export interface ClearWatch {
+  look(): void;
+  /** The application has submitted the ping, so what was assembled for it at a clear may go. */
+  release(pingName: string): void;
+}
+
+export function watchForClear(
+  host: Host,
+  storage: Storage,
+  access: Access,
+  client: Client,
+  { collect, rewriteJournals }: { collect(ping: PingOptions): void; rewriteJournals(): void },
+): ClearWatch {
+  const { stores, outbox } = host;
+
+  /** Makes pings of what has been recorded, while the id is known. When they go is up to the application. */
+  function assembleAhead(): void {
+    const submitted = new Set<PendingPing>(outbox.pings);
+    knownPings().forEach((ping, name) => {
+      if (stores.held("ping").has(name) && host.gate.isPingEnabled(name) && !isDeletionRequest(ping))
+        collect(ping);
+    });
+    for (const ping of outbox.pings) if (!submitted.has(ping)) ping.awaitsSubmit = true;
+  }
+
+  /** What was recorded for a ping stays, under its id. All else goes, and the client is a new one. */
+  function startOver(): void {
+    const isInUse = access.storage() === storage;
+    host.pings.submit(EVENTS_PING, "inactive");
+    if (isInUse) assembleAhead();
+    const keys = [
+      ...access.keys().filter((key) => key.startsWith(OWED_PREFIX)),
+      ...Array.from(outbox.pings, (ping) => ping.key),
+    ];
+    const kept = keys.map((key) => [key, access.read(key)] as const);
+    access.attempt(storage.finishClear!);
+    host.hooks.tell((one) => one.cleared?.());
+    if (!isInUse) return;
+    for (const [key, text] of kept) if (text != null) access.keep(key, text);
+    stores.purge(() => false, "user");
+    stores.purge(() => false, "ping");
+    client.restart();
+    client.settle(true);
+    rewriteJournals();
+  }
+
+  return {
+    look() {
+      if (storage.noticeClear && access.attempt(storage.noticeClear)) host.queue(startOver);
+    },
+    release(name) {
+      if (storage.noticeClear)
+        for (const ping of outbox.pings) if (ping.name === name) ping.awaitsSubmit = undefined;
+    },
+  };
+}
