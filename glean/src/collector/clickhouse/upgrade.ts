@@ -32,7 +32,9 @@ export async function describePings(connection: Connection): Promise<PingsTable>
 }
 
 export async function releaseOf(connection: Connection): Promise<string> {
-  return (await connection.select<{ release: string }>("SELECT version() AS release"))[0]!.release;
+  const [row] = await connection.select<{ release: string }>("SELECT version() AS release");
+  // Storing pings must not depend on it.
+  return row?.release ?? "an unknown release";
 }
 
 /** Gives the table as it is afterwards. Pings are stored without an upgrade too, so a refusal is only a warning. */
