@@ -7,6 +7,8 @@ import { showingUploader } from "./ping-list.js";
 Glean.initialize("seed-shop", true, {
   // vite.config.js passes this path on to the collector.
   serverEndpoint: "/t",
+  // Only an answer that the page can read counts as a delivery, so a gateway's error page loses nothing.
+  requireReadableAnswers: true,
   appDisplayVersion: "1.0",
   enableAutoPageLoadEvents: true,
   enableAutoElementClickEvents: true,

@@ -118,7 +118,12 @@ test("the lines and the code follow the kind of project, also when that changes"
   const dev = await startDev(project);
   const uses = (...names) => ({ devDependencies: Object.fromEntries(names.map((name) => [name, "*"])) });
   for (const [name, content, lines, file] of [
-    ["package.json", uses("vite"), /import Glean from "glean-telemetry\/web"[^]*<script defer/, "app.js"],
+    [
+      "package.json",
+      uses("vite"),
+      /import Glean from "glean-telemetry\/web"[^]*requireReadableAnswers: true[^]*<script defer/,
+      "app.js",
+    ],
     [
       "package.json",
       uses("wrangler", "typescript"),

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { describeInBrowser, launchBrowser } from "../support/browsers.js";
 import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
-import { eventsOf, storageOf } from "../web/site.js";
+import { eventsOf } from "../web/site.js";
 import { until } from "./app.js";
 
 const CONSENT_KEY = "glean.1.seed-shop.consent";
@@ -56,7 +56,7 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
       events: () => eventsOf(collector.accepted("events")).map(({ name }) => name),
       isAsking: () => tab.$eval("#consent", (dialog) => dialog.open),
       answers: () => tab.evaluate(() => window.consent.getPermissions()),
-      storedKeys: async () => Object.keys(await storageOf(tab)),
+      storedKeys: () => tab.evaluate(() => [...Object.keys(localStorage), ...Object.keys(sessionStorage)]),
     };
   }
 
@@ -70,6 +70,7 @@ describeInBrowser("chromium", "the shop's consent dialog", () => {
     expect(payload.metrics.labeled_counter).toEqual({ "basket.packets": { basil: 1 } });
     await until(() => expect(events().sort()).toEqual(["added", "element_click", "page_load"]));
 
+    // Leaving the page is when a tab notes its own name.
     await tab.reload();
     await until(() => expect(events()).toHaveLength(4));
     expect(await isAsking()).toBe(false);

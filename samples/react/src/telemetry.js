@@ -8,6 +8,8 @@ export function startTelemetry() {
   Glean.initialize("cookbook", true, {
     // vite.config.js passes this path on to the collector.
     serverEndpoint: "/t",
+    // Only an answer that the page can read counts as a delivery, so a gateway's error page loses nothing.
+    requireReadableAnswers: true,
     enableAutoElementClickEvents: true,
     plugins: [consent, navigation(), webVitals()],
   });
