@@ -91,7 +91,9 @@ export default function permissions(options: PermissionOptions): PermissionsPlug
     asking = startAsking(host, checkOptions(options), early);
     loadingId = undefined;
     host.onClose(() => (asking = undefined));
-    return asking.hooks;
+    const { begin, hooks } = asking;
+    begin();
+    return hooks;
   }
 
   function keepForRun(changes: PermissionAnswers): void {

@@ -17,6 +17,8 @@ import { SOURCES } from "./sources.js";
 
 export interface Asking {
   readonly hooks: Hooks;
+  /** May call the delegate at once, and the delegate may call the plugin, so that must have this object first. */
+  begin(): void;
   answers(): PermissionAnswers;
   /** Returns false if it is too early for the run to take an answer. */
   answer(changes: PermissionAnswers): boolean;
@@ -80,20 +82,23 @@ export function startAsking(
     askMissing();
   }
 
-  if (isSignalled) answerForPlatform(false);
-  // At once, so that an extension's background adds its listeners at the top level.
-  else requests.askPlatform(answerForPlatform);
+  function begin(): void {
+    if (isSignalled) answerForPlatform(false);
+    // At once, so that an extension's background adds its listeners at the top level.
+    else requests.askPlatform(answerForPlatform);
 
-  host.delayStart(() => {
-    if (host.tasks.isClosed()) return undefined;
-    const opening = consent.load(early.splice(0));
-    isLoaded = true;
-    host.onClose(watchOtherWriters(host, () => guard(consent.refresh)));
-    askMissing();
-    return opening;
-  });
+    host.delayStart(() => {
+      if (host.tasks.isClosed()) return undefined;
+      const opening = consent.load(early.splice(0));
+      isLoaded = true;
+      host.onClose(watchOtherWriters(host, () => guard(consent.refresh)));
+      askMissing();
+      return opening;
+    });
+  }
 
   return {
+    begin,
     hooks: {
       ...consent.hooks,
       chose() {
