@@ -275,7 +275,10 @@ export function siteContract(fill) {
     expect(rows.filter(([, place]) => place.includes("pay.ts"))).toEqual([
       ["1.9", "src/pay.ts:4", 1, 1, "1.9"],
     ]);
-    expect([rows.length, notes]).toEqual([6, expect.stringMatching(/"torn.js" .* it is not JSON/)]);
+    expect([rows.length, notes]).toEqual([
+      6,
+      expect.stringMatching(/torn.js.map" cannot be read: it is not JSON/),
+    ]);
     expect((await collector.ask("exceptions", { app: "maps", "source-maps": folder })).status).toBe(400);
   });
 

@@ -1,14 +1,16 @@
 // Finds where in the sources a frame of a minified script lies. Frames and versions are visitors' text.
 import { readFileSync, realpathSync, statSync } from "node:fs";
-import { join, sep } from "node:path";
+import { join, relative, sep } from "node:path";
 import { AnyMap, originalPositionFor, type TraceMap } from "@jridgewell/trace-mapping";
 import { Failure } from "../../failure.js";
 import { quote } from "../../quote.js";
+import { counted } from "../formats.js";
 
 const MAX_MAP_BYTES = 100_000_000;
 /** Of the folders above a script, how many are looked for below the version's. */
 const MAX_FOLDER_DEPTH = 8;
 const MAX_NOTES = 3;
+const MAX_KNOWN_PLACES = 50_000;
 
 const FRAME = /^(.+):(\d{1,9}):(\d{1,9})$/;
 
@@ -18,6 +20,13 @@ export interface Frame {
   text: string;
   /** No note is needed if it cannot be resolved. */
   isQuiet?: boolean;
+}
+
+interface Position {
+  /** The frame's index. */
+  at: number;
+  line: number;
+  column: number;
 }
 
 export interface Resolved {
@@ -82,40 +91,56 @@ function placeIn(map: TraceMap, line: number, column: number): string | undefine
   return `${found.source.replace(/^[a-z-]+:\/\/[^/]*\/|\\/g, "/").replace(/^(\.{0,2}\/)+/, "")}:${found.line}`;
 }
 
-/** Reads each map once, and holds one at a time. */
+/** By map and position, so that a collector does not read the maps of all old versions for each question. */
+const knownPlaces = new Map<string, string | undefined>();
+
+/** Holds the map only while it is needed. */
+function placesIn(path: string, positions: Position[]): (string | undefined)[] {
+  const { ctimeMs, size } = statSync(path);
+  if (knownPlaces.size > MAX_KNOWN_PLACES) knownPlaces.clear();
+  let map: TraceMap | undefined;
+  return positions.map(({ line, column }) => {
+    const key = `${ctimeMs} ${size} ${line} ${column} ${path}`;
+    if (!knownPlaces.has(key)) knownPlaces.set(key, placeIn((map ??= readMap(path)), line, column));
+    return knownPlaces.get(key);
+  });
+}
+
 export function resolveFrames(folder: string, frames: Frame[]): Resolved {
   const root = checkMapFolder(folder);
-  const places = frames.map((): string | undefined => undefined);
-  const scripts = new Map<string, { at: number; line: number; column: number }[]>();
-  for (const [at, { version, text }] of frames.entries()) {
+  const paths = new Map<string, string | undefined>();
+  const positionsByMap = new Map<string, Position[]>();
+  const missing = new Set<string>();
+  for (const [at, { version, text, isQuiet }] of frames.entries()) {
     const [, script, line, column] = FRAME.exec(text) ?? [];
     // `(page)` and the like are no files.
     if (!script || /^\(\w+\)$/.test(script)) continue;
     const key = JSON.stringify([version, script]);
-    if (!scripts.has(key)) scripts.set(key, []);
-    scripts.get(key)!.push({ at, line: Number(line), column: Number(column) });
+    if (!paths.has(key)) paths.set(key, findMap(root, version, script));
+    const path = paths.get(key);
+    if (path) {
+      if (!positionsByMap.has(path)) positionsByMap.set(path, []);
+      positionsByMap.get(path)!.push({ at, line: Number(line), column: Number(column) });
+    } else if (!isQuiet)
+      missing.add(`There is no source map for ${quote(script)} of version ${quote(version)}.`);
   }
 
+  const places = frames.map((): string | undefined => undefined);
   const troubles: string[] = [];
-  for (const [key, positions] of scripts) {
-    const [version, script] = JSON.parse(key) as [string, string];
-    const subject = `${quote(script)} of version ${quote(version)}`;
-    const path = findMap(root, version, script);
-    const noted = positions.filter(({ at }) => !frames[at]!.isQuiet);
+  for (const [path, positions] of positionsByMap) {
+    const subject = `The source map ${quote(relative(root, path))}`;
     try {
-      const map = path && readMap(path);
-      if (map) for (const { at, line, column } of positions) places[at] = placeIn(map, line, column);
-      if (!noted.length) continue;
-      if (!map) troubles.push(`There is no source map for ${subject}.`);
-      else if (noted.some(({ at }) => !places[at])) {
-        troubles.push(`The source map for ${subject} lacks some of its frames. Is it from another build?`);
+      placesIn(path, positions).forEach((place, index) => (places[positions[index]!.at] = place));
+      if (positions.some(({ at }) => !places[at] && !frames[at]!.isQuiet)) {
+        troubles.push(`${subject} lacks some of the frames. Is it from another build?`);
       }
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
-      troubles.unshift(`The source map for ${subject} cannot be read: ${code ?? message}.`);
+      troubles.push(`${subject} cannot be read: ${code ?? message}.`);
     }
   }
+  troubles.push(...missing);
   const more = troubles.length - MAX_NOTES;
-  const rest = more > 0 ? [`The frames of ${more} more scripts are not resolved either.`] : [];
+  const rest = more > 0 ? [`The frames of ${counted(more, "other script")} are not resolved either.`] : [];
   return { places, notes: [...troubles.slice(0, MAX_NOTES), ...rest] };
 }
