@@ -4,6 +4,7 @@ import { basename, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { reportPeers } from "./size-peers.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -34,6 +35,7 @@ export const SITES = {
 
 const GOAL_BYTES = [18_000, 20_500];
 export const DEFERRED_GOAL_BYTES = 3_500;
+const LITE_GOAL_BYTES = 10_000;
 
 /** The modules of each part. What only they import goes with them. */
 const PARTS = {
@@ -77,6 +79,13 @@ export async function bundleSite(packageName, types, options) {
   });
   const [{ text }] = outputFiles;
   return { text, bytes: gzippedBytes(text), modules: Object.values(metafile.outputs)[0].inputs };
+}
+
+/** The smaller site on `/web/lite`. */
+export async function liteBytes() {
+  const [types] = Object.values(SITES);
+  const stdin = { contents: siteSource("glean-telemetry", types, "web/lite"), resolveDir: root };
+  return (await bundleSite("glean-telemetry", types, { stdin })).bytes;
 }
 
 /** What the smaller site loads before its first paint if it imports `/web/deferred`, gzipped file by file. */
@@ -141,8 +150,12 @@ async function report() {
   const upFront = await deferredBytes();
   if (upFront > DEFERRED_GOAL_BYTES) process.exitCode = 1;
   rows["the first, up front with /web/deferred"] = { ours: upFront, goal: DEFERRED_GOAL_BYTES };
+  const lite = await liteBytes();
+  if (lite > LITE_GOAL_BYTES) process.exitCode = 1;
+  rows["the first, with /web/lite"] = { ours: lite, goal: LITE_GOAL_BYTES };
   console.log("Bytes, minified by esbuild and gzipped.");
   console.table(rows);
+  await reportPeers();
   console.table(await profile());
   console.log(`Script-tag build: ${gzippedBytes(readFileSync(`${root}dist/glean.min.js`))}`);
 }

@@ -100,6 +100,8 @@ describeInBrowser("chromium", "the Site page", () => {
   }
 
   test.each([
+    ["tag", "pages"],
+    ["tag", "routes"],
     ["web", "pages"],
     ["web", "routes"],
   ])("shows two visits, recorded by the %s, to a site of %s", async (entry, kind) => {
@@ -178,6 +180,24 @@ describeInBrowser("chromium", "the Site page", () => {
     expect(await page.read("Exceptions", "li")).toEqual([
       expect.stringMatching(/^TypeError src\/pay.js:2 1 thrown (1 clients )?1.2 first version/),
     ]);
+  });
+
+  test("a tag that runs twice counts once, and one without data-app says what it needs", async () => {
+    const tag = (attributes) => `<script src="${collector.url}/glean.js" ${attributes}></script>`;
+    const shop = await listen(
+      () => `<title>Shop</title>${['data-app="twice"', 'data-app="twice"', ""].map(tag)}`,
+    );
+    const tab = await newVisitor();
+    const logs = [];
+    tab.on("console", (message) => logs.push(message.text()));
+    await tab.goto(shop);
+    await tab.evaluate(() => history.pushState(null, "", "/next"));
+    const views = () =>
+      recordsIn(join(data, "pings/twice"))
+        .flatMap(({ payload }) => payload.events)
+        .flatMap(({ name, extra }) => (name === "page_load" ? new URL(extra.url).pathname : []));
+    await eventually(() => expect(views().sort()).toEqual(["/", "/next"]));
+    expect(logs).toEqual([expect.stringContaining("needs data-app")]);
   });
 
   test("has the period before, keeps visitors' text as text, and is filtered by a click", async () => {
