@@ -1,9 +1,10 @@
-declare const crypto: { getRandomValues?(bytes: Uint8Array): Uint8Array } | undefined;
+declare const crypto: { randomUUID?(): string; getRandomValues?(bytes: Uint8Array): Uint8Array } | undefined;
 
 const UUID_FORM = "xxxxxxxx-xxxx-4xxx-vxxx-xxxxxxxxxxxx";
 
 /** A version 4 UUID. React Native has no `crypto`: ids there do not collide, but could be predicted. */
 export function randomUuid(): string {
+  if (typeof crypto === "object" && crypto.randomUUID) return crypto.randomUUID();
   const bytes =
     typeof crypto === "object" ? crypto.getRandomValues?.(new Uint8Array(UUID_FORM.length)) : undefined;
   return UUID_FORM.replace(/[xv]/g, (kind, at: number) => {

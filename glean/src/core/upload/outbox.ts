@@ -30,6 +30,8 @@ export interface Outbox {
   readonly deletions: ReadonlySet<PendingPing>;
   readonly untried: ReadonlySet<PendingPing>;
   readonly tried: ReadonlySet<PendingPing>;
+  /** The ping that was added last, unless it has been tried. */
+  newestUntried(): PendingPing | undefined;
   /** Keeps `body` and returns its entry, to be added. Nothing if the server would refuse its size. */
   create(
     ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
@@ -52,6 +54,7 @@ export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
   /** What each ping counts for in the quota, and all of them together. */
   const counted = new Map<PendingPing, number>();
   let totalBytes = 0;
+  let newest: PendingPing | undefined;
 
   const take = (ping: PendingPing): void => [deletions, untried, tried].forEach((set) => set.delete(ping));
 
@@ -67,6 +70,7 @@ export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
     deletions,
     untried,
     tried,
+    newestUntried: () => (untried.has(newest!) ? newest : undefined),
     create({ name, uploaderCapabilities }, body, id = randomUuid()) {
       const bytes = options.bodyBytes(body);
       if (bytes > MAX_BODY_BYTES) return undefined;
@@ -84,7 +88,8 @@ export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
     add(ping) {
       pings.add(ping);
       if (isDeletionRequest(ping)) return void deletions.add(ping);
-      (ping.turn ? tried : untried).add(ping);
+      if (ping.turn) tried.add(ping);
+      else untried.add((newest = ping));
       totalBytes += ping.bytes - (counted.get(ping) ?? 0);
       counted.set(ping, ping.bytes);
     },

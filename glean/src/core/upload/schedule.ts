@@ -155,8 +155,14 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
   function nextPing(): PendingPing | undefined {
     for (const ping of outbox.untried) {
       if (!mayBegin(ping)) continue;
-      const busy = [...inFlight.values()].filter(([startMs]) => monotonicMs() - startMs < SLOW_UPLOAD_MS);
-      if (busy.length < maxInFlight()) return ping;
+      let slow = 0;
+      for (const [startMs] of inFlight.values()) {
+        if (monotonicMs() - startMs < SLOW_UPLOAD_MS) break;
+        slow++;
+      }
+      // While uploads hang, the newest ping does not wait behind the others.
+      const newest = slow && outbox.newestUntried();
+      if (inFlight.size - slow < maxInFlight()) return newest && mayBegin(newest) ? newest : ping;
       if (!roundOver) wakeAfter(SLOW_UPLOAD_MS);
       return undefined;
     }

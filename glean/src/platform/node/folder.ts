@@ -81,6 +81,11 @@ export class Folder {
     this.move(this.draft(content), this.file(name));
   }
 
+  /** Spares the rename, for a new file that no other process looks at until it is told of it. */
+  writeInPlace(name: string, content: Buffer): void {
+    this.draft(content, name);
+  }
+
   /** Of several processes that create one name at once, one wins and the others change nothing. */
   create(name: string, content: string): void {
     const draft = this.draft(content);
@@ -128,8 +133,8 @@ export class Folder {
     return this.path + sep + name;
   }
 
-  private draft(content: string | Buffer): string {
-    const draft = this.file(this.draftName);
+  private draft(content: string | Buffer, name = this.draftName): string {
+    const draft = this.file(name);
     const owner = this.findOwner();
     const write = (): string => (writeFile(draft, content, owner), draft);
     try {

@@ -3,6 +3,7 @@ import { decodeLines, encodeLine } from "../../core/storage/lines.js";
 import type { Storage } from "../../core/storage/storage.js";
 import { Folder } from "./folder.js";
 import { gunzip, gzip } from "./gzip.js";
+import { createLastRead } from "./last-read.js";
 import { isRunning, ownIdentity, type ProcessIdentity } from "./liveness.js";
 import { foreignOwner } from "./sudo.js";
 
@@ -10,12 +11,20 @@ import { foreignOwner } from "./sudo.js";
 export const LEASE_MS = 60_000;
 
 const isBody = (key: string): boolean => key.startsWith("body");
+const isId = (key: string): boolean => key.startsWith("id-");
 const presenceName = (writer: string): string => `writer.${writer}`;
 const draftName = (writer: string): string => `draft.${writer}`;
 
 export function createFileStorage(path: string, writer: string): Storage {
   const folder = new Folder(path, draftName(writer), () => foreignOwner(path));
   const identity = ownIdentity();
+
+  const [lastId, lastBody] = [createLastRead(folder), createLastRead(folder)];
+
+  function readBody(key: string): string | undefined {
+    const bytes = folder.read(key);
+    return bytes && gunzip(bytes);
+  }
 
   function isAlive(other: string): boolean {
     const name = presenceName(other);
@@ -55,12 +64,21 @@ export function createFileStorage(path: string, writer: string): Storage {
     keys: () => folder.names(),
     has: (key) => folder.has(key),
     get(key) {
-      if (!isBody(key)) return folder.readText(key);
-      const bytes = folder.read(key);
-      return bytes && gunzip(bytes);
+      if (isBody(key)) return lastBody.recall(key) ?? readBody(key);
+      if (!isId(key)) return folder.readText(key);
+      return lastId.recall(key) ?? lastId.keep(key, folder.readText(key));
     },
-    set: (key, text) => folder.write(key, isBody(key) ? gzip(text) : text),
-    create: (key, text) => folder.create(key, text),
+    set(key, text) {
+      if (isId(key)) lastId.forget();
+      if (!isBody(key)) return folder.write(key, text);
+      // A journal lists it only afterwards. One that a kill has torn is swept as a stray.
+      folder.writeInPlace(key, gzip(text));
+      lastBody.keep(key, text);
+    },
+    create(key, text) {
+      lastId.forget();
+      folder.create(key, text);
+    },
     append: (key, text) => folder.append(key, text),
     remove: (key) => folder.remove(key),
     claim,
