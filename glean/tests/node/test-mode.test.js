@@ -37,3 +37,21 @@ test("testUninitializeGlean is silent about unsent pings, and allows a real run"
   );
   expect([stderr, sumOf(server.accepted(), "count")]).toEqual(["", 1]);
 });
+
+test("a test reads the events that were just recorded, unless it watches the events ping itself", async () => {
+  const { stdout, stderr } = await runApp(
+    `${TESTING}
+     const other = metric("event", "other", { sendInPings: ["events"] });
+     const show = (event = tick) => say(JSON.stringify(event.testGetValue()?.map(({ extra }) => extra.id)));
+     testResetGlean("app");
+     tick.record({ id: "a" }); show(); show(other);
+     for (let id = 0; id < 99; id++) { tick.record({ id }); await sleep(0); }
+     say(tick.testGetValue().length);
+     Glean.setCollectionEnabled(false); show();
+     testResetGlean("app"); show();
+     testResetGlean("app", true, { httpClient: { post: async () => (say("sent"), { result: 2, status: 200 }) } });
+     tick.record({ id: "b" }); show();
+     testUninitializeGlean();`,
+  );
+  expect([stdout, stderr]).toEqual(['["a"]\nundefined\n100\nundefined\nundefined\nsent\nundefined\n', ""]);
+});

@@ -5,6 +5,7 @@ import { plainSize } from "../../core/upload/request.js";
 import { ANSWERED } from "../../core/upload/transport.js";
 import { ROOMY_LIMITS } from "../limits.js";
 import { setTimer } from "../timer.js";
+import { keepSentEvents } from "./sent-events.js";
 
 const UNKNOWN = "Unknown";
 
@@ -19,6 +20,6 @@ export function createTestPlatform(items: Map<string, string>): Platform {
     setTimer,
     bodyBytes: plainSize,
     optionKinds: { serverEndpoint: "string" },
-    extensions: [],
+    extensions: [keepSentEvents],
   };
 }

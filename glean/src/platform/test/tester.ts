@@ -1,6 +1,7 @@
 // What the test methods of metrics and pings do in test mode.
 import type { Json, JsonObject } from "../../core/base/json.js";
 import { context } from "../../core/context/context.js";
+import { EVENTS_PING_NAME } from "../../core/context/pings.js";
 import { report } from "../../core/context/problems.js";
 import type { Slot } from "../../core/context/recordings.js";
 import { saveNow } from "../../core/metrics/saving.js";
@@ -9,6 +10,7 @@ import { errorPath } from "../../core/metrics/slot.js";
 import type { Submittable, Tester } from "../../core/metrics/test-mode.js";
 import type { TestEvent } from "../../core/metrics/types/event.js";
 import type { Host } from "../../core/run/host.js";
+import { sentEvents } from "./sent-events.js";
 
 const waitingChecks = /* @__PURE__ */ new WeakMap<Submittable, (reason?: string) => void>();
 
@@ -37,15 +39,16 @@ function eventsOf(
   ping: string | undefined,
 ): TestEvent[] | undefined {
   const data = readStores(host, (stores) => stores.held("ping").get(ping!));
-  if (!data?.eventCount) return undefined;
-  return data.events
-    .filter((record) => record[5] === category && record[6] === name)
-    .map(([, , , time, , , , extra]) => ({
-      category,
-      name,
-      timestamp: Math.max(time!, 0),
-      extra: extra ? { ...extra } : undefined,
-    }));
+  const own = [...(ping === EVENTS_PING_NAME ? sentEvents(host) : []), ...(data?.events ?? [])].filter(
+    (record) => record[5] === category && record[6] === name,
+  );
+  if (!own.length && !data?.eventCount) return undefined;
+  return own.map(([, , , time, , , , extra]) => ({
+    category,
+    name,
+    timestamp: Math.max(time!, 0),
+    extra: extra ? { ...extra } : undefined,
+  }));
 }
 
 function parseDatetime(text: string): Date {
