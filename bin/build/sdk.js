@@ -24,12 +24,18 @@ const onDemand = {
   resolveId: (id) => (STAND_INS.has(id) ? join(root, "bin/build", STAND_INS.get(id)) : null),
 };
 
-/** A page's bundler chooses by its export conditions whether problems come with advice: see `imports` in package.json. */
-const adviceByCondition = {
-  name: "advice-by-condition",
-  resolveId: (id, importer) =>
-    importer && id.endsWith("/advice.js") ? { id: "#advice", external: true } : null,
+/** A bundler chooses these modules by its export conditions: see `imports` in package.json. */
+const byCondition = {
+  name: "by-condition",
+  resolveId(id, importer) {
+    const name = `#${basename(id, ".js")}`;
+    return importer && name in manifest.imports ? { id: name, external: true } : null;
+  },
 };
+
+const CONDITIONAL_MODULES = Object.values(manifest.imports)
+  .flatMap(Object.values)
+  .map((path) => path.slice("./dist/esm/".length, -".js".length));
 
 const sourceOf = (name) => [name, join(root, "glean/src", `${name}.ts`)];
 
@@ -69,13 +75,10 @@ export default async function buildSdk() {
   for (const file of ["dist/esm", "dist/cjs"].flatMap(filesUnder)) if (/\.m?js$/.test(file)) remove(file);
 
   await bundle({
-    input: {
-      ...sdkInput(),
-      ...Object.fromEntries(["core/context/advice", "core/context/no-advice"].map(sourceOf)),
-    },
+    input: { ...sdkInput(), ...Object.fromEntries(CONDITIONAL_MODULES.map(sourceOf)) },
     target: TARGET,
     external: packages,
-    plugins: [adviceByCondition],
+    plugins: [byCondition],
     output: {
       dir: join(root, "dist/esm"),
       format: "es",

@@ -1,10 +1,11 @@
 import type { GleanApi } from "../core/run/glean-api.js";
 import { createServerGlean, runInScope } from "../core/api/server.js";
 import { createAsyncContext } from "../platform/edge/async-context.js";
-import { createEdgeGlean } from "../platform/edge/index.js";
+import { createEdgeGlean, type EdgeConfiguration } from "../platform/edge/index.js";
 
 export * from "../core/api/index.js";
 export { Uploader, UploadResult } from "../core/upload/uploader.js";
+export type { EdgeConfiguration };
 
 /**
  * Runs `work` and returns its result. Until that has settled, the ping-lifetime values and events that it records
@@ -19,8 +20,11 @@ export function withScope<Result>(work: () => Result): Result {
   return runInScope(work, createAsyncContext);
 }
 
-const Glean: GleanApi = /* @__PURE__ */ createServerGlean(/* @__PURE__ */ createEdgeGlean(), {
-  mayRepeat: true,
-});
+const Glean: GleanApi<EdgeConfiguration> = /* @__PURE__ */ createServerGlean(
+  /* @__PURE__ */ createEdgeGlean(),
+  {
+    mayRepeat: true,
+  },
+);
 
 export default Glean;

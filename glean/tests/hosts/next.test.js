@@ -103,6 +103,37 @@ describeInBrowser("chromium", "Next.js", () => {
     },
     BUILD_TIME_LIMIT_MS,
   );
+
+  test(
+    "with cacheComponents a prerendered page records, and its client component does not on the server",
+    async () => {
+      cpSync(join(root, "glean/tests/hosts/fixtures/next"), project, { recursive: true });
+      const collector = await startPingServer();
+      const { origin, log } = await serve(project, collector.url);
+      const shelf = async () => (await fetch(`${origin}/shelf`)).text();
+      expect(await shelf()).toContain("3 in stock");
+
+      await fetch(`${origin}/refresh`, { method: "POST" });
+      await vi.waitFor(async () => {
+        expect(await shelf()).toContain("3 in stock");
+        expect(collector.accepted("order")).not.toEqual([]);
+      }, 30_000);
+      await fetch(`${origin}/api/last`);
+
+      const products = collector
+        .accepted("order")
+        .map(({ payload }) => payload.metrics.string["shop.product"]);
+      expect(new Set(products)).toEqual(new Set(["shelf"]));
+      const events = collector.accepted("events").flatMap(({ payload }) => payload.events);
+      expect(new Set(events.map(({ name, extra }) => `${name} ${extra.results}`))).toEqual(
+        new Set(["searched 1", "searched 2"]),
+      );
+      for (const { extra } of events)
+        expect(Math.abs(extra.glean_timestamp - Date.now())).toBeLessThan(120_000);
+      expect(log()).not.toMatch(/\(Glean\.|error/i);
+    },
+    BUILD_TIME_LIMIT_MS,
+  );
 });
 
 test("the manual shows the sample's own code", () => {

@@ -3,5 +3,5 @@ import { testPrivacy } from "../privacy/in-page.js";
 import { describeInBrowser } from "../support/browsers.js";
 import { testWebPlatform } from "../web/suites/index.js";
 
-testWebPlatform("webkit", ["contracts", "delivery", "tabs"]);
+testWebPlatform("webkit", ["contracts", "delivery", "leaving", "tabs"]);
 describeInBrowser("webkit", "privacy", () => testPrivacy("webkit"));

@@ -56,3 +56,42 @@ test.each([307, 308])("%i is followed on the same origin only, with the headers"
   expect(server.accepted()[0].headers.authorization).toBe("Bearer token");
   expect(elsewhere.requests).toEqual([]);
 });
+
+test.each([
+  ["fails", 503, {}],
+  ["asks for a pause", 429, { "Retry-After": "1" }],
+])(
+  "after a server %s, each flush sends its own ping and a little of the backlog",
+  async (_, status, headers) => {
+    const { stdout } = await runEdge(
+      `let [isDown, requests] = [true, []];
+     globalThis.fetch = async (_url, { body }) => {
+       requests.push(JSON.parse(body).metrics.counter["sample.count"]);
+       return new Response("", isDown ? ${JSON.stringify({ status, headers })} : {});
+     };
+     for (let n = 1; n <= 80; n++) {
+       if (n === 61) { isDown = false; await sleep(1100); }
+       requests = [];
+       count.add(n); usage.submit(); await Edge.flush();
+       if (requests.length > 6 || (!isDown && !requests.includes(n))) say("flush " + n + " sent " + requests);
+     }
+     say(JSON.stringify(getUploadStatus()));`,
+      "http://127.0.0.1:9",
+    );
+    expect(stdout.replace(/^(upload_failed|left_waiting)\n/gm, "")).toBe('{"delivered":80,"pending":0}\n');
+  },
+);
+
+test.each([
+  [{}, [30, 60, 70]],
+  [{ maxUploadsPerFlush: 100 }, [70, 70, 70]],
+])("with %j, the pings of many requests are shared out over their flushes", async (config, totals) => {
+  const server = await startPingServer();
+  const { stdout } = await runEdge(
+    `for (let n = 0; n < 70; n++) { count.add(); usage.submit(); }
+     for (let n = 0; n < 3; n++) { await Edge.flush(); say(getUploadStatus().delivered); }`,
+    server.url,
+    config,
+  );
+  expect(stdout.match(/\d+/g).map(Number)).toEqual(totals);
+});

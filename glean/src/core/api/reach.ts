@@ -1,4 +1,5 @@
 // How a public call reaches the run. It imports only the type of `Host`, so that the run can load later.
+import { wallMs } from "../base/bundle.js";
 import { context } from "../context/context.js";
 import type { PingOptions } from "../context/ping-options.js";
 import type { Stamp } from "../context/recordings.js";
@@ -20,7 +21,7 @@ export function withRun(call: (host: Host) => void): void {
 
 /** An application's call to submit. The ping gets what was recorded before this call, and nothing later. */
 export function requestSubmission(ping: PingOptions, reason?: string): void {
-  const calledMs = Date.now();
+  const calledMs = wallMs();
   // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
   inTurn((host) => host.adoptOrphans?.(true));
   inTurn((host, stamp) => host.pings.submit(ping, reason, stamp, calledMs));

@@ -1,4 +1,5 @@
 // The one singleton: what must exist before `initialize`. Copies of the package in one process share one.
+import { rendersPages } from "../base/bundle.js";
 import type { PingOptions } from "./ping-options.js";
 import type { Batch, Cell, Origin, RecordedEvent, Slot, Stamp } from "./recordings.js";
 
@@ -82,6 +83,7 @@ export interface Context {
 }
 
 export let context: Context = {
+  stopped: rendersPages,
   queue: [],
   queuedCalls: 0,
   droppedCalls: 0,

@@ -82,7 +82,7 @@ export function createDelivery(
 
   const attempt = createAttempt(bodies, {
     baseUrl: `${serverEndpoint.replace(/\/+$/, "")}/submit/${options.applicationId}`,
-    headers: settings.headers,
+    settings,
     httpClient,
     platform,
     prepare: (ping) =>
@@ -99,7 +99,11 @@ export function createDelivery(
     crowdedPings: (maxPendingPingsCount ?? DEFAULT_OUTBOX_PINGS) / 2,
     attempt: serverEndpoint || httpClient ? attempt : undefined,
     maxInFlight: () => (options.isStopped() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads),
-    mayBegin: (ping) => !ping.awaitsSubmit && !isHeld() && gate.maySend(ping),
+    mayBegin: (ping) =>
+      !ping.awaitsSubmit &&
+      !isHeld() &&
+      hooks.having("mayUpload").every((one) => one.mayUpload!(ping)) &&
+      gate.maySend(ping),
     setTimer: platform.setTimer,
     queue: tasks.queue,
     onBegin: durable?.bodies.noteAttempt,

@@ -31,6 +31,8 @@ export interface Hooks extends Partial<Plugin> {
   hasFormerClient?(): boolean;
   /** At any time: while this is true, only deletion requests are sent. Whoever ends that retries the uploads. */
   holdsUploads?(): boolean;
+  /** Whether an upload of this ping may begin now. A deletion request is not asked about. */
+  mayUpload?(ping: WaitingPing): boolean;
   /** `flush` or `shutdown` is about to send: record now what has been held back. */
   flushing?(): void;
   activityChanged?(active: boolean): void;

@@ -29,6 +29,8 @@ export interface BarePlatform {
   /** For plugins, where `fetch` would keep the process running. */
   exchange?: Exchange;
   setTimer: SetTimer;
+  /** Where tasks must not inherit the asynchronous context of a call: ties `wake` to that of `initialize`. */
+  bind?(wake: () => void): () => void;
   /** What a body counts for in the outbox. More than `MAX_BODY_BYTES` if the server would refuse it. */
   bodyBytes(body: string): number;
   /** The platform's own options, and checks that replace core's. */

@@ -201,7 +201,7 @@ export function startRun(
       if (!tasks.isRunning()) durable?.refresh();
       return authority.stamp();
     },
-    wake: tasks.wake,
+    wake: platform.bind?.(tasks.wake) ?? tasks.wake,
     drain: tasks.drain,
     scheduleCut(cutNow) {
       if (!tasks.isHurried()) return platform.setTimer(cutNow, CUT_DELAY_MS);

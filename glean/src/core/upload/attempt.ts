@@ -23,7 +23,8 @@ export type Preparation = PromiseLike<unknown> | Transport;
 export interface AttemptOptions {
   /** An upload's URL, up to the ping's name. */
   baseUrl: string;
-  headers?: Record<string, string>;
+  /** Read at each attempt, since a platform may take some of the headers out. */
+  settings: { headers?: Record<string, string> };
   /** The application's uploader, in place of the platform's. */
   httpClient?: Transport;
   platform: { uploader: Transport; setTimer: SetTimer; info: { os: string } };
@@ -63,7 +64,7 @@ export function createAttempt(bodies: Pick<Bodies, "get">, options: AttemptOptio
     if (!options.maySend(ping)) return tryLater("it is held back");
     const request = createRequest(ping, body, {
       os: platform.info.os,
-      headers: options.headers,
+      headers: options.settings.headers,
       signal,
       compress: platform.uploader.compress ?? uploader.compress,
     });

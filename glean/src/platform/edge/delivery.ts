@@ -5,11 +5,15 @@ import { monotonicMs } from "../../core/base/clock.js";
 import { guard } from "../../core/context/guard.js";
 import { report } from "../../core/context/problems.js";
 import { FLUSH_TIME_LIMIT_MS } from "../../core/run/ending.js";
+import type { Hooks } from "../../core/run/hooks.js";
 import type { Host } from "../../core/run/host.js";
 import type { PendingPing } from "../../core/storage/store.js";
 import { setTimer } from "../timer.js";
+import { type Allowance, createAllowances } from "./allowance.js";
 
 export interface Delivery {
+  /** Keeps each flush within its allowance. */
+  readonly hooks: Hooks;
   /** Whether an upload may begin on the caller's stack. */
   mayUpload(): boolean;
   /** For a shutdown, which is the last request's. */
@@ -21,6 +25,7 @@ export interface Delivery {
 interface Carrier {
   pings: PendingPing[];
   seenMs: number;
+  allowance: Allowance;
 }
 
 const FIRST_LOOK_MS = 2;
@@ -32,9 +37,11 @@ const MAX_FRUITLESS_ROUNDS = 2;
 
 const sleep = (delayMs: number): Promise<void> => new Promise((resolve) => setTimer(resolve, delayMs, true));
 
-export function createDelivery(): Delivery {
+export function createDelivery(uploadsPerFlush: (host: Host) => number): Delivery {
   const carriers = new Set<Carrier>();
-  let isInRound = false;
+  const allowances = createAllowances();
+  /** That of the flush whose round this is. */
+  let allowance: Allowance | undefined;
   let isAllowed = false;
 
   function releaseLost({ uploads, outbox }: Host): void {
@@ -54,12 +61,13 @@ export function createDelivery(): Delivery {
     host.queue(() => {
       const others = new Set([...outbox.pings].filter((ping) => uploads.inFlight.has(ping)));
       const stopPressing = uploads.press();
-      isInRound = true;
+      allowance = carrier.allowance;
       guard(() => {
         events.submit();
         uploads.start();
       });
-      isInRound = false;
+      allowance.endRound();
+      allowance = undefined;
       stopPressing();
       pending = [...outbox.pings];
       carrier.pings = pending.filter((ping) => uploads.inFlight.has(ping) && !others.has(ping));
@@ -72,7 +80,11 @@ export function createDelivery(): Delivery {
   /** Returns whether all that was there at the call has left. */
   async function deliver(host: Host): Promise<boolean> {
     const { settings, tasks, outbox, uploads, events } = host;
-    const carrier: Carrier = { pings: [], seenMs: monotonicMs() };
+    const carrier: Carrier = {
+      pings: [],
+      seenMs: monotonicMs(),
+      allowance: allowances.open(uploadsPerFlush(host)),
+    };
     let timeLeftMs = settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
 
     /** Returns whether `isDone` came true in time. */
@@ -116,7 +128,12 @@ export function createDelivery(): Delivery {
   }
 
   return {
-    mayUpload: () => isInRound || isAllowed,
+    hooks: {
+      submitted: allowances.noteSubmitted,
+      mayUpload: (ping) => allowance?.covers(ping) ?? true,
+      beforeUpload: (ping) => allowance?.spendOn(ping),
+    },
+    mayUpload: () => !!allowance || isAllowed,
     allowUploads: () => void (isAllowed = true),
     flush(host) {
       host.queue(() => host.hooks.tell((one) => one.flushing?.()));

@@ -3,6 +3,7 @@ import { monotonicMs, type SetTimer } from "../../core/base/clock.js";
 import { randomUuid } from "../../core/base/ids.js";
 import type { RecordedEvent } from "../../core/context/recordings.js";
 import { isStopped } from "../../core/context/taking.js";
+import type { Configuration, OptionKinds } from "../../core/run/config.js";
 import type { Extension, Host } from "../../core/run/host.js";
 import type { Platform } from "../../core/run/platform.js";
 import { createGlean } from "../../core/api/glean.js";
@@ -11,9 +12,18 @@ import { createMemoryStorage } from "../../core/storage/memory.js";
 import { plainSize } from "../../core/upload/request.js";
 import { eventsTimer } from "../events-timer.js";
 import { SERVER_LIMITS } from "../limits.js";
+import { transportHeaders, unsentMetrics } from "../mistakes.js";
 import { setTimer } from "../timer.js";
+import { DEFAULT_UPLOADS_PER_FLUSH } from "./allowance.js";
 import { createDelivery, type Delivery } from "./delivery.js";
 import { edgeUploader, exchange } from "./uploader.js";
+
+export interface EdgeConfiguration extends Configuration {
+  /** How many requests one `flush` may make. Default: 30, which leaves you 20 of the 50 of Cloudflare's free plan. */
+  maxUploadsPerFlush?: number | undefined;
+}
+
+const OPTION_KINDS: OptionKinds<EdgeConfiguration> = { maxUploadsPerFlush: "number" };
 
 interface EdgePlatform extends Platform {
   readonly delivery: Delivery;
@@ -56,13 +66,17 @@ function flushUnasked(delivery: Delivery): Extension {
     setUp(host) {
       const { outbox, uploads } = host;
       let dueMs = 0;
+      /** A flush has followed the last submission. Another would double what the request spends on uploads. */
+      let isAsked = false;
       const flush = (): void => {
-        if (!isStopped() && outbox.pings.size > uploads.inFlight.size) void delivery.flush(host);
+        if (!isAsked && !isStopped() && outbox.pings.size > uploads.inFlight.size) void delivery.flush(host);
       };
       let cancelTimer: (() => void) | undefined;
       host.onClose(() => cancelTimer?.());
       return {
+        flushing: () => void (isAsked = true),
         submitted() {
+          isAsked = false;
           // By the clock, since the timer may have ended with its request.
           if (monotonicMs() < dueMs) return;
           dueMs = monotonicMs() + FLUSH_DELAY_MS / 2;
@@ -74,7 +88,9 @@ function flushUnasked(delivery: Delivery): Extension {
 }
 
 function createEdgePlatform(): EdgePlatform {
-  const delivery = createDelivery();
+  const delivery = createDelivery(
+    ({ settings }) => (settings as EdgeConfiguration).maxUploadsPerFlush ?? DEFAULT_UPLOADS_PER_FLUSH,
+  );
   let open = (): void => {};
   const ready = isInRequest() ? undefined : new Promise<void>((resolve) => (open = resolve));
 
@@ -107,19 +123,27 @@ function createEdgePlatform(): EdgePlatform {
     exchange,
     setTimer: setTimerIfAble,
     bodyBytes: plainSize,
-    extensions: [ready ? lateStart : {}, eventsTimer, flushUnasked(delivery)],
+    extensions: [
+      ready ? lateStart : {},
+      eventsTimer,
+      unsentMetrics,
+      transportHeaders,
+      flushUnasked(delivery),
+      { setUp: () => delivery.hooks },
+    ],
+    optionKinds: OPTION_KINDS,
     ready,
     delivery,
     open,
   };
 }
 
-export function createEdgeGlean(): GleanApi {
+export function createEdgeGlean(): GleanApi<EdgeConfiguration> {
   /** Nothing in test mode, whose platform is another. */
   let latest: { platform: EdgePlatform; host: Host } | undefined;
   const running = (): typeof latest => (isStopped() || latest?.host.tasks.isClosed() ? undefined : latest);
 
-  const glean = createGlean(() => {
+  const glean = createGlean<EdgeConfiguration>(() => {
     const platform = createEdgePlatform();
     platform.extensions.push({ setUp: (host) => void (latest = { platform, host }) });
     return platform;

@@ -12,6 +12,9 @@ import { setTimer } from "../timer.js";
 
 const MAX_REDIRECTS = 5;
 
+/** A service worker would send the site's cookies. */
+const IN_A_BROWSER = { credentials: "omit", referrerPolicy: "no-referrer" } as const;
+
 /** Where a redirect leads, if it keeps the method and the origin: the headers may hold a token. */
 function redirectOf(response: Response, url: string): string | undefined {
   const location = [307, 308].includes(response.status) && response.headers.get("Location");
@@ -36,7 +39,11 @@ async function post(url: string, { headers, payload, signal }: PingRequest): Pro
   try {
     const body = payload as string;
     const init = { method: "POST", headers, body, redirect: "manual", signal: controller.signal } as const;
-    return await send(url, init, MAX_REDIRECTS);
+    return await send(
+      url,
+      "WorkerLocation" in globalThis ? { ...init, ...IN_A_BROWSER } : init,
+      MAX_REDIRECTS,
+    );
   } catch (error) {
     return { result: RECOVERABLE_FAILURE, cause: `${error}` };
   } finally {

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { arch, release } from "node:os";
 import type { Configuration } from "../../core/run/config.js";
 import type { Platform } from "../../core/run/platform.js";
@@ -6,6 +7,8 @@ import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
 import { heartbeat } from "../heartbeat.js";
 import { SERVER_LIMITS } from "../limits.js";
+import { transportHeaders, unsentMetrics } from "../mistakes.js";
+import { stayOutOfRendering } from "../next/prerendering.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
@@ -13,6 +16,7 @@ import { gzip } from "./gzip.js";
 import { createHttpClient } from "./http-client.js";
 import { processHooks } from "./process-hooks.js";
 import { createFileStorage, LEASE_MS } from "./storage.js";
+import { createUploadWindow } from "./upload-window.js";
 import { createExchange, createUploader } from "./uploader.js";
 
 export interface NodeConfiguration extends Configuration {
@@ -26,6 +30,7 @@ export interface NodeConfiguration extends Configuration {
 export function createNodePlatform(applicationId: string, config: NodeConfiguration): Platform {
   const storage = createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId());
   const client = createHttpClient();
+  const uploadWindow = createUploadWindow();
   return {
     info: {
       os: osName(process.platform),
@@ -34,12 +39,25 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       // Every Intl class has the same default locale, and this one loads the least data.
       locale: typeof Intl === "object" ? new Intl.PluralRules().resolvedOptions().locale : "und",
     },
-    limits: SERVER_LIMITS,
+    limits: {
+      ...SERVER_LIMITS,
+      get parallelUploads() {
+        return uploadWindow.size();
+      },
+    },
     storage,
     uploader: createUploader(client),
     exchange: createExchange(client),
     setTimer,
+    bind: stayOutOfRendering((work) => AsyncResource.bind(work)),
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    extensions: [processHooks(client), heartbeat(storage, LEASE_MS / 6), eventsTimer],
+    extensions: [
+      processHooks(client),
+      heartbeat(storage, LEASE_MS / 6),
+      eventsTimer,
+      uploadWindow,
+      unsentMetrics,
+      transportHeaders,
+    ],
   };
 }

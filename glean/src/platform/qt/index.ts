@@ -7,6 +7,7 @@ import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
 import { heartbeat } from "../heartbeat.js";
 import { ROOMY_LIMITS } from "../limits.js";
+import { transportHeaders, unsentMetrics } from "../mistakes.js";
 import { osName } from "../os-name.js";
 import { useRandomSource } from "./crypto.js";
 import { createDatabase } from "./database.js";
@@ -64,7 +65,13 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
     uploader: qtUploader,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
-    extensions: [applicationLifecycle, heartbeat(storage, LEASE_MS / 3), eventsTimer],
+    extensions: [
+      applicationLifecycle,
+      heartbeat(storage, LEASE_MS / 3),
+      eventsTimer,
+      unsentMetrics,
+      transportHeaders,
+    ],
     startsInactive: isHidden(),
   };
 }

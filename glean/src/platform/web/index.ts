@@ -3,6 +3,7 @@ import type { Platform } from "../../core/run/platform.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
 import { debugConsole } from "./debug-console.js";
+import { developmentChecks } from "./development-checks.js";
 import { afterLeaving, beforeLeaving } from "./lifecycle.js";
 import { describeHost, hasPage, visibility } from "./page.js";
 import { autoClicks, autoPageLoads, viewIds } from "./page-events.js";
@@ -28,6 +29,7 @@ export function createWebPlatform(
       ...firstExtensions,
       beforeLeaving(storage),
       visibility,
+      developmentChecks,
       afterLeaving(storage),
       uploadSettings,
       viewIds,

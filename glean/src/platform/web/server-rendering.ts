@@ -1,4 +1,5 @@
 // A framework runs a page's code on its server too, where `/node` or `/edge` may be running.
+import { report } from "../../core/context/problems.js";
 import { stopForServerRendering } from "../../core/metrics/batching.js";
 import { testerIfAny } from "../../core/metrics/test-mode.js";
 import { hasPage } from "./page.js";
@@ -9,8 +10,12 @@ export function forPagesOnly<Api extends object>(glean: Api): Api {
   // A browser's worker keeps its recordings for `connectToParent`. Edge servers have every other sign of a worker.
   if (!("WorkerLocation" in globalThis)) stopForServerRendering();
   for (const [name, method] of Object.entries(glean)) {
-    (glean as Record<string, unknown>)[name] = (...parameters: unknown[]) =>
-      hasPage() || testerIfAny() ? method(...parameters) : Promise.resolve();
+    (glean as Record<string, unknown>)[name] = (...parameters: unknown[]) => {
+      if (hasPage() || testerIfAny()) return method(...parameters);
+      if (name === "initialize" && "WorkerLocation" in globalThis)
+        report("not_running", "web", "In a worker use /child, in a service worker use /edge.");
+      return Promise.resolve();
+    };
   }
   return glean;
 }

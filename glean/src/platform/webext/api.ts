@@ -1,12 +1,5 @@
 // The parts of the extension API that the SDK uses. In Manifest V3 they give promises in every browser.
-
-export interface StorageArea {
-  get(keys: string[] | null): Promise<Record<string, unknown>>;
-  /** Since Chrome 130 and Firefox 143. */
-  getKeys?(): Promise<string[]>;
-  set(items: Record<string, string>): Promise<void>;
-  remove(keys: string[]): Promise<void>;
-}
+import type { StorageArea } from "../async-storage.js";
 
 export interface StorageAreas {
   readonly local: StorageArea;

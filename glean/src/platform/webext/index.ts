@@ -5,8 +5,10 @@ import { createMemoryStorage } from "../../core/storage/memory.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { plainSize } from "../../core/upload/request.js";
 import { keyPrefix } from "../../page/keys.js";
+import { useOnceLoaded } from "../async-storage.js";
 import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
+import { unsentMetrics } from "../mistakes.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { postEitherWay, uploadSettings } from "../web/readability.js";
@@ -31,32 +33,18 @@ function obstacle(api: ExtensionApi | undefined): string | undefined {
   return undefined;
 }
 
-/** Until it is loaded, and for good if it cannot be, `platform.storage` is memory. */
 function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationId: string): Extension {
-  const inMemory = platform.storage;
-  const storage = createExtensionStorage(areas, applicationId, inMemory.writer);
+  const storage = createExtensionStorage(areas, applicationId, platform.storage.writer);
   const ownership = waitForOwnership(keyPrefix(applicationId));
   let takeOver: ((host: DurableHost) => void) | undefined;
-  const load = async (): Promise<void> => {
+  const loading = ownership.then(async () => {
     await storage.load();
     takeOver = await prepareTakeover(areas.local, storage, platform.limits.storedEventsChars);
-    // The same object, because the run and its plugins hold it already.
-    Object.assign(inMemory, storage);
-  };
-  const loaded = ownership.then(load).catch((error) => {
-    report("storage_failed", "storage", `Data is kept in memory only, as storage cannot be read: ${error}`);
   });
-  platform.ready = Promise.all([platform.ready, loaded]);
+  const letGo = (): void => void ownership.then((release) => storage.written().then(release));
+  const setUp = useOnceLoaded(platform, storage, loading, letGo);
   return {
-    setUp(host) {
-      host.onClose(() => void ownership.then((release) => storage.written().then(release)));
-      return {
-        hasFormerClient: () => !!takeOver,
-        opened: () => takeOver?.(host),
-        // Were the worker stopped in between, the same data would go out again under another document id.
-        beforeUpload: () => host.withStorage(() => platform.storage.written?.()) ?? undefined,
-      };
-    },
+    setUp: (host) => ({ ...setUp(host), hasFormerClient: () => !!takeOver, opened: () => takeOver?.(host) }),
   };
 }
 
@@ -71,7 +59,7 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     architecture: "Unknown",
     locale: navigator.language || "und",
   };
-  const extensions = [wakeUps(api), uploadSettings, eventsTimer];
+  const extensions = [wakeUps(api), uploadSettings, eventsTimer, unsentMetrics];
   const platform: Platform = {
     info,
     limits: { ...ROOMY_LIMITS, ...STORAGE_LIMITS },

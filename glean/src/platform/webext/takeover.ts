@@ -3,8 +3,7 @@ import { CLIENT_KEY } from "../../core/authority/client.js";
 import type { DurableHost } from "../../core/run/host.js";
 import { takeOverClient } from "../takeover/client.js";
 import { type StoredEvent, unlessDamaged } from "../takeover/records.js";
-import type { StorageArea } from "./api.js";
-import type { ExtensionStorage } from "./storage.js";
+import type { AsyncStorage, StorageArea } from "../async-storage.js";
 
 const KEYS = ["userLifetimeMetrics", "pingLifetimeMetrics", "appLifetimeMetrics", "events", "pings"];
 const REFERENCE_TIME = "#glean_reference_time";
@@ -23,7 +22,7 @@ function addWallTimes(events: StoredEvent[]): void {
 /** Reads what Glean.js left, unless that was taken over long ago, and returns what takes it over. */
 export async function prepareTakeover(
   area: StorageArea,
-  storage: ExtensionStorage,
+  storage: AsyncStorage,
   maxEventChars: number,
 ): Promise<((host: DurableHost) => void) | undefined> {
   if (storage.has(CLIENT_KEY)) return undefined;

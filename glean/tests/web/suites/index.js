@@ -12,16 +12,19 @@ import { testGuest } from "./guest.js";
 import { testHostileStorage } from "./hostile-storage.js";
 import { testLite } from "./lite.js";
 import { testPageNames } from "./page-names.js";
+import { testLeaving } from "./leaving.js";
 import { testPage } from "./page.js";
 import { testReactSample } from "./react-sample.js";
 import { testReruns } from "./reruns.js";
 import { testRouters } from "./routers.js";
+import { testServiceWorkers } from "./service-workers.js";
 import { testTabs } from "./tabs.js";
 import { testTakeover } from "./takeover.js";
 
 const SUITES = {
   contracts: testContracts,
   delivery: testDelivery,
+  leaving: testLeaving,
   tabs: testTabs,
   "hostile storage": testHostileStorage,
   page: testPage,
@@ -32,6 +35,7 @@ const SUITES = {
   "scripts that run again": testReruns,
   "servers of others": testForeignServers,
   "as a guest": testGuest,
+  "a service worker": testServiceWorkers,
   takeover: testTakeover,
   deferred: testDeferred,
   lite: testLite,

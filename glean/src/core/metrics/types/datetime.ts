@@ -1,3 +1,4 @@
+import { wallMs } from "../../base/bundle.js";
 import { formatDatetime, timeUnitOr } from "../../base/time-unit.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
@@ -19,7 +20,7 @@ export default class DatetimeMetricType extends Metric<Date> {
     this.slot.unit = timeUnitOr(timeUnit, "millisecond");
   }
 
-  set(date: Date = new Date()): void {
+  set(date: Date = new Date(wallMs())): void {
     const { slot } = this;
     const time = timeOf(date);
     if (time === undefined) return slot.reject("invalid_type", "expected a Date");

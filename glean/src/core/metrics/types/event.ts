@@ -1,3 +1,4 @@
+import { wallMs } from "../../base/bundle.js";
 import { monotonicMs } from "../../base/clock.js";
 import { context } from "../../context/context.js";
 import type { Extras, MetricMeta } from "../../context/recordings.js";
@@ -47,7 +48,7 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
       slot.reject("invalid_type", "extras are strings, numbers or booleans");
       return context.onEvent?.(this.identifier);
     }
-    addEvent({ slot, monotonicMs: monotonicMs(), wallMs: Date.now(), extra, sinceStartMs });
+    addEvent({ slot, monotonicMs: monotonicMs(), wallMs: wallMs(), extra, sinceStartMs });
     context.onEvent?.(this.identifier);
   }
 }
