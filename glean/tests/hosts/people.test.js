@@ -9,5 +9,8 @@ beforeAll(async () => void (clickHouse = await startCurrentClickHouse()));
 afterAll(() => clickHouse?.remove());
 const makeStore = storeInClickHouse(() => clickHouse);
 
-describe("accounts, on ClickHouse's current engine", () => accountsContract(makeStore, [4]));
+// Each test asks a dozen questions, and the engine takes a while to plan each statement.
+describe("accounts, on ClickHouse's current engine", { timeout: 180_000 }, () =>
+  accountsContract(makeStore, [4]),
+);
 describe("access and erasure, on ClickHouse's current engine", () => erasureContract(makeStore));
