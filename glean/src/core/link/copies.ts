@@ -33,7 +33,8 @@ interface Seats extends Arrivals {
 /** A copy that has a server's entry says so here. */
 type Guest = Copy & { mayRun?: boolean };
 
-const globals = (): Globals => globalThis as Globals;
+/** QML has no global object, and its test mode comes here too. */
+const globals = (): Globals => (typeof globalThis === "object" ? (globalThis as Globals) : {});
 
 const meeting = (): Partial<Seats> => (globals()[MEETING_PLACE] as Partial<Seats> | undefined) ?? {};
 
