@@ -24,6 +24,7 @@ import PingType from "../core/ping-type.js";
 import { createQtPlatform } from "../platform/qt/index.js";
 
 export * from "../core/api/index.js";
+export { default as remote } from "../plugins/remote.js";
 export * from "./error.js";
 export * from "./testing.js";
 

@@ -27,6 +27,7 @@ export { default as UuidMetricType } from "../core/metrics/types/uuid.js";
 export { default as PingType } from "../core/ping-type.js";
 export { exceptions, recordException } from "../plugins/exceptions.js";
 export { navigation } from "../plugins/navigation.js";
+export { default as remote } from "../plugins/remote.js";
 export { webVitals } from "../plugins/web-vitals.js";
 export { default as GleanMetrics } from "./metrics.js";
 export * from "./web.js";

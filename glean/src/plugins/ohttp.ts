@@ -8,7 +8,7 @@ import {
   type Transport,
   UploadResultStatus,
 } from "../core/api/toolkit.js";
-import { fetchExchange } from "./ohttp/fetch-exchange.js";
+import { fetchExchange } from "./common/fetch-exchange.js";
 import { connectRelay, type DueCheck, OHTTP, type RelayTransport } from "./ohttp/transport.js";
 
 /** Both are `https:` URLs, or `http:` ones on loopback. */

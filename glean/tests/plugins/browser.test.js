@@ -8,6 +8,7 @@ import { startPingServer } from "../support/ping-server.js";
 import { root } from "../support/requirements.js";
 import { bundle, eventsOf, storageOf } from "../web/site.js";
 import { until } from "./app.js";
+import { off, startConfig } from "./config-server.js";
 import { startOhttpServers } from "./ohttp-servers.js";
 import { createRecipient } from "./recipient.js";
 
@@ -136,6 +137,45 @@ describeInBrowser("chromium", "the plugins", () => {
     expect(
       eventsOf(collector.accepted("events")).map(({ name, extra }) => `${name} ${extra.session_seq}`),
     ).toEqual(["session_start 1", "session_start 2"]);
+  });
+
+  test("remote: asks only after consent, holds for a page's first event, and leaves nothing after a withdrawal", async () => {
+    const { collector, open } = await startSite();
+    const config = await startConfig(off("shop.check_out.tap"));
+    const start = (url) => {
+      app.consent = app.permissions({ delegate: {}, categories: ["technical", "interaction"] });
+      app.start([app.consent, app.remote({ url })]);
+      app.checkOut();
+    };
+    const answer = (tab, yes) =>
+      tab.evaluate((given) => app.consent.setPermissions(given), {
+        technical: yes,
+        interaction: yes,
+        persistent_storage: yes,
+      });
+    const first = await open();
+    await first.evaluate(start, config.url);
+    await first.evaluate(() => app.Glean.flush());
+    expect([config.requests, await storageOf(first)]).toEqual([[], {}]);
+    await answer(first, true);
+    await until(async () =>
+      expect((await storageOf(first))["glean.1.shop.remote"]).toContain("check_out.tap"),
+    );
+
+    const second = await open();
+    await second.evaluate(start, config.url);
+    await checkOut(second);
+    const [{ payload }] = await collector.waitFor(1, "usage");
+    expect([payload.events, Object.keys(payload.metrics.labeled_counter)]).toEqual([
+      undefined,
+      ["shop.check_out.card_errors"],
+    ]);
+    expect(config.requests.map(({ headers }) => [headers.cookie, headers.referer])).toEqual([
+      [undefined, undefined],
+    ]);
+
+    await answer(second, false);
+    await until(async () => expect(Object.keys(await storageOf(second))).toEqual(["glean.1.shop.consent"]));
   });
 
   test("permissions: a waiting tab follows another's grant, and a withdrawal empties an idle tab's storage", async () => {

@@ -10,6 +10,7 @@ import {
   writeExtension,
 } from "../webext/extension.js";
 import { until } from "./app.js";
+import { off, startConfig } from "./config-server.js";
 import { startOhttpServers } from "./ohttp-servers.js";
 import { createRecipient } from "./recipient.js";
 
@@ -27,7 +28,7 @@ async function buildExtension() {
 
 for (const name of BROWSER_NAMES) {
   describeInBrowser(name, "an extension", () => {
-    test("sends an encrypted ping by ohttp, and mirrors and profiles it", { timeout: 180_000 }, async () => {
+    test("sends by ohttp, encrypts, mirrors, profiles and obeys a switch", { timeout: 180_000 }, async () => {
       const collector = await startPingServer({ validate: false });
       const servers = await startOhttpServers(collector);
       const { jwk, decrypt } = await createRecipient();
@@ -55,6 +56,13 @@ for (const name of BROWSER_NAMES) {
           ]),
         ),
       );
+
+      const config = await startConfig(off("shop.check_out.tap"));
+      await order("restartWithRemote", collector.url, config.url);
+      await until(async () => expect(await order("remembered")).toContain("shop.check_out.tap"));
+      await order("restartWithRemote", collector.url, config.url);
+      const { payload } = (await collector.waitFor(3))[2];
+      expect([payload.events, !!payload.metrics, config.requests.length]).toEqual([undefined, true, 1]);
     });
   });
 }

@@ -2,7 +2,7 @@
 export { sanitizeApplicationId } from "../base/application-id.js";
 export { monotonicMs, type SetTimer } from "../base/clock.js";
 export { randomUuid } from "../base/ids.js";
-export { type Json, type JsonObject, serialize, stringify } from "../base/json.js";
+export { isObject, type Json, type JsonObject, serialize, stringify } from "../base/json.js";
 export { fitsBytes, truncate } from "../base/text.js";
 export { afterActiveTime } from "../base/time-limit.js";
 export { formatDatetime, NANOS_PER_MS, nanosPer } from "../base/time-unit.js";

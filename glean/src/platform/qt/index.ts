@@ -12,6 +12,7 @@ import { osName } from "../os-name.js";
 import { useRandomSource } from "./crypto.js";
 import { createDatabase } from "./database.js";
 import { qt } from "./engine.js";
+import { exchange } from "./exchange.js";
 import { applicationLifecycle, isHidden } from "./lifecycle.js";
 import { createSqlStorage, LEASE_MS } from "./storage.js";
 import { setTimer } from "./timer.js";
@@ -63,6 +64,7 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
     limits: { ...ROOMY_LIMITS, eventsPingChars: EVENTS_PING_CHARS },
     storage,
     uploader: qtUploader,
+    exchange,
     setTimer,
     bodyBytes: (body) => gzippedBytes(gzip, body),
     extensions: [

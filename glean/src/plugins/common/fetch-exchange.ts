@@ -1,10 +1,24 @@
-import { concat } from "hpke";
 import {
   afterActiveTime,
   DEFAULT_UPLOAD_TIMEOUT_MS,
   type Exchange,
   type SetTimer,
 } from "../../core/api/toolkit.js";
+
+async function readUpTo(maxBytes: number, response: Response): Promise<Uint8Array> {
+  const bytes = new Uint8Array(maxBytes);
+  let length = 0;
+  const append = (part: Uint8Array): void => {
+    if (length + part.length > maxBytes) throw new RangeError("The answer is too long.");
+    bytes.set(part, length);
+    length += part.length;
+  };
+  // React Native has no streams.
+  const reader = response.body?.getReader();
+  if (!reader) append(new Uint8Array(await response.arrayBuffer()));
+  for (let part = await reader?.read(); part?.value; part = await reader!.read()) append(part.value);
+  return bytes.slice(0, length);
+}
 
 /** For hosts whose platform brings no `exchange` of its own. */
 export function fetchExchange(setTimer: SetTimer): Exchange {
@@ -19,17 +33,11 @@ export function fetchExchange(setTimer: SetTimer): Exchange {
         credentials: "omit",
         referrerPolicy: "no-referrer",
         redirect: "error",
-        // A cached key would outlive its rotation, and an ETag could identify the client.
+        // A cached answer would outlive a change, and an ETag could identify the client.
         cache: "no-store",
         signal: abort.signal,
       });
-      const reader = response.body?.getReader();
-      let bytes: Uint8Array = new Uint8Array();
-      for (let part = await reader?.read(); part?.value; part = await reader!.read()) {
-        bytes = concat(bytes, part.value);
-        if (bytes.length > maxAnswerBytes) throw new RangeError("The answer is too long.");
-      }
-      return [response.status, bytes];
+      return [response.status, await readUpTo(maxAnswerBytes, response)];
     } finally {
       cancelTimeout();
       abort.abort();
