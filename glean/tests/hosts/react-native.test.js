@@ -153,6 +153,15 @@ test("nothing is stored or sent before consent, and the answer is remembered", a
   expect(counts()).toEqual([1, 1]);
 });
 
+test("a metric that was switched off remotely stays off from the next launch's first recording", async () => {
+  const { launch, accepted } = createPhone();
+  const start = "start(true, { plugins: [app.remote()] });";
+  const knobs = '{ "metrics_enabled": { "app.feature_used": false } }';
+  expect(await launch(`${start} await sleep(2000);`, { knobs })).toEqual([]);
+  await launch(`featureUsed.record({ feature: "a" }); starts.add(); ${start} ${SEND}`);
+  expect([accepted("events"), accepted("usage").length]).toEqual([[], 1]);
+});
+
 test("initialize after shutdown finds what the first run left", async () => {
   const { launch, counts } = createPhone();
   expect(await launch(`start(); starts.add(4); await Glean.shutdown(); start(); ${SEND}`)).toEqual([]);

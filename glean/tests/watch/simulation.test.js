@@ -1,4 +1,4 @@
-// The two promises of the release report. GLEAN_SIMULATED_REPORTS=1000 gives the figures that the manual states.
+// The two promises of the release report. GLEAN_SIMULATED_REPORTS=500 gives the figures that the manual states.
 import { expect, test } from "vitest";
 import { randomSource, reportOn, simulateVersion } from "./simulation.js";
 

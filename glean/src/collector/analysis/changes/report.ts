@@ -1,12 +1,11 @@
 // `changes`: every metric of one version beside another, the gravest first.
 import { type Cell, compareCells, keys, measures, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
-import { Mistake } from "../mistakes.js";
 import { type Entry, findEntries } from "./entries.js";
 import { type Finding, holdersOf, judge } from "./judge.js";
 import { sumOf } from "./tally.js";
 import { meaningOf, VERDICTS } from "./verdicts.js";
-import { choosePair, type Pair } from "./versions.js";
+import { choosePair, type Pair, refuseOtherFlags } from "./versions.js";
 
 /** The engines add in different orders, so later digits would differ between them. */
 const DIGITS = 6;
@@ -21,10 +20,7 @@ const COLUMNS = [
 ];
 
 export async function changes(inquiry: Inquiry): Promise<Table> {
-  if (inquiry.question.by.length)
-    throw new Mistake('"changes" has a row for each metric, and is not split with --by.');
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare", "top");
+  refuseOtherFlags(inquiry);
   const pair = await choosePair(inquiry);
   if (!pair) return { columns: COLUMNS, rows: [] };
 

@@ -2,15 +2,11 @@
 import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
 import { DAY_MS } from "../calendar.js";
 import type { Inquiry } from "../inquiry.js";
-import { Mistake } from "../mistakes.js";
-import { MEMBER } from "./versions.js";
+import { MEMBER, refuseOtherFlags } from "./versions.js";
 
 /** A row for each day and version. A client counts once a day, under the version of its last ping, so shares add up to 1. */
 export async function uptake(inquiry: Inquiry): Promise<Table> {
-  if (inquiry.question.by.length)
-    throw new Mistake('"uptake" has a row for each day and version, and is not split with --by.');
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare", "top");
+  refuseOtherFlags(inquiry);
   const daily = inquiry.varied({ by: ["day"] });
   const pings = daily.facts(
     inquiry.dataset.pings(inquiry.scope()),

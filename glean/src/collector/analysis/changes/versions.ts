@@ -2,7 +2,7 @@
 import { quote } from "../../quote.js";
 import { Calendar } from "../calendar.js";
 import type { Inquiry } from "../inquiry.js";
-import { unknownName } from "../mistakes.js";
+import { Mistake, unknownName } from "../mistakes.js";
 import { MIN_CLIENTS } from "./judge.js";
 import { inOrder, readVersions } from "./version-names.js";
 
@@ -28,7 +28,19 @@ export interface Pair {
   isInCountedDays?: string;
 }
 
-export function startOfToday({ question }: Inquiry): number {
+export function refuseOtherFlags(inquiry: Inquiry): void {
+  const { what, by, wording } = inquiry.question;
+  if (by.length) throw new Mistake(`"${what}" has rows of its own, and is not split with --by.`);
+  if ((wording.unit ?? "client") !== "client") {
+    throw new Mistake(
+      `A version belongs to a client, so "${what}" counts nothing else. Choose clients with --unit.`,
+    );
+  }
+  inquiry.allowWithinPing([]);
+  inquiry.refuse("compare", "top");
+}
+
+function startOfToday({ question }: Inquiry): number {
   const calendar = new Calendar(question.timeZone);
   return calendar.startOf(calendar.nameOf("day", Date.now()));
 }
