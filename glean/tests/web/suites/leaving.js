@@ -55,6 +55,7 @@ export function testLeaving({ startSite }) {
       for (const answer of unanswered.splice(0)) answer(200);
       await tab.evaluate(() => void setTimeout(() => history.back()));
       await isAt("/");
+      await eventually(() => tab.evaluate(() => void app.usage));
     }
     unanswered.isOver = true;
     for (const answer of unanswered) answer(200);

@@ -7,7 +7,10 @@ import { bundle, eventsOf } from "../site.js";
 const EVENT = `import Event from "glean-telemetry/private/metrics/event";
   const featureUsed = new Event({ category: "app", name: "feature_used", sendInPings: ["events"], lifetime: "ping" }, ["feature"]);`;
 
-export function testServiceWorkers({ startSite }) {
+export function testServiceWorkers(sites) {
+  // What skips the pause needs a window.
+  const startSite = () => sites.startSite({ skipsFirstPause: false });
+
   /** Gives a tab in which `window.worker` runs `contents`. */
   async function openWith({ serve, open }, contents) {
     serve(
