@@ -43,7 +43,7 @@ describeInBrowser("chromium", "the Site page", () => {
     const thrown = [["exception", { type: MARKUP, frames: `${MARKUP}:1:2` }]];
     storeInFiles(data, [
       ...visitLines(["/"], { app: "growing", client: "a", at: march(2) }),
-      ...visitLines(["/", `/${MARKUP}`], { app: "growing", client: "a", at: march(3) }),
+      ...visitLines(["/", encodeURI(`/${MARKUP}`)], { app: "growing", client: "a", at: march(3) }),
       ...visitLines(["/?utm_source=letter"], { app: "growing", client: "b", at: march(3) }),
       ...["growing", "server"].map((app) => siteLine(thrown, { app, at: march(3) })),
     ]);

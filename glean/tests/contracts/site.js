@@ -107,8 +107,8 @@ const ESCAPES = [
   ["../outside", "secret.js"],
   ["link", "secret.js"],
 ].map(([version, file]) => [version, OLD.frame.replace("/assets/app-a1.js", file)]);
-const BAD_MAPS = [...ESCAPES, ["1.9", "torn.js:1:1"], ["1.9", OLD.frame]].map(([version, frame]) =>
-  thrown(frame, { app: "maps", version }, { type: version }),
+const BAD_MAPS = [...ESCAPES, ["1.9", "torn.js:1:1"], ["1.9", "odd.js:1:1"], ["1.9", OLD.frame]].map(
+  ([version, frame]) => thrown(frame, { app: "maps", version }, { type: version }),
 );
 
 /** `fill(lines, folder)` stores the lines, and gives the flags that name that store. */
@@ -120,6 +120,7 @@ export function siteContract(fill) {
       "maps/1.9/app-a1.js.map": OLD.map,
       "maps/1.10/assets/app-b2.js.map": NEW.map,
       "maps/1.9/torn.js.map": OLD.map.slice(0, 20),
+      "maps/1.9/odd.js.map": JSON.stringify({ version: 3, sources: ["pay.ts"], mappings: " AAGA" }),
       "outside/secret.js.map": OLD.map,
     };
     for (const [path, text] of Object.entries(files)) {
@@ -276,7 +277,7 @@ export function siteContract(fill) {
       ["1.9", "src/pay.ts:4", 1, 1, "1.9"],
     ]);
     expect([rows.length, notes]).toEqual([
-      6,
+      7,
       expect.stringMatching(/torn.js.map" cannot be read: it is not JSON/),
     ]);
     expect((await collector.ask("exceptions", { app: "maps", "source-maps": folder })).status).toBe(400);

@@ -13,6 +13,8 @@ const MAX_NOTES = 3;
 const MAX_KNOWN_PLACES = 50_000;
 
 const FRAME = /^(.+):(\d{1,9}):(\d{1,9})$/;
+/** The decoder would take such a character for 0, and give a wrong line. */
+const NOT_OF_MAPPINGS = /[^A-Za-z0-9+/,;]/;
 
 export interface Frame {
   version: string;
@@ -78,7 +80,8 @@ function readMap(path: string): TraceMap {
   } catch (error) {
     throw error instanceof SyntaxError ? new Error("it is not JSON") : error;
   }
-  const isPlain = typeof map?.mappings === "string" && Array.isArray(map.sources);
+  const isPlain =
+    typeof map?.mappings === "string" && !NOT_OF_MAPPINGS.test(map.mappings) && Array.isArray(map.sources);
   if (!isPlain && !Array.isArray(map?.sections)) throw new Error("it is no source map");
   return new AnyMap(map);
 }

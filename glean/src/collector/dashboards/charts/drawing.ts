@@ -1,7 +1,7 @@
 // What every chart is given, and how charts name and link the parts of an answer.
 import type { Column } from "../../analysis/answer.js";
 import { TIME_DIMENSIONS } from "../../analysis/dimensions.js";
-import { formatCell, lookIn } from "../../analysis/formats.js";
+import { formatCell, lookIn, printable } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
 import type { BoardCard } from "../../boards/board.js";
 import { type Child, element } from "../../viewer/dom.js";
@@ -47,8 +47,19 @@ export const timeKeyOf = (report: Report): string | undefined =>
 export const identify = (row: Row, keys: string[]): string =>
   JSON.stringify(keys.map((key) => (row[key] === null ? null : String(row[key]))));
 
+/** A path in another script is all escapes, which nobody can read. */
+function readablePath(path: string): string {
+  try {
+    return printable(decodeURI(path));
+  } catch {
+    return path;
+  }
+}
+
 export const nameOf = (report: Report, row: Row, keys: string[]): string =>
-  keys.map((key) => textOf(report, row, key)).join(" · ");
+  keys
+    .map((key) => (["page", "entry_page"].includes(key) ? readablePath : String)(textOf(report, row, key)))
+    .join(" · ");
 
 const measureNames = ({ columns }: Report): string[] =>
   columns.filter(({ isMeasure }) => isMeasure).map(({ name }) => name);

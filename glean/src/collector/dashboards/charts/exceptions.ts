@@ -18,6 +18,8 @@ import {
 } from "./drawing.js";
 
 const FIRST_ROWS = 6;
+/** A first day of exceptions is a bar, and not a block. */
+const MIN_TREND_STEPS = 14;
 const MAX_TREND_BARS = 48;
 
 /** Gives what draws a fault's small chart. All share their times, and each has a scale of its own. */
@@ -30,7 +32,9 @@ function trendsOf(drawing: Drawing, trend: Report): (fault: Row) => HTMLElement 
     row,
   }));
   const first = steps.floor(
-    span.from > -Infinity ? span.from : rows.reduce((least, { time }) => Math.min(least, time), span.to),
+    span.from > -Infinity
+      ? span.from
+      : rows.reduce((least, { time }) => Math.min(least, time), steps.after(span.to, -MIN_TREND_STEPS)),
   );
   const stepMs = steps.after(first) - first;
   const indexOf = (time: number): number => Math.round((time - first) / stepMs);
