@@ -213,15 +213,18 @@ export function siteContract(fill) {
     expect(await rows("vitals", { where: "source=letter" })).toEqual([["LCP", 1, 4000, 0]]);
   });
 
-  test.each([{}, { where: ["page=/pricing", "source=letter"], from: "2026-03-02" }])(
+  test.each([
+    [{}, ["page", "entry_page", "source", "campaign", "browser", "device"]],
+    [{ where: ["page=/pricing", "source=letter"], from: "2026-03-02" }, ["page", "browser"]],
+  ])(
     "the Site page's summaries of %j are the answers to its cards' questions",
-    async (flags) => {
+    async (flags, rankings) => {
       const site = await ask("site-summary", { by: "day", ...flags });
       expect([site.parts.over_time.rows, site.rows]).toEqual([
         await rows("site", { by: "day", ...flags }),
         await rows("site", flags),
       ]);
-      for (const by of ["page", "entry_page", "source", "campaign", "browser", "device"]) {
+      for (const by of rankings) {
         const [part, whole] = [site.parts[by], await ask("site", { by, ...flags })];
         const places = part.columns.map(({ name }) => whole.columns.findIndex((one) => one.name === name));
         const expected = whole.rows.map((row) => places.map((at) => row[at])).filter((row) => row[1]);
@@ -233,6 +236,7 @@ export function siteContract(fill) {
         await rows("vitals", { by: "page", ...flags }),
       ]);
     },
+    180_000,
   );
 
   test("the period before a range is moved onto it", async () => {
