@@ -19,7 +19,7 @@ function createHooks(host: DurableHost): Hooks {
   const schedule = scheduleMetricsPing(host, submitter(builtInPings.metrics));
   const submitHealth = submitter(builtInPings.health);
   // A wake-up of an extension's background is not a start of the application.
-  const isStart = (): boolean => !host.isResumed();
+  const isStart = (): boolean => !host.platform.isResumed;
 
   // After the calls that were made before `initialize`.
   host.queue(() => {

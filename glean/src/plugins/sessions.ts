@@ -37,7 +37,7 @@ export default function sessions(options?: SessionOptions): Plugin {
     return {
       starting() {
         stayInactiveAfterWakeUp(host);
-        keeper.takeStock(host.isResumed());
+        keeper.takeStock(!!host.platform.isResumed);
       },
       refresh: () => host.tasks.isReady() && keeper.takeStock(),
       activityChanged(active) {

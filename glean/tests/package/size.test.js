@@ -61,7 +61,7 @@ test.each([
     testResetGlean("site", true, { maxEvents: "5" });
     new Counter({ category: "site", name: "clicks", sendInPings: ["usage"] }).add(-1);`;
     expect((await runBundled(contents, conditions)).stderr).toBe(
-      `(Glean.config) Invalid maxEvents${advice}.\n(Glean.site.clicks) invalid_value: expected 0 or more.\n`,
+      `(Glean.config) Invalid maxEvents${advice}.\n(Glean.site.clicks) invalid_value${advice && ": expected 0 or more"}.\n`,
     );
   },
 );

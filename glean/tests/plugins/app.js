@@ -27,7 +27,7 @@ export const meta = (name, more) => ({
 /** As a plugin, this makes a run the wake-up of an extension's background. */
 export const wakingUp = {
   name: "host",
-  setUp: (host) => ({ opened: () => host.resume(host.timeline.startMs()) }),
+  setUp: (host) => ({ opened: () => void (host.platform.isResumed = true) }),
 };
 
 export const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });

@@ -104,7 +104,7 @@ describe("asking", () => {
     const server = await startPingServer();
     const { dataPath } = startAsking(server, { given: ALL });
     await Glean.shutdown();
-    const slowHost = { name: "host", setUp: (host) => host.delayStart(() => setImmediate()) };
+    const slowHost = { name: "host", setUp: (host) => void (host.platform.ready = setImmediate()) };
     startAsking(server, { dataPath, plugins: [slowHost] });
     crashes.add();
     usage.submit();

@@ -489,7 +489,7 @@ const BROKEN_GUARDS = {
   "the store ignores categories": ["...conditions?.needsOf(slot) ?? []]", "]"],
   "stored data is trusted with its categories": ["return !stamp || permits(", "return true || permits("],
   "another writer's epoch is trusted": ["epoch >= client.epoch()", "true"],
-  "a request begins unasked": ["if (!options.maySend(ping))", "if (false)"],
+  "a request begins unasked": ["if (!maySend(ping))", "if (false)"],
   "an unclear call holds nothing back": [" && permitsPing(ping, stampNow())", ""],
   "nothing is swept": ["stores.purge((record2) => gate.keeps(record2));", ""],
   "a deletion is not noted as owed": ['access.keep(OWED_PREFIX + one, "");', ""],

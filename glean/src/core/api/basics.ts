@@ -2,7 +2,7 @@
 import { sanitizeApplicationId } from "../base/application-id.js";
 import { advice } from "../context/advice.js";
 import { sendProblemsTo } from "../context/folding.js";
-import { report } from "../context/problems.js";
+import { report, sentence } from "../context/problems.js";
 import { setStopped, takeAll } from "../context/taking.js";
 import { cut, postpone } from "../metrics/batching.js";
 import { type Configuration, resolveSettings } from "../run/config.js";
@@ -23,11 +23,16 @@ export function initialize<Config extends Configuration, Made extends BarePlatfo
   [applicationId, uploadEnabled, config]: InitializeParameters<Config>,
   durabilityOn?: (platform: Made) => DurabilityFactory,
 ): void {
-  if (hostOfRun()) return report("invalid_call", "core", `Already initialized${advice("initializedTwice")}.`);
+  if (hostOfRun())
+    return report("invalid_call", "core", sentence("Already initialized", advice("this call is ignored")));
   const options = (config ?? {}) as Config;
   sendProblemsTo(options.onProblem);
   if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean") {
-    return report("invalid_call", "core", `Invalid initialize call${advice("initialize")}.`);
+    return report(
+      "invalid_call",
+      "core",
+      sentence("Invalid initialize call", advice("it needs an application id and a boolean")),
+    );
   }
   const id = sanitizeApplicationId(applicationId);
   const platform = createPlatform(id, options);
@@ -54,7 +59,11 @@ export function setCollectionEnabled(flag: boolean): void {
   const host = hostOfRun();
   if (typeof flag !== "boolean") report("invalid_call", "core", "setCollectionEnabled needs a boolean.");
   else if (!host)
-    report("invalid_call", "core", `setCollectionEnabled came before initialize${advice("earlyChoice")}.`);
+    report(
+      "invalid_call",
+      "core",
+      sentence("setCollectionEnabled came before initialize", advice("there it can only refuse")),
+    );
   if (host) host.choices.setCollection(flag);
   else chooseEarly(flag);
 }

@@ -1,4 +1,5 @@
 import { context } from "../context/context.js";
+import { awaitsUser } from "../run/moments.js";
 import { hostOfRun } from "./reach.js";
 
 const LOOK_AGAIN_MS = 20;
@@ -11,7 +12,7 @@ export function getClientId(): Promise<string | undefined> {
   return new Promise((resolve) => {
     function ask(): void {
       const host = hostOfRun();
-      if (!host || context.stopped || host.awaitsUser?.()) resolve(undefined);
+      if (!host || context.stopped || awaitsUser(host)) resolve(undefined);
       else if (host.tasks.isOpen()) host.queue(() => resolve(host.clientId?.()));
       // A host that loads its storage late may yet turn out to wait for consent.
       else host.platform.setTimer(ask, LOOK_AGAIN_MS, true);

@@ -2,7 +2,7 @@
 import { randomUuid } from "../base/ids.js";
 import { formatDatetime } from "../base/time-unit.js";
 import { advice } from "../context/advice.js";
-import { report } from "../context/problems.js";
+import { report, sentence } from "../context/problems.js";
 import { type Access, sharedValue } from "../storage/access.js";
 import { checksum } from "../storage/lines.js";
 import { type Authority, COLLECTION } from "./authority.js";
@@ -56,14 +56,6 @@ export interface Client {
   follow(rules: ClientRules): void;
 }
 
-export interface ClientOptions {
-  /** Whether the application has collection on. */
-  isWanted(): boolean;
-  /** Before this, tabs that start at once may still replace each other's new id. */
-  isAgreed(): boolean;
-  requestDeletion(id: string, reason: string): void;
-}
-
 interface ClientRecord {
   firstRunDate: string;
   epoch: number;
@@ -73,7 +65,17 @@ interface ClientRecord {
 
 export const ON_REQUEST = "set_upload_enabled";
 
-export function createClient(access: Access, authority: Authority, options: ClientOptions): Client {
+/**
+ * `isWanted` is whether the application has collection on. Until `isAgreed`, tabs that start at once may still replace
+ * each other's new id.
+ */
+export function createClient(
+  access: Access,
+  authority: Authority,
+  isWanted: () => boolean,
+  isAgreed: () => boolean,
+  requestDeletion: (id: string, reason: string) => void,
+): Client {
   const record = sharedValue<ClientRecord>(access, CLIENT_KEY);
   const formerIds = new Set<string>();
   let rules: ClientRules = {};
@@ -103,7 +105,7 @@ export function createClient(access: Access, authority: Authority, options: Clie
   function useId(next?: string): void {
     if (id && id !== next && formerIds.size < MAX_FORMER_IDS) formerIds.add(id);
     formerIds.delete((id = next)!);
-    if (id && !ownOptOut && options.isWanted()) authority.grant(COLLECTION, checksum(id));
+    if (id && !ownOptOut && isWanted()) authority.grant(COLLECTION, checksum(id));
   }
 
   /** Returns whether storage took it. The id that counts is that of the first writer to get here. */
@@ -129,20 +131,20 @@ export function createClient(access: Access, authority: Authority, options: Clie
   function readAll(): void {
     const before = epoch;
     // What storage refused is tried again, and must not hide what another writer has stored since.
-    const isUnstored = access.release(idKey());
-    if (access.release(offKey())) access.keep(offKey(), "");
+    const isUnstored = access.unstored.delete(idKey());
+    if (access.unstored.delete(offKey())) access.keep(offKey(), "");
     const keys = access.keys();
-    const found = access.release(CLIENT_KEY) ? null : record.get();
+    const found = access.unstored.delete(CLIENT_KEY) ? null : record.get();
     // Storage that was emptied and has a client again counts anew.
     const isAnew =
-      !isUnstored && !access.isUnstored(offKey()) && keys.some((key) => EPOCH_OF_IDENTITY.test(key));
+      !isUnstored && !access.unstored.has(offKey()) && keys.some((key) => EPOCH_OF_IDENTITY.test(key));
     epoch = Math.max(isAnew ? 0 : epoch, found?.epoch ?? 0);
     for (const key of keys) {
       const match = EPOCH_OF_IDENTITY.exec(key) ?? (found ? null : EPOCH_OF_SEGMENT.exec(key));
       epoch = Math.max(epoch, Number(match?.[1] ?? 0));
     }
     firstRunDate = found?.firstRunDate ?? firstRunDate;
-    isOff = keys.includes(offKey()) || access.isUnstored(offKey());
+    isOff = keys.includes(offKey()) || access.unstored.has(offKey());
     const stored = (!isOff && idAt(idKey())) || undefined;
 
     // What consent has this writer give up, the writer that was given the answer may have given up already.
@@ -157,13 +159,21 @@ export function createClient(access: Access, authority: Authority, options: Clie
     } else if (id && isUnstored && !isOff) {
       if (storeId(stored ?? id) && !found) writeRecord();
       return;
-    } else if (id && stored !== id && (!stored || options.isAgreed())) {
+    } else if (id && stored !== id && (!stored || isAgreed())) {
       authority.end(COLLECTION);
-      if (!stored && !isOff && !ownOptOut && options.isWanted()) {
+      if (!stored && !isOff && !ownOptOut && isWanted()) {
         // Where storage takes no writes, removing the id is all that an opt-out can do. Only the user empties it whole.
         wantsId = !found && !keys.some((key) => EPOCH_OF_SEGMENT.test(key)) && takesWrites();
         if (wantsId) authority.grant(COLLECTION);
-        else report("storage_failed", "storage", `The client id is gone${advice("lostId")}.`);
+        else
+          report(
+            "storage_failed",
+            "storage",
+            sentence(
+              "The client id is gone",
+              advice("nothing is collected until the next initialize or setCollectionEnabled(true)"),
+            ),
+          );
       }
     }
     useId(stored);
@@ -178,7 +188,9 @@ export function createClient(access: Access, authority: Authority, options: Clie
   function refresh(): void {
     const stored = id && idAt(idKey());
     isUnreadable = stored === null;
-    const isAsBefore = id ? stored === id && !access.isUnstored(idKey()) : isOff && access.isStored(offKey());
+    const isAsBefore = id
+      ? stored === id && !access.unstored.has(idKey())
+      : isOff && access.isStored(offKey());
     if (!isAsBefore && !isUnreadable) readAll();
   }
 
@@ -188,14 +200,13 @@ export function createClient(access: Access, authority: Authority, options: Clie
     for (const one of new Set([present, ...formerIds, ...keys.map(idAt)])) {
       if (!one || rules.isExempt?.(one)) continue;
       access.keep(OWED_PREFIX + one, "");
-      options.requestDeletion(one, reason);
+      requestDeletion(one, reason);
     }
     formerIds.clear();
     keys.forEach(access.remove);
   }
 
   function optOut(reason: string): void {
-    firstRunDate ??= formatDatetime(new Date(), "day");
     deleteIds(reason, id);
     if (isOff && !hasNews) return;
     hasNews = false;
@@ -231,14 +242,14 @@ export function createClient(access: Access, authority: Authority, options: Clie
       if (own) optOut(own);
       else if (others) deleteIds(others);
       if (wantsId && !id) refresh();
-      if (!wantsId || !options.isWanted() || rules.mayCreate?.() === false) return;
+      if (!wantsId || !isWanted() || rules.mayCreate?.() === false) return;
       wantsId = false;
       if (!id) createId();
       else useId(id);
       if (!firstRunDate) writeRecord();
     },
     restart(former) {
-      const [oldId, oldEpoch, wasOff] = [id, epoch, isOff && !options.isWanted()];
+      const [oldId, oldEpoch, wasOff] = [id, epoch, isOff && !isWanted()];
       if (oldId) formerIds.add(oldId);
       id = undefined;
       epoch = -1;

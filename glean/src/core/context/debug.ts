@@ -26,7 +26,12 @@ export const logsPings = (): boolean | undefined => logPings;
 function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
   if (value) headers[name] = value;
-  else report("invalid_call", "debug", `Invalid ${name}${advice("tag")}:`, ...given);
+  else {
+    const rule = advice(
+      ': a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"',
+    );
+    report("invalid_call", "debug", `Invalid ${name}${rule ?? ""}:`, ...given);
+  }
 }
 
 export function setLogPings(flag: boolean): void {

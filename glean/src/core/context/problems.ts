@@ -48,6 +48,8 @@ export function print(level: "info" | "warn" | "error", ...parts: unknown[]): vo
   }
 }
 
+export const sentence = (cause: string, advice?: string): string => `${cause}${advice ? `: ${advice}` : ""}.`;
+
 /** `subject` is a metric, a ping, a plugin or a part of the SDK. `cause` is what was thrown or given. */
 export function report(code: ProblemCode, subject: string, text: string, ...cause: unknown[]): void {
   const line = `(Glean.${subject}) ${text}`;

@@ -61,9 +61,9 @@ export interface Slot {
   /** Ends the open cell and gives it the value that is stored. The next call starts a new one. */
   closeCell(): void;
   /** Counts a Glean error against the metric. */
-  reject(error: ErrorName, why: string): void;
+  reject(error: ErrorName, why?: string): void;
   /** Where such errors are counted. Only the first of each kind is reported. */
-  errorSlot(error: ErrorName, why: string): Slot;
+  errorSlot(error: ErrorName, why?: string): Slot;
 }
 
 /** What was recorded into one slot since the last cut. */

@@ -1,20 +1,21 @@
 // Checks of a recording call's argument. Each counts the error itself.
 import { truncate } from "../base/truncate.js";
+import { advice } from "../context/advice.js";
 import type { Slot } from "../context/recordings.js";
 
 export { isText } from "./is-text.js";
 
 export function isWholeNumber(slot: Slot, value: unknown): value is number {
-  if (!Number.isInteger(value)) slot.reject("invalid_type", "expected a whole number");
-  else if ((value as number) < 0) slot.reject("invalid_value", "expected 0 or more");
+  if (!Number.isInteger(value)) slot.reject("invalid_type", advice("expected a whole number"));
+  else if ((value as number) < 0) slot.reject("invalid_value", advice("expected 0 or more"));
   else return true;
   return false;
 }
 
 /** Fractions are allowed: they are rounded down once the unit is converted. */
 export function isSample(slot: Slot, value: unknown): value is number {
-  if (!Number.isFinite(value)) slot.reject("invalid_type", "expected a finite number");
-  else if ((value as number) < 0) slot.reject("invalid_value", "expected 0 or more");
+  if (!Number.isFinite(value)) slot.reject("invalid_type", advice("expected a finite number"));
+  else if ((value as number) < 0) slot.reject("invalid_value", advice("expected 0 or more"));
   else return true;
   return false;
 }
@@ -37,13 +38,13 @@ export function copyList<Item>(
   } catch {
     // Counted below, like any other value that is not such a list.
   }
-  slot.reject("invalid_type", `expected a list of ${type}s`);
+  slot.reject("invalid_type", advice(`expected a list of ${type}s`));
   return undefined;
 }
 
 /** Truncates `text`, and counts an error against the metric if that cut anything. */
 export function truncateFor(slot: Slot, text: string, maxBytes: number): string {
   const kept = truncate(text, maxBytes);
-  if (kept !== text) slot.reject("invalid_overflow", `text was cut to ${maxBytes} bytes`);
+  if (kept !== text) slot.reject("invalid_overflow", advice(`text was cut to ${maxBytes} bytes`));
   return kept;
 }

@@ -1,6 +1,6 @@
 import type { Json } from "../base/json.js";
 import { context } from "../context/context.js";
-import { report } from "../context/problems.js";
+import { report, sentence } from "../context/problems.js";
 import type { Cell, ErrorName, Lifetime, MetricMeta, Slot } from "../context/recordings.js";
 import { addCell } from "./batching.js";
 
@@ -69,18 +69,18 @@ export class MetricSlot implements Slot {
     this.cell = undefined;
   }
 
-  reject(error: ErrorName, why: string): void {
+  reject(error: ErrorName, why?: string): void {
     this.errorSlot(error, why).add("", 1);
   }
 
-  errorSlot(error: ErrorName, why: string): MetricSlot {
+  errorSlot(error: ErrorName, why?: string): MetricSlot {
     const slots = this.errorSlots;
     if (!slots[error]) {
       const slot = (slots[error] = new MetricSlot("error", this.meta));
       if (this.pings.length && !this.pings.includes("metrics")) slot.pings = [...this.pings, "metrics"];
       slot.lifetime = "ping";
       slot.path = errorPath(error, this.identifier);
-      if (!this.meta?.disabled) report("invalid_recording", this.identifier, `${error}: ${why}.`);
+      if (!this.meta?.disabled) report("invalid_recording", this.identifier, sentence(error, why));
     }
     return slots[error];
   }

@@ -9,11 +9,10 @@ export interface EventsRules {
   eventsPingAccelerationFactor?: number | undefined;
 }
 
-export interface EventsPingOptions {
-  rules: EventsRules;
-  /** At this size the events become a ping even while uploads cannot keep up. */
-  maxChars: number;
-  isCongested(): boolean;
+export interface EventsPingBasics {
+  stores: Pick<Stores, "held">;
+  settings: { [Name in keyof EventsRules]?: number | undefined };
+  platform: { limits: { maxEvents: number; eventsPingChars: number } };
 }
 
 export interface EventsPing {
@@ -33,16 +32,15 @@ export interface EventsPing {
 }
 
 export function createEventsPing(
-  stores: Pick<Stores, "held">,
+  { stores, settings: rules, platform: { limits } }: EventsPingBasics,
   submitter: Pick<Submitter, "submit">,
-  options: EventsPingOptions,
+  isCongested: () => boolean,
 ): EventsPing {
-  let { rules } = options;
   /** The one at start-up aside. */
   let submitted = 0;
   let holds = 0;
 
-  const isFull = (data: PingData): boolean => data.eventChars >= options.maxChars;
+  const isFull = (data: PingData): boolean => data.eventChars >= limits.eventsPingChars;
 
   function gathered(): PingData | undefined {
     const data = stores.held("ping").get(EVENTS_PING_NAME);
@@ -50,14 +48,14 @@ export function createEventsPing(
   }
 
   function threshold(): number {
-    const { maxEvents, eventsPingAccelerationFactor: factor = 1 } = rules;
+    const { maxEvents = limits.maxEvents, eventsPingAccelerationFactor: factor = 1 } = rules;
     const nth = submitted + 1;
     return nth < factor ? Math.floor(maxEvents / factor ** 2) * nth ** 2 : maxEvents;
   }
 
   function submit(reason?: string): void {
     const data = gathered();
-    if (data && (isFull(data) || !options.isCongested())) {
+    if (data && (isFull(data) || !isCongested())) {
       submitted++;
       submitter.submit(EVENTS_PING, reason);
     }

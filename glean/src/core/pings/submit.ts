@@ -6,24 +6,18 @@ import { report } from "../context/problems.js";
 import type { Stamp } from "../context/recordings.js";
 import { ANNOTATIONS, type PendingPing } from "../storage/store.js";
 import type { Stores } from "../storage/stores.js";
-import type { Assemble, Bookkeeping, PayloadEvent, PingPayload } from "./payload.js";
+import type { Bookkeeping, PayloadEvent, PingContent } from "./payload.js";
 import type { groupByRun } from "./restarts.js";
 import type { Timeline } from "./timeline.js";
 
-export interface SubmitterOptions {
-  assemble: Assemble;
-  /** Where events outlast their run. */
-  groupByRun?: typeof groupByRun;
-  isEnabled(pingName: string, stamp?: Stamp): boolean;
-  /** The body to store for `payload`, or nothing to drop it. */
-  serialize(payload: PingPayload, pingName: string): string | undefined;
-  /** Puts a body in the outbox. Returns nothing if it is too large. */
-  enter(ping: PingOptions, body: string, reason?: string, clientId?: string): PendingPing | undefined;
-  onOversized(pingName: string, bytes: number): void;
-  /** The ping's data has become what was entered, if anything. */
-  onCollected(): void;
-  onSubmitted(pingName: string): void;
+export interface SubmitterBasics {
+  stores: Stores;
+  timeline: Timeline;
+  gate: { isPingEnabled(name: string, stamp?: Stamp): boolean };
 }
+
+/** Puts a ping in the outbox. Returns nothing if it was dropped, and `false` if it is too large and has events to share out. */
+export type Enter = (ping: PingOptions, content: PingContent) => PendingPing | false | undefined;
 
 export interface Submitter {
   /** Moves the ping's data into the outbox, whether or not the ping is enabled. */
@@ -38,13 +32,20 @@ function declaredReason(ping: PingOptions, reason?: string): string | undefined 
   return ping.reasonCodes?.includes(reason!) && reason!.length <= MAX_REASON_LENGTH ? reason : undefined;
 }
 
-export function createSubmitter(stores: Stores, timeline: Timeline, options: SubmitterOptions): Submitter {
+/** `onCollected` is told once a ping's data has become what was entered. `group` is given where events outlast their run. */
+export function createSubmitter(
+  { stores, timeline, gate }: SubmitterBasics,
+  enter: Enter,
+  onCollected: () => void,
+  onSubmitted: (pingName: string) => void,
+  group?: typeof groupByRun,
+): Submitter {
   const collect: Submitter["collect"] = (ping, reason, calledMs, clientId) => {
     const { name } = ping;
     const { [ANNOTATIONS]: stored = {}, ...metrics } = stores.readValues(name);
     const bookkeeping = { seq: 0, startMs: timeline.startMs(), ...(stored as JsonObject) } as Bookkeeping;
     const records = stores.held("ping").get(name)?.events ?? [];
-    const [first = [], ...later] = options.groupByRun?.(
+    const [first = [], ...later] = group?.(
       timeline,
       records,
       metrics,
@@ -57,29 +58,18 @@ export function createSubmitter(stores: Stores, timeline: Timeline, options: Sub
     const endMs = calledMs! >= bookkeeping.startMs ? calledMs! : Date.now();
     const pending: PendingPing[] = [];
     const store = (events: PayloadEvent[], values: JsonObject = {}): void => {
-      const payload = options.assemble(ping, {
-        metrics: values,
-        events,
-        bookkeeping,
-        reason,
-        endMs,
-        clientId,
-      });
-      const body = options.serialize(payload, name);
-      if (!body) return;
-      const entry = options.enter(ping, body, reason, clientId);
+      const entry = enter(ping, { metrics: values, events, bookkeeping, reason, endMs, clientId });
       if (entry) {
         pending.push(entry);
         bookkeeping.seq++;
         bookkeeping.startMs = endMs;
-      } else if (events.length > 1) {
-        // Too large for the server, but events can be shared out over several pings.
+      } else if (entry === false) {
         const half = events.splice(events.length >> 1);
         const shift = half[0]!.timestamp;
         for (const event of half) event.timestamp -= shift;
         store(events, values);
         store(half);
-      } else options.onOversized(name, body.length);
+      }
     };
     store(first, metrics);
     for (const events of later) store(events);
@@ -87,7 +77,7 @@ export function createSubmitter(stores: Stores, timeline: Timeline, options: Sub
     stores.setValue("user", name, [ANNOTATIONS, "seq"], pending.length);
     stores.setValue("user", name, [ANNOTATIONS, "startMs"], endMs, true);
     stores.add(["p", name, pending, true]);
-    options.onCollected();
+    onCollected();
   };
 
   function submit(
@@ -102,9 +92,9 @@ export function createSubmitter(stores: Stores, timeline: Timeline, options: Sub
       report("invalid_call", ping.name, "Invalid reason:", reason);
     }
     done.add(ping.name);
-    if (options.isEnabled(ping.name, stamp)) {
+    if (gate.isPingEnabled(ping.name, stamp)) {
       collect(ping, declaredReason(ping, reason), calledMs);
-      options.onSubmitted(ping.name);
+      onSubmitted(ping.name);
     }
     knownPings().forEach((other, name) => {
       const follows = ping.schedulesPings?.includes(name) || other.pingSchedule?.includes(ping.name);

@@ -3,7 +3,8 @@ import { type Authority, COLLECTION, switchOf } from "../authority/authority.js"
 import { report } from "../context/problems.js";
 import { cut } from "../metrics/batching.js";
 import { saveNow } from "../metrics/saving.js";
-import type { HookList } from "./hooks.js";
+import type { Schedule } from "../upload/schedule.js";
+import type { Basics } from "./basics.js";
 
 export interface Choices {
   /** Whether the application has collection on. */
@@ -13,19 +14,32 @@ export interface Choices {
   switchPing(name: string, flag: unknown): void;
 }
 
-export interface ChoicesOptions {
-  hooks: HookList;
+export interface SharedChoice {
   /** Reads what other writers have chosen, which comes before this call. */
-  refresh?(): void;
+  refresh(): void;
   /** Collection has been turned on, or clearly off. */
-  onCollection?(enabled: boolean): void;
-  onChoice(flag: unknown): void;
+  follow(enabled: boolean): void;
 }
 
 /** What `setEnabled` has said. It outlasts a run. */
 export const pingSwitches = /* @__PURE__ */ new Map<string, unknown>();
 
-export function createChoices(authority: Authority, isWanted: boolean, options: ChoicesOptions): Choices {
+export function createChoices(
+  { settings, hooks, tasks }: Basics,
+  authority: Authority,
+  uploads: Schedule,
+  shared?: SharedChoice,
+): Choices {
+  let isWanted = settings.isEnabled;
+  let isRefusing = false;
+
+  function announce(flag: unknown): void {
+    hooks.tell((one) => one.chose?.());
+    tasks.queue(() => uploads.start(flag !== true));
+    // The page or process may be gone before the next microtask.
+    if (flag === false) saveNow();
+  }
+
   function choose(choice: string, flag: unknown): void {
     cut();
     if (flag === true) authority.grant(choice);
@@ -33,8 +47,7 @@ export function createChoices(authority: Authority, isWanted: boolean, options: 
     else authority.pause(choice);
   }
 
-  let isRefusing = false;
-  options.hooks.add({ holdsUploads: () => isRefusing });
+  hooks.add({ holdsUploads: () => isRefusing });
   if (!isWanted) choose(COLLECTION, false);
   pingSwitches.forEach((flag, name) => choose(switchOf(name), flag));
 
@@ -42,25 +55,22 @@ export function createChoices(authority: Authority, isWanted: boolean, options: 
     isWanted: () => isWanted,
     setCollection(flag) {
       cut();
-      options.refresh?.();
+      shared?.refresh();
       // What has been recorded for the deletion request is stored first, while nothing is sent.
       isRefusing = flag === false;
       if (isRefusing) saveNow();
       isRefusing = false;
       isWanted = flag === true;
       choose(COLLECTION, flag);
-      if (typeof flag === "boolean") options.onCollection?.(flag);
-      options.onChoice(flag);
-      // The page or process may be gone before the next microtask.
-      if (flag === false) saveNow();
+      if (typeof flag === "boolean") shared?.follow(flag);
+      announce(flag);
     },
     switchPing(name, flag) {
       if (typeof flag !== "boolean") report("invalid_call", name, "setEnabled needs a boolean.");
       if (pingSwitches.has(name) && pingSwitches.get(name) === flag) return;
       pingSwitches.set(name, flag);
       choose(switchOf(name), flag);
-      options.onChoice(flag);
-      if (flag === false) saveNow();
+      announce(flag);
     },
   };
 }

@@ -1,5 +1,5 @@
-import { advice } from "../context/advice.js";
-import { type ProblemHandler, report } from "../context/problems.js";
+import { advice, optionAdvice } from "../context/advice.js";
+import { type ProblemHandler, report, sentence } from "../context/problems.js";
 import type { RateLimit } from "../upload/schedule.js";
 import type { Transport } from "../upload/transport.js";
 import type { Plugin } from "./plugin.js";
@@ -106,13 +106,13 @@ export function resolveSettings(
       settings[name as keyof Configuration] = value;
     } else {
       settings.invalid.push(name);
-      report("invalid_config", "config", `Invalid ${name}${advice(isCheck ? name : kind)}.`);
+      report("invalid_config", "config", sentence(`Invalid ${name}`, optionAdvice(isCheck ? name : kind)));
     }
   }
   settings.plugins = listPlugins(config.plugins).filter(isUsable);
   if (settings.invalid.includes("enableEventTimestamps")) settings.enableEventTimestamps = false;
   if (!settings.serverEndpoint && !settings.httpClient) {
-    report("invalid_config", "config", `No serverEndpoint${advice("noEndpoint")}.`);
+    report("invalid_config", "config", sentence("No serverEndpoint", advice("pings are kept but not sent")));
   }
   return settings;
 }

@@ -16,7 +16,15 @@ import type { StoreRecord } from "../storage/store.js";
 import { annotate, type Backing } from "../storage/stores.js";
 import { createWriters } from "../storage/writers.js";
 import type { Outbox } from "../upload/outbox.js";
-import { BODY_PREFIX, createStoredBodies, KEPT_BODY_PREFIX, type StoredBodies } from "./bodies.js";
+import type { Basics } from "./basics.js";
+import {
+  BODY_PREFIX,
+  createStoredBodies,
+  DELETION_KEY,
+  KEPT_BODY_PREFIX,
+  type StoredBodies,
+} from "./bodies.js";
+import type { SharedChoice } from "./choices.js";
 import type { ConsentWatch } from "./consent/parts.js";
 import { type Gate, needsOfRecord } from "./gate.js";
 import type { HookList } from "./hooks.js";
@@ -27,36 +35,26 @@ import { dropUnscreened } from "./safeguards.js";
 import { type ClearWatch, watchForClear } from "./site-clear.js";
 import type { Tasks } from "./tasks.js";
 
-/** What durability needs of the run, beyond its host. */
-export interface RunParts {
-  outbox: Outbox;
-  collect: Submitter["collect"];
-  sweep(): void;
-  settle(): void;
-}
+/** The host as the run has made it, before its type hides what a plugin must not reach. */
+type Run = Host & Basics & { outbox: Outbox; pings: Submitter };
 
-export interface Durability extends Backing {
+export interface Durability extends Backing, SharedChoice {
   readonly client: Client;
   readonly bodies: StoredBodies;
   readonly groupByRun: typeof groupByRun;
-  /** Gives the host its storage, and queues the loading of it. */
-  connect(host: Host, parts: RunParts): void;
-  /** What keeps the run closed. */
-  ready(): Promise<unknown> | undefined;
-  /** Sends what earlier runs have left. Returns whether the run begins without the user. */
-  start(): boolean;
-  /** Reads what other writers have chosen: for each batch, each group of tasks and each request. */
-  refresh(): void;
+  /** Gives the host its storage, and queues the loading of it. `sweep` and `settle` are the run's. */
+  connect(host: Run, sweep: () => void, settle: () => void): void;
+  /** Sends what earlier runs have left, and counts the calls that found no room before the start. */
+  start(droppedCalls: number): void;
   beforeGroup(): void;
-  followChoice(enabled: boolean): void;
   /** `sweep` returns whether there was anything to do. */
   settle(sweep: () => boolean): void;
+  adopt(routine?: boolean): void;
   persist(lastChance?: boolean): void;
   /** Resolves once the host holds all that has been written. */
   written(): unknown;
-  noteSubmitted(pingName: string): void;
-  countDropped(calls: number): void;
-  close(settle: () => void, cleanUp: () => void): void;
+  release: ClearWatch["release"];
+  close(): void;
 }
 
 export type DurabilityFactory = (
@@ -69,24 +67,25 @@ export type DurabilityFactory = (
 export const durabilityOn =
   (platform: Platform): DurabilityFactory =>
   (authority, gate, tasks, hooks) => {
-    let host: DurableHost;
-    let run: RunParts;
+    let host: DurableHost & Run;
+    let sweepRun: () => void;
+    let settleRun: () => void;
     let leftovers: Leftovers;
     let clears: ClearWatch;
     let consent: ConsentWatch | undefined;
-    let { ready } = platform;
-    let isResumed = false;
-    let startsInactive = false;
 
-    const access = createAccess(platform.storage);
-    const client = createClient(access, authority, {
-      isWanted: () => host.choices.isWanted(),
-      isAgreed: tasks.isReady,
+    const { storage } = platform;
+    const access = createAccess(storage);
+    const client = createClient(
+      access,
+      authority,
+      () => host.choices.isWanted(),
+      tasks.isReady,
       requestDeletion,
-    });
+    );
     const segments = createSegments(access, client.epoch);
     const pendingRecords = (): StoreRecord[] =>
-      Array.from(run.outbox.pings, (ping) => ["p", ping.name, [ping], false]);
+      Array.from(host.outbox.pings, (ping) => ["p", ping.name, [ping], false]);
     // The user lifetime is written first: a crash in between then skips a sequence number rather than repeat one.
     const journals = {
       user: createJournal("user", access, segments),
@@ -95,10 +94,7 @@ export const durabilityOn =
     };
     const allJournals = Object.values(journals);
     const writers = createWriters(access, segments, allJournals, admits);
-    const bodies = createStoredBodies(access, journals.ping, {
-      bodyBytes: platform.bodyBytes,
-      onUnstored: () => count(io),
-    });
+    const bodies = createStoredBodies(access, journals.ping, platform.bodyBytes, () => count(io));
 
     /** A segment's epoch is the token of collection for all that it holds. */
     function admits(record: StoreRecord, epoch: number): boolean {
@@ -113,15 +109,12 @@ export const durabilityOn =
     }
 
     function requestDeletion(id: string, reason: string): void {
-      run.collect(DELETION_REQUEST_PING, reason, undefined, id);
+      host.pings.collect(DELETION_REQUEST_PING, reason, undefined, id);
       tasks.queue(host.uploads.start);
     }
 
     function persist(lastChance?: boolean): void {
-      const isDeletion = (key: string): boolean =>
-        key.startsWith(KEPT_BODY_PREFIX) || key.startsWith(OWED_PREFIX);
-      if (lastChance)
-        for (const key of access.unstoredKeys().filter(isDeletion)) access.keep(key, access.read(key)!);
+      if (lastChance) access.storeAgain(DELETION_KEY);
       for (const journal of allJournals) journal.persist(lastChance);
     }
 
@@ -155,67 +148,56 @@ export const durabilityOn =
       leftovers.adopt();
     }
 
-    function start(): boolean {
+    function start(droppedCalls: number): void {
       const { stores, timeline, settings } = host;
       // Its request was lost with a journal, or found no room.
       const keys = access.keys();
       const isAnothers = keys.some((key) => key.startsWith(KEPT_BODY_PREFIX)) && writers.others().length;
       for (const key of isAnothers ? [] : keys) {
         const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
-        if (id && ![...run.outbox.deletions].some((ping) => ping.deletes === id))
+        if (id && ![...host.outbox.deletions].some((ping) => ping.deletes === id))
           requestDeletion(id, "at_init");
       }
-      run.sweep();
-      dropUnscreened(host, run.outbox);
+      sweepRun();
+      dropUnscreened(host, host.outbox);
       // After a wake-up, the stored events are this same run's.
-      if (!isResumed) markRestart(stores, timeline);
+      if (!platform.isResumed) markRestart(stores, timeline);
       leftovers.send();
       hooks.tell((one) => one.starting?.());
-      if (!isResumed) stores.purge(() => false, "application");
+      if (!platform.isResumed) stores.purge(() => false, "application");
       if (host.isCollecting()) annotate(stores, "application", ["app"], describeApplication(settings));
-      return startsInactive;
+      if (droppedCalls) count(preinitTasksOverflow, droppedCalls);
     }
 
     const storageHost: StorageHost = {
       // Before consent, the run may be closed or use another storage.
       withStorage: (work) =>
-        tasks.isOpen() && !tasks.isClosed() && access.storage() === platform.storage
-          ? access.attempt(() => work(platform.storage))
+        tasks.isOpen() && !tasks.isClosed() && access.storage() === storage
+          ? access.attempt(() => work(storage))
           : undefined,
       store: (key) => sharedValue(access, key),
       clientId: client.id,
       epoch: client.epoch,
       adoptOrphans: (routine) => leftovers.adopt(routine),
       persist: () => persist(true),
-      storageState: () => [
-        allJournals.reduce((total, journal) => total + journal.chars(), 0),
-        access.hasFailed(),
-      ],
+      hasFailed: access.hasFailed,
       bodies,
-      delayStart(step) {
-        ready = ready ? ready.then(step) : step();
-      },
       addConsent(create) {
-        const [part, watch] = create({
-          authority,
-          gate,
-          client,
-          access,
-          storage: platform.storage,
-          rewriteJournals,
-        });
-        consent = watch;
+        const part = create({ authority, gate, client, access, storage, rewriteJournals });
+        consent = part;
         return part;
       },
-      awaitsUser: () => !!consent?.awaitsUser(),
       takeOver: (read) => leftovers.takeOver(read),
-      resume(startMs) {
-        isResumed = true;
-        host.timeline.setStart(startMs);
-      },
-      isResumed: () => isResumed,
-      startInactive: () => void (startsInactive = true),
     };
+
+    function aroundAdoption(adopt: () => void): void {
+      if (!tasks.isRunning()) refresh();
+      settleRun();
+      persist();
+      adopt();
+      if (tasks.isReady()) sweepRun();
+      persist();
+    }
 
     return {
       journals,
@@ -223,26 +205,12 @@ export const durabilityOn =
       client,
       bodies,
       groupByRun,
-      connect(given, parts) {
+      connect(given, sweep, settle) {
         host = Object.assign(given, storageHost);
-        run = parts;
-        leftovers = createLeftovers(host, access, writers, client, {
-          outbox: run.outbox,
-          storedStamp: gate.storedStamp,
-          onPing: bodies.noteAdopted,
-          around(adopt) {
-            if (!tasks.isRunning()) refresh();
-            if (tasks.isReady()) run.settle();
-            persist();
-            adopt();
-            if (tasks.isReady()) run.sweep();
-            persist();
-          },
-        });
-        clears = watchForClear(host, platform.storage, access, client, {
-          collect: run.collect,
-          rewriteJournals,
-        });
+        sweepRun = sweep;
+        settleRun = settle;
+        leftovers = createLeftovers(host, access, writers, client, aroundAdoption);
+        clears = watchForClear(host, storage, access, client, rewriteJournals);
         hooks.add({
           holdsUploads: client.isUnreadable,
           discarded: (cause) => cause === "oversized" || count(deletedPingsAfterQuotaHit),
@@ -257,17 +225,16 @@ export const durabilityOn =
         clears.look();
         tasks.queue(load);
       },
-      ready: () => ready,
       start,
       refresh,
       beforeGroup() {
         refresh();
         const [, , lostPings] = allJournals.map((journal) => journal.noticeAdoption());
         if (lostPings)
-          for (const ping of run.outbox.pings)
-            if (!access.isUnstored(ping.key)) run.outbox.remove(ping, true);
+          for (const ping of host.outbox.pings)
+            if (!access.unstored.has(ping.key)) host.outbox.remove(ping, true);
       },
-      followChoice(enabled) {
+      follow(enabled) {
         if (enabled) return client.want();
         client.giveUp(ON_REQUEST, true);
         // Should the site empty its storage next, this task's turn puts back what other tabs must see.
@@ -284,15 +251,10 @@ export const durabilityOn =
         if (!tasks.isClosed()) persist(true);
         return access.storage().written?.();
       },
-      noteSubmitted: (name) => clears.release(name),
-      countDropped: (calls) => count(preinitTasksOverflow, calls),
-      close(settle, cleanUp) {
-        if (tasks.isReady()) {
-          settle();
-          bodies.addChecksums();
-          persist(true);
-        }
-        cleanUp();
+      adopt: storageHost.adoptOrphans,
+      release: (name) => clears.release(name),
+      close() {
+        if (tasks.isReady()) persist(true);
         if (tasks.isOpen()) access.attempt(() => access.storage().close?.());
       },
     };

@@ -1,43 +1,25 @@
 // `flush`, `shutdown`, and the end of a run.
-import type { SetTimer } from "../base/clock.js";
 import { afterActiveTime } from "../base/time-limit.js";
 import { guard } from "../context/guard.js";
 import { report } from "../context/problems.js";
 import { setLink } from "../context/queue.js";
 import { setStopped, takeAll } from "../context/taking.js";
 import { cut, inOrder } from "../metrics/batching.js";
-import type { EventsPing } from "../pings/events-ping.js";
-import type { Outbox } from "../upload/outbox.js";
-import type { Schedule } from "../upload/schedule.js";
-import type { Settings } from "./config.js";
+import type { Basics } from "./basics.js";
+import type { Delivery } from "./delivery.js";
+import type { Durability } from "./durability.js";
 import type { Host } from "./host.js";
-import type { Tasks } from "./tasks.js";
 
 export const FLUSH_TIME_LIMIT_MS = 10_000;
 
-export interface EndingOptions {
-  settings: Settings;
-  setTimer: SetTimer;
-  /** The run is closed for a question to the user, whose answer may never come. */
-  awaitsUser(): unknown;
-  /** Within a task, before anything is sent. It may make later tasks wait. */
-  onFlush(): void;
-  /** Within a task. What it returns is awaited. */
-  onFlushed(): unknown;
-  /** Within a task. */
-  onShutdown(): void;
-  /** Is given what runs the clean-ups. */
-  onClose(cleanUp: () => void): void;
-}
-
+/** `goInactive` is called within a task. `settle` is what comes before each. */
 export function createEnding(
-  tasks: Tasks,
-  outbox: Outbox,
-  uploads: Schedule,
-  events: EventsPing,
-  options: EndingOptions,
+  { settings, platform, tasks, hooks }: Basics,
+  { outbox, uploads, events }: Delivery,
+  goInactive: () => void,
+  settle: () => void,
+  durable?: Durability,
 ): Pick<Host, "flush" | "shutdown" | "onClose" | "close"> {
-  const { settings } = options;
   const cleanUps: (() => void)[] = [];
   let stopping: Promise<void> | undefined;
 
@@ -59,21 +41,25 @@ export function createEnding(
         return uploads.whenIdle(() => advance(heldBack || pings.some((ping) => outbox.pings.has(ping))));
       }
       const finish = (): void => done(isLeft);
-      Promise.resolve(options.onFlushed()).then(finish, finish);
+      Promise.resolve(durable?.written()).then(finish, finish);
     };
     cut();
-    tasks.queue(options.onFlush);
+    tasks.queue(() => {
+      hooks.tell((one) => one.flushing?.());
+      // This may make the next task wait.
+      durable?.adopt();
+    });
     tasks.queue(advance);
   }
 
   // Closing drops the tasks that are still queued, so a flush during a shutdown could be left to its time limit.
   function flush(): Promise<void> {
-    if (stopping || options.awaitsUser()) return stopping ?? Promise.resolve();
+    if (stopping || hooks.ask("awaitsUser").some(Boolean)) return stopping ?? Promise.resolve();
     const stopPressing = uploads.press();
     let cancelLimit: () => void;
     return new Promise<boolean>((resolve) => {
       const limitMs = settings.flushTimeoutMs ?? FLUSH_TIME_LIMIT_MS;
-      cancelLimit = afterActiveTime(options.setTimer, () => resolve(true), limitMs, true);
+      cancelLimit = afterActiveTime(platform.setTimer, () => resolve(true), limitMs, true);
       sendAll(resolve);
     }).then((isLeft) => {
       cancelLimit();
@@ -85,10 +71,10 @@ export function createEnding(
   function close(): void {
     if (tasks.isClosed()) return;
     const waiting = outbox.pings.size + Number(!!events.gathered());
-    options.onClose(() => {
-      tasks.close();
-      cleanUps.forEach(guard);
-    });
+    settle();
+    tasks.close();
+    cleanUps.forEach(guard);
+    durable?.close();
     setStopped(true);
     cut();
     takeAll();
@@ -101,7 +87,7 @@ export function createEnding(
   return {
     flush,
     shutdown() {
-      inOrder(options.onShutdown, 0);
+      inOrder(goInactive, 0);
       setStopped(true);
       stopping = flush().then(close);
       return stopping;

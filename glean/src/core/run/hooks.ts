@@ -33,6 +33,8 @@ export interface Hooks extends Partial<Plugin> {
   holdsUploads?(): boolean;
   /** Whether an upload of this ping may begin now. A deletion request is not asked about. */
   mayUpload?(ping: WaitingPing): boolean;
+  /** At any time: the run is closed for a question to the user. The answer may never come, so `flush` does not wait. */
+  awaitsUser?(): boolean;
   /** `flush` or `shutdown` is about to send: record now what has been held back. */
   flushing?(): void;
   activityChanged?(active: boolean): void;
@@ -51,11 +53,18 @@ export interface Hooks extends Partial<Plugin> {
   discarded?(cause: DiscardCause, bytes: number): void;
 }
 
+type Questions = Required<Pick<Hooks, "holdsUploads" | "mayUpload" | "awaitsUser" | "fits" | "beforeUpload">>;
+
 export interface HookList {
   /** Adding the same object again changes nothing. */
   add(hooks: Hooks): void;
   /** Those that have the hook `name`, in order. */
   having(name: keyof Hooks): Hooks[];
+  /** What each of those answers. */
+  ask<Name extends keyof Questions>(
+    name: Name,
+    ...subject: Parameters<Questions[Name]>
+  ): ReturnType<Questions[Name]>[];
   /** Calls `hook` with each. One that throws, or returns a promise that is rejected, is reported. */
   tell(hook: (hooks: Hooks) => unknown): void;
 }
@@ -65,9 +74,11 @@ export const subjectOf = (hooks: Hooks): string => hooks.name ?? "plugins";
 
 export function createHookList(): HookList {
   const list: Hooks[] = [];
+  const having: HookList["having"] = (name) => list.filter((hooks) => hooks[name]);
   return {
     add: (hooks) => void (list.includes(hooks) || list.push(hooks)),
-    having: (name) => list.filter((hooks) => hooks[name]),
+    having,
+    ask: (name, ...[subject]) => having(name).map((hooks) => hooks[name]!(subject as never) as never),
     tell: (hook) => list.forEach((hooks) => guardHook(subjectOf(hooks), () => hook(hooks))),
   };
 }

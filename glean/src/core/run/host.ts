@@ -14,17 +14,27 @@ import type { Schedule } from "../upload/schedule.js";
 import type { Exchange } from "../upload/transport.js";
 import type { Choices } from "./choices.js";
 import type { Settings } from "./config.js";
-import type { ConsentFactory } from "./consent/parts.js";
+import type { ConsentFactory, ConsentWatch } from "./consent/parts.js";
 import type { Gate } from "./gate.js";
 import type { HookList, Hooks } from "./hooks.js";
 import type { Intake } from "./intake.js";
 import type { Tasks } from "./tasks.js";
 
+/** How the run begins. Until it has, an extension may change these. */
+export interface StartFacts {
+  /** Nothing is read or stored until this settles. It may still change the platform's `info`. */
+  ready?: Promise<unknown>;
+  /** The user cannot see the application as it starts. */
+  startsInactive?: boolean;
+  /** The host woke up rather than started, so the stored run goes on. */
+  isResumed?: boolean;
+}
+
 export interface Host extends Partial<StorageHost> {
   /** As it appears in upload paths. */
   readonly applicationId: string;
   readonly settings: Settings;
-  readonly platform: {
+  readonly platform: StartFacts & {
     readonly setTimer: SetTimer;
     /** Where `fetch` would keep the process running. */
     readonly exchange?: Exchange;
@@ -93,8 +103,8 @@ export interface StorageHost {
   adoptOrphans(routine?: boolean): void;
   /** Writes what has changed, even while storage has been failing. */
   persist(): void;
-  /** How long this writer's journals are in storage, and whether storage has failed in this run. */
-  storageState(): [journalChars: number, hasFailed: boolean];
+  /** Whether storage has failed in this run. */
+  hasFailed(): boolean;
   readonly bodies: Pick<Bodies, "get"> & {
     /** Gives a ping another body under the same document id. Its key then ends in `mark`, a dot and some letters. */
     replace(ping: PendingPing, body: string, mark: string): void;
@@ -102,21 +112,13 @@ export interface StorageHost {
 
   // During set-up.
 
-  /** Keeps the run closed for `step`, which is taken once the platform's storage can be read. */
-  delayStart(step: () => Promise<unknown> | undefined): void;
-  /** Has the run ask the user. A run that waits for an answer does not keep `flush` waiting. */
-  addConsent<Part>(create: ConsentFactory<Part>): Part;
-  awaitsUser(): boolean;
+  /** Has the run ask the user. */
+  addConsent<Part extends ConsentWatch>(create: ConsentFactory<Part>): Part;
 
-  // Within `opened` and `starting`.
+  // Within `opened`.
 
   /** Takes over the client that `read` finds, unless there is one already. */
   takeOver(read: () => FormerClient | undefined): void;
-  /** The host woke up rather than started: the run that began at `startMs` goes on. */
-  resume(startMs: number): void;
-  isResumed(): boolean;
-  /** The run begins without the user. */
-  startInactive(): void;
 }
 
 export type DurableHost = Host & StorageHost;

@@ -3,19 +3,9 @@ import type { Json } from "../base/json.js";
 import { guardHook } from "../context/guard.js";
 import { EVENTS_PING_NAME } from "../context/pings.js";
 import type { Batch, Cell, Recording, Shelf, Slot, Stamp } from "../context/recordings.js";
-import type { Timeline } from "../pings/timeline.js";
-import type { Stores } from "../storage/stores.js";
-import type { Gate } from "./gate.js";
-import { type HookList, subjectOf } from "./hooks.js";
+import type { Basics } from "./basics.js";
+import { subjectOf } from "./hooks.js";
 import { screenEvent } from "./screening.js";
-
-export interface IntakeOptions {
-  hooks: HookList;
-  /** The events that a ping may hold. Further ones are dropped and counted. */
-  maxEventChars: number;
-  /** The `events` ping has one more. */
-  onEvent(): void;
-}
 
 export interface Intake {
   apply(batch: Batch): void;
@@ -25,9 +15,11 @@ export interface Intake {
   hasRoom(ping: string, slot: Slot, shelf: Shelf): boolean;
 }
 
-export function createIntake(stores: Stores, gate: Gate, timeline: Timeline, options: IntakeOptions): Intake {
-  const { hooks } = options;
-
+/** `onEvent` is told whenever the `events` ping has one more. */
+export function createIntake(
+  { stores, gate, timeline, hooks, platform }: Basics,
+  onEvent: () => void,
+): Intake {
   const shelfFor = (stamp = gate.storedStamp()): Shelf => ({
     enabledPings: (slot) => gate.pingsFor(slot, stamp),
     held: (slot, ping) => stores.held(slot.lifetime).get(ping)?.values,
@@ -38,7 +30,7 @@ export function createIntake(stores: Stores, gate: Gate, timeline: Timeline, opt
   });
 
   const hasRoom: Intake["hasRoom"] = (ping, slot, shelf) => {
-    if ((stores.held("ping").get(ping)?.eventChars ?? 0) < options.maxEventChars) return true;
+    if ((stores.held("ping").get(ping)?.eventChars ?? 0) < platform.limits.storedEventsChars) return true;
     shelf.put({
       slot: slot.errorSlot("invalid_overflow", `the ping ${ping} is full until it is submitted`),
       value: 1,
@@ -76,7 +68,7 @@ export function createIntake(stores: Stores, gate: Gate, timeline: Timeline, opt
       for (const ping of pings) {
         if (!hasRoom(ping, event.slot, shelf)) continue;
         stores.add(timeline.toRecord(ping, event, gate.stampFor(event.slot)));
-        if (ping === EVENTS_PING_NAME) options.onEvent();
+        if (ping === EVENTS_PING_NAME) onEvent();
       }
     }
   }

@@ -3,12 +3,12 @@ import { CLIENT_KEY, type Client } from "../authority/client.js";
 import { sortBy } from "../base/sort-by.js";
 import { guard } from "../context/guard.js";
 import { EVENTS_PING } from "../context/pings.js";
-import type { Stamp } from "../context/recordings.js";
 import type { Access } from "../storage/access.js";
 import { encodeLine } from "../storage/lines.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Writers } from "../storage/writers.js";
 import type { Outbox } from "../upload/outbox.js";
+import type { Basics } from "./basics.js";
 import { needsOfPing } from "./gate.js";
 import type { DurableHost, FormerClient, Host } from "./host.js";
 
@@ -16,14 +16,6 @@ export interface Leftovers {
   adopt(routine?: boolean): void;
   send(): void;
   takeOver(read: () => FormerClient | undefined): void;
-}
-
-export interface LeftoversOptions {
-  outbox: Outbox;
-  storedStamp(): Stamp;
-  onPing(ping: PendingPing): void;
-  /** Adoption may come outside a task, once a lock has been granted. */
-  around(adopt: () => void): void;
 }
 
 /** Stands for another SDK. It sorts before every real writer. */
@@ -35,15 +27,15 @@ export function submitEarlierEvents({ events, timeline, pings }: Host): void {
     pings.submit(EVENTS_PING, "startup");
 }
 
+/** Adoption may come outside a task, once a lock has been granted. `around` makes that safe. */
 export function createLeftovers(
-  host: DurableHost,
+  host: DurableHost & Basics & { outbox: Outbox },
   access: Access,
   writers: Writers,
   client: Client,
-  options: LeftoversOptions,
+  around: (adopt: () => void) => void,
 ): Leftovers {
-  const { tasks } = host;
-  const { outbox } = options;
+  const { tasks, outbox, gate } = host;
 
   /** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
   function removeStrays(): void {
@@ -69,13 +61,11 @@ export function createLeftovers(
     for (const ping of pings) {
       // Its journal's epoch has vouched for it, and a ping's switch is each run's own.
       const stamp = { ...ping.stamp };
-      for (const need of needsOfPing(ping.name, false)) stamp[need] = options.storedStamp()[need];
+      for (const need of needsOfPing(ping.name, false)) stamp[need] = gate.storedStamp()[need];
       outbox.add(Object.assign(ping, { stamp }));
-      options.onPing(ping);
     }
     const tried = [...outbox.tried];
     sortBy(tried, (ping) => ping.turn!);
-    tried.forEach(outbox.take);
     tried.forEach(outbox.add);
     if (tasks.isReady()) host.queue(send);
   }
@@ -88,7 +78,7 @@ export function createLeftovers(
         const claiming = access.attempt(() =>
           access.storage().claim(
             writer,
-            () => guard(() => tasks.isClosed() || options.around(() => adoptFrom(writer))),
+            () => guard(() => tasks.isClosed() || around(() => adoptFrom(writer))),
             // A deletion request at start-up carries the last run's annotations.
             () => host.choices.isWanted() && writers.leftNothing(writer),
             !tasks.isReady(),
@@ -124,7 +114,7 @@ export function createLeftovers(
       client.restart(former);
       access.attempt(former.forget);
       // If the other SDK had filled the storage, there is room now.
-      for (const key of access.unstoredKeys()) access.keep(key, access.read(key)!);
+      access.storeAgain(/./);
     },
   };
 }

@@ -36,3 +36,17 @@ export function recordNow(host: Host, record: () => void): void {
     else enqueue(entry);
   }
 }
+
+/** During set-up: keeps the run closed for `step`, which is taken once the platform's storage can be read. */
+export function delayStart({ platform }: Host, step: () => Promise<unknown> | undefined): void {
+  platform.ready = platform.ready ? platform.ready.then(step) : step();
+}
+
+/** Within `opened`: the host woke up rather than started, and the run that began at `startMs` goes on. */
+export function resume({ platform, timeline }: Host, startMs: number): void {
+  platform.isResumed = true;
+  timeline.setStart(startMs);
+}
+
+/** Whether the run is closed for a question to the user, whose answer may never come. */
+export const awaitsUser = (host: Host): boolean => host.hooks.ask("awaitsUser").some(Boolean);

@@ -4,16 +4,17 @@ import { advice } from "../context/advice.js";
 import type { Entry, Task } from "../context/context.js";
 import { guardHook } from "../context/guard.js";
 import { EVENTS_PING_NAME } from "../context/pings.js";
-import { report } from "../context/problems.js";
+import { report, sentence } from "../context/problems.js";
 import { setLink } from "../context/queue.js";
 import type { Batch, Stamp } from "../context/recordings.js";
 import { CUT_DELAY_MS, handOver, takeAll, takeDroppedCalls } from "../context/taking.js";
 import { cut, inOrder } from "../metrics/batching.js";
 import { createTimeline } from "../pings/timeline.js";
 import { createStores } from "../storage/stores.js";
+import type { Basics } from "./basics.js";
 import { createChoices } from "./choices.js";
 import type { Settings } from "./config.js";
-import { createDelivery } from "./delivery.js";
+import { createDelivery, type Delivery } from "./delivery.js";
 import type { DurabilityFactory } from "./durability.js";
 import { createEnding } from "./ending.js";
 import { createGate } from "./gate.js";
@@ -45,15 +46,7 @@ export function startRun(
   let isActive = false;
 
   const hooks = createHookList();
-  const tasks = createTasks({
-    run,
-    beforeGroup() {
-      durable?.beforeGroup();
-      settle();
-      hooks.tell((one) => one.refresh?.());
-    },
-    afterGroup: () => durable?.persist(),
-  });
+  const tasks = createTasks(beforeGroup, run, () => durable?.persist());
   const authority = createAuthority((hasEnded) => {
     if (hasEnded && !needsSweep) tasks.queue();
     needsSweep ||= !!hasEnded;
@@ -63,20 +56,10 @@ export function startRun(
   const durable = createDurability?.(authority, gate, tasks, hooks);
   const stores = createStores(durable);
   const timeline = createTimeline(settings.enableEventTimestamps !== false);
-  const { outbox, uploads, pings, events, maySend } = createDelivery(stores, timeline, gate, {
-    applicationId,
-    settings,
-    platform,
-    tasks,
-    hooks,
-    durable,
-    isStopped: () => !tasks.isReady() || broken.length,
-  });
-  const intake = createIntake(stores, gate, timeline, {
-    hooks,
-    maxEventChars: platform.limits.storedEventsChars,
-    onEvent: events.submitIfDue,
-  });
+  const basics: Basics = { applicationId, settings, platform, tasks, hooks, gate, stores, timeline };
+  const delivery = createDelivery(basics, () => !tasks.isReady() || broken.length, durable);
+  const { outbox, uploads, events } = delivery;
+  const intake = createIntake(basics, events.submitIfDue);
 
   const isCollecting = (stamp = authority.stamp()): boolean =>
     authority.permits(stamp, [COLLECTION]) && (!durable || !!durable.client.id());
@@ -91,17 +74,17 @@ export function startRun(
   }
 
   function sweepIfDue(): boolean {
-    const isDue = needsSweep;
+    if (!needsSweep) return false;
+    sweep();
     needsSweep = false;
-    if (isDue) sweep();
-    if (isDue) tasks.queue(() => uploads.start(true));
-    return isDue;
+    tasks.queue(() => uploads.start(true));
+    return true;
   }
 
   /** Before each entry: the stores, storage and the plugins catch up with the user's choices. */
   function settle(): void {
     if (!isLoaded) return;
-    if (durable) durable.settle(sweepIfDue);
+    durable?.settle(sweepIfDue);
     sweepIfDue();
     const hasEnded = !authority.permits(gate.storedStamp(), [COLLECTION]);
     gate.noteSwept();
@@ -113,6 +96,12 @@ export function startRun(
     const before = wasCollecting;
     wasCollecting = enabled;
     if (tasks.isReady() && before !== enabled) hooks.tell((one) => one.collectionChanged?.(enabled));
+  }
+
+  function beforeGroup(): void {
+    durable?.beforeGroup();
+    settle();
+    hooks.tell((one) => one.refresh?.());
   }
 
   function run(entry: Entry): void {
@@ -138,60 +127,34 @@ export function startRun(
   function start(): void {
     isLoaded = true;
     settle();
-    const startsInactive = durable?.start() || platform.startsInactive;
+    const dropped = takeDroppedCalls();
+    durable?.start(dropped);
     tasks.markReady();
     uploads.start();
-    setActive(!startsInactive);
-    const dropped = takeDroppedCalls();
+    setActive(!platform.startsInactive);
     if (dropped)
-      report("recordings_dropped", "core", `${dropped} early calls dropped${advice("earlyCalls")}.`);
-    if (dropped) durable?.countDropped(dropped);
+      report(
+        "recordings_dropped",
+        "core",
+        sentence(`${dropped} early calls dropped`, advice("too many waited for start-up")),
+      );
   }
 
-  const host: Host = {
-    applicationId,
-    settings,
+  const host: Host & Delivery & Basics = {
+    ...basics,
+    ...delivery,
+    ...createEnding(basics, delivery, () => setActive(false), settle, durable),
     platform,
-    tasks,
-    hooks,
-    gate,
+    choices: createChoices(basics, authority, uploads, durable),
     apply,
     intake,
-    stores,
-    timeline,
-    pings,
-    events,
-    outbox,
-    uploads,
     isCollecting,
-    maySend,
     isActive: () => isActive,
     setActive,
     queue(task) {
       cut();
       tasks.queue(task);
     },
-    choices: createChoices(authority, settings.isEnabled, {
-      refresh: durable?.refresh,
-      onCollection: durable?.followChoice,
-      hooks,
-      onChoice(flag) {
-        hooks.tell((one) => one.chose?.());
-        tasks.queue(() => uploads.start(flag !== true));
-      },
-    }),
-    ...createEnding(tasks, outbox, uploads, events, {
-      settings,
-      setTimer: platform.setTimer,
-      awaitsUser: () => host.awaitsUser?.(),
-      onFlush() {
-        hooks.tell((one) => one.flushing?.());
-        host.adoptOrphans?.();
-      },
-      onFlushed: () => durable?.written(),
-      onShutdown: () => setActive(false),
-      onClose: (cleanUp) => (durable ? durable.close(settle, cleanUp) : cleanUp()),
-    }),
   };
 
   setLink({
@@ -217,7 +180,7 @@ export function startRun(
     isRecording: (slot, stamp) => gate.pingsFor(slot, stamp).length > 0,
     uploadStatus: uploads.status,
   });
-  durable?.connect(host, { outbox, collect: pings.collect, sweep, settle });
+  durable?.connect(host, sweep, settle);
   tasks.queue(start);
   handOver(early);
 
@@ -231,7 +194,7 @@ export function startRun(
   if (broken.length) report("invalid_config", "config", `Uploads are held: cannot use ${broken.join(", ")}.`);
   if (broken.some((name) => name !== "httpClient")) settings.invalid.push("plugins");
 
-  const ready = durable ? durable.ready() : platform.ready;
+  const { ready } = platform;
   if (ready) ready.then(tasks.open, (error) => report("internal_error", "core", "Cannot start:", error));
   else tasks.open();
 }

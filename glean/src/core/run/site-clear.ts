@@ -1,7 +1,7 @@
 // A site may empty its storage while calls wait in the queue. That is no refusal, and takes its turn among the batches.
 import { type Client, OWED_PREFIX } from "../authority/client.js";
-import type { PingOptions } from "../context/ping-options.js";
 import { EVENTS_PING, isDeletionRequest, knownPings } from "../context/pings.js";
+import type { Submitter } from "../pings/submit.js";
 import type { Access } from "../storage/access.js";
 import type { Storage } from "../storage/storage.js";
 import type { PendingPing } from "../storage/store.js";
@@ -14,11 +14,11 @@ export interface ClearWatch {
 }
 
 export function watchForClear(
-  host: Host,
+  host: Host & { pings: Submitter },
   storage: Storage,
   access: Access,
   client: Client,
-  { collect, rewriteJournals }: { collect(ping: PingOptions): void; rewriteJournals(): void },
+  rewriteJournals: () => void,
 ): ClearWatch {
   const { stores, outbox } = host;
 
@@ -27,7 +27,7 @@ export function watchForClear(
     const submitted = new Set<PendingPing>(outbox.pings);
     knownPings().forEach((ping, name) => {
       if (stores.held("ping").has(name) && host.gate.isPingEnabled(name) && !isDeletionRequest(ping))
-        collect(ping);
+        host.pings.collect(ping);
     });
     for (const ping of outbox.pings) if (!submitted.has(ping)) ping.awaitsSubmit = true;
   }

@@ -4,12 +4,6 @@ import { guard } from "../context/guard.js";
 import { enqueue } from "../context/queue.js";
 import { takeWhile } from "../context/taking.js";
 
-export interface TaskRunner {
-  run(entry: Entry): void;
-  beforeGroup(): void;
-  afterGroup(): void;
-}
-
 export interface Tasks {
   /** From now on storage may be touched, and tasks run. */
   open(): void;
@@ -34,7 +28,12 @@ export interface Tasks {
   isHurried(): boolean;
 }
 
-export function createTasks({ run, beforeGroup, afterGroup }: TaskRunner): Tasks {
+/** A group is the entries that one drain runs. */
+export function createTasks(
+  beforeGroup: () => void,
+  run: (entry: Entry) => void,
+  afterGroup: () => void,
+): Tasks {
   let nextDrain: Promise<void> | undefined;
   let open = false;
   let ready = false;

@@ -13,8 +13,8 @@ export interface Access {
   keys(): string[];
   /** Whether storage has said that it holds the key. */
   isStored(key: string): boolean;
-  /** Whether storage has refused the key's latest text. */
-  isUnstored(key: string): boolean;
+  /** The keys whose latest texts storage has refused. Deleting one lets go of its text. */
+  readonly unstored: Pick<Map<string, string>, "has" | "delete" | "keys">;
   /** In doubt, a key exists: taking it for gone would throw data away. */
   exists(key: string): boolean;
   /** `undefined` if there is no such key, and `null` if storage failed to say. */
@@ -22,10 +22,8 @@ export interface Access {
   /** Stores `text`, or else holds it in memory for `read`. Returns whether it was stored. */
   keep(key: string, text: string, onlyIfAbsent?: boolean): boolean;
   remove(key: string): void;
-  /** Lets go of the text that storage refused for `key`. Returns whether there was one. */
-  release(key: string): boolean;
-  /** The keys whose texts storage has refused. */
-  unstoredKeys(): string[];
+  /** Offers storage those of the refused texts whose keys match. */
+  storeAgain(only: RegExp): void;
 }
 
 export function createAccess(storage: Storage): Access {
@@ -59,16 +57,15 @@ export function createAccess(storage: Storage): Access {
     hasFailed: () => failed,
     keys: () => attempt(() => storage.keys()) ?? [],
     isStored: (key) => !!attempt(() => storage.has(key)),
-    isUnstored: (key) => unstored.has(key),
+    unstored,
     exists: (key) => unstored.has(key) || attempt(() => storage.has(key)) !== false,
     read: (key) => unstored.get(key) ?? attempt(() => storage.get(key)),
     keep,
-    release: (key) => unstored.delete(key),
     remove(key) {
       unstored.delete(key);
       attempt(() => storage.remove(key));
     },
-    unstoredKeys: () => [...unstored.keys()],
+    storeAgain: (only) => unstored.forEach((text, key) => only.test(key) && keep(key, text)),
   };
 }
 

@@ -9,8 +9,6 @@ import type { Ledger } from "./stores.js";
 
 export interface Journal extends Ledger {
   readonly lifetime: Lifetime;
-  /** How long the journal is in storage. */
-  chars(): number;
   /** Writes what has changed. `lastChance` does not wait out the pause after a failed write. */
   persist(lastChance?: boolean): void;
   /** Has the next write replace all that is in storage, and with it the text of what has been deleted or sent. */
@@ -88,7 +86,6 @@ export function createJournal(
   return {
     lifetime,
     store: () => store,
-    chars: () => writtenChars,
 
     add(record) {
       const ping = record[1];

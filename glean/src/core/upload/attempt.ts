@@ -20,17 +20,11 @@ declare const AbortController: (new () => { signal: HostAbortSignal; abort(): vo
 /** What an attempt must wait for, or the uploader that it must use. */
 export type Preparation = PromiseLike<unknown> | Transport;
 
-export interface AttemptOptions {
-  /** An upload's URL, up to the ping's name. */
-  baseUrl: string;
-  /** Read at each attempt, since a platform may take some of the headers out. */
-  settings: { headers?: Record<string, string> };
-  /** The application's uploader, in place of the platform's. */
-  httpClient?: Transport;
+export interface AttemptBasics {
+  applicationId: string;
+  /** The headers are read at each attempt, since a platform may take some of them out. */
+  settings: { serverEndpoint?: string; httpClient?: Transport; headers?: Record<string, string> };
   platform: { uploader: Transport; setTimer: SetTimer; info: { os: string } };
-  prepare(ping: PendingPing): Preparation[];
-  /** The gate. It is asked just before the request begins. */
-  maySend(ping: PendingPing): boolean;
 }
 
 /**
@@ -45,9 +39,14 @@ const MAX_ATTEMPT_MS = 60_000;
 const tryLater = (cause: unknown): UploadAnswer => ({ result: RECOVERABLE_FAILURE, cause });
 const giveUp = (cause: unknown): UploadAnswer => ({ result: UNRECOVERABLE_FAILURE, cause });
 
-/** The request starts before the attempt returns, unless there is something to wait for. */
-export function createAttempt(bodies: Pick<Bodies, "get">, options: AttemptOptions): Attempt {
-  const { platform } = options;
+/** The request starts before the attempt returns, unless there is something to wait for. `maySend` is the gate. */
+export function createAttempt(
+  { applicationId, settings, platform }: AttemptBasics,
+  bodies: Pick<Bodies, "get">,
+  prepare: (ping: PendingPing) => Preparation[],
+  maySend: (ping: PendingPing) => boolean,
+): Attempt {
+  const { serverEndpoint = "", httpClient = platform.uploader } = settings;
 
   function send(
     ping: PendingPing,
@@ -61,17 +60,17 @@ export function createAttempt(bodies: Pick<Bodies, "get">, options: AttemptOptio
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
     if (!body) return giveUp("it was damaged in storage");
-    if (!options.maySend(ping)) return tryLater("it is held back");
-    const request = createRequest(ping, body, {
-      os: platform.info.os,
-      headers: options.settings.headers,
-      signal,
-      compress: platform.uploader.compress ?? uploader.compress,
-    });
+    if (!maySend(ping)) return tryLater("it is held back");
+    const url = `${serverEndpoint.replace(/\/+$/, "")}/submit/${applicationId}/${ping.name}/1/${ping.id}`;
+    const compress = platform.uploader.compress ?? uploader.compress;
+    const request = createRequest(ping, body, platform.info.os, compress, settings.headers, signal);
     try {
-      return Promise.resolve(uploader.post(`${options.baseUrl}/${ping.name}/1/${ping.id}`, request)).then(
-        ({ result, status, retryAfter, cause }) => ({ result, status, retryAfter, cause }),
-      );
+      return Promise.resolve(uploader.post(url, request)).then(({ result, status, retryAfter, cause }) => ({
+        result,
+        status,
+        retryAfter,
+        cause,
+      }));
     } catch (error) {
       return giveUp(error);
     }
@@ -81,11 +80,8 @@ export function createAttempt(bodies: Pick<Bodies, "get">, options: AttemptOptio
     ping: PendingPing,
     signal?: HostAbortSignal,
   ): ReturnType<typeof send> | Promise<UploadAnswer | undefined> {
-    const preparations = options.prepare(ping);
-    const uploader =
-      (preparations.find((one) => !isPromise(one)) as Transport | undefined) ??
-      options.httpClient ??
-      platform.uploader;
+    const preparations = prepare(ping);
+    const uploader = (preparations.find((one) => !isPromise(one)) as Transport | undefined) ?? httpClient;
     const sendNow = (): ReturnType<typeof send> => send(ping, uploader, signal);
     return preparations.some(isPromise) ? Promise.all(preparations).then(sendNow) : sendNow();
   }

@@ -5,6 +5,8 @@ import { isDeletionRequest } from "../context/pings.js";
 import type { PendingPing } from "../storage/store.js";
 import { MAX_BODY_BYTES } from "./request.js";
 
+export const DEFAULT_OUTBOX_PINGS = 500;
+
 export type DiscardCause = "count_quota" | "size_quota" | "oversized";
 
 /** Where the pings' JSON is kept. */
@@ -13,14 +15,8 @@ export interface Bodies {
   /** `undefined` if it is gone, the empty text if it is damaged, and `null` if storage failed to say. */
   get(ping: PendingPing): string | undefined | null;
   delete(ping: PendingPing): unknown;
-}
-
-export interface OutboxOptions {
-  maxPings: number;
-  maxBytes: number;
-  /** What a body counts for. More than `MAX_BODY_BYTES` if the server would refuse it. */
-  bodyBytes(body: string): number;
-  onDiscard(name: string, cause: DiscardCause, bytes: number): void;
+  /** The ping has had its turn. The run may end before the answer. */
+  noteTurn?(ping: PendingPing): void;
 }
 
 export interface Outbox {
@@ -31,14 +27,14 @@ export interface Outbox {
   readonly untried: ReadonlySet<PendingPing>;
   readonly tried: ReadonlySet<PendingPing>;
   /** The ping that was added last, unless it has been tried. */
-  newestUntried(): PendingPing | undefined;
+  newest(): PendingPing | undefined;
   /** Keeps `body` and returns its entry, to be added. Nothing if the server would refuse its size. */
   create(
     ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
     body: string,
     id?: string,
   ): PendingPing | undefined;
-  /** Adds a ping, or gives one whose attempt has failed its next turn. */
+  /** Adds a ping, or puts one that has been tried at the end of its line. */
   add(ping: PendingPing): void;
   /** Its attempt begins. */
   take(ping: PendingPing): void;
@@ -48,18 +44,26 @@ export interface Outbox {
   enforceQuota(): void;
 }
 
-export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
+/** `bytesOf` is what a body counts for: more than `MAX_BODY_BYTES` if the server would refuse it. */
+export function createOutbox(
+  bodies: Bodies,
+  maxPings: number,
+  maxBytes: number,
+  bytesOf: (body: string) => number,
+  onDiscard: (name: string, cause: DiscardCause, bytes: number) => void,
+): Outbox {
   const newSet = (): Set<PendingPing> => new Set();
   const [pings, deletions, untried, tried] = [newSet(), newSet(), newSet(), newSet()];
   /** What each ping counts for in the quota, and all of them together. */
   const counted = new Map<PendingPing, number>();
   let totalBytes = 0;
-  let newest: PendingPing | undefined;
+  let lastTurn = 0;
+  let newest: PendingPing;
 
-  const take = (ping: PendingPing): void => [deletions, untried, tried].forEach((set) => set.delete(ping));
+  const unqueue = (ping: PendingPing): void => [deletions, untried, tried].forEach((set) => set.delete(ping));
 
   function remove(ping: PendingPing, keepsBody?: boolean): void {
-    take(ping);
+    unqueue(ping);
     totalBytes -= counted.get(ping) ?? 0;
     counted.delete(ping);
     if (pings.delete(ping) && !keepsBody) bodies.delete(ping);
@@ -70,9 +74,9 @@ export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
     deletions,
     untried,
     tried,
-    newestUntried: () => (untried.has(newest!) ? newest : undefined),
+    newest: () => (untried.has(newest) ? newest : undefined),
     create({ name, uploaderCapabilities }, body, id = randomUuid()) {
-      const bytes = options.bodyBytes(body);
+      const bytes = bytesOf(body);
       if (bytes > MAX_BODY_BYTES) return undefined;
       // Where bodies are stored, that adds the rest.
       const ping = {
@@ -86,22 +90,27 @@ export function createOutbox(bodies: Bodies, options: OutboxOptions): Outbox {
       return ping;
     },
     add(ping) {
+      unqueue(ping);
       pings.add(ping);
+      lastTurn = Math.max(lastTurn, ping.turn ?? 0);
       if (isDeletionRequest(ping)) return void deletions.add(ping);
       if (ping.turn) tried.add(ping);
       else untried.add((newest = ping));
       totalBytes += ping.bytes - (counted.get(ping) ?? 0);
       counted.set(ping, ping.bytes);
     },
-    take,
+    take(ping) {
+      unqueue(ping);
+      ping.turn = ++lastTurn;
+      bodies.noteTurn?.(ping);
+    },
     remove,
     enforceQuota() {
       for (const [oldest, bytes] of counted) {
-        const cause =
-          totalBytes > options.maxBytes ? "size_quota" : counted.size > options.maxPings && "count_quota";
+        const cause = totalBytes > maxBytes ? "size_quota" : counted.size > maxPings && "count_quota";
         if (!cause || counted.size < 2) return;
         remove(oldest);
-        options.onDiscard(oldest.name, cause, bytes);
+        onDiscard(oldest.name, cause, bytes);
       }
     },
   };

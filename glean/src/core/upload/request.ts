@@ -10,18 +10,14 @@ export function plainSize(body: string): number {
   return fitsBytes(body, MAX_BODY_BYTES) ? body.length : Infinity;
 }
 
-export interface RequestOptions {
-  os: string;
-  /** The application's own. */
-  headers?: Record<string, string>;
-  signal?: HostAbortSignal;
-  compress?(request: PingRequest): PingRequest;
-}
-
+/** `headers` are the application's own. */
 export function createRequest(
   ping: Pick<PendingPing, "id" | "headers">,
   body: string,
-  { os, headers, signal, compress }: RequestOptions,
+  os: string,
+  compress?: (request: PingRequest) => PingRequest,
+  headers?: Record<string, string>,
+  signal?: HostAbortSignal,
 ): PingRequest {
   const request: PingRequest = {
     identifier: ping.id,

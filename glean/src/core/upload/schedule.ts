@@ -5,7 +5,7 @@ import { EVENTS_PING_NAME, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Attempt } from "./attempt.js";
-import type { Outbox } from "./outbox.js";
+import { DEFAULT_OUTBOX_PINGS, type Outbox } from "./outbox.js";
 import { outcomeFor, retryAfterMs, type UploadOutcome } from "./outcome.js";
 import type { UploadAnswer } from "./transport.js";
 
@@ -14,23 +14,21 @@ export interface RateLimit {
   pingsPerInterval: number;
 }
 
+export interface ScheduleBasics {
+  settings: { rateLimit?: RateLimit; maxPendingPingsCount?: number };
+  platform: { setTimer: SetTimer; limits: { pingsPerMinute?: number } };
+  /** Answers and timers come back as tasks. */
+  tasks: { queue(task: () => void): void };
+}
+
 export interface ScheduleOptions {
-  /** The application's own. */
-  rateLimit?: RateLimit;
-  defaultPingsPerMinute?: number;
-  /** With more pings than this behind a slow server, events gather. */
-  crowdedPings: number;
   /** Absent where there is nowhere to send to. */
   attempt?: Attempt;
   /** How many uploads may be under way at once. While it is 0 the schedule stands still, and `Infinity` is a last chance. */
-  maxInFlight(): number;
+  parallelUploads(): number;
   /** Whether the ping's attempt may begin. One that may not is passed over. */
-  mayBegin(ping: PendingPing): unknown;
-  setTimer: SetTimer;
-  /** Answers and timers come back as tasks. */
-  queue(task: () => void): void;
-  onBegin?(ping: PendingPing): void;
-  onAnswer(ping: PendingPing, answer: UploadAnswer, outcome: UploadOutcome, durationMs: number): void;
+  mayUpload(ping: PendingPing): unknown;
+  uploaded(answer: UploadAnswer, durationMs: number, ping: PendingPing, outcome: UploadOutcome): void;
   /** No upload is under way, be it because all are done or because the rest must wait. */
   onIdle(): void;
 }
@@ -61,16 +59,16 @@ const MAX_RETRY_AFTER_MS = 3_600_000;
 /** An upload that has taken this long no longer keeps a ping from its first attempt. */
 const SLOW_UPLOAD_MS = 1_000;
 
-export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedule {
+export function createSchedule(
+  { settings, platform, tasks }: ScheduleBasics,
+  outbox: Outbox,
+  { attempt, parallelUploads, mayUpload, uploaded, onIdle }: ScheduleOptions,
+): Schedule {
+  const { rateLimit, maxPendingPingsCount = DEFAULT_OUTBOX_PINGS } = settings;
   const {
-    rateLimit,
-    defaultPingsPerMinute = DEFAULT_PINGS_PER_MINUTE,
-    attempt,
-    queue,
-    maxInFlight,
-    mayBegin,
-  } = options;
-  const { secondsPerInterval = 60, pingsPerInterval = defaultPingsPerMinute } = rateLimit ?? {};
+    secondsPerInterval = 60,
+    pingsPerInterval = platform.limits.pingsPerMinute ?? DEFAULT_PINGS_PER_MINUTE,
+  } = rateLimit ?? {};
   const inFlight = new Map<PendingPing, [startMs: number, abandon: () => void]>();
   /** Each with the pings that it waits for. */
   const waiters = new Map<() => void, PendingPing[]>();
@@ -89,7 +87,7 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
   let notBeforeMs = 0;
   let cancelTimer: (() => void) | undefined;
 
-  const isLastChance = (): unknown => pressing || maxInFlight() === Infinity;
+  const isLastChance = (): unknown => pressing || parallelUploads() === Infinity;
 
   const attemptsLeft = (): number =>
     !rateLimit && isLastChance()
@@ -105,7 +103,7 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
 
   function wakeAfter(delayMs: number): void {
     cancelTimer?.();
-    cancelTimer = options.setTimer(() => queue(start), delayMs);
+    cancelTimer = platform.setTimer(() => tasks.queue(start), delayMs);
   }
 
   function backOff(ping: PendingPing, answer: UploadAnswer): void {
@@ -134,7 +132,7 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       backOff(ping, answer!);
       report("upload_failed", ping.name, "Upload failed, and is tried again:", cause);
     }
-    if (answer) options.onAnswer(ping, answer, outcome!, monotonicMs() - startMs);
+    if (answer) uploaded(answer, monotonicMs() - startMs, ping, outcome!);
     advance();
   }
 
@@ -146,34 +144,35 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
     }
     attempts++;
     outbox.take(ping);
-    ping.turn = 1;
-    options.onBegin?.(ping);
-    inFlight.set(ping, [startMs, attempt!(ping, (answer) => queue(() => conclude(ping, answer, startMs)))]);
+    inFlight.set(ping, [
+      startMs,
+      attempt!(ping, (answer) => tasks.queue(() => conclude(ping, answer, startMs))),
+    ]);
   }
 
   /** Untried pings first, then the one that was tried longest ago. */
   function nextPing(): PendingPing | undefined {
     for (const ping of outbox.untried) {
-      if (!mayBegin(ping)) continue;
+      if (!mayUpload(ping)) continue;
       let slow = 0;
       for (const [startMs] of inFlight.values()) {
         if (monotonicMs() - startMs < SLOW_UPLOAD_MS) break;
         slow++;
       }
       // While uploads hang, the newest ping does not wait behind the others.
-      const newest = slow && outbox.newestUntried();
-      if (inFlight.size - slow < maxInFlight()) return newest && mayBegin(newest) ? newest : ping;
+      const newest = slow && outbox.newest();
+      if (inFlight.size - slow < parallelUploads()) return newest && mayUpload(newest) ? newest : ping;
       if (!roundOver) wakeAfter(SLOW_UPLOAD_MS);
       return undefined;
     }
     // Retries go one at a time until the server takes a ping, so that an outage does not use up the rate limit.
-    if (roundOver || inFlight.size >= (failures || !delivered ? 1 : maxInFlight())) return undefined;
-    for (const ping of outbox.tried) if (mayBegin(ping)) return ping;
+    if (roundOver || inFlight.size >= (failures || !delivered ? 1 : parallelUploads())) return undefined;
+    for (const ping of outbox.tried) if (mayUpload(ping)) return ping;
     return undefined;
   }
 
   function advance(): void {
-    while (attempt && maxInFlight() && (!roundOver || isLastChance())) {
+    while (attempt && parallelUploads() && (!roundOver || isLastChance())) {
       const waitMs = Math.max(notBeforeMs, attemptsLeft() > 0 ? 0 : intervalEndMs) - monotonicMs();
       // With an empty outbox too: events may be gathering for the end of the wait.
       if (waitMs > 0) wakeAfter(waitMs + 1);
@@ -181,12 +180,12 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       if (!ping) break;
       begin(ping);
     }
-    if (!inFlight.size) options.onIdle();
+    if (!inFlight.size) onIdle();
     releaseWaiters();
   }
 
   function start(unlessFailing?: boolean): void {
-    if (!maxInFlight()) return;
+    if (!parallelUploads()) return;
     const mayRetry = !(unlessFailing === true && failures);
     roundOver &&= !mayRetry;
     // A deletion request passes every limit. Only its retries wait for the server's sake.
@@ -204,7 +203,7 @@ export function createSchedule(outbox: Outbox, options: ScheduleOptions): Schedu
       // A slow server, too, would let the outbox overflow. Pings that fail are no such backlog.
       return (
         pending - inFlight.size >= attemptsLeft() ||
-        (!failures && !!inFlight.size && pending > options.crowdedPings)
+        (!failures && !!inFlight.size && pending > maxPendingPingsCount / 2)
       );
     },
     whenIdle: (waiter) => void (inFlight.size ? waiters.set(waiter, [...outbox.pings]) : waiter()),

@@ -7,6 +7,7 @@ import { report } from "../../core/context/problems.js";
 import { FLUSH_TIME_LIMIT_MS } from "../../core/run/ending.js";
 import type { Hooks } from "../../core/run/hooks.js";
 import type { Host } from "../../core/run/host.js";
+import { awaitsUser } from "../../core/run/moments.js";
 import type { PendingPing } from "../../core/storage/store.js";
 import { setTimer } from "../timer.js";
 import { type Allowance, createAllowances } from "./allowance.js";
@@ -102,7 +103,7 @@ export function createDelivery(uploadsPerFlush: (host: Host) => number): Deliver
 
     // Lets start-up run, and leaves any task in which a plugin may have called.
     await undefined;
-    if (!(await until(() => tasks.isReady() || !!host.awaitsUser?.()))) return false;
+    if (!(await until(() => tasks.isReady() || awaitsUser(host)))) return false;
     if (!tasks.isReady()) return true;
 
     let awaited: PendingPing[] = [];

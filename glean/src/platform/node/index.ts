@@ -14,6 +14,7 @@ import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
 import { createHttpClient } from "./http-client.js";
+import { lateNotes } from "./late-notes.js";
 import { processHooks } from "./process-hooks.js";
 import { createFileStorage, LEASE_MS } from "./storage.js";
 import { createUploadWindow } from "./upload-window.js";
@@ -55,6 +56,7 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       processHooks(client),
       heartbeat(storage, LEASE_MS / 6),
       eventsTimer,
+      lateNotes,
       uploadWindow,
       unsentMetrics,
       transportHeaders,

@@ -1,6 +1,7 @@
 // The browser stops and wakes a background many times a day. Together those make one run of the application.
 import { saveNow } from "../../core/metrics/saving.js";
 import type { Extension } from "../../core/run/host.js";
+import { resume } from "../../core/run/moments.js";
 import type { ExtensionApi } from "./api.js";
 import { START_KEY } from "./storage.js";
 
@@ -19,7 +20,7 @@ export function wakeUps({ runtime }: ExtensionApi): Extension {
         opened() {
           isOpen = true;
           const startMs = start.get();
-          if (startMs) host.resume(startMs);
+          if (startMs) resume(host, startMs);
         },
         starting: () => void (start.get() || start.set(host.timeline.startMs())),
       };

@@ -12,5 +12,5 @@ export function rememberActivity(host: DurableHost, active: boolean): void {
 
 /** For the `starting` hook. */
 export function stayInactiveAfterWakeUp(host: DurableHost): void {
-  if (host.isResumed() && wasInactive(host)) host.startInactive();
+  if (host.platform.isResumed && wasInactive(host)) host.platform.startsInactive = true;
 }

@@ -14,6 +14,7 @@ import {
 } from "../../core/api/toolkit.js";
 
 const BYTES_PER_KILOBYTE = 1_024;
+const LIFETIMES = ["user", "application", "ping"];
 const PROBE_KEY = "probe";
 
 const BUILT_IN_PINGS = ["baseline", "deletion-request", "events", "health", "metrics"] as const;
@@ -49,7 +50,7 @@ const isFromEarlierRun = (host: DurableHost, { createdMs, key }: WaitingPing): b
 
 /** If storage has failed in this run: the error's code or name. Its message could hold the user's name. */
 function storageFault(host: DurableHost): string | undefined | null {
-  if (!host.storageState()[1]) return undefined;
+  if (!host.hasFailed()) return undefined;
   return host.withStorage((storage) => {
     try {
       storage.set(PROBE_KEY, "");
@@ -61,6 +62,15 @@ function storageFault(host: DurableHost): string | undefined | null {
     }
   });
 }
+
+/** At start-up this writer has adopted what earlier runs left, so its journals hold all of that. */
+const journalChars = (host: DurableHost): number | null | undefined =>
+  host.withStorage((storage) =>
+    storage
+      .keys()
+      .filter((key) => LIFETIMES.some((lifetime) => key.startsWith(`${lifetime}.${storage.writer}.`)))
+      .reduce((total, key) => total + (storage.get(key)?.length ?? 0), 0),
+  );
 
 export function monitorSdk(host: DurableHost): Monitor {
   const uncounted: BuiltInPing[] = [];
@@ -79,7 +89,7 @@ export function monitorSdk(host: DurableHost): Monitor {
       found = {
         pings: left.length,
         pingBytes: left.reduce((total, ping) => total + ping.bytes, 0),
-        journalChars: host.storageState()[0],
+        journalChars: journalChars(host) ?? 0,
       };
     },
     recordStart: () =>

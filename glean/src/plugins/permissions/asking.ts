@@ -1,6 +1,6 @@
 // One run's questions to the user. What follows from the answers is for core to decide.
 import { connectConsent } from "../../core/api/consent.js";
-import type { DurableHost, Hooks, PluginTraits } from "../../core/api/plugin.js";
+import { delayStart, type DurableHost, type Hooks, type PluginTraits } from "../../core/api/plugin.js";
 import { guard, type Slot } from "../../core/api/toolkit.js";
 import {
   DATA_CATEGORIES,
@@ -87,7 +87,7 @@ export function startAsking(
     // At once, so that an extension's background adds its listeners at the top level.
     else requests.askPlatform(answerForPlatform);
 
-    host.delayStart(() => {
+    delayStart(host, () => {
       if (host.tasks.isClosed()) return undefined;
       const opening = consent.load(early.splice(0));
       isLoaded = true;

@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
 
@@ -9,6 +10,6 @@ export default class BooleanMetricType extends Metric<boolean> {
 
   set(value: boolean): void {
     if (typeof value === "boolean") this.slot.set(value);
-    else this.slot.reject("invalid_type", "expected a boolean");
+    else this.slot.reject("invalid_type", advice("expected a boolean"));
   }
 }

@@ -1,5 +1,6 @@
 import { wallMs } from "../../base/bundle.js";
 import { formatDatetime, timeUnitOr } from "../../base/time-unit.js";
+import { advice } from "../../context/advice.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { Metric } from "../metric.js";
 import { tester } from "../test-mode.js";
@@ -23,11 +24,11 @@ export default class DatetimeMetricType extends Metric<Date> {
   set(date: Date = new Date(wallMs())): void {
     const { slot } = this;
     const time = timeOf(date);
-    if (time === undefined) return slot.reject("invalid_type", "expected a Date");
+    if (time === undefined) return slot.reject("invalid_type", advice("expected a Date"));
     const copy = new Date(time);
     const year = copy.getFullYear();
     if (year >= 0 && year <= 9999) slot.set(formatDatetime(copy, slot.unit!));
-    else slot.reject("invalid_value", "expected a valid Date with a four-digit year");
+    else slot.reject("invalid_value", advice("expected a valid Date with a four-digit year"));
   }
 
   /** In tests: the value as a ping has it, such as `2024-03-01T15:50+05:30`. */

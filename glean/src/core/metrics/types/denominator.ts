@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { isWholeNumber } from "../checks.js";
 import { isMetricEnabled } from "../stamps.js";
@@ -17,7 +18,7 @@ export default class DenominatorMetricType extends Metric<number> {
   /** `amount` is a whole number, 1 or more. */
   add(amount = 1): void {
     if (!isWholeNumber(this.slot, amount)) return;
-    if (!amount) return this.slot.reject("invalid_value", "expected 1 or more");
+    if (!amount) return this.slot.reject("invalid_value", advice("expected 1 or more"));
     this.slot.add("add", amount);
     if (isMetricEnabled(this.slot)) for (const rate of this.rates) addToRate(rate, "denominator", amount);
   }

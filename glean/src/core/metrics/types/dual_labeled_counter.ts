@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { isText } from "../checks.js";
 import {
@@ -51,13 +52,13 @@ export default class DualLabeledCounterMetricType<
     const { slot, lists } = this;
     if (!labels.every((label) => isText(slot, label))) return [OTHER_LABEL, OTHER_LABEL];
     if (labels.some((label) => label.includes(PATH_SEPARATOR))) {
-      slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
+      slot.reject("invalid_label", advice(INVALID_LABEL_MESSAGE));
       return [OTHER_LABEL, OTHER_LABEL];
     }
     return labels.map((label, side) => {
       if (lists[side]?.has(label) === false) return OTHER_LABEL;
       if (isValidLabel(label)) return asSent(label);
-      slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
+      slot.reject("invalid_label", advice(INVALID_LABEL_MESSAGE));
       return OTHER_LABEL;
     });
   }
@@ -67,7 +68,7 @@ export default class DualLabeledCounterMetricType<
       const isDynamic = position >= KEY_POSITION && !this.lists[position - KEY_POSITION];
       if (!isDynamic || hasPlaceFor(shelf, cell.slot, position)) return label;
       shelf.put({
-        slot: this.slot.errorSlot("invalid_label", "a side has no place left for a new label"),
+        slot: this.slot.errorSlot("invalid_label", advice("a side has no place left for a new label")),
         value: 1,
       });
       return OTHER_LABEL;

@@ -1,5 +1,6 @@
 import { wallMs } from "../../base/bundle.js";
 import { monotonicMs } from "../../base/clock.js";
+import { advice } from "../../context/advice.js";
 import { context } from "../../context/context.js";
 import type { Extras, MetricMeta } from "../../context/recordings.js";
 import { addEvent } from "../batching.js";
@@ -45,7 +46,7 @@ export default class EventMetricType<Extra extends ExtraMap = ExtraMap> extends 
     try {
       if (given != null) extra = copyExtras(slot, given, this.extraKeys);
     } catch {
-      slot.reject("invalid_type", "extras are strings, numbers or booleans");
+      slot.reject("invalid_type", advice("extras are strings, numbers or booleans"));
       return context.onEvent?.(this.identifier);
     }
     addEvent({ slot, monotonicMs: monotonicMs(), wallMs: wallMs(), extra, sinceStartMs });

@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import {
   asSent,
@@ -64,7 +65,7 @@ function createLabeled(
     if (typeof label !== "string") return undefined;
     if (listed && !listed.has(label)) return other;
     if (!isValidLabel(label)) {
-      slot.reject("invalid_label", INVALID_LABEL_MESSAGE);
+      slot.reject("invalid_label", advice(INVALID_LABEL_MESSAGE));
       return other;
     }
     const sent = asSent(label);

@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { logarithmicBuckets, MEMORY_BASE } from "../buckets.js";
 import { copyList, isSample } from "../checks.js";
@@ -21,7 +22,7 @@ export default class MemoryDistributionMetricType extends Distribution {
   accumulate(sample: number): void {
     if (!isSample(this.slot, sample)) return;
     const bytes = Math.floor(sample * this.unitBytes);
-    if (bytes > MAX_SAMPLE_BYTES) this.slot.reject("invalid_value", "a sample was cut to 1 TiB");
+    if (bytes > MAX_SAMPLE_BYTES) this.slot.reject("invalid_value", advice("a sample was cut to 1 TiB"));
     this.tally("accumulate", Math.min(bytes, MAX_SAMPLE_BYTES));
   }
 

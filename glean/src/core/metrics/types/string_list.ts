@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import type { Cell, MetricMeta, Shelf } from "../../context/recordings.js";
 import { copyList, isText, truncateFor } from "../checks.js";
 import { MAX_ITEM_BYTES, MAX_LIST_ITEMS } from "../limits.js";
@@ -15,7 +16,8 @@ function storeList(cell: Cell<string[]>, shelf: Shelf): void {
     .enabledPings(slot)
     .map((ping) => (storedValue(shelf, slot, ping) as string[] | undefined)?.length ?? 0);
   const excess = Math.max(...storedLengths) + value.length - MAX_LIST_ITEMS;
-  if (!replaces && excess > 0) shelf.put({ slot: slot.errorSlot("invalid_value", LIST_FULL), value: excess });
+  if (!replaces && excess > 0)
+    shelf.put({ slot: slot.errorSlot("invalid_value", advice(LIST_FULL)), value: excess });
   shelf.put(cell);
 }
 
@@ -33,14 +35,14 @@ export default class StringListMetricType extends Metric<string[]> {
     const kept = truncateFor(slot, item, MAX_ITEM_BYTES);
     const { value } = slot.open("add", kept, emptyList);
     if (value.length < MAX_LIST_ITEMS) value.push(kept);
-    else slot.reject("invalid_value", LIST_FULL);
+    else slot.reject("invalid_value", advice(LIST_FULL));
   }
 
   set(items: readonly string[]): void {
     const { slot } = this;
     const list = copyList(slot, items, "string");
     if (!list) return;
-    if (list.length > MAX_LIST_ITEMS) slot.reject("invalid_value", LIST_FULL);
+    if (list.length > MAX_LIST_ITEMS) slot.reject("invalid_value", advice(LIST_FULL));
     slot.set(list.slice(0, MAX_LIST_ITEMS).map((item) => truncateFor(slot, item, MAX_ITEM_BYTES)));
   }
 }

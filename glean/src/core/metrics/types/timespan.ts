@@ -1,6 +1,7 @@
 import { monotonicMs } from "../../base/clock.js";
 import type { JsonObject } from "../../base/json.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import { advice } from "../../context/advice.js";
 import { context } from "../../context/context.js";
 import type { Cell, MetricMeta, Shelf, Stamp } from "../../context/recordings.js";
 import { cut } from "../batching.js";
@@ -15,7 +16,7 @@ function storeUnlessSet(cell: Cell, shelf: Shelf): void {
   const pings = shelf.enabledPings(slot);
   const unset = pings.filter((ping) => !storedValue(shelf, slot, ping));
   if (unset.length < pings.length) {
-    shelf.put({ slot: slot.errorSlot("invalid_state", "it has a value already"), value: 1 });
+    shelf.put({ slot: slot.errorSlot("invalid_state", advice("it has a value already")), value: 1 });
   }
   shelf.put(cell, slot.path, unset);
 }
@@ -33,13 +34,13 @@ export default class TimespanMetricType extends Metric<number> {
 
   start(): void {
     if (!this.starts.has(this.caller())) this.starts.set(this.caller(), [monotonicMs(), stampNow()]);
-    else this.slot.reject("invalid_state", "start was called while it was running");
+    else this.slot.reject("invalid_state", advice("start was called while it was running"));
   }
 
   stop(): void {
     const [startMs, stamp] = this.starts.get(this.starter()) ?? [];
     this.cancel();
-    if (startMs === undefined) this.slot.reject("invalid_state", "stop was called before start");
+    if (startMs === undefined) this.slot.reject("invalid_state", advice("stop was called before start"));
     else recordUnder(stamp, () => this.setNanos("stop", (monotonicMs() - startMs) * NANOS_PER_MS));
   }
 
@@ -50,7 +51,7 @@ export default class TimespanMetricType extends Metric<number> {
   /** For a duration that was measured elsewhere. */
   setRawNanos(nanos: number): void {
     if (!this.starts.has(this.caller())) this.setNanos("setRawNanos", nanos);
-    else this.slot.reject("invalid_state", "setRawNanos was called while it was running");
+    else this.slot.reject("invalid_state", advice("setRawNanos was called while it was running"));
   }
 
   private caller(): object {

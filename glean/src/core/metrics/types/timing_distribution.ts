@@ -1,5 +1,6 @@
 import { monotonicMs } from "../../base/clock.js";
 import { NANOS_PER_MS, nanosPer, timeUnitOr } from "../../base/time-unit.js";
+import { advice } from "../../context/advice.js";
 import { context } from "../../context/context.js";
 import type { MetricMeta, Stamp } from "../../context/recordings.js";
 import { logarithmicBuckets, TIMING_BASE } from "../buckets.js";
@@ -81,12 +82,12 @@ export default class TimingDistributionMetricType extends Distribution {
   setStart(id: number, nanos: number): void {
     // A page that is rendered on a server starts timers that only its effects would stop.
     if (context.stopped) return;
-    if (typeof nanos !== "number") return this.slot.reject("invalid_type", "expected a number");
+    if (typeof nanos !== "number") return this.slot.reject("invalid_type", advice("expected a number"));
     const timers = this.timers();
     const { starts } = timers;
     if (starts.size >= MAX_RUNNING_TIMERS) {
       while (timers.oldestId < timers.lastId && !starts.has(timers.oldestId)) timers.oldestId++;
-      this.slot.reject("invalid_state", `over ${MAX_RUNNING_TIMERS} timers are running`);
+      this.slot.reject("invalid_state", advice(`over ${MAX_RUNNING_TIMERS} timers are running`));
       if (!starts.delete(timers.oldestId)) return;
     }
     starts.set(id, [nanos, stampNow()]);
@@ -97,7 +98,7 @@ export default class TimingDistributionMetricType extends Distribution {
     const start = this.timers().starts.get(id);
     this.cancel(id);
     if (context.stopped) return;
-    if (!start) return this.slot.reject("invalid_state", "that timer is not running");
+    if (!start) return this.slot.reject("invalid_state", advice("that timer is not running"));
     const duration = typeof nanos === "number" ? nanos - start[0] : NaN;
     if (isSample(this.slot, duration))
       recordUnder(start[1], () => this.accumulate("stopAndAccumulate", duration));
@@ -118,7 +119,8 @@ export default class TimingDistributionMetricType extends Distribution {
   private accumulate(operation: string, nanos: number): void {
     const { unitNanos } = this;
     const maxNanos = unitNanos * MAX_SAMPLE_UNITS;
-    if (nanos > maxNanos) this.slot.reject("invalid_overflow", "a sample was cut to the longest allowed");
+    if (nanos > maxNanos)
+      this.slot.reject("invalid_overflow", advice("a sample was cut to the longest allowed"));
     this.tally(operation, nanos < unitNanos ? unitNanos : nanos > maxNanos ? maxNanos : Math.floor(nanos));
   }
 }

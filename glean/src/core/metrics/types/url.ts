@@ -1,3 +1,4 @@
+import { advice } from "../../context/advice.js";
 import { guard } from "../../context/guard.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { isText, truncateFor } from "../checks.js";
@@ -16,7 +17,11 @@ export default class UrlMetricType extends Metric<string> {
     if (!isText(this.slot, url)) return;
     const kept = truncateFor(this.slot, url, MAX_URL_BYTES);
     if (URL_PATTERN.test(kept)) this.slot.set(kept);
-    else this.slot.reject("invalid_value", "expected one line that starts with a scheme other than data…");
+    else
+      this.slot.reject(
+        "invalid_value",
+        advice("expected one line that starts with a scheme other than data…"),
+      );
   }
 
   setUrl(url: { readonly href: string }): void {

@@ -1,4 +1,5 @@
 import { randomUuid } from "../../base/ids.js";
+import { advice } from "../../context/advice.js";
 import { guard } from "../../context/guard.js";
 import type { MetricMeta } from "../../context/recordings.js";
 import { isRecording } from "../stamps.js";
@@ -17,7 +18,7 @@ export default class UuidMetricType extends Metric<string> {
     if (!value) return void this.generateAndSet();
     if (!isText(this.slot, value)) return;
     if (UUID_PATTERN.test(value)) this.slot.set(value);
-    else this.slot.reject("invalid_value", "expected a UUID");
+    else this.slot.reject("invalid_value", advice("expected a UUID"));
   }
 
   /** Sets a random UUID and returns it. Returns nothing if the metric is not recording. */

@@ -18,7 +18,7 @@ import { saveNow } from "../../metrics/saving.js";
 import type { Hooks } from "../hooks.js";
 import type { DurableHost } from "../host.js";
 import { createConditions } from "./conditions.js";
-import type { ConsentFactory } from "./parts.js";
+import type { ConsentFactory, ConsentWatch } from "./parts.js";
 import { createStorageChoice } from "./storage-choice.js";
 import { trackUploads } from "./unsent.js";
 import { createWaitingRoom } from "./waiting-room.js";
@@ -35,12 +35,11 @@ export interface ConsentOptions extends AnswerNames {
   onChange(): void;
 }
 
-export interface Consent {
+export interface Consent extends ConsentWatch {
   readonly state: Readonly<AnswerState>;
   readonly hooks: Hooks;
   /** Reads the stored answers, once storage can be read. Returns what settles when the run may open. */
   load(earlyChanges: Given[]): Promise<void> | undefined;
-  refresh(): void;
   change(changes: Given): void;
   answerForPlatform(granted: boolean): void;
 }
@@ -195,7 +194,7 @@ export const consentFor =
       isExempt: (id) => !!isExempt?.(id),
     });
 
-    const consent: Consent = {
+    return {
       state,
       load(earlyChanges) {
         hadAnswers = answers.load() && !state.lapsed.length;
@@ -208,6 +207,17 @@ export const consentFor =
         return isOpen ? undefined : new Promise((resolve) => (release = resolve));
       },
       refresh,
+      beforeSettling() {
+        // Start-up may have found an id, or taken one over.
+        followStorageRefusal(true);
+        conditions.noteAnswers();
+      },
+      settled() {
+        isExempt = undefined;
+        // What was deleted may have made room.
+        answers.save();
+        followStorage();
+      },
       change,
       answerForPlatform: (granted) => changeHere(() => answers.setPlatform(granted), !granted),
       hooks: {
@@ -217,6 +227,7 @@ export const consentFor =
           hasOptedOutByCall = true;
           if (isLoaded && !isOpen) open();
         },
+        awaitsUser: () => isLoaded && !isOpen,
         cleared: answers.outliveClear,
         holdsUploads: () => !isAllowed() || !!state.isUnreadable || state.doubted.length > 0,
         allows: (slot) => isDecided(needsOf(slot)),
@@ -235,23 +246,4 @@ export const consentFor =
         uploaded: (_answer, _durationMs, ping) => void (isDeletionRequest(ping) && tidy()),
       },
     };
-
-    return [
-      consent,
-      {
-        refresh,
-        beforeSettling() {
-          // Start-up may have found an id, or taken one over.
-          followStorageRefusal(true);
-          conditions.noteAnswers();
-        },
-        settled() {
-          isExempt = undefined;
-          // What was deleted may have made room.
-          answers.save();
-          followStorage();
-        },
-        awaitsUser: () => isLoaded && !isOpen,
-      },
-    ];
   };

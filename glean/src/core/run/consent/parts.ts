@@ -22,7 +22,6 @@ export interface ConsentWatch {
   /** Before each entry, on either side of the sweep. */
   beforeSettling(): void;
   settled(): void;
-  awaitsUser(): boolean;
 }
 
-export type ConsentFactory<Part> = (parts: ConsentParts) => [Part, ConsentWatch];
+export type ConsentFactory<Part extends ConsentWatch> = (parts: ConsentParts) => Part;

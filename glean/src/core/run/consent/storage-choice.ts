@@ -1,8 +1,8 @@
 // Keeping a run's data in the host's storage or in memory.
 import { CONSENT_KEY, UNSAVED_PREFIX } from "../../authority/answers.js";
-import { CLIENT_KEY, OWED_PREFIX } from "../../authority/client.js";
+import { CLIENT_KEY } from "../../authority/client.js";
 import { createMemoryStorage } from "../../storage/memory.js";
-import { KEPT_BODY_PREFIX } from "../bodies.js";
+import { DELETION_KEY } from "../bodies.js";
 import type { ConsentParts } from "./parts.js";
 
 export interface StorageChoice {
@@ -25,7 +25,7 @@ const UNMOVED_KEY = /^(writer|draft|user|application|ping)\./;
 const IDENTITY_KEY = /^(client$|id-|off-)/;
 
 const isAnswer = (key: string): boolean => key === CONSENT_KEY || key.startsWith(UNSAVED_PREFIX);
-const isDeletion = (key: string): boolean => key.startsWith(OWED_PREFIX) || key.startsWith(KEPT_BODY_PREFIX);
+const isDeletion = (key: string): boolean => DELETION_KEY.test(key);
 
 export function createStorageChoice({
   access,
@@ -38,11 +38,11 @@ export function createStorageChoice({
 
   function takeItems(): Map<string, string> {
     const items = new Map<string, string>();
-    for (const key of [...access.keys(), ...access.unstoredKeys()]) {
+    for (const key of [...access.keys(), ...access.unstored.keys()]) {
       const text = !isAnswer(key) && !UNMOVED_KEY.test(key) && access.read(key);
       if (typeof text === "string") items.set(key, text);
     }
-    access.unstoredKeys().forEach(access.release);
+    for (const key of access.unstored.keys()) access.unstored.delete(key);
     return items;
   }
 
