@@ -75,7 +75,7 @@ describeIf(nginx, "nginx is not installed; on Debian: apt-get install nginx", "s
     expect(collector.stored()).toMatchObject([{ debug_tag: "try-1" }, { payload: {} }]);
 
     expect(await ask("GET", "/glean.js?v=1")).toEqual(readable(200));
-    expect(await ask("GET", "/config/shop")).toEqual(readable(200));
+    expect(await ask("GET", "/config/my-app")).toEqual(readable(200));
 
     expect(await collector.stop()).toBe(0);
     expect(await ask("POST", submitPath(), body)).toEqual(readable(502));
