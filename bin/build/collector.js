@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { build } from "esbuild";
 import { licencesOf } from "./licences.js";
+import { WITHOUT_EVAL } from "./rollup.js";
 import { read, remove, root, write } from "./tools.js";
 
 const SOURCE = "glean/src/collector";
@@ -29,6 +30,7 @@ async function bundle(entry, name, options) {
     outfile: join(OUTPUT, name),
     bundle: true,
     metafile: true,
+    alias: WITHOUT_EVAL,
     ...options,
   });
   const [{ inputs }] = Object.values(metafile.outputs);

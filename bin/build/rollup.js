@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import commonjs from "@rollup/plugin-commonjs";
 import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
@@ -29,6 +30,11 @@ function typescript(target) {
   };
 }
 
+/** Extension stores reject a package that has `eval` anywhere. */
+export const WITHOUT_EVAL = { "@stdlib/utils-eval": fileURLToPath(new URL("no-eval.cjs", import.meta.url)) };
+
+const withoutEval = { name: "without-eval", resolveId: (id) => WITHOUT_EVAL[id] ?? null };
+
 /** Bundles `input` into `output`. The packages named in `external` stay imports; others are inlined. */
 export async function bundle({ input, output, target, external = [], plugins = [] }) {
   const build = await rollup({
@@ -36,7 +42,7 @@ export async function bundle({ input, output, target, external = [], plugins = [
     // Or a module would import a package or a module of ours for no other reason than that one beside it does.
     treeshake: { moduleSideEffects: (id, isExternal) => !isExternal && !id.endsWith(".ts") },
     external: (id) => id.startsWith("node:") || external.some((name) => `${id}/`.startsWith(`${name}/`)),
-    plugins: [...plugins, typescript(target), nodeResolve(), commonjs(), json()],
+    plugins: [...plugins, withoutEval, typescript(target), nodeResolve(), commonjs(), json()],
     onwarn(warning) {
       const isOthersCycle = warning.code === "CIRCULAR_DEPENDENCY" && /node_modules/.test(warning.message);
       if (!isOthersCycle) throw new Error(warning.message);
