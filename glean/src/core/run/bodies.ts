@@ -58,8 +58,8 @@ export function createStoredBodies(
       if (!isStored) access.keep(ping.key, body);
     },
     noteTurn(ping) {
-      // Not worth a write to a disk, nor the room that a journal would make for it in failing storage.
-      if (!access.storage().append && !access.hasFailed()) note(ping);
+      // Not worth the room that a journal would make for it in failing storage.
+      if (!access.hasFailed()) note(ping);
     },
   };
 }

@@ -6,7 +6,12 @@ const LARGE_BODY_CHARS = 32_768;
 
 /** Setting up zlib's usual 256 KB of tables costs more than compressing a body up to this size. */
 const SMALL_BODY_CHARS = 2_048;
-const FOR_SMALL_BODIES: ZlibOptions = { windowBits: 11, memLevel: 3, chunkSize: 1_024 };
+const FOR_SMALL_BODIES: ZlibOptions = {
+  level: constants.Z_BEST_SPEED,
+  windowBits: 11,
+  memLevel: 3,
+  chunkSize: 1_024,
+};
 
 function optionsFor({ length }: string): ZlibOptions {
   if (length <= SMALL_BODY_CHARS) return FOR_SMALL_BODIES;

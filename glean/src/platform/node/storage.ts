@@ -16,7 +16,9 @@ const presenceName = (writer: string): string => `writer.${writer}`;
 const draftName = (writer: string): string => `draft.${writer}`;
 
 export function createFileStorage(path: string, writer: string): Storage {
-  const folder = new Folder(path, draftName(writer), () => foreignOwner(path));
+  // Folders that this process makes are given to the same owner, so the answer does not change.
+  const owner = foreignOwner(path);
+  const folder = new Folder(path, draftName(writer), () => (process.geteuid?.() === 0 ? owner : undefined));
   const identity = ownIdentity();
 
   const [lastId, lastBody] = [createLastRead(folder), createLastRead(folder)];
