@@ -41,6 +41,26 @@ const EXAMPLES = [
   [[REJECT, RECORD, GRANT]],
   // A journal must not keep the text of an event that has gone into a ping.
   [[GRANT, ["answer", { interaction: true }], RECORD, ["flush"], ["submit"], ["flush"], REJECT]],
+  // The rejection of one category must not cost what waits for the answer about another.
+  [
+    [
+      ["answer", { persistent_storage: true }],
+      ["restart"],
+      ["answer", { interaction: false }],
+      RECORD,
+      GRANT,
+    ],
+  ],
+  [[["answer", { persistent_storage: true, interaction: false }], ["restart"], RECORD, GRANT]],
+  [
+    [
+      ["answer", { persistent_storage: true, interaction: true }],
+      ["flush"],
+      ["answer", { interaction: false }],
+      RECORD,
+      GRANT,
+    ],
+  ],
 ];
 
 async function play(sequence) {

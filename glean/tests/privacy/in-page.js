@@ -159,7 +159,7 @@ export function testPrivacy(engine) {
       ["after an opt-out", () => (app.start(), app.Glean.setUploadEnabled(false), localStorage.clear())],
       ["before an opt-out", () => (app.start(), localStorage.clear(), app.Glean.setUploadEnabled(false))],
       ["after a start with collection off", () => (app.start({ enabled: false }), localStorage.clear())],
-    ])("%s leaves one deletion request for the known id, which is retried", async (_title, forget) => {
+    ])("%s leaves one deletion request for the known id, which is retried", async (title, forget) => {
       let refusals = 1;
       const respond = ({ name }) => (name === "deletion-request" && refusals-- > 0 ? 404 : 200);
       const { open, submit, collector, url } = await startSite({ respond });
@@ -169,7 +169,10 @@ export function testPrivacy(engine) {
       await tab.evaluate(forget);
       await eventually(async () => {
         await tab.evaluate(() => app.Glean.flush());
-        expect(collector.accepted("deletion-request").map(idOf)).toEqual([client_id]);
+        // A clear that comes first starts a new client, whose id the opt-out has deleted as well.
+        const deleted = collector.accepted("deletion-request").map(idOf);
+        expect(deleted.filter((id) => id === client_id)).toHaveLength(1);
+        expect(deleted.length).toBeLessThanOrEqual(title === "before an opt-out" ? 2 : 1);
       });
       expect(JSON.stringify(await storageOf(tab))).not.toContain(client_id);
     });
@@ -228,16 +231,20 @@ export function testPrivacy(engine) {
     ]);
   });
 
-  test("Glean.js's client is taken over, and its keys deleted, when persistent storage is rejected", async () => {
-    const { open, submit } = await startSite();
+  test("when persistent storage is rejected, Glean.js's client is deleted and a new one goes on", async () => {
+    const { open, submit, collector } = await startSite();
     const tab = await open("/");
     await tab.evaluate((client_id) => {
       const stored = { glean_client_info: { uuid: { client_id } }, usage: { counter: { "shop.visits": 4 } } };
       localStorage.userLifetimeMetrics = JSON.stringify(stored);
     }, GLEAN_JS_ID);
     await startAsking(tab, { technical: true, persistent_storage: false });
+    await tab.evaluate(() => app.visits.add());
     const { client_info, metrics } = await submit(tab);
-    expect([client_info.client_id, metrics.counter]).toEqual([GLEAN_JS_ID, { "shop.visits": 4 }]);
+    expect(metrics.counter).toEqual({ "shop.visits": 1 });
+    expect(client_info.client_id).not.toBe(GLEAN_JS_ID);
+    expect((await collector.waitFor(1, "deletion-request")).map(idOf)).toEqual([GLEAN_JS_ID]);
+    await tab.evaluate(() => app.Glean.flush());
     expect(Object.keys(await storageOf(tab))).toEqual(["glean.1.shop.consent"]);
   });
 

@@ -1,10 +1,12 @@
 // Two writers go through random choices and faults. What the server receives is judged, and what storage is left with.
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
-import { beforeEach, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { brokenSdk, createWorld, SOUND_SDK } from "./world.js";
 
-const SEED = Number(process.env.MODEL_SEED ?? 14);
+/** One seed, or a range such as `100-199`. */
+const [FIRST_SEED, LAST_SEED = FIRST_SEED] = (process.env.MODEL_SEED ?? "14").split("-").map(Number);
+const SEEDS = Array.from({ length: LAST_SEED - FIRST_SEED + 1 }, (_, index) => FIRST_SEED + index);
 const RUNS = Number(process.env.MODEL_RUNS ?? 400);
 
 const CATEGORIES = ["technical", "interaction"];
@@ -439,17 +441,19 @@ beforeEach(() => {
   return () => vi.useRealTimers();
 });
 
-test.each([
-  ["without faults, totals are exact too", stepsOf(USE), RUNS],
-  ["through crashes, failing writes and damage", stepsOf([...USE, ...FAULTS]), RUNS],
-  ["through chains of faults and choices", chainedSteps, RUNS / 2],
-])(
-  "nothing refused is sent and each known id is deleted: %s",
-  async (_title, steps, numRuns) => {
-    await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed: SEED, numRuns });
-  },
-  600_000,
-);
+describe.each(SEEDS)("with seed %d", (seed) => {
+  test.each([
+    ["without faults, totals are exact too", stepsOf(USE), RUNS],
+    ["through crashes, failing writes and damage", stepsOf([...USE, ...FAULTS]), RUNS],
+    ["through chains of faults and choices", chainedSteps, RUNS / 2],
+  ])(
+    "nothing refused is sent and each known id is deleted: %s",
+    async (_title, steps, numRuns) => {
+      await fc.assert(fc.asyncProperty(SETUPS, steps, SEQUELS, play), { seed, numRuns });
+    },
+    600_000,
+  );
+});
 
 /** Runs that other seeds have found. */
 test.each([
@@ -476,9 +480,27 @@ test.each([
     "a lost journal does not hide that the server knows the client",
     [["grant", 0, ["technical"]], ...UPLOAD, ["damage", 0, "user.", "lost"], ["withdraw", 1, CATEGORIES]],
   ],
-])("%s", (_title, steps) => play("undecided", steps));
+  ...["full", "broken"].map((disk) => [
+    `what was withdrawn on a ${disk} disk is deleted while the user is asked again`,
+    [
+      ["grant", 0, CATEGORIES],
+      ...KEEP,
+      ["disk", 0, disk],
+      ["withdraw", 0, ["interaction"]],
+      ["reboot", 0, "no key"],
+    ],
+  ]),
+  [
+    "a deletion request whose journal is lost does not stay in storage",
+    [
+      ["optOut", 0],
+      ["damage", 0, "ping.", "lost"],
+    ],
+    "no plugin",
+  ],
+])("%s", (_title, steps, setup = "undecided") => play(setup, steps));
 
-/** Each is a piece of the SDK's bundle, and what takes its place. */
+/** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */
 const BROKEN_GUARDS = {
   "a token that has ended still stands": ["standing.set(choice, []);", ""],
   "a batch is stamped when it is stored": ["shelfFor(batch.stamp)", "shelfFor()"],
@@ -490,8 +512,8 @@ const BROKEN_GUARDS = {
   "stored data is trusted with its categories": ["return !stamp || permits(", "return true || permits("],
   "another writer's epoch is trusted": ["epoch >= client.epoch()", "true"],
   "a request begins unasked": ["if (!maySend(ping))", "if (false)"],
-  "an unclear call holds nothing back": [" && permitsPing(ping, stampNow())", ""],
-  "nothing is swept": ["stores.purge((record2) => gate.keeps(record2));", ""],
+  "an unclear call holds nothing back": [/ && permitsPing\(ping, stampNow\d*\(\)\)/, ""],
+  "nothing is swept": [/stores\.purge\(\(record\d*\) => gate\.keeps\(record\d*\)\);/, ""],
   "a deletion is not noted as owed": ['access.keep(OWED_PREFIX + one, "");', ""],
   "a grant reaches back over a rejection": ["if (former === false && answer !== false) relabel(name);", ""],
 };

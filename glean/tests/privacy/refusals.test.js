@@ -321,6 +321,32 @@ describe("permissions", () => {
     expect(sent()).toEqual([DELETION]);
   });
 
+  test("a timer of such a ping does not outlast a refusal by the platform", async () => {
+    const own = new Ping({
+      name: "timed",
+      sendIfEmpty: true,
+      followsCollectionEnabled: false,
+      enabled: true,
+    });
+    const [spanning, later] = ["spanning", "later"].map(
+      (name) => new Timespan(meta(name, { sendInPings: ["timed"] })),
+    );
+    let callback;
+    const delegate = { onPlatformPermissionRequest: (...call) => (callback = call.at(-1)).grant() };
+    const server = await startPingServer();
+    startApp(server, [granted({ delegate, platformPermissions: ["telemetry"] })]);
+    await Glean.flush();
+    spanning.start();
+    callback.reject();
+    callback.grant();
+    later.start();
+    for (const timer of [spanning, later]) timer.stop();
+    own.submit();
+    await Glean.flush();
+    const { payload } = server.requests.find(({ name }) => name === "timed");
+    expect(Object.keys(payload.metrics.timespan)).toEqual(["shop.later"]);
+  });
+
   test("without the option, DO_NOT_TRACK decides nothing", async () => {
     const { start, sent } = await returningClient([granted()]);
     vi.stubEnv("DO_NOT_TRACK", "1");

@@ -16,8 +16,9 @@ export const STORAGE = "persistent_storage";
 export type Given = Partial<Record<string, boolean>>;
 
 /**
- * A permission's token is made of two labels: its own, which changes when a rejection is overturned, and that of
- * `all`, which changes when the answers were lost. Only the release 70b0359 reads them as times.
+ * A permission's token is made of two labels: its own, which changes when a rejection is overturned or the
+ * platform refuses, and that of `all`, which changes when the answers were lost. Only the release 70b0359 reads them
+ * as times.
  */
 type Labels = Partial<Record<string, number>>;
 
@@ -182,7 +183,12 @@ export function createAnswers(
     },
     setPlatform(granted) {
       state.platform = granted;
-      if (tokens.size) followTokens();
+      if (!tokens.size) return;
+      // No stored answer shows this refusal, so only new labels keep the old tokens from coming back.
+      if (!granted) [...categories, ...sources].forEach(relabel);
+      if (!granted && state.hasAnswers) unsaved ??= {};
+      followTokens();
+      save();
     },
     save,
     outliveClear() {

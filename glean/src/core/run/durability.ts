@@ -217,6 +217,9 @@ export const durabilityOn =
           uploaded(answer, _durationMs, { deletes }, outcome) {
             if (!deletes || !answer.status || outcome === "retry") return;
             access.remove(OWED_PREFIX + deletes);
+            // A request whose journal was lost is in no outbox, and still names the id.
+            for (const key of access.keys())
+              if (DELETION_KEY.test(key) && access.read(key)?.includes(deletes)) access.remove(key);
             journals.ping.outdate();
           },
         });

@@ -51,8 +51,9 @@ export const consentFor =
     const { categories, sources, needsOf } = options;
     const answers = createAnswers(parts.storage, access.attempt, authority, options);
     const { state } = answers;
-    const conditions = createConditions(host, authority, state, [...categories, ...sources], needsOf);
-    const storage = createStorageChoice(parts);
+    const permissions = [...categories, ...sources];
+    const conditions = createConditions(host, authority, state, permissions, needsOf);
+    const storage = createStorageChoice(parts, permissions);
     const waiting = createWaitingRoom();
     const uploads = trackUploads(host);
     let release: (() => void) | undefined;
@@ -78,17 +79,22 @@ export const consentFor =
       );
     }
 
-    /** A run that may not collect opens too, since it may owe the server a deletion request. */
+    const awaitsAnswer = (): boolean =>
+      state.platform !== false &&
+      options.askedCategories().some((category) => state.given[category] === undefined);
+
+    const hasFormerClient = (): boolean =>
+      host.hooks.having("hasFormerClient").some((one) => access.attempt(() => one.hasFormerClient!()));
+
+    /** A run that may not collect opens too, since it may owe the server a deletion request, or have data to delete. */
     function mayOpen(): boolean {
       if (client.isGivingUp() || state.platform === false || isAllowed() || storage.owesDeletion())
         return true;
-      const areAllAnswered = options.askedCategories().every((category) => state.given[category] === false);
-      return isRefusing() && (hadAnswers || areAllAnswered);
+      if (state.lapsed.length ? storage.hasData() : storage.holdsEndedTokens()) return true;
+      return isRefusing() && (hadAnswers || !awaitsAnswer());
     }
 
     function open(): void {
-      const hasFormerClient = (): boolean =>
-        host.hooks.having("hasFormerClient").some((one) => access.attempt(() => one.hasFormerClient!()));
       // An opt-out must reach the other tabs that wait for an answer.
       const isPersistent = state.given[STORAGE] ?? hasOptedOutByCall;
       if (!isPersistent && !storage.hasData() && !hasFormerClient()) storage.startInMemory();
@@ -96,9 +102,14 @@ export const consentFor =
       release?.();
     }
 
+    const hasCollectionToken = (): boolean => authority.permits(authority.stamp(), [COLLECTION]);
+
     function giveUpClient(isHere: boolean): void {
       if (!client.isGivingUp()) isExempt = uploads.isUnsent;
-      authority.end(COLLECTION);
+      // What has been rejected stops at its own token, so a recording may still wait for an answer that is to come.
+      const goesOn = awaitsAnswer() && hasCollectionToken();
+      if (!goesOn || client.id() || storage.mayHoldClient() || hasFormerClient()) authority.end(COLLECTION);
+      if (goesOn) authority.grant(COLLECTION);
       client.giveUp(ON_REQUEST, isHere);
       if (client.epoch() >= 0) client.refresh();
     }
@@ -114,6 +125,7 @@ export const consentFor =
       if (!isOpen && mayOpen()) open();
       if (isOpen && isRefusing() && !wasRefusing) giveUpClient(isHere);
       wasRefusing = isOpen && isRefusing();
+      if (wasRefusing && !awaitsAnswer() && hasCollectionToken()) authority.end(COLLECTION);
       if (isAllowed() && !wasAllowed) resumeCollection(isHere || !state.given[STORAGE]);
       wasAllowed = isAllowed();
       followStorageRefusal(isHere);
@@ -122,8 +134,9 @@ export const consentFor =
 
     /** The id cannot be kept, so nobody could ask for its deletion later. */
     function followStorageRefusal(isHere: boolean): void {
-      if (state.given[STORAGE] !== false || !storage.isPersistent() || !client.id() || client.isGivingUp())
-        return;
+      if (state.given[STORAGE] !== false || !storage.isPersistent() || client.isGivingUp()) return;
+      // An id that start-up is about to take over goes now, or it would take along what is recorded until then.
+      if (!client.id() && !(isOpen && !host.tasks.isReady() && hasFormerClient())) return;
       giveUpClient(isHere);
       if (isAllowed()) resumeCollection(true);
     }

@@ -1,7 +1,10 @@
 // Keeping a run's data in the host's storage or in memory.
 import { CONSENT_KEY, UNSAVED_PREFIX } from "../../authority/answers.js";
 import { CLIENT_KEY } from "../../authority/client.js";
+import type { Stamp } from "../../context/recordings.js";
+import { decodeLines } from "../../storage/lines.js";
 import { createMemoryStorage } from "../../storage/memory.js";
+import type { StoreRecord } from "../../storage/store.js";
 import { DELETION_KEY } from "../bodies.js";
 import type { ConsentParts } from "./parts.js";
 
@@ -11,6 +14,10 @@ export interface StorageChoice {
   hasData(): boolean;
   /** Whether a deletion request may be waiting there. */
   owesDeletion(): boolean;
+  /** Whether a client may have data there, because there is some and it is not what an opt-out leaves. */
+  mayHoldClient(): boolean;
+  /** Whether a journal there has data whose permission has ended, as it does when the answers are lost. */
+  holdsEndedTokens(): boolean;
   /** Before the run opens. */
   startInMemory(): void;
   /** Only once the stored id has been given up. */
@@ -22,19 +29,29 @@ export interface StorageChoice {
 
 /** Journals are written anew after a move, and who is alive means nothing in another storage. */
 const UNMOVED_KEY = /^(writer|draft|user|application|ping)\./;
+const JOURNAL_KEY = /^(user|application|ping)\./;
 const IDENTITY_KEY = /^(client$|id-|off-)/;
 
 const isAnswer = (key: string): boolean => key === CONSENT_KEY || key.startsWith(UNSAVED_PREFIX);
 const isDeletion = (key: string): boolean => DELETION_KEY.test(key);
 
-export function createStorageChoice({
-  access,
-  client,
-  storage,
-  rewriteJournals,
-}: ConsentParts): StorageChoice {
+function stampsOf(record: StoreRecord): (Stamp | undefined)[] {
+  if (record[0] === "p") return record[2].map((ping) => ping.stamp);
+  return [record[0] === "v" ? record[5] : record[9]];
+}
+
+export function createStorageChoice(
+  { access, authority, client, storage, rewriteJournals }: ConsentParts,
+  permissions: readonly string[],
+): StorageChoice {
   const hostKeys = (): string[] =>
     (access.attempt(() => storage.keys()) ?? []).filter((key) => !isAnswer(key));
+
+  const hasEnded = (stamp: Stamp = {}): boolean =>
+    !authority.permits(
+      stamp,
+      permissions.filter((need) => stamp[need]),
+    );
 
   function takeItems(): Map<string, string> {
     const items = new Map<string, string>();
@@ -50,6 +67,16 @@ export function createStorageChoice({
     isPersistent: () => access.storage() === storage,
     hasData: () => hostKeys().length > 0,
     owesDeletion: () => hostKeys().some(isDeletion),
+    mayHoldClient() {
+      const keys = hostKeys();
+      const has = (prefix: string): boolean => keys.some((key) => key.startsWith(prefix));
+      return has("id-") || (keys.length > 0 && !has("off-"));
+    },
+    holdsEndedTokens: () =>
+      hostKeys()
+        .filter((key) => JOURNAL_KEY.test(key))
+        .flatMap((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
+        .some((record) => stampsOf(record).some(hasEnded)),
     startInMemory() {
       access.use(createMemoryStorage(storage.writer));
       client.restart();
