@@ -498,7 +498,40 @@ test.each([
     ],
     "no plugin",
   ],
-])("%s", (_title, steps, setup = "undecided") => play(setup, steps));
+  [
+    "a deletion request whose journal is lost is tried again",
+    [...UPLOAD, ["server", 0, 404], ["optOut", 0], ["damage", 0, "ping.", "lost"]],
+    "no plugin",
+  ],
+  [
+    "a deletion request that is lost with its writer is made again beside a living one",
+    [...UPLOAD, ["server", 0, 503], ["optOut", 0], ["damage", 0, "ping.", "lost"], ["crash", 0]],
+    "no plugin",
+  ],
+  [
+    "no journal names an id once another writer has had it deleted",
+    [
+      ["damage", 0, "id-", "lost"],
+      ["record", 0, "technical", "event"],
+      ["optOut", 1],
+      ["server", 0, 404],
+      ["wait", 0],
+    ],
+    "no plugin",
+  ],
+  [
+    "a rejection of storage deletes a stored id before any category is answered",
+    [
+      ["disk", 0, "full"],
+      ["grant", 0, ["technical"]],
+      ["disk", 0, "sound"],
+      ["record", 0, "technical", "event"],
+      ["crash", 0],
+    ],
+    "undecided",
+    "no storage",
+  ],
+])("%s", (_title, steps, setup = "undecided", sequel = undefined) => play(setup, steps, sequel));
 
 /** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */
 const BROKEN_GUARDS = {

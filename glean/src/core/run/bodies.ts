@@ -13,7 +13,7 @@ export type StoredBodies = Bodies & StorageHost["bodies"];
 
 /** Bodies that an opt-out deletes, and those that it does not. */
 export const BODY_PREFIX = "body.";
-export const KEPT_BODY_PREFIX = "body-kept.";
+const KEPT_BODY_PREFIX = "body-kept.";
 /** What a later run needs in order to send a deletion request: its body, or the note that it is owed. */
 export const DELETION_KEY = /^(body-kept|owed)\./;
 
@@ -43,7 +43,11 @@ export function createStoredBodies(
       const body = access.read(ping.key);
       return body && ping.checksum && bodyChecksum(body) !== ping.checksum ? "" : body;
     },
-    delete: (ping) => access.remove(ping.key),
+    delete(ping) {
+      access.remove(ping.key);
+      // The journal names the id too.
+      if (ping.deletes) journal.outdate();
+    },
     replace(ping, body, mark) {
       // Under another key, so that after a crash the journal finds either the old body or the new one intact.
       const oldKey = ping.key;

@@ -17,13 +17,7 @@ import { annotate, type Backing } from "../storage/stores.js";
 import { createWriters } from "../storage/writers.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { Basics } from "./basics.js";
-import {
-  BODY_PREFIX,
-  createStoredBodies,
-  DELETION_KEY,
-  KEPT_BODY_PREFIX,
-  type StoredBodies,
-} from "./bodies.js";
+import { BODY_PREFIX, createStoredBodies, DELETION_KEY, type StoredBodies } from "./bodies.js";
 import type { SharedChoice } from "./choices.js";
 import type { ConsentWatch } from "./consent/parts.js";
 import { type Gate, needsOfRecord } from "./gate.js";
@@ -152,10 +146,13 @@ export const durabilityOn =
       const { stores, timeline, settings } = host;
       // Its request was lost with a journal, or found no room.
       const keys = access.keys();
-      const isAnothers = keys.some((key) => key.startsWith(KEPT_BODY_PREFIX)) && writers.others().length;
-      for (const key of isAnothers ? [] : keys) {
+      for (const key of keys) {
         const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
-        if (id && ![...host.outbox.deletions].some((ping) => ping.deletes === id))
+        if (
+          id &&
+          ![...host.outbox.deletions].some((ping) => ping.deletes === id) &&
+          !keys.some((other) => other.startsWith("ping.") && access.read(other)?.includes(id))
+        )
           requestDeletion(id, "at_init");
       }
       sweepRun();
@@ -220,7 +217,6 @@ export const durabilityOn =
             // A request whose journal was lost is in no outbox, and still names the id.
             for (const key of access.keys())
               if (DELETION_KEY.test(key) && access.read(key)?.includes(deletes)) access.remove(key);
-            journals.ping.outdate();
           },
         });
         if (host.settings.isEnabled) client.want();
@@ -233,9 +229,10 @@ export const durabilityOn =
       beforeGroup() {
         refresh();
         const [, , lostPings] = allJournals.map((journal) => journal.noticeAdoption());
+        // The journal may have been lost and not adopted, and a deletion request had better go twice than never.
         if (lostPings)
           for (const ping of host.outbox.pings)
-            if (!access.unstored.has(ping.key)) host.outbox.remove(ping, true);
+            if (!access.unstored.has(ping.key) && !ping.deletes) host.outbox.remove(ping, true);
       },
       follow(enabled) {
         if (enabled) return client.want();

@@ -90,7 +90,8 @@ export const consentFor =
     function mayOpen(): boolean {
       if (client.isGivingUp() || state.platform === false || isAllowed() || storage.owesDeletion())
         return true;
-      if (state.lapsed.length ? storage.hasData() : storage.holdsEndedTokens()) return true;
+      const mayKeepNothing = state.lapsed.length > 0 || state.given[STORAGE] === false;
+      if (mayKeepNothing ? storage.hasData() : storage.holdsEndedTokens()) return true;
       return isRefusing() && (hadAnswers || !awaitsAnswer());
     }
 
