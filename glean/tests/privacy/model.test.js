@@ -531,6 +531,33 @@ test.each([
     "undecided",
     "no storage",
   ],
+  [
+    "a start with collection off reaches a writer whose grant found no room",
+    [
+      ["record", 0, "technical", "event"],
+      ["disk", 0, "full"],
+      ["grant", 0, ["technical"]],
+      ["restart", 1, "refusing first"],
+    ],
+  ],
+  [
+    "a ping whose journal is lost is still its writer's to delete",
+    [["server", 0, 503], ...UPLOAD, ["damage", 0, "ping.", "lost"], ["switchPing", 0]],
+    "no plugin",
+  ],
+  [
+    "a ping that no journal lists is deleted beside a living writer",
+    [
+      ["server", 0, 503],
+      ...UPLOAD,
+      ["damage", 0, "ping.", "garbled"],
+      ["damage", 0, "ping.", "lost"],
+      ["damage", 0, "ping.", "lost"],
+      ["crash", 0],
+      ["withdraw", 0, ["technical"]],
+    ],
+    "granted",
+  ],
 ])("%s", (_title, steps, setup = "undecided", sequel = undefined) => play(setup, steps, sequel));
 
 /** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */

@@ -145,14 +145,9 @@ export const durabilityOn =
     function start(droppedCalls: number): void {
       const { stores, timeline, settings } = host;
       // Its request was lost with a journal, or found no room.
-      const keys = access.keys();
-      for (const key of keys) {
+      for (const key of access.keys()) {
         const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
-        if (
-          id &&
-          ![...host.outbox.deletions].some((ping) => ping.deletes === id) &&
-          !keys.some((other) => other.startsWith("ping.") && access.read(other)?.includes(id))
-        )
+        if (id && ![...host.outbox.deletions].some((ping) => ping.deletes === id) && !writers.listing()(id))
           requestDeletion(id, "at_init");
       }
       sweepRun();
@@ -229,10 +224,11 @@ export const durabilityOn =
       beforeGroup() {
         refresh();
         const [, , lostPings] = allJournals.map((journal) => journal.noticeAdoption());
-        // The journal may have been lost and not adopted, and a deletion request had better go twice than never.
-        if (lostPings)
-          for (const ping of host.outbox.pings)
-            if (!access.unstored.has(ping.key) && !ping.deletes) host.outbox.remove(ping, true);
+        if (!lostPings) return;
+        // The journal may have been lost and not adopted. What no other writer has is still this one's.
+        const isListed = writers.listing();
+        for (const ping of host.outbox.pings) if (isListed(ping.id)) host.outbox.remove(ping, true);
+        pendingRecords().forEach(journals.ping.add);
       },
       follow(enabled) {
         if (enabled) return client.want();

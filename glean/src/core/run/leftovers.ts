@@ -37,14 +37,18 @@ export function createLeftovers(
 ): Leftovers {
   const { tasks, outbox, gate } = host;
 
-  /** A crash or damage can leave a body that no journal lists. Only a writer that is alone can be sure. */
+  /** A crash or damage can leave a body that no journal lists. */
   function removeStrays(): void {
-    const listed = new Set(Array.from(outbox.pings, (ping) => ping.key));
-    // A writer that started after this one may have stored a body and nothing else so far.
-    const isStray = (key: string): boolean =>
-      key.startsWith("body") && key.split(".")[1]! < access.storage().writer && !listed.has(key);
-    const strays = access.keys().filter(isStray);
-    if (strays.length && !writers.others().length) strays.forEach(access.remove);
+    const own = new Set(Array.from(outbox.pings, (ping) => ping.key));
+    let others: string[] | undefined;
+    let isListed: ((id: string) => boolean) | undefined;
+    for (const key of access.keys()) {
+      const [kind, writer, id] = key.split(".") as [string, string, string];
+      // A writer that started after this one may have stored a body and nothing else so far.
+      if (!kind.startsWith("body") || writer >= access.storage().writer || own.has(key)) continue;
+      if (!(others ??= writers.others()).includes(writer) && !(isListed ??= writers.listing())(id))
+        access.remove(key);
+    }
   }
 
   function send(): void {

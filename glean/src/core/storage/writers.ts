@@ -27,6 +27,8 @@ export interface Writers {
    * start-up sends on its behalf.
    */
   adopt(writer: string, isStartUp: boolean, takePing: (ping: PendingPing) => void): void;
+  /** Gives a test of whether one of their journals names a ping's or a client's id. In doubt, it does. */
+  listing(): (id: string) => boolean;
   /** Their user-lifetime records, as of the latest look. */
   othersRecords(): StoreRecord[];
 }
@@ -106,6 +108,13 @@ export function createWriters(
         for (const record of records) if (record[0] === "p") record[2].forEach(takePing);
       }
       look();
+    },
+
+    listing() {
+      const texts = look()
+        .filter((key) => key.startsWith("ping.") && isOther(key.split(".")[1]!))
+        .map(access.read);
+      return (id) => texts.some((text) => text?.includes(id) ?? true);
     },
 
     othersRecords() {

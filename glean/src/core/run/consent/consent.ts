@@ -97,7 +97,7 @@ export const consentFor =
 
     function open(): void {
       // An opt-out must reach the other tabs that wait for an answer.
-      const isPersistent = state.given[STORAGE] ?? hasOptedOutByCall;
+      const isPersistent = state.given[STORAGE] ?? (hasOptedOutByCall || storage.hasUnsavedGrant());
       if (!isPersistent && !storage.hasData() && !hasFormerClient()) storage.startInMemory();
       isOpen = true;
       release?.();

@@ -12,6 +12,8 @@ export interface StorageChoice {
   isPersistent(): boolean;
   /** Whether the host's storage holds anything but the answers. */
   hasData(): boolean;
+  /** Whether another writer has a grant, and perhaps a client, for which it found no room there. */
+  hasUnsavedGrant(): boolean;
   /** Whether a deletion request may be waiting there. */
   owesDeletion(): boolean;
   /** Whether a client may have data there, because there is some and it is not what an opt-out leaves. */
@@ -66,6 +68,8 @@ export function createStorageChoice(
   return {
     isPersistent: () => access.storage() === storage,
     hasData: () => hostKeys().length > 0,
+    hasUnsavedGrant: () =>
+      !!access.attempt(() => storage.keys())?.some((key) => key.startsWith(UNSAVED_PREFIX)),
     owesDeletion: () => hostKeys().some(isDeletion),
     mayHoldClient() {
       const keys = hostKeys();
