@@ -558,6 +558,26 @@ test.each([
     ],
     "granted",
   ],
+  [
+    "an opt-out that cannot be written reaches a writer whose grant found no room",
+    [
+      ["disk", 0, "full"],
+      ["grant", 0, ["technical"]],
+      ["disk", 0, "broken"],
+      ["optOut", 1],
+      ["record", 0, "technical", "event"],
+      ["optIn", 0],
+    ],
+  ],
+  [
+    "a recording that waits does not outlast a rejection that storage has lost",
+    [
+      ["record", 1, "technical", "event"],
+      ["withdraw", 0, ["technical"]],
+      ["damage", 0, "consent", "lost"],
+      ["grant", 0, ["technical"]],
+    ],
+  ],
 ])("%s", (_title, steps, setup = "undecided", sequel = undefined) => play(setup, steps, sequel));
 
 /** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */

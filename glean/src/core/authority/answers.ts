@@ -7,7 +7,7 @@ import type { Authority } from "./authority.js";
 
 /** In the host's storage whatever the answers are, or the user would be asked again. It holds no identifier. */
 export const CONSENT_KEY = "consent";
-/** An empty key stands in for a writer's grant that found no room. A refusal removes them all. */
+/** An empty key stands in for a writer's grant that found no room. Another writer's refusal removes it. */
 export const UNSAVED_PREFIX = "unsaved.";
 
 export const STORAGE = "persistent_storage";
@@ -56,6 +56,8 @@ export interface Answers {
   setPlatform(granted: boolean): void;
   /** Stores the latest change, unless that is done. */
   save(): void;
+  /** Ends the grants that other writers could not store. That needs no write, so it works on any storage. */
+  overruleOthers(): void;
   /** The page itself has emptied the storage, which hides no withdrawal: the answers hold until it ends. */
   outliveClear(): void;
 }
@@ -119,7 +121,8 @@ export function createAnswers(
     for (const category of categories) state.given[category] = unsaved?.[category];
     state.withdrawnAtMs = Date.now();
     hasStandIn = false;
-    relabel("all");
+    // Their own labels too, or the next answers would pass for the first with a writer that has seen none.
+    ["all", ...categories, ...sources].forEach(relabel);
   }
 
   function load(): boolean {
@@ -139,6 +142,11 @@ export function createAnswers(
     }
     followTokens();
     return hasLapsed || (!!stored && summary() !== before);
+  }
+
+  function overruleOthers(): void {
+    for (const key of attempt(() => storage.keys()) ?? [])
+      if (key.startsWith(UNSAVED_PREFIX) && key !== standInKey) remove(key);
   }
 
   function save(): void {
@@ -175,9 +183,7 @@ export function createAnswers(
         if (answer !== undefined) state.doubted = state.doubted.filter((other) => other !== name);
         else if (former) state.doubted.push(name);
       }
-      if (!Object.values(changes).every(Boolean)) {
-        attempt(() => storage.keys())?.forEach((key) => key.startsWith(UNSAVED_PREFIX) && remove(key));
-      }
+      if (!Object.values(changes).every(Boolean)) overruleOthers();
       followTokens();
       save();
     },
@@ -191,6 +197,7 @@ export function createAnswers(
       save();
     },
     save,
+    overruleOthers,
     outliveClear() {
       if (read() === undefined) seenText = undefined;
       hasStandIn = false;

@@ -99,6 +99,7 @@ export const consentFor =
       // An opt-out must reach the other tabs that wait for an answer.
       const isPersistent = state.given[STORAGE] ?? (hasOptedOutByCall || storage.hasUnsavedGrant());
       if (!isPersistent && !storage.hasData() && !hasFormerClient()) storage.startInMemory();
+      if (client.isGivingUp()) answers.overruleOthers();
       isOpen = true;
       release?.();
     }
@@ -240,6 +241,7 @@ export const consentFor =
           isExempt = undefined;
           hasOptedOutByCall = true;
           if (isLoaded && !isOpen) open();
+          if (isLoaded) answers.overruleOthers();
         },
         awaitsUser: () => isLoaded && !isOpen,
         cleared: answers.outliveClear,
