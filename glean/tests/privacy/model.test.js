@@ -77,6 +77,13 @@ const CHAINS = [
     ["reboot", 0, "ping.", "lost"],
     ["reboot", 0, "ping.", "lost"],
   ],
+  // No segment is left that lists the deletion request.
+  [
+    ["server", 0, 503],
+    ["optOut", 0],
+    ...Array(4).fill(["damage", 0, "ping.", "lost"]),
+    ["reboot", 0, "ping.", "lost"],
+  ],
   [
     ["server", 0, 404],
     ["optOut", 0],
@@ -577,6 +584,17 @@ test.each([
       ["damage", 0, "consent", "lost"],
       ["grant", 0, ["technical"]],
     ],
+  ],
+  [
+    "a writer that moves to memory leaves another's deletion request where it is",
+    [
+      ...UPLOAD,
+      ["reboot", 0, "consent", "lost"],
+      ["optOut", 0],
+      ["withdraw", 1, ["technical"]],
+      ["grant", 0, ["technical"]],
+    ],
+    "granted",
   ],
 ])("%s", (_title, steps, setup = "undecided", sequel = undefined) => play(setup, steps, sequel));
 

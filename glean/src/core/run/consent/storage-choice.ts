@@ -55,10 +55,22 @@ export function createStorageChoice(
       permissions.filter((need) => stamp[need]),
     );
 
-  function takeItems(): Map<string, string> {
+  const isAnothers = (key: string): boolean => key.split(".")[1] !== storage.writer;
+
+  /** The keys of deletion requests that another writer's journal lists. They are that writer's to send and remove. */
+  function othersDeletions(): string[] {
+    const keys = hostKeys();
+    const deletions = keys.filter(isDeletion);
+    const journals = (deletions.length ? keys : [])
+      .filter((key) => key.startsWith("ping.") && isAnothers(key))
+      .map((key) => access.attempt(() => storage.get(key)) ?? "");
+    return deletions.filter((key) => journals.some((text) => text.includes(key.split(".").pop()!)));
+  }
+
+  function takeItems(except: string[] = []): Map<string, string> {
     const items = new Map<string, string>();
     for (const key of [...access.keys(), ...access.unstored.keys()]) {
-      const text = !isAnswer(key) && !UNMOVED_KEY.test(key) && access.read(key);
+      const text = !isAnswer(key) && !UNMOVED_KEY.test(key) && !except.includes(key) && access.read(key);
       if (typeof text === "string") items.set(key, text);
     }
     for (const key of access.unstored.keys()) access.unstored.delete(key);
@@ -86,7 +98,7 @@ export function createStorageChoice(
       client.restart();
     },
     moveToMemory() {
-      access.use(createMemoryStorage(storage.writer, takeItems()));
+      access.use(createMemoryStorage(storage.writer, takeItems(othersDeletions())));
       access.attempt(() => storage.close?.());
       rewriteJournals();
     },
@@ -104,10 +116,12 @@ export function createStorageChoice(
       rewriteJournals();
     },
     tidy(isDeletionPending) {
-      for (const key of hostKeys()) {
-        if (!isDeletionPending || !(isDeletion(key) || /^(ping|writer)\./.test(key)))
-          access.attempt(() => storage.remove(key));
-      }
+      const others = othersDeletions();
+      const isNeeded = (key: string): boolean =>
+        /^(ping|writer)\./.test(key)
+          ? isDeletionPending || (others.length > 0 && isAnothers(key))
+          : (isDeletionPending && isDeletion(key)) || others.includes(key);
+      for (const key of hostKeys()) if (!isNeeded(key)) access.attempt(() => storage.remove(key));
     },
   };
 }
