@@ -255,7 +255,7 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
       Funnels: "Accounts at each step",
       Retention: "New accounts",
       Experiments: "Accounts in each branch",
-      Releases: "What changed",
+      Releases: "this page always counts clients",
       Site: "Exceptions",
     };
     for (const [tab, text] of Object.entries(texts)) {
@@ -263,6 +263,7 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
       await page.shows("main", text);
       expect(await page.texts(".failed"), tab).toEqual([]);
     }
+    expect(placeOf(page)).toContain("unit=account");
   });
 
   test("an event has its numeric extras and their weight, and a funnel its conditions and intervals", async () => {

@@ -1,7 +1,6 @@
 import { usePages } from "../collector/viewer-page.js";
 
-export const settled = (page) =>
-  page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'), { timeout: 50_000 });
+export const settled = (page) => page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
 
 /** Does something that changes the address, and waits for the page that it leads to. */
 export async function after(page, action) {

@@ -1,9 +1,15 @@
-import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { launchBrowser } from "../support/browsers.js";
-import { eventually } from "./collector.js";
+
+/** On a busy machine, a page can take many times its usual seconds to get its answers. */
+const PAGE_WAIT_MS = 90_000;
+
+const eventually = (check) => vi.waitFor(check, { timeout: PAGE_WAIT_MS, interval: 50 });
 
 /** Starts Chromium for the current suite. Gives a function that opens a page for the current test. */
 export function usePages(options) {
+  // Longer than a wait, so that a failure says what was awaited.
+  vi.setConfig({ testTimeout: 2 * PAGE_WAIT_MS });
   let browser;
   beforeAll(async () => {
     // The viewer writes numbers in the browser's language.
@@ -15,6 +21,7 @@ export function usePages(options) {
   return async (url) => {
     const context = await browser.createBrowserContext();
     const page = await context.newPage();
+    page.setDefaultTimeout(PAGE_WAIT_MS);
     const [errors, requests] = [[], []];
     page.on("pageerror", (error) => errors.push(error));
     page.on("request", (request) => requests.push(request.url()));

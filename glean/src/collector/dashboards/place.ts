@@ -75,7 +75,7 @@ export function timeStep(): string {
   return TIME_DIMENSIONS.find((name) => name === chosen("every")) ?? (isShort ? "hour" : "day");
 }
 
-/** A question within the chosen range and filters. Its own conditions hold besides, and its own range instead. */
+/** A question within the chosen range and filters. Its own conditions hold besides, and its own range and unit instead. */
 export function scoped<Question extends Wording>(question: Question): Question {
   const [from, to, last] = ["from", "to", "last"].map(chosen);
   return {
@@ -83,7 +83,7 @@ export function scoped<Question extends Wording>(question: Question): Question {
     app: question.app ?? allChosen("app"),
     ...(!question.from && !question.to && !question.last && { from, to, last }),
     "time-zone": chosen("time-zone"),
-    unit: chosen("unit"),
+    unit: question.unit ?? chosen("unit"),
     where: [...allChosen("where"), ...(question.where ?? [])],
     automation: !!chosen("automation"),
   };
