@@ -1,6 +1,7 @@
 // Bundlers get dist/esm, a module per source file so that unused ones shake out. Node gets
 // dist/cjs, and for `import` a thin wrapper around it: one copy of the code, so one SDK state.
 import { basename, join } from "node:path";
+import { minify } from "terser";
 import { publicModules } from "./entries.js";
 import { licencesOf } from "./licences.js";
 import { bundle } from "./rollup.js";
@@ -31,6 +32,19 @@ const byCondition = {
     const name = `#${basename(id, ".js")}`;
     return importer && name in manifest.imports ? { id: name, external: true } : null;
   },
+};
+
+/** Folds constants and the like, which esbuild leaves to each site's bundle. Names and line breaks stay, for debugging. */
+const compressed = {
+  name: "compressed",
+  renderChunk: (code) =>
+    minify(code, {
+      module: true,
+      ecma: 2020,
+      mangle: false,
+      compress: { passes: 2, reduce_funcs: false },
+      format: { beautify: true, preserve_annotations: true, comments: /webpackIgnore|@vite-ignore/ },
+    }),
 };
 
 const CONDITIONAL_MODULES = Object.values(manifest.imports)
@@ -78,7 +92,7 @@ export default async function buildSdk() {
     input: { ...sdkInput(), ...Object.fromEntries(CONDITIONAL_MODULES.map(sourceOf)) },
     target: TARGET,
     external: packages,
-    plugins: [byCondition],
+    plugins: [byCondition, compressed],
     output: {
       dir: join(root, "dist/esm"),
       format: "es",

@@ -33,7 +33,7 @@ export default class PingType<Reason extends string = string> {
    * until the next call. The setting is not stored.
    */
   setEnabled(flag: boolean): void {
-    withRun((host) => host.choices.switchPing(this.name, flag));
+    withRun((host) => host.choices.setPing(this.name, flag));
   }
 
   /**
@@ -41,6 +41,6 @@ export default class PingType<Reason extends string = string> {
    * collected once `check` settles, and the returned promise then settles likewise.
    */
   testBeforeNextSubmit(check: (reason?: Reason) => void | Promise<void>): Promise<void> {
-    return Promise.resolve(tester("testBeforeNextSubmit")?.checkNextSubmit(this, check as SubmitCheck));
+    return Promise.resolve(tester()?.checkNextSubmit(this, check as SubmitCheck));
   }
 }

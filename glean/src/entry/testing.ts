@@ -86,7 +86,7 @@ export function testResetGlean(
 /** Makes later events those of a run that started `offsetMs` after this one. */
 export function testRestartGlean(offsetMs = 60_000): void {
   const host = hostOfRun();
-  if (!tester("testRestartGlean") || !host) return;
+  if (!tester() || !host) return;
   saveNow();
   host.timeline.setStart(host.timeline.startMs() + offsetMs, 0);
   markRestart(host.stores, host.timeline);

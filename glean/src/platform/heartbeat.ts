@@ -12,7 +12,7 @@ export function heartbeat(storage: Storage, intervalMs: number): Extension {
         cancelTimer = setTimer(() => {
           schedule();
           host.withStorage(() => storage.open?.());
-          host.queue(() => host.adoptOrphans());
+          host.queue(() => host.adopt());
         }, intervalMs);
       }
 

@@ -6,8 +6,8 @@ const MEBI = 1_048_576;
 export const ROOMY_LIMITS: PlatformLimits = {
   maxEvents: 500,
   // 40 such pings a minute carry over 15,000 events a second, and each gzips to well under 1 MiB.
-  eventsPingChars: 4 * MEBI,
-  storedEventsChars: 32 * MEBI,
+  gatheredChars: 4 * MEBI,
+  eventChars: 32 * MEBI,
   outboxBytes: 50 * MEBI,
   parallelUploads: 4,
 };

@@ -39,7 +39,7 @@ export default function sessions(options?: SessionOptions): Plugin {
         stayInactiveAfterWakeUp(host);
         keeper.takeStock(!!host.platform.isResumed);
       },
-      refresh: () => host.tasks.isReady() && keeper.takeStock(),
+      refresh: () => host.tasks.isReady && keeper.takeStock(),
       activityChanged(active) {
         rememberActivity(host, active);
         if (active) keeper.activate();

@@ -38,7 +38,7 @@ function recordVitals(host: Host, views: ViewFollower): void {
 
   function record({ name, value, rating, id, navigationType, navigationURL }: Metric): void {
     // The library cannot be stopped.
-    if (host.tasks.isClosed()) return;
+    if (host.tasks.isClosed) return;
     const scaled = Math.round(name === "CLS" ? value * CLS_SCALE : value);
     views.whenViewed(() =>
       webVital.record({

@@ -98,7 +98,7 @@ test("Retry-After is not cut short by another upload's failure", async () => {
   const busy = { result: UploadResultStatus.Success, status: 429, retryAfter: "120" };
   const app = startApp({
     answer: answers(busy, 503),
-    plugins: [{ name: "hurry", setUp: (host) => host.tasks.hurry(true) }],
+    plugins: [{ name: "hurry", setUp: (host) => void (host.tasks.isHurried = true) }],
   });
   ping().submit();
   ping().submit();

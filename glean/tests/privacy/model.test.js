@@ -602,12 +602,15 @@ test.each([
 const BROKEN_GUARDS = {
   "a token that has ended still stands": ["standing.set(choice, []);", ""],
   "a batch is stamped when it is stored": ["shelfFor(batch.stamp)", "shelfFor()"],
-  "a batch is stamped without a look at storage": ["if (!tasks.isRunning()) durable?.refresh();", ""],
+  "a batch is stamped without a look at storage": ["if (!tasks.isRunning) durable?.refresh();", ""],
   "a timer forgets its stamp": ["if (stamp && stamp === stampNow())", "if (true)"],
   "the store ignores collection": ["[switchOf(name), COLLECTION]", "[switchOf(name)]"],
   "the store ignores a ping's switch": ["[switchOf(name), COLLECTION]", '["", COLLECTION]'],
   "the store ignores categories": ["...conditions?.needsOf(slot) ?? []]", "]"],
-  "stored data is trusted with its categories": ["return !stamp || permits(", "return true || permits("],
+  "stored data is trusted with its categories": [
+    "return !authority.permits(stamp, Object.keys(stamp));",
+    "return false;",
+  ],
   "another writer's epoch is trusted": ["epoch >= client.epoch()", "true"],
   "a request begins unasked": ["if (!maySend(ping))", "if (false)"],
   "an unclear call holds nothing back": [/ && permitsPing\(ping, stampNow\d*\(\)\)/, ""],

@@ -21,7 +21,7 @@ export function annotateInTurn(
 }
 
 export function testAnnotation<Value>(...path: string[]): Value | undefined {
-  return tester("a test getter")?.storedAt(ANNOTATIONS, [ANNOTATIONS, ...path]) as Value | undefined;
+  return tester()?.storedAt(ANNOTATIONS, [ANNOTATIONS, ...path]) as Value | undefined;
 }
 
 /** What errors in an annotation are counted against, since it is no metric. */

@@ -1,16 +1,16 @@
 // The part of the general API that every entry has, `/web/lite` included.
-import { sanitizeApplicationId } from "../base/application-id.js";
-import { advice } from "../context/advice.js";
-import { sendProblemsTo } from "../context/folding.js";
-import { report, sentence } from "../context/problems.js";
-import { setStopped, takeAll } from "../context/taking.js";
 import { cut, postpone } from "../metrics/batching.js";
+import { setStopped, takeAll } from "../context/taking.js";
+import { sanitizeApplicationId } from "../base/application-id.js";
+import { hostOfRun } from "./reach.js";
+import { report, sentence } from "../context/problems.js";
+import { sendProblemsTo } from "../context/folding.js";
 import { type Configuration, resolveSettings } from "../run/config.js";
+import { startRun } from "../run/run.js";
+import { advice } from "../context/advice.js";
 import type { DurabilityFactory } from "../run/durability.js";
 import type { BarePlatform, PlatformFactory } from "../run/platform.js";
 import type { WithPluginList } from "../run/plugin-list.js";
-import { startRun } from "../run/run.js";
-import { hostOfRun } from "./reach.js";
 
 export type InitializeParameters<Config> = [
   applicationId: string,
@@ -41,7 +41,7 @@ export function initialize<Config extends Configuration, Made extends BarePlatfo
   if (platform)
     startRun(
       id,
-      resolveSettings(options, uploadEnabled, platform.optionKinds),
+      resolveSettings(options, uploadEnabled, platform.options),
       platform,
       durabilityOn?.(platform),
     );

@@ -13,7 +13,7 @@ export function getClientId(): Promise<string | undefined> {
     function ask(): void {
       const host = hostOfRun();
       if (!host || context.stopped || awaitsUser(host)) resolve(undefined);
-      else if (host.tasks.isOpen()) host.queue(() => resolve(host.clientId?.()));
+      else if (host.tasks.isOpen) host.queue(() => resolve(host.clientId?.()));
       // A host that loads its storage late may yet turn out to wait for consent.
       else host.platform.setTimer(ask, LOOK_AGAIN_MS, true);
     }

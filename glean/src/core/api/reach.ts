@@ -23,6 +23,6 @@ export function withRun(call: (host: Host) => void): void {
 export function requestSubmission(ping: PingOptions, reason?: string): void {
   const calledMs = wallMs();
   // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
-  inTurn((host) => host.adoptOrphans?.(true));
+  inTurn((host) => host.adopt?.(true));
   inTurn((host, stamp) => host.pings.submit(ping, reason, stamp, calledMs));
 }

@@ -190,7 +190,7 @@ export function createClient(
     isUnreadable = stored === null;
     const isAsBefore = id
       ? stored === id && !access.unstored.has(idKey())
-      : isOff && access.isStored(offKey());
+      : isOff && access.attempt(() => access.storage().has(offKey()));
     if (!isAsBefore && !isUnreadable) readAll();
   }
 

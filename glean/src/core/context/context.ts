@@ -36,13 +36,15 @@ export interface Link {
   /** Has `cut` called before long. Returns what cancels that. */
   scheduleCut?(cut: () => void): () => void;
   /** How many events may wait for that, once there is one of `slot`. */
-  eventsPerBatch?(slot: Slot): number;
+  batchSize?(slot: Slot): number;
   /** Whether an event is kept. It may be changed. */
   screen?(event: RecordedEvent): boolean;
-  /** Whether a metric records, as Server Knobs have it. */
-  isEnabled?(slot: Slot): boolean;
-  /** Whether any of the metric's pings takes what is recorded under `stamp`. */
-  isRecording?(slot: Slot, stamp: Stamp): boolean;
+  gate?: {
+    /** Whether a metric records, as Server Knobs have it. */
+    isMetricEnabled(slot: Slot): boolean;
+    /** The pings that take what is recorded under `stamp`. */
+    pingsFor(slot: Slot, stamp: Stamp): string[];
+  };
   /** Whether a call that sets the metric is ignored. */
   refusesSet?(slot: Slot): boolean;
   /** A sample has joined the cell of a distribution that has a mirror. */

@@ -11,6 +11,7 @@ export interface DebugHeaders {
 
 const TAG = /^[a-z\d-]{1,20}$/i;
 const MAX_SOURCE_TAGS = 5;
+const TAG_RULE = ': a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"';
 
 let headers: DebugHeaders = {};
 let logPings: boolean | undefined;
@@ -26,12 +27,7 @@ export const logsPings = (): boolean | undefined => logPings;
 function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
   if (value) headers[name] = value;
-  else {
-    const rule = advice(
-      ': a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"',
-    );
-    report("invalid_call", "debug", `Invalid ${name}${rule ?? ""}:`, ...given);
-  }
+  else report("invalid_call", "debug", `Invalid ${name}${advice(TAG_RULE) ?? ""}:`, ...given);
 }
 
 export function setLogPings(flag: boolean): void {

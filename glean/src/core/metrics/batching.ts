@@ -44,7 +44,7 @@ export function addCell(cell: Cell): void {
 export function addEvent(event: RecordedEvent): void {
   if (context.link?.screen?.(event) === false) return;
   context.observer?.(event.slot, "record", event.extra);
-  if (openBatch().events.push(event) >= (context.link?.eventsPerBatch?.(event.slot) ?? 1)) cut();
+  if (openBatch().events.push(event) >= (context.link?.batchSize?.(event.slot) ?? 1)) cut();
 }
 
 /**

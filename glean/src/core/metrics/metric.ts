@@ -16,11 +16,11 @@ export abstract class Metric<Value> {
 
   /** In tests: the value that `ping` holds, by default the metric's first ping. It is not cleared. */
   testGetValue(ping?: string): Value | undefined {
-    return tester("testGetValue")?.metricValue(this.slot, ping) as Value | undefined;
+    return tester()?.metricValue(this.slot, ping) as Value | undefined;
   }
 
   /** In tests: how many errors of this type `ping` holds for the metric. */
   testGetNumRecordedErrors(errorType: string, ping?: string): number {
-    return tester("testGetNumRecordedErrors")?.errorCount(this.slot, errorType, ping) ?? 0;
+    return tester()?.errorCount(this.slot, errorType, ping) ?? 0;
   }
 }

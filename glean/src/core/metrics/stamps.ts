@@ -17,8 +17,8 @@ export function recordUnder(stamp: Stamp | undefined, record: () => void): void 
 }
 
 export const isMetricEnabled = (slot: Slot): boolean =>
-  context.link?.isEnabled?.(slot) ?? !slot.meta?.disabled;
+  context.link?.gate?.isMetricEnabled(slot) ?? !slot.meta?.disabled;
 
 /** Whether a call made now would be stored, as far as can be told before the queue gets to it. */
 export const isRecording = (slot: Slot): boolean =>
-  !context.stopped && isMetricEnabled(slot) && context.link?.isRecording?.(slot, stampNow()!) !== false;
+  !context.stopped && isMetricEnabled(slot) && context.link?.gate?.pingsFor(slot, stampNow()!).length !== 0;

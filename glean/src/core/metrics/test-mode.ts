@@ -35,6 +35,6 @@ export function enterTestMode(answering: Tester): void {
 export const testerIfAny = (): Tester | undefined => current;
 
 /** The same for a test method, whose use outside test mode is a problem. */
-export function tester(method: string): Tester | undefined {
-  return current ?? void report("invalid_call", "testing", `Call testResetGlean before ${method}.`);
+export function tester(): Tester | undefined {
+  return current ?? void report("invalid_call", "testing", "Call testResetGlean first.");
 }

@@ -12,7 +12,7 @@ export interface EventsRules {
 export interface EventsPingBasics {
   stores: Pick<Stores, "held">;
   settings: { [Name in keyof EventsRules]?: number | undefined };
-  platform: { limits: { maxEvents: number; eventsPingChars: number } };
+  platform: { limits: { maxEvents: number; gatheredChars: number } };
 }
 
 export interface EventsPing {
@@ -40,7 +40,7 @@ export function createEventsPing(
   let submitted = 0;
   let holds = 0;
 
-  const isFull = (data: PingData): boolean => data.eventChars >= limits.eventsPingChars;
+  const isFull = (data: PingData): boolean => data.eventChars >= limits.gatheredChars;
 
   function gathered(): PingData | undefined {
     const data = stores.held("ping").get(EVENTS_PING_NAME);

@@ -31,10 +31,9 @@ export interface Bookkeeping {
   experimentationId?: string;
 }
 
-export interface PingContent {
+export interface PingContent extends Bookkeeping {
   metrics: JsonObject;
   events: PayloadEvent[];
-  bookkeeping: Bookkeeping;
   reason?: string;
   endMs: number;
   /** For a deletion request, which may name an earlier client. */
@@ -87,7 +86,7 @@ export function createAssembler(
   knobs: () => Knobs | undefined,
   client?: { id(): string | undefined; firstRunDate(): string | undefined },
 ): Assemble {
-  return (ping, { metrics, events, bookkeeping, reason, endMs, clientId }) => {
+  return (ping, { metrics, events, reason, endMs, clientId, ...bookkeeping }) => {
     const payload: PingPayload = {};
     if (ping.includeInfoSections !== false) {
       const unit = ping.preciseTimestamps === false ? "minute" : "millisecond";

@@ -58,7 +58,7 @@ export function createSubmitter(
     const endMs = calledMs! >= bookkeeping.startMs ? calledMs! : Date.now();
     const pending: PendingPing[] = [];
     const store = (events: PayloadEvent[], values: JsonObject = {}): void => {
-      const entry = enter(ping, { metrics: values, events, bookkeeping, reason, endMs, clientId });
+      const entry = enter(ping, { ...bookkeeping, metrics: values, events, reason, endMs, clientId });
       if (entry) {
         pending.push(entry);
         bookkeeping.seq++;

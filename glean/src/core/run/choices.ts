@@ -11,7 +11,7 @@ export interface Choices {
   isWanted(): boolean;
   /** After anything but a boolean, nothing is collected, sent or deleted until the next call. */
   setCollection(flag: unknown): void;
-  switchPing(name: string, flag: unknown): void;
+  setPing(name: string, flag: unknown): void;
 }
 
 export interface SharedChoice {
@@ -65,7 +65,7 @@ export function createChoices(
       if (typeof flag === "boolean") shared?.follow(flag);
       announce(flag);
     },
-    switchPing(name, flag) {
+    setPing(name, flag) {
       if (typeof flag !== "boolean") report("invalid_call", name, "setEnabled needs a boolean.");
       if (pingSwitches.has(name) && pingSwitches.get(name) === flag) return;
       pingSwitches.set(name, flag);

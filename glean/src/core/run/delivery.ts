@@ -1,16 +1,16 @@
 // Connects the parts that a ping passes on its way out: assembly, the outbox, the schedule and the attempts.
+import { createOutbox, DEFAULT_OUTBOX_PINGS, type DiscardCause, type Outbox } from "../upload/outbox.js";
 import { isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import { createEventsPing, type EventsPing } from "../pings/events-ping.js";
-import { createAssembler } from "../pings/payload.js";
 import { createSubmitter, type Enter, type Submitter } from "../pings/submit.js";
-import type { PendingPing } from "../storage/store.js";
+import { createAssembler } from "../pings/payload.js";
 import { createAttempt, type Preparation } from "../upload/attempt.js";
-import { createOutbox, DEFAULT_OUTBOX_PINGS, type DiscardCause, type Outbox } from "../upload/outbox.js";
 import { createSchedule, type Schedule } from "../upload/schedule.js";
+import { screenPing } from "./screening.js";
+import type { PendingPing } from "../storage/store.js";
 import type { Basics } from "./basics.js";
 import type { Durability } from "./durability.js";
-import { screenPing } from "./screening.js";
 
 export interface Delivery {
   outbox: Outbox;
@@ -55,7 +55,7 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
 
   function maySend(ping: PendingPing): boolean {
     durable?.refresh();
-    return !tasks.isClosed() && isOpenFor(ping);
+    return !tasks.isClosed && isOpenFor(ping);
   }
 
   const prepare = (ping: PendingPing): Preparation[] =>
@@ -66,13 +66,19 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
       settings.serverEndpoint || settings.httpClient
         ? createAttempt(basics, bodies, prepare, maySend)
         : undefined,
-    parallelUploads: () => (isStopped() ? 0 : tasks.isHurried() ? Infinity : limits.parallelUploads),
+    parallelUploads: () => (isStopped() ? 0 : tasks.isHurried ? Infinity : limits.parallelUploads),
     mayUpload: (ping) => !ping.awaitsSubmit && isOpenFor(ping) && hooks.ask("mayUpload", ping).every(Boolean),
+    overtake: (next) => hooks.ask("overtake", next)[0],
     uploaded(answer, durationMs, ping, outcome) {
-      hooks.tell((one) => one.uploaded?.(answer, durationMs, ping, outcome));
-      hooks.tell((one) =>
-        one.afterUpload?.({ pingName: ping.name, documentId: ping.id, status: answer.status, outcome }),
-      );
+      hooks.tell((one) => {
+        one.uploaded?.(answer, durationMs, ping, outcome);
+        return one.afterUpload?.({
+          pingName: ping.name,
+          documentId: ping.id,
+          status: answer.status,
+          outcome,
+        });
+      });
     },
     onIdle: () => events.submitIfDue(),
   });
@@ -92,11 +98,11 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
   function onCollected(): void {
     // Before any upload: after a crash, the same data must not go out again under another document id.
     durable?.persist();
-    outbox.enforceQuota();
+    outbox.trim();
   }
 
   function onSubmitted(name: string): void {
-    durable?.release(name);
+    hooks.tell((one) => one.called?.(name));
     uploads.start();
   }
 

@@ -3,30 +3,30 @@
 import { type Authority, COLLECTION } from "../authority/authority.js";
 import { type Client, createClient, ON_REQUEST, OWED_PREFIX } from "../authority/client.js";
 import { DELETION_REQUEST_PING } from "../context/pings.js";
-import type { Slot } from "../context/recordings.js";
 import { io, preinitTasksOverflow } from "../generated/gleanError.js";
+import { dropUnscreened } from "./safeguards.js";
+import { createJournal } from "../storage/journal.js";
 import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
 import { describeApplication } from "../pings/payload.js";
-import { groupByRun, markRestart } from "../pings/restarts.js";
-import type { Submitter } from "../pings/submit.js";
 import { createAccess, sharedValue } from "../storage/access.js";
-import { createJournal } from "../storage/journal.js";
 import { createSegments } from "../storage/segments.js";
-import type { StoreRecord } from "../storage/store.js";
 import { annotate, type Backing } from "../storage/stores.js";
 import { createWriters } from "../storage/writers.js";
+import { type Gate, needsOfRecord } from "./gate.js";
+import { createLeftovers, type Leftovers, sendLeftovers } from "./leftovers.js";
+import { groupByRun, markRestart } from "../pings/restarts.js";
+import { BODY_PREFIX, createStoredBodies, DELETION_KEY, type StoredBodies } from "./bodies.js";
+import { watchForClear } from "./site-clear.js";
+import type { Slot } from "../context/recordings.js";
+import type { Submitter } from "../pings/submit.js";
+import type { StoreRecord } from "../storage/store.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { Basics } from "./basics.js";
-import { BODY_PREFIX, createStoredBodies, DELETION_KEY, type StoredBodies } from "./bodies.js";
 import type { SharedChoice } from "./choices.js";
 import type { ConsentWatch } from "./consent/parts.js";
-import { type Gate, needsOfRecord } from "./gate.js";
 import type { HookList } from "./hooks.js";
 import type { DurableHost, Host, StorageHost } from "./host.js";
-import { createLeftovers, type Leftovers } from "./leftovers.js";
 import type { Platform } from "./platform.js";
-import { dropUnscreened } from "./safeguards.js";
-import { type ClearWatch, watchForClear } from "./site-clear.js";
 import type { Tasks } from "./tasks.js";
 
 /** The host as the run has made it, before its type hides what a plugin must not reach. */
@@ -43,11 +43,9 @@ export interface Durability extends Backing, SharedChoice {
   beforeGroup(): void;
   /** `sweep` returns whether there was anything to do. */
   settle(sweep: () => boolean): void;
-  adopt(routine?: boolean): void;
   persist(lastChance?: boolean): void;
   /** Resolves once the host holds all that has been written. */
   written(): unknown;
-  release: ClearWatch["release"];
   close(): void;
 }
 
@@ -64,8 +62,7 @@ export const durabilityOn =
     let host: DurableHost & Run;
     let sweepRun: () => void;
     let settleRun: () => void;
-    let leftovers: Leftovers;
-    let clears: ClearWatch;
+    let lookForClear: () => void;
     let consent: ConsentWatch | undefined;
 
     const { storage } = platform;
@@ -74,7 +71,7 @@ export const durabilityOn =
       access,
       authority,
       () => host.choices.isWanted(),
-      tasks.isReady,
+      () => tasks.isReady,
       requestDeletion,
     );
     const segments = createSegments(access, client.epoch);
@@ -108,7 +105,7 @@ export const durabilityOn =
     }
 
     function persist(lastChance?: boolean): void {
-      if (lastChance) access.storeAgain(DELETION_KEY);
+      if (lastChance) access.retry(DELETION_KEY);
       for (const journal of allJournals) journal.persist(lastChance);
     }
 
@@ -119,7 +116,7 @@ export const durabilityOn =
     }
 
     function refresh(): void {
-      clears.look();
+      lookForClear();
       consent?.refresh();
       // Start-up reads the identity first, once platforms have had their turn to take one over.
       if (client.epoch() >= 0) client.refresh();
@@ -139,7 +136,7 @@ export const durabilityOn =
       hooks.tell((one) => one.opened?.());
       client.refresh();
       client.settle(false);
-      leftovers.adopt();
+      host.adopt();
     }
 
     function start(droppedCalls: number): void {
@@ -154,40 +151,37 @@ export const durabilityOn =
       dropUnscreened(host, host.outbox);
       // After a wake-up, the stored events are this same run's.
       if (!platform.isResumed) markRestart(stores, timeline);
-      leftovers.send();
+      sendLeftovers(host, access, writers);
       hooks.tell((one) => one.starting?.());
       if (!platform.isResumed) stores.purge(() => false, "application");
       if (host.isCollecting()) annotate(stores, "application", ["app"], describeApplication(settings));
       if (droppedCalls) count(preinitTasksOverflow, droppedCalls);
     }
 
-    const storageHost: StorageHost = {
+    const storageHost: Omit<StorageHost, keyof Leftovers> = {
       // Before consent, the run may be closed or use another storage.
       withStorage: (work) =>
-        tasks.isOpen() && !tasks.isClosed() && access.storage() === storage
+        tasks.isOpen && !tasks.isClosed && access.storage() === storage
           ? access.attempt(() => work(storage))
           : undefined,
       store: (key) => sharedValue(access, key),
       clientId: client.id,
       epoch: client.epoch,
-      adoptOrphans: (routine) => leftovers.adopt(routine),
-      persist: () => persist(true),
+      persist,
       hasFailed: access.hasFailed,
       bodies,
       addConsent(create) {
-        const part = create({ authority, gate, client, access, storage, rewriteJournals });
-        consent = part;
-        return part;
+        consent = create({ authority, gate, client, access, storage, rewriteJournals });
+        return consent as never;
       },
-      takeOver: (read) => leftovers.takeOver(read),
     };
 
     function aroundAdoption(adopt: () => void): void {
-      if (!tasks.isRunning()) refresh();
+      if (!tasks.isRunning) refresh();
       settleRun();
       persist();
       adopt();
-      if (tasks.isReady()) sweepRun();
+      if (tasks.isReady) sweepRun();
       persist();
     }
 
@@ -198,12 +192,14 @@ export const durabilityOn =
       bodies,
       groupByRun,
       connect(given, sweep, settle) {
-        host = Object.assign(given, storageHost);
+        host = Object.assign(given, storageHost) as typeof host;
         sweepRun = sweep;
         settleRun = settle;
-        leftovers = createLeftovers(host, access, writers, client, aroundAdoption);
-        clears = watchForClear(host, storage, access, client, rewriteJournals);
+        Object.assign(host, createLeftovers(host, access, writers, client, aroundAdoption));
+        lookForClear = watchForClear(host, storage, access, client, rewriteJournals);
         hooks.add({
+          // This may make the next task wait.
+          flushing: host.adopt,
           holdsUploads: client.isUnreadable,
           discarded: (cause) => cause === "oversized" || count(deletedPingsAfterQuotaHit),
           uploaded(answer, _durationMs, { deletes }, outcome) {
@@ -216,7 +212,7 @@ export const durabilityOn =
         });
         if (host.settings.isEnabled) client.want();
         else client.giveUp("at_init");
-        clears.look();
+        lookForClear();
         tasks.queue(load);
       },
       start,
@@ -237,21 +233,19 @@ export const durabilityOn =
         void Promise.resolve().then(() => tasks.queue());
       },
       settle(sweep) {
-        consent?.beforeSettling();
+        consent?.settling();
         client.settle(true);
         if (sweep()) afterSweep();
         consent?.settled();
       },
       persist,
       written() {
-        if (!tasks.isClosed()) persist(true);
+        if (!tasks.isClosed) persist(true);
         return access.storage().written?.();
       },
-      adopt: storageHost.adoptOrphans,
-      release: (name) => clears.release(name),
       close() {
-        if (tasks.isReady()) persist(true);
-        if (tasks.isOpen()) access.attempt(() => access.storage().close?.());
+        if (tasks.isReady) persist(true);
+        if (tasks.isOpen) access.attempt(() => access.storage().close?.());
       },
     };
   };

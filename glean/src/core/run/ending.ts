@@ -33,7 +33,7 @@ export function createEnding(
     // What failed before or during the first step gets a fresh attempt, and the events that gathered behind it follow.
     const steps = [events.submit, uploads.start, events.submit];
     const advance = (isLeft = false): void => {
-      const step = !tasks.isClosed() && steps.shift();
+      const step = !tasks.isClosed && steps.shift();
       if (step) {
         step();
         const pings = [...outbox.pings];
@@ -44,11 +44,7 @@ export function createEnding(
       Promise.resolve(durable?.written()).then(finish, finish);
     };
     cut();
-    tasks.queue(() => {
-      hooks.tell((one) => one.flushing?.());
-      // This may make the next task wait.
-      durable?.adopt();
-    });
+    tasks.queue(() => hooks.tell((one) => one.flushing?.()));
     tasks.queue(advance);
   }
 
@@ -69,17 +65,16 @@ export function createEnding(
   }
 
   function close(): void {
-    if (tasks.isClosed()) return;
+    if (tasks.isClosed) return;
     const waiting = outbox.pings.size + Number(!!events.gathered());
     settle();
-    tasks.close();
+    tasks.isClosed = true;
     cleanUps.forEach(guard);
     durable?.close();
     setStopped(true);
     cut();
     takeAll();
-    const status = uploads.status();
-    setLink({ uploadStatus: () => ({ ...status }) });
+    setLink({ uploadStatus: uploads.status });
     uploads.close();
     if (waiting) reportLeft(`Ended with pings unsent or unanswered: ${waiting}.`);
   }

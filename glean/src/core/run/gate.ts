@@ -10,8 +10,10 @@ import { ANNOTATIONS, type DataRecord, type PendingPing } from "../storage/store
 export interface Conditions {
   /** The metric's categories, and the source that records it. */
   needsOf(slot: Slot): string[];
-  /** The tokens of those, as a stored record or a pending ping has them. */
-  stampOf(stored: DataRecord | PendingPing): Stamp;
+  /** The tokens of those in `stamp`, for a record to carry. */
+  stampFor(slot: Slot, stamp: Stamp): Stamp;
+  /** Whether any such token of a stored record or a pending ping has ended. */
+  refuses(stored: DataRecord | PendingPing): boolean;
 }
 
 export interface Gate {
@@ -24,9 +26,9 @@ export interface Gate {
   permitsMetric(slot: Slot, stamp: Stamp): boolean;
   /** What a recording that is let in now is stored with, beside `storedStamp`. */
   stampFor(slot: Slot): Stamp | undefined;
-  /** The stamp of all that this writer holds: the tokens as of the last `noteSwept`. */
+  /** The stamp of all that this writer holds: the tokens as of the last `swept`. */
   storedStamp(): Stamp;
-  noteSwept(): void;
+  swept(): void;
   /** At the store: whether a record may be used. Of another writer's, `needs` are those that its journal cannot vouch for. */
   keeps(record: DataRecord, needs?: string[]): boolean;
   keepsPing(ping: PendingPing): boolean;
@@ -64,15 +66,10 @@ export function createGate({ stamp: stampNow, tokens, permits }: Authority): Gat
   const permitsMetric = (slot: Slot, stamp: Stamp, needs = [COLLECTION]): boolean =>
     isMetricEnabled(slot) && permits(stamp, [...needs, ...(conditions?.needsOf(slot) ?? [])]);
 
-  function meetsConditions(stored: DataRecord | PendingPing): boolean {
-    const stamp = conditions?.stampOf(stored);
-    return !stamp || permits(stamp, Object.keys(stamp));
-  }
-
   /** A deletion request needs nothing. */
   const permitsPing = (ping: PendingPing, stamp: Stamp): boolean =>
     isDeletionRequest(ping) ||
-    (permits(stamp, needsOfPing(ping.name, ping.survivesOptOut)) && meetsConditions(ping));
+    (permits(stamp, needsOfPing(ping.name, ping.survivesOptOut)) && !conditions?.refuses(ping));
 
   return {
     isPingEnabled,
@@ -80,11 +77,11 @@ export function createGate({ stamp: stampNow, tokens, permits }: Authority): Gat
     pingsFor: (slot, stamp) =>
       permitsMetric(slot, stamp, []) ? slot.pings.filter((ping) => isPingEnabled(ping, stamp)) : [],
     permitsMetric,
-    stampFor: (slot) =>
-      conditions?.needsOf(slot).reduce((stamp, need) => ({ ...stamp, [need]: storedStamp[need] }), {}),
+    stampFor: (slot) => conditions?.stampFor(slot, storedStamp),
     storedStamp: () => storedStamp,
-    noteSwept: () => void (storedStamp = tokens()),
-    keeps: (record, needs = needsOfRecord(record)) => permits(storedStamp, needs) && meetsConditions(record),
+    swept: () => void (storedStamp = tokens()),
+    keeps: (record, needs = needsOfRecord(record)) =>
+      permits(storedStamp, needs) && !conditions?.refuses(record),
     keepsPing: (ping) => permitsPing(ping, ping.stamp!),
     maySend: (ping) => permitsPing(ping, ping.stamp!) && permitsPing(ping, stampNow()),
     knobs: () => knobs,

@@ -33,6 +33,8 @@ export interface Hooks extends Partial<Plugin> {
   holdsUploads?(): boolean;
   /** Whether an upload of this ping may begin now. A deletion request is not asked about. */
   mayUpload?(ping: WaitingPing): boolean;
+  /** All upload slots are taken, and `next` waits. A ping that is returned begins all the same. */
+  overtake?(next: WaitingPing): WaitingPing | undefined;
   /** At any time: the run is closed for a question to the user. The answer may never come, so `flush` does not wait. */
   awaitsUser?(): boolean;
   /** `flush` or `shutdown` is about to send: record now what has been held back. */
@@ -44,6 +46,8 @@ export interface Hooks extends Partial<Plugin> {
   allows?(slot: Slot): boolean;
   /** A body that does not fit is split or dropped, like one that is too large for the server. */
   fits?(body: string): boolean;
+  /** The ping was submitted, whether or not it held anything to send. */
+  called?(pingName: string): void;
   /** The ping has entered the outbox. */
   submitted?(ping: WaitingPing, reason?: string): void;
   /** The attempt uses a returned uploader. It waits for a promise. A rejection or a throw fails it for now. */
@@ -53,7 +57,9 @@ export interface Hooks extends Partial<Plugin> {
   discarded?(cause: DiscardCause, bytes: number): void;
 }
 
-type Questions = Required<Pick<Hooks, "holdsUploads" | "mayUpload" | "awaitsUser" | "fits" | "beforeUpload">>;
+type Questions = Required<
+  Pick<Hooks, "holdsUploads" | "mayUpload" | "overtake" | "awaitsUser" | "fits" | "beforeUpload">
+>;
 
 export interface HookList {
   /** Adding the same object again changes nothing. */

@@ -1,5 +1,5 @@
-// The one interface through which a public call, a platform or a built-in plugin acts on a run. It offers no way to
-// grant a token, or to store or send past the gate.
+// The one interface through which a public call, a platform or a built-in plugin acts on a run. It is no sandbox, but
+// what is recorded or submitted through it meets the gate like any other call.
 import type { SetTimer } from "../base/clock.js";
 import type { Batch, Lifetime, Stamp } from "../context/recordings.js";
 import type { EventsPing } from "../pings/events-ping.js";
@@ -40,13 +40,14 @@ export interface Host extends Partial<StorageHost> {
     readonly exchange?: Exchange;
     readonly extensions: readonly Extension[];
     readonly isPage?: boolean;
-    readonly limits: { readonly maxEvents: number };
+    readonly limits: { readonly maxEvents: number; readonly parallelUploads: number };
   };
 
   // At any time.
 
   readonly choices: Choices;
-  readonly tasks: Pick<Tasks, `is${"Open" | "Ready" | "Closed" | "Running"}` | "hold" | "hurry" | "drain">;
+  readonly tasks: Readonly<Pick<Tasks, `is${"Open" | "Ready" | "Closed" | "Running"}`>> &
+    Pick<Tasks, "isHurried" | "hold" | "drain">;
   readonly hooks: HookList;
   readonly gate: Pick<Gate, "permitsMetric" | "isPingEnabled" | "knobs" | "setKnobs">;
   /** Whether what was called under `stamp`, by default now, is collected. */
@@ -87,7 +88,7 @@ export interface FormerClient {
   /** Its pending pings, under the document ids that they have. */
   pings: { name: string; id: string; body: string; headers: Record<string, string> }[];
   /** Deletes the other SDK's data. It is called once that has been taken over. */
-  forget(): void;
+  remove(): void;
 }
 
 /** What a host has where an entry has connected durability. */
@@ -100,9 +101,9 @@ export interface StorageHost {
   /** Rises with each opt-out. */
   epoch(): number;
   /** Takes over the data of each tab or process that is gone. Later tasks may be made to wait for that. */
-  adoptOrphans(routine?: boolean): void;
-  /** Writes what has changed, even while storage has been failing. */
-  persist(): void;
+  adopt(routine?: boolean): void;
+  /** Writes what has changed. `lastChance` does so even while storage has been failing. */
+  persist(lastChance: boolean): void;
   /** Whether storage has failed in this run. */
   hasFailed(): boolean;
   readonly bodies: Pick<Bodies, "get"> & {

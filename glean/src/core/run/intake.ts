@@ -1,5 +1,6 @@
 // Moves recordings into the stores, as far as the gate and the plugins allow.
 import type { Json } from "../base/json.js";
+import { advice } from "../context/advice.js";
 import { guardHook } from "../context/guard.js";
 import { EVENTS_PING_NAME } from "../context/pings.js";
 import type { Batch, Cell, Recording, Shelf, Slot, Stamp } from "../context/recordings.js";
@@ -30,9 +31,9 @@ export function createIntake(
   });
 
   const hasRoom: Intake["hasRoom"] = (ping, slot, shelf) => {
-    if ((stores.held("ping").get(ping)?.eventChars ?? 0) < platform.limits.storedEventsChars) return true;
+    if ((stores.held("ping").get(ping)?.eventChars ?? 0) < platform.limits.eventChars) return true;
     shelf.put({
-      slot: slot.errorSlot("invalid_overflow", `the ping ${ping} is full until it is submitted`),
+      slot: slot.errorSlot("invalid_overflow", advice(`the ping ${ping} is full until it is submitted`)),
       value: 1,
     });
     return false;

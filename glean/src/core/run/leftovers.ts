@@ -10,13 +10,11 @@ import type { Writers } from "../storage/writers.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { Basics } from "./basics.js";
 import { needsOfPing } from "./gate.js";
-import type { DurableHost, FormerClient, Host } from "./host.js";
+import type { DurableHost, Host, StorageHost } from "./host.js";
 
-export interface Leftovers {
-  adopt(routine?: boolean): void;
-  send(): void;
-  takeOver(read: () => FormerClient | undefined): void;
-}
+export type Leftovers = Pick<StorageHost, "adopt" | "takeOver">;
+
+type Run = DurableHost & Basics & { outbox: Outbox };
 
 /** Stands for another SDK. It sorts before every real writer. */
 const FORMER_WRITER = "0";
@@ -27,9 +25,27 @@ export function submitEarlierEvents({ events, timeline, pings }: Host): void {
     pings.submit(EVENTS_PING, "startup");
 }
 
+export function sendLeftovers(host: Run, access: Access, writers: Writers): void {
+  const { outbox } = host;
+  // A crash or damage can leave a body that no journal lists.
+  const own = new Set(Array.from(outbox.pings, (ping) => ping.key));
+  let others: string[] | undefined;
+  let isListed: ((id: string) => boolean) | undefined;
+  for (const key of access.keys()) {
+    const [kind, writer, id] = key.split(".") as [string, string, string];
+    // A writer that started after this one may have stored a body and nothing else so far.
+    if (!kind.startsWith("body") || writer >= access.storage().writer || own.has(key)) continue;
+    if (!(others ??= writers.others()).includes(writer) && !(isListed ??= writers.listing())(id))
+      access.remove(key);
+  }
+  submitEarlierEvents(host);
+  outbox.trim();
+  host.uploads.start();
+}
+
 /** Adoption may come outside a task, once a lock has been granted. `around` makes that safe. */
 export function createLeftovers(
-  host: DurableHost & Basics & { outbox: Outbox },
+  host: Run,
   access: Access,
   writers: Writers,
   client: Client,
@@ -37,30 +53,9 @@ export function createLeftovers(
 ): Leftovers {
   const { tasks, outbox, gate } = host;
 
-  /** A crash or damage can leave a body that no journal lists. */
-  function removeStrays(): void {
-    const own = new Set(Array.from(outbox.pings, (ping) => ping.key));
-    let others: string[] | undefined;
-    let isListed: ((id: string) => boolean) | undefined;
-    for (const key of access.keys()) {
-      const [kind, writer, id] = key.split(".") as [string, string, string];
-      // A writer that started after this one may have stored a body and nothing else so far.
-      if (!kind.startsWith("body") || writer >= access.storage().writer || own.has(key)) continue;
-      if (!(others ??= writers.others()).includes(writer) && !(isListed ??= writers.listing())(id))
-        access.remove(key);
-    }
-  }
-
-  function send(): void {
-    removeStrays();
-    submitEarlierEvents(host);
-    outbox.enforceQuota();
-    host.uploads.start();
-  }
-
   function adoptFrom(writer: string): void {
     const pings: PendingPing[] = [];
-    writers.adopt(writer, !tasks.isReady(), (ping) => pings.push(ping));
+    writers.adopt(writer, !tasks.isReady, (ping) => pings.push(ping));
     sortBy(pings, (ping) => ping.createdMs);
     for (const ping of pings) {
       // Its journal's epoch has vouched for it, and a ping's switch is each run's own.
@@ -71,27 +66,26 @@ export function createLeftovers(
     const tried = [...outbox.tried];
     sortBy(tried, (ping) => ping.turn!);
     tried.forEach(outbox.add);
-    if (tasks.isReady()) host.queue(send);
+    if (tasks.isReady) host.queue(() => sendLeftovers(host, access, writers));
   }
 
   return {
     adopt(routine) {
       // With collection off here alone, this writer would delete what another may send.
-      if (tasks.isReady() && client.id() && !host.isCollecting()) return;
+      if (tasks.isReady && client.id() && !host.isCollecting()) return;
       for (const writer of writers.others(routine)) {
         const claiming = access.attempt(() =>
           access.storage().claim(
             writer,
-            () => guard(() => tasks.isClosed() || around(() => adoptFrom(writer))),
+            () => guard(() => tasks.isClosed || around(() => adoptFrom(writer))),
             // A deletion request at start-up carries the last run's annotations.
             () => host.choices.isWanted() && writers.leftNothing(writer),
-            !tasks.isReady(),
+            !tasks.isReady,
           ),
         );
         if (claiming) tasks.hold(claiming);
       }
     },
-    send,
     /**
      * The other SDK's data is stored as the journals of a writer that has closed, under fixed keys. Doing so twice,
      * in two tabs or after a crash, changes nothing, and one tab then adopts them.
@@ -102,13 +96,9 @@ export function createLeftovers(
       if (!former) return;
       for (const { name, id, body, headers } of former.pings) {
         const ping = outbox.create({ name }, body, id);
-        if (ping)
-          former.records.ping.push([
-            "p",
-            name,
-            [{ ...ping, headers: { ...ping.headers, ...headers } }],
-            false,
-          ]);
+        if (!ping) continue;
+        Object.assign(ping.headers, headers);
+        former.records.ping.push(["p", name, [ping], false]);
       }
       for (const [lifetime, records] of Object.entries(former.records)) {
         access.keep(`${lifetime}.${FORMER_WRITER}.1.0`, records.map(encodeLine).join(""));
@@ -116,9 +106,9 @@ export function createLeftovers(
       access.keep(`writer.${FORMER_WRITER}`, "closed");
       // This writes the client's record, and with it the takeover is done for good.
       client.restart(former);
-      access.attempt(former.forget);
+      access.attempt(former.remove);
       // If the other SDK had filled the storage, there is room now.
-      access.storeAgain(/./);
+      access.retry(/./);
     },
   };
 }

@@ -7,9 +7,9 @@ export interface PlatformLimits {
   /** The default of the option. */
   maxEvents: number;
   /** Gathered events become an `events` ping at this size, even while uploads cannot keep up. */
-  eventsPingChars: number;
+  gatheredChars: number;
   /** The events that any other ping may hold. Further ones are dropped and counted. */
-  storedEventsChars: number;
+  eventChars: number;
   /** The default and the ceiling of `maxPendingPingsDirectorySize`. */
   outboxBytes: number;
   parallelUploads: number;

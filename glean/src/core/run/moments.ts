@@ -18,7 +18,7 @@ export function suspend(host: Host): void {
   inOrder(() => {
     host.setActive(false);
     host.uploads.start(true);
-    host.persist?.();
+    host.persist?.(true);
   }, 0);
   saveNow();
 }

@@ -1,4 +1,5 @@
 import type { Storage } from "../storage/storage.js";
+import type { Backing } from "../storage/stores.js";
 import type { Configuration, OptionKinds } from "./config.js";
 import type { Extension, StartFacts } from "./host.js";
 import type { Machine } from "./machine.js";
@@ -8,9 +9,11 @@ export type { PlatformLimits } from "./machine.js";
 /** All that core needs from a host, if nothing is to outlast the run. */
 export interface BarePlatform extends Machine, StartFacts {
   /** The platform's own options, and checks that replace core's. */
-  optionKinds?: OptionKinds<Configuration>;
+  options?: OptionKinds<Configuration>;
   /** What ties a run to its host, such as lifecycle listeners. They come before the application's plugins. */
   extensions: Extension[];
+  /** For an entry that connects no durability. */
+  backing?: Backing;
   /** The host is a web page, whose views can be recorded. */
   isPage?: boolean;
 }

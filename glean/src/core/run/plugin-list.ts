@@ -7,14 +7,8 @@ export type WithPluginList<Options> = Omit<Options, "plugins"> & {
   plugins?: (Plugin | false | 0 | "" | null | undefined)[] | undefined;
 };
 
-const HOOK_NAMES = [
-  "beforeEvent",
-  "beforePing",
-  "afterCollection",
-  "afterUpload",
-  "collectionChanged",
-  "setUp",
-];
+export const SCREENING_HOOKS = ["beforeEvent", "beforePing", "afterCollection"] as const;
+const OTHER_HOOKS = ["afterUpload", "collectionChanged", "setUp"];
 
 const isFunction = (value: unknown): boolean => typeof value === "function";
 
@@ -23,7 +17,9 @@ export const listPlugins = (given: unknown): Plugin[] => ([] as Plugin[]).concat
 
 /** Not so a factory that was never called, a promise, a module, or a plugin written for another interface. */
 export function isUsable(plugin: Plugin): boolean {
-  const hooks = HOOK_NAMES.map((name) => plugin[name as keyof Plugin]).filter(Boolean);
+  const hooks = [...SCREENING_HOOKS, ...OTHER_HOOKS]
+    .map((name) => plugin[name as keyof Plugin])
+    .filter(Boolean);
   if (hooks.length) return hooks.every(isFunction);
   // A class could have its methods, under whatever names, out of sight in its prototype.
   return plugin.constructor?.name === "Object" && !!plugin.name && !Object.values(plugin).some(isFunction);

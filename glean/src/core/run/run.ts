@@ -1,29 +1,29 @@
 // One run, from `initialize` to `shutdown`. It creates the parts, connects them, and links the queue to them.
-import { COLLECTION, createAuthority } from "../authority/authority.js";
-import { advice } from "../context/advice.js";
-import type { Entry, Task } from "../context/context.js";
-import { guardHook } from "../context/guard.js";
 import { EVENTS_PING_NAME } from "../context/pings.js";
+import { createTasks } from "./tasks.js";
+import { createHookList, type Hooks, subjectOf } from "./hooks.js";
+import { COLLECTION, createAuthority } from "../authority/authority.js";
+import { guardHook } from "../context/guard.js";
 import { report, sentence } from "../context/problems.js";
 import { setLink } from "../context/queue.js";
-import type { Batch, Stamp } from "../context/recordings.js";
 import { CUT_DELAY_MS, handOver, takeAll, takeDroppedCalls } from "../context/taking.js";
-import { cut, inOrder } from "../metrics/batching.js";
-import { createTimeline } from "../pings/timeline.js";
-import { createStores } from "../storage/stores.js";
-import type { Basics } from "./basics.js";
-import { createChoices } from "./choices.js";
-import type { Settings } from "./config.js";
-import { createDelivery, type Delivery } from "./delivery.js";
-import type { DurabilityFactory } from "./durability.js";
-import { createEnding } from "./ending.js";
-import { createGate } from "./gate.js";
-import { createHookList, type Hooks, subjectOf } from "./hooks.js";
-import type { DurableHost, Extension, Host } from "./host.js";
 import { createIntake } from "./intake.js";
-import type { BarePlatform } from "./platform.js";
+import { cut, inOrder } from "../metrics/batching.js";
+import { createStores } from "../storage/stores.js";
+import { createChoices } from "./choices.js";
+import { createGate } from "./gate.js";
+import { createDelivery, type Delivery } from "./delivery.js";
+import { createEnding } from "./ending.js";
+import { createTimeline } from "../pings/timeline.js";
 import { screenEvent } from "./screening.js";
-import { createTasks } from "./tasks.js";
+import { advice } from "../context/advice.js";
+import type { Entry, Task } from "../context/context.js";
+import type { Batch, Stamp } from "../context/recordings.js";
+import type { Basics } from "./basics.js";
+import type { Settings } from "./config.js";
+import type { DurabilityFactory } from "./durability.js";
+import type { DurableHost, Extension, Host } from "./host.js";
+import type { BarePlatform } from "./platform.js";
 
 const MAX_EVENTS_PER_BATCH = 500;
 
@@ -54,10 +54,10 @@ export function startRun(
   });
   const gate = createGate(authority);
   const durable = createDurability?.(authority, gate, tasks, hooks);
-  const stores = createStores(durable);
+  const stores = createStores(durable ?? platform.backing!);
   const timeline = createTimeline(settings.enableEventTimestamps !== false);
   const basics: Basics = { applicationId, settings, platform, tasks, hooks, gate, stores, timeline };
-  const delivery = createDelivery(basics, () => !tasks.isReady() || broken.length, durable);
+  const delivery = createDelivery(basics, () => !tasks.isReady || broken.length, durable);
   const { outbox, uploads, events } = delivery;
   const intake = createIntake(basics, events.submitIfDue);
 
@@ -87,7 +87,7 @@ export function startRun(
     durable?.settle(sweepIfDue);
     sweepIfDue();
     const hasEnded = !authority.permits(gate.storedStamp(), [COLLECTION]);
-    gate.noteSwept();
+    gate.swept();
     if (hasEnded) announce(false);
     announce(isCollecting());
   }
@@ -95,7 +95,7 @@ export function startRun(
   function announce(enabled: boolean): void {
     const before = wasCollecting;
     wasCollecting = enabled;
-    if (tasks.isReady() && before !== enabled) hooks.tell((one) => one.collectionChanged?.(enabled));
+    if (tasks.isReady && before !== enabled) hooks.tell((one) => one.collectionChanged?.(enabled));
   }
 
   function beforeGroup(): void {
@@ -129,7 +129,7 @@ export function startRun(
     settle();
     const dropped = takeDroppedCalls();
     durable?.start(dropped);
-    tasks.markReady();
+    tasks.isReady = true;
     uploads.start();
     setActive(!platform.startsInactive);
     if (dropped)
@@ -161,23 +161,22 @@ export function startRun(
     host,
     stamp(): Stamp {
       // A task has just looked.
-      if (!tasks.isRunning()) durable?.refresh();
+      if (!tasks.isRunning) durable?.refresh();
       return authority.stamp();
     },
     wake: platform.bind?.(tasks.wake) ?? tasks.wake,
     drain: tasks.drain,
     scheduleCut(cutNow) {
-      if (!tasks.isHurried()) return platform.setTimer(cutNow, CUT_DELAY_MS);
+      if (!tasks.isHurried) return platform.setTimer(cutNow, CUT_DELAY_MS);
       // No timer will fire. This is for what the host records in its own listeners, after ours.
       void Promise.resolve().then(() => inOrder(() => events.submit("inactive"), 0));
       return () => {};
     },
     // Only an event that may make a ping due is a reason to hurry.
-    eventsPerBatch: (slot) =>
+    batchSize: (slot) =>
       Math.min(slot.pings.includes(EVENTS_PING_NAME) ? events.threshold() : Infinity, MAX_EVENTS_PER_BATCH),
     screen: (event) => !screens.length || screenEvent(screens, event),
-    isEnabled: gate.isMetricEnabled,
-    isRecording: (slot, stamp) => gate.pingsFor(slot, stamp).length > 0,
+    gate,
     uploadStatus: uploads.status,
   });
   durable?.connect(host, sweep, settle);

@@ -1,13 +1,13 @@
 // A plugin that has been repaired must not be passed by the data of the runs in which it could not be used.
+import { advice } from "../context/advice.js";
 import { isDeletionRequest } from "../context/pings.js";
-import { report } from "../context/problems.js";
+import { report, sentence } from "../context/problems.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { DurableHost } from "./host.js";
+import { SCREENING_HOOKS } from "./plugin-list.js";
 
 /** Is there while data from a run with a broken plugin is. It holds how many hooks did screen that data. */
 const UNSCREENED_KEY = "unscreened";
-
-const SCREENING_HOOKS = ["beforeEvent", "beforePing", "afterCollection"] as const;
 
 /** At start-up. */
 export function dropUnscreened({ hooks, stores, settings, store }: DurableHost, outbox: Outbox): void {
@@ -18,7 +18,11 @@ export function dropUnscreened({ hooks, stores, settings, store }: DurableHost, 
   if (screensThen < screens && (outbox.pings.size || stores.held("ping").size)) {
     stores.purge(() => false, "ping");
     for (const ping of outbox.pings) if (!isDeletionRequest(ping)) outbox.remove(ping);
-    report("ping_dropped", "plugins", "Dropped the pings and ping data that a broken plugin never saw.");
+    report(
+      "ping_dropped",
+      "plugins",
+      sentence("Pings dropped", advice("a broken plugin never saw their data")),
+    );
   }
   if (settings.invalid.includes("plugins")) unscreened.set([screens]);
   else if (screensThen < Infinity) unscreened.remove();

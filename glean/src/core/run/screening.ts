@@ -1,5 +1,6 @@
 // The two `before` hooks. They fail closed: what a hook could not finish with is dropped.
 import { serialize } from "../base/json.js";
+import { advice } from "../context/advice.js";
 import { isPromise } from "../context/guard.js";
 import { isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
@@ -20,7 +21,7 @@ function ask(plugin: Hooks, subject: string, hook: () => unknown): boolean | und
     if (!isPromise(answer)) return answer !== false;
     // Its rejection would end a Node process.
     answer.then(undefined, () => {});
-    throw new Error("the hook must not be async");
+    throw new Error(advice("the hook must not be async") ?? "async");
   } catch (error) {
     return void report("plugin_failed", subjectOf(plugin), `Held back ${subject}:`, error);
   }
@@ -33,7 +34,8 @@ export function screenEvent(plugins: Hooks[], event: RecordedEvent): boolean {
   nestedEvents++;
   const isKept = plugins.every((plugin) =>
     ask(plugin, slot.identifier, () => {
-      if (nestedEvents > MAX_NESTED_EVENTS) throw new Error("beforeEvent keeps recording events");
+      if (nestedEvents > MAX_NESTED_EVENTS)
+        throw new Error(advice("beforeEvent keeps recording events") ?? "loop");
       const given = { category: slot.meta.category, name: slot.meta.name, extra: { ...event.extra } };
       const answer = plugin.beforeEvent!(given);
       event.extra = copyExtras(slot, given.extra ?? {});

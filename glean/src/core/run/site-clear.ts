@@ -7,19 +7,14 @@ import type { Storage } from "../storage/storage.js";
 import type { PendingPing } from "../storage/store.js";
 import type { Host } from "./host.js";
 
-export interface ClearWatch {
-  look(): void;
-  /** The application has submitted the ping, so what was assembled for it at a clear may go. */
-  release(pingName: string): void;
-}
-
+/** Returns what looks whether that has happened. */
 export function watchForClear(
   host: Host & { pings: Submitter },
   storage: Storage,
   access: Access,
   client: Client,
   rewriteJournals: () => void,
-): ClearWatch {
+): () => void {
   const { stores, outbox } = host;
 
   /** Makes pings of what has been recorded, while the id is known. When they go is up to the application. */
@@ -42,7 +37,7 @@ export function watchForClear(
       ...Array.from(outbox.pings, (ping) => ping.key),
     ];
     const kept = keys.map((key) => [key, access.read(key)] as const);
-    access.attempt(storage.finishClear!);
+    access.attempt(storage.endClear!);
     host.hooks.tell((one) => one.cleared?.());
     if (!isInUse) return;
     for (const [key, text] of kept) if (text != null) access.keep(key, text);
@@ -53,13 +48,11 @@ export function watchForClear(
     rewriteJournals();
   }
 
-  return {
-    look() {
-      if (storage.noticeClear && access.attempt(storage.noticeClear)) host.queue(startOver);
+  if (!storage.noticeClear) return () => {};
+  host.hooks.add({
+    called(name) {
+      for (const ping of outbox.pings) if (ping.name === name) ping.awaitsSubmit = undefined;
     },
-    release(name) {
-      if (storage.noticeClear)
-        for (const ping of outbox.pings) if (ping.name === name) ping.awaitsSubmit = undefined;
-    },
-  };
+  });
+  return () => access.attempt(storage.noticeClear!) && host.queue(startOver);
 }

@@ -5,16 +5,16 @@ import { enqueue } from "../context/queue.js";
 import { takeWhile } from "../context/taking.js";
 
 export interface Tasks {
-  /** From now on storage may be touched, and tasks run. */
-  open(): void;
-  /** Start-up is over. */
-  markReady(): void;
-  close(): void;
-  isOpen(): boolean;
-  isReady(): boolean;
-  isClosed(): boolean;
+  /** Storage may be touched, and tasks run. */
+  readonly isOpen: boolean;
+  /** The run sets these when start-up is over, and at its end. */
+  isReady: boolean;
+  isClosed: boolean;
   /** Whether the caller is within a task. */
-  isRunning(): boolean;
+  readonly isRunning: boolean;
+  /** While set, the host may be gone after any task, so neither tasks nor uploads wait their turn. */
+  isHurried: boolean;
+  open(): void;
   /** Queues work that this run began, such as a timer's, unless the run has ended since. Without work, tasks only catch up. */
   queue(task?: () => void): void;
   /** Has the queue run in a microtask. */
@@ -23,9 +23,6 @@ export interface Tasks {
   drain(urgent?: boolean): boolean;
   /** Keeps later tasks waiting until `work` settles, which it must do soon. */
   hold(work: Promise<unknown>): void;
-  /** While set, the host may be gone after any task, so neither tasks nor uploads wait their turn. */
-  hurry(hurried: boolean): void;
-  isHurried(): boolean;
 }
 
 /** A group is the entries that one drain runs. */
@@ -35,22 +32,17 @@ export function createTasks(
   afterGroup: () => void,
 ): Tasks {
   let nextDrain: Promise<void> | undefined;
-  let open = false;
-  let ready = false;
-  let closed = false;
-  let running = false;
-  let hurried = false;
   let waits = 0;
 
   function drain(urgent?: boolean): boolean {
-    if (!open || running) return false;
-    const mayGoOn = (): boolean => !closed && (urgent || hurried || !waits);
+    if (!tasks.isOpen || tasks.isRunning) return false;
+    const mayGoOn = (): boolean => !tasks.isClosed && (urgent || tasks.isHurried || !waits);
     if (context.queue.length && mayGoOn()) {
-      running = true;
+      tasks.isRunning = true;
       guard(beforeGroup);
       takeWhile(mayGoOn, (entry) => guard(() => run(entry)));
-      if (!closed) guard(afterGroup);
-      running = false;
+      if (!tasks.isClosed) guard(afterGroup);
+      tasks.isRunning = false;
     }
     return true;
   }
@@ -62,21 +54,20 @@ export function createTasks(
     });
   }
 
-  return {
-    open() {
-      open = true;
+  const tasks = {
+    isOpen: false,
+    isReady: false,
+    isClosed: false,
+    isRunning: false,
+    isHurried: false,
+    open(): void {
+      tasks.isOpen = true;
       wake();
     },
-    markReady: () => void (ready = true),
-    close: () => void (closed = true),
-    isOpen: () => open,
-    isReady: () => ready,
-    isClosed: () => closed,
-    isRunning: () => running,
-    queue: (task) => void (closed || enqueue({ run: () => task?.() })),
+    queue: (task?: () => void): void => void (tasks.isClosed || enqueue({ run: () => task?.() })),
     wake,
     drain,
-    hold(work) {
+    hold(work: Promise<unknown>): void {
       const release = (): void => {
         waits--;
         drain();
@@ -84,7 +75,6 @@ export function createTasks(
       waits++;
       work.then(release, release);
     },
-    hurry: (flag) => void (hurried = flag),
-    isHurried: () => hurried,
   };
+  return tasks;
 }

@@ -1,5 +1,6 @@
 // The run's storage, without its exceptions.
-import { report } from "../context/problems.js";
+import { advice } from "../context/advice.js";
+import { report, sentence } from "../context/problems.js";
 import { decodeLines, encodeLine } from "./lines.js";
 import type { Storage } from "./storage.js";
 
@@ -11,8 +12,6 @@ export interface Access {
   attempt<Result>(work: () => Result): Result | null;
   hasFailed(): boolean;
   keys(): string[];
-  /** Whether storage has said that it holds the key. */
-  isStored(key: string): boolean;
   /** The keys whose latest texts storage has refused. Deleting one lets go of its text. */
   readonly unstored: Pick<Map<string, string>, "has" | "delete" | "keys">;
   /** In doubt, a key exists: taking it for gone would throw data away. */
@@ -23,7 +22,7 @@ export interface Access {
   keep(key: string, text: string, onlyIfAbsent?: boolean): boolean;
   remove(key: string): void;
   /** Offers storage those of the refused texts whose keys match. */
-  storeAgain(only: RegExp): void;
+  retry(only: RegExp): void;
 }
 
 export function createAccess(storage: Storage): Access {
@@ -35,7 +34,11 @@ export function createAccess(storage: Storage): Access {
       return work();
     } catch (error) {
       if (!failed)
-        report("storage_failed", "storage", `Data is kept in memory while storage fails: ${error}`);
+        report(
+          "storage_failed",
+          "storage",
+          sentence(`${error}`, advice("data is kept in memory while storage fails")),
+        );
       failed = true;
       return null;
     }
@@ -56,7 +59,6 @@ export function createAccess(storage: Storage): Access {
     attempt,
     hasFailed: () => failed,
     keys: () => attempt(() => storage.keys()) ?? [],
-    isStored: (key) => !!attempt(() => storage.has(key)),
     unstored,
     exists: (key) => unstored.has(key) || attempt(() => storage.has(key)) !== false,
     read: (key) => unstored.get(key) ?? attempt(() => storage.get(key)),
@@ -65,7 +67,7 @@ export function createAccess(storage: Storage): Access {
       unstored.delete(key);
       attempt(() => storage.remove(key));
     },
-    storeAgain: (only) => unstored.forEach((text, key) => only.test(key) && keep(key, text)),
+    retry: (only) => unstored.forEach((text, key) => only.test(key) && keep(key, text)),
   };
 }
 

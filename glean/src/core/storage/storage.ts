@@ -39,10 +39,10 @@ export interface Storage {
   written?(): Promise<unknown>;
   /**
    * Where the host application can empty the storage: whether it has, since this was last asked. From then
-   * until `finishClear`, what was there can still be read. The first call may come before `open`.
+   * until `endClear`, what was there can still be read. The first call may come before `open`.
    */
   noticeClear?(this: void): boolean;
-  finishClear?(this: void): void;
+  endClear?(this: void): void;
   /** This writer is done, and others may adopt its data. */
   close?(): void;
 }

@@ -4,11 +4,9 @@ import type { Lifetime, Stamp } from "../context/recordings.js";
 import { PATH_SEPARATOR } from "../metrics/limits.js";
 import {
   ANNOTATIONS,
-  applyRecord,
   type Keeps,
   mergeValue,
   type PingData,
-  purge,
   type Store,
   type StoreRecord,
   type ValueRecord,
@@ -44,29 +42,15 @@ export interface Stores {
   overlay(wrap: (ledger: Ledger) => Ledger): void;
 }
 
-/** What outlasts the run. Without it, every lifetime is held in memory alone. */
+/** Where the lifetimes are held. */
 export interface Backing {
   readonly journals: Record<Lifetime, Ledger>;
   /** User-lifetime values belong to the client, so each ping shows those that other writers hold too. */
   othersRecords(): StoreRecord[];
 }
 
-function createLedger(): Ledger {
-  const store: Store = new Map();
-  return {
-    store: () => store,
-    add: (record) => applyRecord(store, record),
-    purge: (keeps) => purge(store, keeps),
-  };
-}
-
-export function createStores(backing?: Backing): Stores {
-  const ledgers = {
-    user: createLedger(),
-    application: createLedger(),
-    ping: createLedger(),
-    ...backing?.journals,
-  };
+export function createStores(backing: Backing): Stores {
+  const ledgers = { ...backing.journals };
   const held: Stores["held"] = (lifetime) => ledgers[lifetime].store();
   const own: Stores["own"] = (lifetime, ping, path) =>
     held(lifetime).get(ping)?.values.get(path.join(PATH_SEPARATOR));
@@ -80,7 +64,7 @@ export function createStores(backing?: Backing): Stores {
       const take = (record: StoreRecord): void => {
         if (record[0] === "v" && names.has(record[1])) mergeValue(merged, record);
       };
-      backing?.othersRecords().forEach(take);
+      backing.othersRecords().forEach(take);
       for (const ledger of Object.values(ledgers))
         names.forEach((name) => ledger.store().get(name)?.values.forEach(take));
       const tree: JsonObject = {};

@@ -59,7 +59,7 @@ export function createAttempt(
     if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
-    if (!body) return giveUp("it was damaged in storage");
+    if (!body) return giveUp("damaged in storage");
     if (!maySend(ping)) return tryLater("it is held back");
     const url = `${serverEndpoint.replace(/\/+$/, "")}/submit/${applicationId}/${ping.name}/1/${ping.id}`;
     const compress = platform.uploader.compress ?? uploader.compress;

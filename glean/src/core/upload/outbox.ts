@@ -26,8 +26,6 @@ export interface Outbox {
   readonly deletions: ReadonlySet<PendingPing>;
   readonly untried: ReadonlySet<PendingPing>;
   readonly tried: ReadonlySet<PendingPing>;
-  /** The ping that was added last, unless it has been tried. */
-  newest(): PendingPing | undefined;
   /** Keeps `body` and returns its entry, to be added. Nothing if the server would refuse its size. */
   create(
     ping: Pick<PingOptions, "name" | "uploaderCapabilities">,
@@ -41,7 +39,7 @@ export interface Outbox {
   /** With `keepsBody`, the ping is another writer's now. */
   remove(ping: PendingPing, keepsBody?: boolean): void;
   /** Drops the oldest pings until the rest fit. Deletion requests and the newest ping always stay. */
-  enforceQuota(): void;
+  trim(): void;
 }
 
 /** `bytesOf` is what a body counts for: more than `MAX_BODY_BYTES` if the server would refuse it. */
@@ -58,7 +56,6 @@ export function createOutbox(
   const counted = new Map<PendingPing, number>();
   let totalBytes = 0;
   let lastTurn = 0;
-  let newest: PendingPing;
 
   const unqueue = (ping: PendingPing): void => [deletions, untried, tried].forEach((set) => set.delete(ping));
 
@@ -74,7 +71,6 @@ export function createOutbox(
     deletions,
     untried,
     tried,
-    newest: () => (untried.has(newest) ? newest : undefined),
     create({ name, uploaderCapabilities }, body, id = randomUuid()) {
       const bytes = bytesOf(body);
       if (bytes > MAX_BODY_BYTES) return undefined;
@@ -94,8 +90,7 @@ export function createOutbox(
       pings.add(ping);
       lastTurn = Math.max(lastTurn, ping.turn ?? 0);
       if (isDeletionRequest(ping)) return void deletions.add(ping);
-      if (ping.turn) tried.add(ping);
-      else untried.add((newest = ping));
+      (ping.turn ? tried : untried).add(ping);
       totalBytes += ping.bytes - (counted.get(ping) ?? 0);
       counted.set(ping, ping.bytes);
     },
@@ -105,7 +100,7 @@ export function createOutbox(
       bodies.noteTurn?.(ping);
     },
     remove,
-    enforceQuota() {
+    trim() {
       for (const [oldest, bytes] of counted) {
         const cause = totalBytes > maxBytes ? "size_quota" : counted.size > maxPings && "count_quota";
         if (!cause || counted.size < 2) return;

@@ -1,5 +1,6 @@
 // Decides when each pending ping is tried: the order, the rate limit, and the waits after a failure.
 import { monotonicMs, type SetTimer } from "../base/clock.js";
+import { advice } from "../context/advice.js";
 import type { UploadStatus } from "../context/context.js";
 import { EVENTS_PING_NAME, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
@@ -28,6 +29,8 @@ export interface ScheduleOptions {
   parallelUploads(): number;
   /** Whether the ping's attempt may begin. One that may not is passed over. */
   mayUpload(ping: PendingPing): unknown;
+  /** All slots are taken, and `next` waits. A ping that is returned begins all the same. */
+  overtake(next: PendingPing): PendingPing | undefined;
   uploaded(answer: UploadAnswer, durationMs: number, ping: PendingPing, outcome: UploadOutcome): void;
   /** No upload is under way, be it because all are done or because the rest must wait. */
   onIdle(): void;
@@ -46,7 +49,7 @@ export interface Schedule {
    */
   press(): () => void;
   /** The pings that are under way. A host that has dropped an attempt without a word deletes it here, and adds it to the outbox. */
-  readonly inFlight: Map<PendingPing, unknown>;
+  readonly inFlight: Map<PendingPing, [startMs: number, abandon: () => void]>;
   status(): UploadStatus;
   /** Ends the timer, every upload and every wait. */
   close(): void;
@@ -56,13 +59,11 @@ const DEFAULT_PINGS_PER_MINUTE = 40;
 const FIRST_RETRY_DELAY_MS = 1_000;
 const MAX_RETRY_DELAY_MS = 300_000;
 const MAX_RETRY_AFTER_MS = 3_600_000;
-/** An upload that has taken this long no longer keeps a ping from its first attempt. */
-const SLOW_UPLOAD_MS = 1_000;
 
 export function createSchedule(
   { settings, platform, tasks }: ScheduleBasics,
   outbox: Outbox,
-  { attempt, parallelUploads, mayUpload, uploaded, onIdle }: ScheduleOptions,
+  { attempt, parallelUploads, mayUpload, overtake, uploaded, onIdle }: ScheduleOptions,
 ): Schedule {
   const { rateLimit, maxPendingPingsCount = DEFAULT_OUTBOX_PINGS } = settings;
   const {
@@ -130,7 +131,7 @@ export function createSchedule(
     } else if (outbox.pings.has(ping)) {
       outbox.add(ping);
       backOff(ping, answer!);
-      report("upload_failed", ping.name, "Upload failed, and is tried again:", cause);
+      report("upload_failed", ping.name, `Upload failed${advice(", and is tried again") ?? ""}:`, cause);
     }
     if (answer) uploaded(answer, monotonicMs() - startMs, ping, outcome!);
     advance();
@@ -153,17 +154,7 @@ export function createSchedule(
   /** Untried pings first, then the one that was tried longest ago. */
   function nextPing(): PendingPing | undefined {
     for (const ping of outbox.untried) {
-      if (!mayUpload(ping)) continue;
-      let slow = 0;
-      for (const [startMs] of inFlight.values()) {
-        if (monotonicMs() - startMs < SLOW_UPLOAD_MS) break;
-        slow++;
-      }
-      // While uploads hang, the newest ping does not wait behind the others.
-      const newest = slow && outbox.newest();
-      if (inFlight.size - slow < parallelUploads()) return newest && mayUpload(newest) ? newest : ping;
-      if (!roundOver) wakeAfter(SLOW_UPLOAD_MS);
-      return undefined;
+      if (mayUpload(ping)) return inFlight.size < parallelUploads() ? ping : overtake(ping);
     }
     // Retries go one at a time until the server takes a ping, so that an outage does not use up the rate limit.
     if (roundOver || inFlight.size >= (failures || !delivered ? 1 : parallelUploads())) return undefined;

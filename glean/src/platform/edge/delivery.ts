@@ -93,7 +93,7 @@ export function createDelivery(uploadsPerFlush: (host: Host) => number): Deliver
       for (let delayMs = FIRST_LOOK_MS; ; delayMs = Math.min(1.5 * delayMs, MAX_LOOK_MS)) {
         carrier.seenMs = monotonicMs();
         releaseLost(host);
-        if (tasks.isClosed() || isDone()) return true;
+        if (tasks.isClosed || isDone()) return true;
         if (timeLeftMs <= 0) return false;
         // Time in which the host could not act does not count.
         await sleep(Math.min(delayMs, timeLeftMs));
@@ -103,12 +103,12 @@ export function createDelivery(uploadsPerFlush: (host: Host) => number): Deliver
 
     // Lets start-up run, and leaves any task in which a plugin may have called.
     await undefined;
-    if (!(await until(() => tasks.isReady() || awaitsUser(host)))) return false;
-    if (!tasks.isReady()) return true;
+    if (!(await until(() => tasks.isReady || awaitsUser(host)))) return false;
+    if (!tasks.isReady) return true;
 
     let awaited: PendingPing[] = [];
     let holdsEvents = true;
-    for (let fruitless = 0; fruitless < MAX_FRUITLESS_ROUNDS && !tasks.isClosed();) {
+    for (let fruitless = 0; fruitless < MAX_FRUITLESS_ROUNDS && !tasks.isClosed;) {
       const pending = beginRound(host, carrier);
       // Events gather behind uploads that fail, and follow in a later round.
       if (holdsEvents) awaited = pending;
@@ -125,7 +125,7 @@ export function createDelivery(uploadsPerFlush: (host: Host) => number): Deliver
       fruitless = left.length < awaited.length ? 0 : fruitless + 1;
       awaited = left;
     }
-    return tasks.isClosed();
+    return tasks.isClosed;
   }
 
   return {

@@ -110,8 +110,8 @@ function createEdgePlatform(): EdgePlatform {
     limits: {
       ...SERVER_LIMITS,
       // Bodies are not compressed, and a Worker has 128 MB in all.
-      eventsPingChars: 256 * KIBI,
-      storedEventsChars: 4 * KIBI * KIBI,
+      gatheredChars: 256 * KIBI,
+      eventChars: 4 * KIBI * KIBI,
       outboxBytes: 8 * KIBI * KIBI,
       get parallelUploads() {
         return delivery.mayUpload() ? Infinity : 0;
@@ -131,7 +131,7 @@ function createEdgePlatform(): EdgePlatform {
       flushUnasked(delivery),
       { setUp: () => delivery.hooks },
     ],
-    optionKinds: OPTION_KINDS,
+    options: OPTION_KINDS,
     ready,
     delivery,
     open,
@@ -141,7 +141,7 @@ function createEdgePlatform(): EdgePlatform {
 export function createEdgeGlean(): GleanApi<EdgeConfiguration> {
   /** Nothing in test mode, whose platform is another. */
   let latest: { platform: EdgePlatform; host: Host } | undefined;
-  const running = (): typeof latest => (isStopped() || latest?.host.tasks.isClosed() ? undefined : latest);
+  const running = (): typeof latest => (isStopped() || latest?.host.tasks.isClosed ? undefined : latest);
 
   const glean = createGlean<EdgeConfiguration>(() => {
     const platform = createEdgePlatform();

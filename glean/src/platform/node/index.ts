@@ -10,6 +10,7 @@ import { SERVER_LIMITS } from "../limits.js";
 import { transportHeaders, unsentMetrics } from "../mistakes.js";
 import { stayOutOfRendering } from "../next/prerendering.js";
 import { osName } from "../os-name.js";
+import { overtaking } from "../overtaking.js";
 import { setTimer } from "../timer.js";
 import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
@@ -58,6 +59,7 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       eventsTimer,
       lateNotes,
       uploadWindow,
+      overtaking,
       unsentMetrics,
       transportHeaders,
     ],

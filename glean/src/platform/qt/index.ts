@@ -61,7 +61,7 @@ export function createQtPlatform(applicationId: string, config: QtConfiguration)
       architecture: hostFact(config, "architecture"),
       locale: locale === "C" ? "und" : locale.replace(/_/g, "-"),
     },
-    limits: { ...ROOMY_LIMITS, eventsPingChars: EVENTS_PING_CHARS },
+    limits: { ...ROOMY_LIMITS, gatheredChars: EVENTS_PING_CHARS },
     storage,
     uploader: qtUploader,
     exchange,

@@ -16,7 +16,7 @@ import { useGivenStorage } from "./storage.js";
 import { post } from "./uploader.js";
 
 /** On Android, AsyncStorage holds 6 MB in all, and cannot read back an item of more than 2 MB. */
-const STORAGE_LIMITS = { eventsPingChars: 262_144, storedEventsChars: 524_288, outboxBytes: 1_048_576 };
+const STORAGE_LIMITS = { gatheredChars: 262_144, eventChars: 524_288, outboxBytes: 1_048_576 };
 
 /** iOS is also `inactive` for a moment, as under a notification. That is not leaving the application. */
 const followAppState = (appState: AppStateSource): Extension => ({

@@ -1,7 +1,5 @@
 // Reads what Glean.js left of a client, for the engine to take over.
 import { isDeletionRequest } from "../../core/context/pings.js";
-import type { DurableHost } from "../../core/run/host.js";
-import type { StoreRecord } from "../../core/storage/store.js";
 import {
   eventRecords,
   EXECUTION_COUNTER,
@@ -12,6 +10,8 @@ import {
   valueRecords,
 } from "./records.js";
 import { insist } from "./values.js";
+import type { DurableHost } from "../../core/run/host.js";
+import type { StoreRecord } from "../../core/storage/store.js";
 
 /** The pseudo-ping with the client's id, first run date and session. */
 const CLIENT_INFO = "glean_client_info";
@@ -27,20 +27,21 @@ const isPingStore = ({ path, payload }: StoredPing): boolean =>
 /** What is under one of Glean.js's keys, which is then deleted. Nothing if it is damaged. */
 type Take = (key: string) => unknown;
 
-export interface GleanJsStorage {
-  /** What a key holds, as an object. */
-  load(key: string): unknown;
-  remove(keys: string[]): void;
-  /** Is called before the takeover is done, so that a crash cannot come in between. */
-  keepSession?(clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take): void;
-}
+/** Is called before the takeover is done, so that a crash cannot come in between. */
+type KeepSession = (clientInfo: <Value>(...path: string[]) => Value | undefined, take: Take) => void;
 
-/** Events past `maxEventChars` are dropped and counted. */
-export function takeOverClient(host: DurableHost, maxEventChars: number, storage: GleanJsStorage): void {
+/** `load` gives what a key holds, as an object. Events past `maxEventChars` are dropped and counted. */
+export function takeOverClient(
+  host: DurableHost,
+  maxEventChars: number,
+  load: (key: string) => unknown,
+  remove: (keys: string[]) => void,
+  keepSession?: KeepSession,
+): void {
   const takenKeys: string[] = [];
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
     unlessDamaged(() => {
-      const stored = storage.load(key) as Record<string, never>;
+      const stored = load(key) as Record<string, never>;
       if (isGleanEntry)
         insist(key, Object.values(stored).flat().length && Object.values(stored).every(isGleanEntry));
       takenKeys.push(key);
@@ -57,7 +58,7 @@ export function takeOverClient(host: DurableHost, maxEventChars: number, storage
     const hasOptedOut = id === OPTED_OUT_ID;
     const kept = (records: StoreRecord[]): StoreRecord[] =>
       records.filter((record) => !hasOptedOut && record[1] !== CLIENT_INFO);
-    storage.keepSession?.(hasOptedOut ? () => undefined : clientInfo, take);
+    keepSession?.(hasOptedOut ? () => undefined : clientInfo, take);
 
     return {
       id: hasOptedOut ? undefined : id,
@@ -73,7 +74,7 @@ export function takeOverClient(host: DurableHost, maxEventChars: number, storage
       pings: pendingPings(take("pings", isPingStore), host.applicationId).filter(
         (ping) => !hasOptedOut || isDeletionRequest(ping),
       ),
-      forget: () => storage.remove(takenKeys),
+      remove: () => remove(takenKeys),
     };
   });
 }

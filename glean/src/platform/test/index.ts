@@ -19,7 +19,7 @@ export function createTestPlatform(items: Map<string, string>): Platform {
     uploader: { post: () => Promise.resolve({ result: ANSWERED, status: 200 }) },
     setTimer,
     bodyBytes: plainSize,
-    optionKinds: { serverEndpoint: "string" },
+    options: { serverEndpoint: "string" },
     extensions: [keepSentEvents],
   };
 }

@@ -1,5 +1,4 @@
 import { type Configuration, type OptionKinds, SECURE_ENDPOINT } from "../../core/run/config.js";
-import type { Host } from "../../core/run/host.js";
 import type { PageRule } from "../../page/details.js";
 
 /** The options of `/web/lite`, which `/web` has too. */
@@ -47,5 +46,3 @@ export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = /* @__PURE__ */ O
     sessionLengthInMinutesOverride: "number",
   } as const,
 );
-
-export const webSettings = (host: Pick<Host, "settings">): WebConfiguration => host.settings;

@@ -1,4 +1,5 @@
 // Needs nothing that only a window has, so that it serves extensions too.
+import { advice } from "../../core/context/advice.js";
 import { afterActiveTime } from "../../core/base/time-limit.js";
 import {
   ANSWERED,
@@ -76,7 +77,7 @@ export function postByFetch(
     .catch((error) => ({
       result: RECOVERABLE_FAILURE,
       // A browser does not say which.
-      cause: `${error} (the network, a certificate or CORS)`,
+      cause: `${error}${advice(" (the network, a certificate or CORS)") ?? ""}`,
     }))
     .finally(() => {
       keepaliveBytes -= reservedBytes;

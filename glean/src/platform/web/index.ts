@@ -1,16 +1,16 @@
-import type { Extension } from "../../core/run/host.js";
-import type { Platform } from "../../core/run/platform.js";
+import { uploadSettings } from "./readability.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
+import { postFromPage } from "./uploaders.js";
 import { debugConsole } from "./debug-console.js";
-import { developmentChecks } from "./development-checks.js";
+import { createWebStorage } from "./storage.js";
 import { afterLeaving, beforeLeaving } from "./lifecycle.js";
 import { describeHost, hasPage, visibility } from "./page.js";
 import { autoClicks, autoPageLoads, viewIds } from "./page-events.js";
-import { uploadSettings } from "./readability.js";
 import { sessions } from "./sessions.js";
-import { createWebStorage } from "./storage.js";
-import { postFromPage } from "./uploaders.js";
+import { developmentChecks } from "./development-checks.js";
+import type { Extension } from "../../core/run/host.js";
+import type { Platform } from "../../core/run/platform.js";
 
 /** `firstExtensions` deal with what was in the browser before this run. */
 export function createWebPlatform(
@@ -24,7 +24,7 @@ export function createWebPlatform(
     ...describeHost(),
     storage,
     uploader: { post: postFromPage },
-    optionKinds: WEB_OPTION_KINDS,
+    options: WEB_OPTION_KINDS,
     extensions: [
       ...firstExtensions,
       beforeLeaving(storage),

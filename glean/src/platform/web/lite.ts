@@ -3,7 +3,8 @@ import { randomUuid } from "../../core/base/ids.js";
 import { carriesId, knownPings } from "../../core/context/pings.js";
 import type { Extension, Host } from "../../core/run/host.js";
 import type { BarePlatform } from "../../core/run/platform.js";
-import type { LiteConfiguration } from "./configuration.js";
+import { createMemoryBacking } from "../../core/storage/memory-backing.js";
+import { type LiteConfiguration, PAGE_OPTION_KINDS } from "./configuration.js";
 import { postByFetch } from "./fetch-uploader.js";
 import { describeHost, hasPage, visibility } from "./page.js";
 
@@ -29,6 +30,8 @@ export function createLitePlatform(
   return {
     ...describeHost(),
     uploader: { post: (url, request) => postByFetch(url, request, config.credentials) },
+    options: PAGE_OPTION_KINDS,
+    backing: createMemoryBacking(),
     extensions: [visibility, session],
   };
 }

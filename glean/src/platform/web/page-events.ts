@@ -1,18 +1,29 @@
 // `glean.page_load` and `glean.element_click`.
-import { elementClick, pageId, pageLoad } from "../../core/generated/glean.js";
-import type { Extension, Host } from "../../core/run/host.js";
+import { randomUuid } from "../../core/base/ids.js";
+import { MetricSlot } from "../../core/metrics/slot.js";
 import { holdEvents } from "../../core/run/moments.js";
 import { type Claim, claimSource } from "../../page/claims.js";
 import { describePage, followsRoutes, type PageDetails, shownUrl } from "../../page/details.js";
 import { setTimer } from "../timer.js";
 import { listen } from "./listen.js";
 import { activation } from "./page.js";
+import { elementClick, pageLoad } from "../../core/generated/glean.js";
+import type { Extension, Host } from "../../core/run/host.js";
 
 export type ClickDetails = PageDetails & {
   id?: string | undefined;
   type?: string | undefined;
   label?: string | undefined;
 };
+
+/** Records as `glean.page_id` does, without the bytes of its type. */
+const idSlot = /* @__PURE__ */ new MetricSlot("uuid", {
+  category: "glean",
+  name: "page_id",
+  sendInPings: ["events"],
+  lifetime: "application",
+  disabled: false,
+});
 
 const MARKED = "[data-glean-id],[data-glean-type],[data-glean-label]";
 
@@ -21,7 +32,7 @@ let viewId: string | undefined;
 
 /** Returns the page's id. */
 export function recordLoad(details: PageDetails): string | undefined {
-  viewId = pageId.generateAndSet();
+  idSlot.set((viewId = randomUuid()));
   pageLoad.record({ ...details, page_id: viewId });
   return viewId;
 }
@@ -61,7 +72,7 @@ export function recordClick(event: Event, describe: () => PageDetails): void {
 function viewOnce(host: Host, claim: Claim): void {
   const url = shownUrl();
   const [lastUrl, lastId] = claim.view ?? [];
-  if (url.split("#")[0] === lastUrl?.split("#")[0]) pageId.set((viewId = lastId));
+  if (url.split("#")[0] === lastUrl?.split("#")[0]) idSlot.set((viewId = lastId ?? randomUuid()));
   else claim.view = [url, recordLoad(describePage(host, { referrer: lastUrl ?? document.referrer }))];
 }
 

@@ -5,7 +5,6 @@ import { activate, suspend } from "../../core/run/moments.js";
 import type { BarePlatform } from "../../core/run/platform.js";
 import { plainSize } from "../../core/upload/request.js";
 import { setTimer } from "../timer.js";
-import { PAGE_OPTION_KINDS } from "./configuration.js";
 import { listen } from "./listen.js";
 import { osOf } from "./user-agent.js";
 
@@ -29,8 +28,8 @@ export const visibility: Extension<Host> = {
     let hasLeft = false;
 
     function hide(): void {
-      host.tasks.hurry(true);
-      setTimer(() => host.tasks.hurry(hasLeft), 0);
+      host.tasks.isHurried = true;
+      setTimer(() => (host.tasks.isHurried = hasLeft), 0);
       suspend(host);
     }
 
@@ -41,7 +40,7 @@ export const visibility: Extension<Host> = {
     });
     listen(host, "pageshow", () => {
       if (!hasLeft) return;
-      host.tasks.hurry((hasLeft = false));
+      host.tasks.isHurried = hasLeft = false;
       activate(host, !document.hidden);
     });
     listen(host, "online", () => host.queue(host.uploads.start));
@@ -59,15 +58,14 @@ export function describeHost(): Omit<BarePlatform, "uploader" | "extensions"> {
     },
     limits: {
       maxEvents: 1,
-      eventsPingChars: EVENTS_PING_CHARS,
+      gatheredChars: EVENTS_PING_CHARS,
       // While a ping is submitted, its events and its body are both stored.
-      storedEventsChars: MAX_STORED_CHARS / 2,
+      eventChars: MAX_STORED_CHARS / 2,
       outboxBytes: MAX_STORED_CHARS / 2,
       parallelUploads: 4,
     },
     setTimer,
     bodyBytes: plainSize,
-    optionKinds: PAGE_OPTION_KINDS,
     // A page that is prerendered may never be shown.
     ready: activation(),
     startsInactive: document.hidden,

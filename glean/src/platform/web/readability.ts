@@ -53,7 +53,7 @@ export function postEitherWay(url: string, request: PingRequest): Promise<Upload
     if (!isReadable && !isInDoubt()) throw "an unreadable answer";
     if (isInDoubt() && (isReadable || !isBlind)) {
       latest = [endpoint, isReadable ? READABLE : atStart ? Date.now() + BLIND_MS : SUSPECTED];
-      if (host?.isCollecting() && !host.tasks.isClosed()) stored!.set(latest);
+      if (host?.isCollecting() && !host.tasks.isClosed) stored!.set(latest);
     }
     return response;
   }

@@ -2,7 +2,7 @@
 import { randomUuid } from "../../core/base/ids.js";
 import type { DurableHost, Extension } from "../../core/run/host.js";
 import type { SharedValue } from "../../core/storage/access.js";
-import { webSettings } from "./configuration.js";
+import type { WebConfiguration } from "./configuration.js";
 
 const DEFAULT_IDLE_MINUTES = 30;
 const MS_PER_MINUTE = 60_000;
@@ -32,7 +32,8 @@ export const sessions: Extension = {
       const nowMs = Date.now();
       if (!host.isCollecting()) return;
       const [id, count = 0, activeMs = 0] = readSession(host) ?? [];
-      const idleMinutes = webSettings(host).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
+      const idleMinutes =
+        (host.settings as WebConfiguration).sessionLengthInMinutesOverride ?? DEFAULT_IDLE_MINUTES;
       const goesOn = id && nowMs - activeMs <= idleMinutes * MS_PER_MINUTE;
       if (id && !goesOn && !mayBegin) return;
       notedMs = nowMs;

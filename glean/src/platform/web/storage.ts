@@ -90,7 +90,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
       recount();
       return true;
     },
-    finishClear() {
+    endClear() {
       cleared = undefined;
       // The earlier calls have stored it again, and it would link the next client to the last.
       remove("session");

@@ -20,8 +20,8 @@ import { wakeUps } from "./wake-ups.js";
 
 /** Chromium gives an extension 10 MB, most of which should stay its own. All of ours is read at each wake-up. */
 const STORAGE_LIMITS: Partial<PlatformLimits> = {
-  eventsPingChars: 262_144,
-  storedEventsChars: 1_048_576,
+  gatheredChars: 262_144,
+  eventChars: 1_048_576,
   outboxBytes: 2_097_152,
 };
 
@@ -39,7 +39,7 @@ function useBrowserStorage(platform: Platform, areas: StorageAreas, applicationI
   let takeOver: ((host: DurableHost) => void) | undefined;
   const loading = ownership.then(async () => {
     await storage.load();
-    takeOver = await prepareTakeover(areas.local, storage, platform.limits.storedEventsChars);
+    takeOver = await prepareTakeover(areas.local, storage, platform.limits.eventChars);
   });
   const letGo = (): void => void ownership.then((release) => storage.written().then(release));
   const setUp = useOnceLoaded(platform, storage, loading, letGo);

@@ -30,13 +30,15 @@ export async function prepareTakeover(
   if (!stores.userLifetimeMetrics) return undefined;
   for (const events of Object.values(stores.events ?? {})) if (Array.isArray(events)) addWallTimes(events);
   return (host) =>
-    takeOverClient(host, maxEventChars, {
-      load: (key) => stores[key],
+    takeOverClient(
+      host,
+      maxEventChars,
+      (key) => stores[key],
       // The old data goes once the new is safe. If that fails, it is only left behind.
-      remove: (keys) =>
+      (keys) =>
         void storage
           .written()
           .then((isSafe) => (isSafe ? area.remove(keys) : undefined))
           .catch(() => {}),
-    });
+    );
 }

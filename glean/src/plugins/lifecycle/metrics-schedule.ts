@@ -46,7 +46,7 @@ export function scheduleMetricsPing(host: DurableHost, submit: (reason: string) 
     const check = (): void => {
       // A clock that was set back must not put the ping off for more than a day.
       if (Date.now() < dueMs) return submitAt(Math.min(dueMs, dueTimeMs(1)), reason);
-      host.queue(() => host.adoptOrphans());
+      host.queue(() => host.adopt());
       host.queue(() => cancelTimer === cancel && submitAndReschedule(reason));
     };
     const cancel = (cancelTimer = host.platform.setTimer(

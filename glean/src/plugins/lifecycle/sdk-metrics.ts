@@ -124,7 +124,7 @@ export function monitorSdk(host: DurableHost): Monitor {
       const sinceMs = shutdownSinceMs;
       if (sinceMs === undefined) return;
       recordNow(host, () => shutdownWait.accumulateSingleSample(monotonicMs() - sinceMs));
-      host.persist();
+      host.persist(true);
     },
   };
 }

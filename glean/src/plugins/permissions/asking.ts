@@ -71,13 +71,13 @@ export function startAsking(
 
   function answer(changes: PermissionAnswers): boolean {
     if (!isLoaded) return false;
-    if (!host.tasks.isClosed()) guard(() => consent.change(changes));
-    if (!host.tasks.isRunning()) askMissing();
+    if (!host.tasks.isClosed) guard(() => consent.change(changes));
+    if (!host.tasks.isRunning) askMissing();
     return true;
   }
 
   function answerForPlatform(granted: boolean): void {
-    if (host.tasks.isClosed() || consent.state.platform === granted) return;
+    if (host.tasks.isClosed || consent.state.platform === granted) return;
     guard(() => consent.answerForPlatform(granted));
     askMissing();
   }
@@ -88,7 +88,7 @@ export function startAsking(
     else requests.askPlatform(answerForPlatform);
 
     delayStart(host, () => {
-      if (host.tasks.isClosed()) return undefined;
+      if (host.tasks.isClosed) return undefined;
       const opening = consent.load(early.splice(0));
       isLoaded = true;
       host.onClose(watchOtherWriters(host, () => guard(consent.refresh)));

@@ -17,7 +17,7 @@ export function watchOtherWriters(host: Host, check: () => void): () => void {
     cancelTimer?.();
     cancelTimer = host.platform.setTimer(() => {
       check();
-      if (!isOnPage(host) && !host.tasks.isOpen()) checkAfter(POLL_MS);
+      if (!isOnPage(host) && !host.tasks.isOpen) checkAfter(POLL_MS);
     }, delayMs);
   }
 

@@ -77,7 +77,7 @@ export function followSwitches(host: DurableHost, url?: string): { current(): Sw
       .then(
         (answer) => host.queue(() => remember(answer)),
         (error) =>
-          host.tasks.isClosed() || report("plugin_failed", REMOTE, "The switches stay as they were:", error),
+          host.tasks.isClosed || report("plugin_failed", REMOTE, "The switches stay as they were:", error),
       )
       .then(endGrace);
   }

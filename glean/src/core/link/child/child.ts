@@ -117,7 +117,7 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
     keepSample: (cell, sample) => void (keepSample(cell, sample) && cut()),
     // At once: a busy child may not get to a microtask for a long time.
     wake: () => sendQueued(begunAtMs, "Another call"),
-    eventsPerBatch: () => EVENTS_PER_MESSAGE,
+    batchSize: () => EVENTS_PER_MESSAGE,
     // Only the first recording of each batch gets here.
     scheduleCut(cutNow) {
       begunAtMs = Date.now();

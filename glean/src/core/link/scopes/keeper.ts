@@ -49,7 +49,7 @@ function createKeeper(host: Host): Keeper {
 
   host.onClose(() => {
     ledger.scopes.forEach((_, scope) => end(scope));
-    host.persist?.();
+    host.persist?.(true);
   });
 
   return {

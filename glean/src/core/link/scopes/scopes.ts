@@ -68,7 +68,7 @@ export function createWithScope(asyncContext: AsyncContext): WithScope {
   followScopes(() => {
     const scope = asyncContext.getStore();
     // Tasks run in the async context of whichever request woke the queue, but are not that request's.
-    if (!scope || scope.hasEnded || (context.link?.host as Host | undefined)?.tasks.isRunning())
+    if (!scope || scope.hasEnded || (context.link?.host as Host | undefined)?.tasks.isRunning)
       return undefined;
     scope.isUsed = true;
     return scope;

@@ -33,7 +33,6 @@ export default class DatetimeMetricType extends Metric<Date> {
 
   /** In tests: the value as a ping has it, such as `2024-03-01T15:50+05:30`. */
   testGetValueAsString(ping?: string): string | undefined {
-    return tester("testGetValueAsString")?.storedAt(ping ?? this.slot.pings[0], this.slot.path) as
-      string | undefined;
+    return tester()?.storedAt(ping ?? this.slot.pings[0], this.slot.path) as string | undefined;
   }
 }

@@ -77,8 +77,7 @@ function createLabeled(
   };
   const parent: LabeledParent<never> = {
     getIdentifier: () => identifier,
-    testGetValue: (ping) =>
-      tester("testGetValue")?.labeledValues(slot, ping) as Record<string, never> | undefined,
+    testGetValue: (ping) => tester()?.labeledValues(slot, ping) as Record<string, never> | undefined,
     testGetNumRecordedErrors: (errorType, ping) => other.testGetNumRecordedErrors(errorType, ping),
   };
   const labeled: object = Object.create(new Proxy({}, { get: lookUp }));

@@ -9,7 +9,25 @@ import { isSample } from "../checks.js";
 import { MAX_INTEGER } from "../limits.js";
 import { Metric } from "../metric.js";
 import { storedValue } from "../shelf.js";
+import type { MetricSlot } from "../slot.js";
 import { recordUnder, stampNow } from "../stamps.js";
+
+const caller = (metric: object): object => context.currentScope?.() ?? metric;
+
+/** What was started outside any scope can be stopped inside one. */
+const starter = (metric: object, starts: WeakMap<object, unknown>): object =>
+  starts.has(caller(metric)) ? caller(metric) : metric;
+
+function setNanos(slot: MetricSlot, operation: string, nanos: number): void {
+  if (!isSample(slot, nanos)) return;
+  const perUnit = nanosPer(slot.unit!);
+  const units = (perUnit < nanosPer("second") ? Math.floor : Math.round)(nanos / perUnit);
+  const cell = slot.open<JsonObject | undefined>(operation, nanos, () => undefined);
+  cell.value = { value: Math.min(units, MAX_INTEGER), time_unit: slot.unit };
+  cell.replaces = true;
+  // A second value must meet this one in the store, not replace it in the cell.
+  cut();
+}
 
 function storeUnlessSet(cell: Cell, shelf: Shelf): void {
   const { slot } = cell;
@@ -33,45 +51,24 @@ export default class TimespanMetricType extends Metric<number> {
   }
 
   start(): void {
-    if (!this.starts.has(this.caller())) this.starts.set(this.caller(), [monotonicMs(), stampNow()]);
+    if (!this.starts.has(caller(this))) this.starts.set(caller(this), [monotonicMs(), stampNow()]);
     else this.slot.reject("invalid_state", advice("start was called while it was running"));
   }
 
   stop(): void {
-    const [startMs, stamp] = this.starts.get(this.starter()) ?? [];
+    const [startMs, stamp] = this.starts.get(starter(this, this.starts)) ?? [];
     this.cancel();
     if (startMs === undefined) this.slot.reject("invalid_state", advice("stop was called before start"));
-    else recordUnder(stamp, () => this.setNanos("stop", (monotonicMs() - startMs) * NANOS_PER_MS));
+    else recordUnder(stamp, () => setNanos(this.slot, "stop", (monotonicMs() - startMs) * NANOS_PER_MS));
   }
 
   cancel(): void {
-    this.starts.delete(this.starter());
+    this.starts.delete(starter(this, this.starts));
   }
 
   /** For a duration that was measured elsewhere. */
   setRawNanos(nanos: number): void {
-    if (!this.starts.has(this.caller())) this.setNanos("setRawNanos", nanos);
+    if (!this.starts.has(caller(this))) setNanos(this.slot, "setRawNanos", nanos);
     else this.slot.reject("invalid_state", advice("setRawNanos was called while it was running"));
-  }
-
-  private caller(): object {
-    return context.currentScope?.() ?? this;
-  }
-
-  /** What was started outside any scope can be stopped inside one. */
-  private starter(): object {
-    return this.starts.has(this.caller()) ? this.caller() : this;
-  }
-
-  private setNanos(operation: string, nanos: number): void {
-    const { slot } = this;
-    if (!isSample(slot, nanos)) return;
-    const perUnit = nanosPer(slot.unit!);
-    const units = (perUnit < nanosPer("second") ? Math.floor : Math.round)(nanos / perUnit);
-    const cell = slot.open<JsonObject | undefined>(operation, nanos, () => undefined);
-    cell.value = { value: Math.min(units, MAX_INTEGER), time_unit: slot.unit };
-    cell.replaces = true;
-    // A second value must meet this one in the store, not replace it in the cell.
-    cut();
   }
 }

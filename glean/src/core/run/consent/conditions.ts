@@ -25,6 +25,10 @@ const REDACTED_MARK = ".r";
 
 const REFUSED: Stamp = { unstamped: "" };
 
+/** QML has no `Object.fromEntries`. */
+const fromEntries = (entries: [string, string | undefined][]): Stamp =>
+  Object.assign({}, ...entries.map(([need, token]) => ({ [need]: token })));
+
 export function createConditions(
   { stores, bodies, isCollecting }: DurableHost,
   authority: Authority,
@@ -78,7 +82,7 @@ export function createConditions(
   /** Of a permission that was refused when the ping was assembled, the ping holds nothing. */
   function stampOfPing(ping: PendingPing): Stamp {
     if (!isStamped(ping)) return standsUnstamped() ? {} : REFUSED;
-    return Object.fromEntries(
+    return fromEntries(
       permissions.filter((need) => ping.stamp![need]).map((need) => [need, ping.stamp![need]]),
     );
   }
@@ -86,13 +90,17 @@ export function createConditions(
   function stampPing(ping: PendingPing): void {
     ping.stamp = {
       ...ping.stamp,
-      ...Object.fromEntries(permissions.map((need) => [need, stampOfStores[need]])),
+      ...fromEntries(permissions.map((need) => [need, stampOfStores[need]])),
     };
   }
 
   return {
     needsOf,
-    stampOf: (stored) => (Array.isArray(stored) ? stampOfRecord(stored) : stampOfPing(stored)),
+    stampFor: (slot, stamp) => fromEntries(needsOf(slot).map((need) => [need, stamp[need]])),
+    refuses(stored) {
+      const stamp = Array.isArray(stored) ? stampOfRecord(stored) : stampOfPing(stored);
+      return !authority.permits(stamp, Object.keys(stamp));
+    },
     noteNeeds(slot) {
       const note = [...needsOf(slot), ...(slot.lifetime === "user" ? [SHARED] : [])].join();
       if (!isCollecting() || stores.own("user", NEEDS, [slot.identifier])?.[3] === note) return;

@@ -138,7 +138,7 @@ export const consentFor =
     function followStorageRefusal(isHere: boolean): void {
       if (state.given[STORAGE] !== false || !storage.isPersistent() || client.isGivingUp()) return;
       // An id that start-up is about to take over goes now, or it would take along what is recorded until then.
-      if (!client.id() && !(isOpen && !host.tasks.isReady() && hasFormerClient())) return;
+      if (!client.id() && !(isOpen && !host.tasks.isReady && hasFormerClient())) return;
       giveUpClient(isHere);
       if (isAllowed()) resumeCollection(true);
     }
@@ -222,7 +222,7 @@ export const consentFor =
         return isOpen ? undefined : new Promise((resolve) => (release = resolve));
       },
       refresh,
-      beforeSettling() {
+      settling() {
         // Start-up may have found an id, or taken one over.
         followStorageRefusal(true);
         conditions.noteAnswers();

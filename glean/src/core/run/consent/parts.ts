@@ -20,7 +20,7 @@ export interface ConsentWatch {
   /** Reads the answers that other writers have stored, ahead of the client's id. */
   refresh(): void;
   /** Before each entry, on either side of the sweep. */
-  beforeSettling(): void;
+  settling(): void;
   settled(): void;
 }
 
