@@ -92,12 +92,13 @@ export default tseslint.config(
     },
   },
   {
-    // In a returned `target = call()`, QML's engine can skip the assignment.
+    // QML's engine can skip the assignment in a returned `target = call()`, and mixes up two destructured parameters.
     files: ["glean/src/{core,platform/qt,platform/test}/**/*.ts", "glean/src/platform/*.ts"],
     rules: {
       "no-restricted-syntax": [
         "error",
         ":matches(ArrowFunctionExpression, ReturnStatement) > AssignmentExpression[right.type=CallExpression]",
+        ":function > :matches(ObjectPattern, ArrayPattern) ~ :matches(ObjectPattern, ArrayPattern)",
       ],
     },
   },

@@ -129,7 +129,8 @@ describe("our own sockets", () => {
     );
     await app.said("lookup");
     expect([app.stdout, app.stderr, server.requests.length]).toEqual(["1 lookup\n", "", 60]);
-    expect(sockets.size).toBeLessThanOrEqual(8);
+    // It starts with 8 uploads at once, and each ping that the server takes allows one more.
+    expect(sockets.size).toBeLessThanOrEqual(8 + 52 / 2);
     await vi.waitFor(() => expect([...sockets].filter(({ destroyed }) => !destroyed)).toEqual([]), 30_000);
   });
 

@@ -15,11 +15,12 @@ export const FLUSH_TIME_LIMIT_MS = 10_000;
 /** `goInactive` is called within a task. `settle` is what comes before each. */
 export function createEnding(
   { settings, platform, tasks, hooks }: Basics,
-  { outbox, uploads, events }: Delivery,
+  delivery: Delivery,
   goInactive: () => void,
   settle: () => void,
   durable?: Durability,
 ): Pick<Host, "flush" | "shutdown" | "onClose" | "close"> {
+  const { outbox, uploads, events } = delivery;
   const cleanUps: (() => void)[] = [];
   let stopping: Promise<void> | undefined;
 

@@ -55,12 +55,12 @@ export function createAttempt(
   ): UploadAnswer | Promise<UploadAnswer> | undefined {
     const body = bodies.get(ping);
     if (body === undefined) return undefined;
-    if (body === null) return tryLater("storage cannot be read");
+    if (body === null) return tryLater("storage failed");
     if (!ping.needs.every((need) => uploader.capabilities?.includes(need))) {
       return { result: INCAPABLE, cause: `it needs ${ping.needs}` };
     }
     if (!body) return giveUp("damaged in storage");
-    if (!maySend(ping)) return tryLater("it is held back");
+    if (!maySend(ping)) return tryLater("held back");
     const url = `${serverEndpoint.replace(/\/+$/, "")}/submit/${applicationId}/${ping.name}/1/${ping.id}`;
     const compress = platform.uploader.compress ?? uploader.compress;
     const request = createRequest(ping, body, platform.info.os, compress, settings.headers, signal);

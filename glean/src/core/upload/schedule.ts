@@ -63,8 +63,9 @@ const MAX_RETRY_AFTER_MS = 3_600_000;
 export function createSchedule(
   { settings, platform, tasks }: ScheduleBasics,
   outbox: Outbox,
-  { attempt, parallelUploads, mayUpload, overtake, uploaded, onIdle }: ScheduleOptions,
+  options: ScheduleOptions,
 ): Schedule {
+  const { attempt, parallelUploads, mayUpload, overtake, uploaded, onIdle } = options;
   const { rateLimit, maxPendingPingsCount = DEFAULT_OUTBOX_PINGS } = settings;
   const {
     secondsPerInterval = 60,
