@@ -24,7 +24,7 @@ const envelope = (fields) => ({
   ...fields,
 });
 const statusesOf = async (promises) =>
-  (await Promise.allSettled(promises)).map(({ reason }) => (reason ? reason.status : 200));
+  (await Promise.allSettled(promises)).map(({ reason }) => (reason ? (reason.status ?? reason) : 200));
 
 test("beyond 100,000 waiting deletions a request gets 503, until a sweep has made room", async () => {
   const layout = new Layout(scratchFolder());
@@ -45,6 +45,7 @@ test("beyond 32 Mi characters waiting for ClickHouse a ping gets 503, and is not
     greet: async () => {},
     query: async () => "1",
     select: async () => [],
+    execute: async () => {},
     insert: async (_table, batch) => void (rows += batch.length),
   };
   const store = await ClickHouseStore.open(connection, () => {});

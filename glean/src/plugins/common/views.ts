@@ -49,7 +49,7 @@ export function followViews(): ViewFollower {
   };
   return {
     // Outside a page there are no views, and the hook would slow every event.
-    hooks: typeof document === "object" ? hooks : {},
+    hooks: typeof window !== "undefined" ? hooks : {},
     first: () => first,
     latest: () => latest,
     forget: () => void (first = latest = undefined),
