@@ -48,7 +48,7 @@ const PARTS = {
   "The beforeEvent and beforePing hooks": /screening/,
   "Ping assembly": /core\/pings/,
   "Journals and adoption": /core\/storage/,
-  "Start-up, identity, opt-out, shutdown, options, plugins, uuid": /core\/(engine|client)/,
+  "Start-up, the gate, identity, shutdown, options, plugins": /core\/(run|authority)/,
 };
 
 function siteSource(packageName, types, entry = "web") {

@@ -91,8 +91,8 @@ export function createStorageChoice(
     holdsEndedTokens: () =>
       hostKeys()
         .filter((key) => JOURNAL_KEY.test(key))
-        .flatMap((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
-        .some((record) => stampsOf(record).some(hasEnded)),
+        .map((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
+        .some((records) => records.some((record) => stampsOf(record).some(hasEnded))),
     startInMemory() {
       access.use(createMemoryStorage(storage.writer));
       client.restart();
