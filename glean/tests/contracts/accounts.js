@@ -94,11 +94,14 @@ export function accountsContract(makeStore, seeds) {
       });
     });
     const ask = await askerOf(await makeStore(pings));
-    for (const what of ["site", "metrics", "uptake", "changes"]) {
+    for (const what of ["site", "metrics"]) {
       const { rows } = await ask(what, { app: "site", unit: "client" });
       expect(rows, what).not.toEqual([]);
       expect((await ask(what, { app: "site" })).rows, what).toEqual(rows);
     }
+    // Those about versions say why they cannot.
+    for (const what of ["uptake", "changes"])
+      await expect(ask(what, { app: "site" }), what).rejects.toThrow("A version belongs to a client");
   });
 
   test("a funnel crosses devices whose clocks are wrong, and a value that a crowd shares merges nobody", async () => {
