@@ -163,7 +163,7 @@ for (const name of BROWSER_NAMES) {
         "shutdown",
       );
       expect(counts(server)).toEqual([3, 40]);
-      expect(await order("logs")).toEqual([expect.stringContaining("(Glean.storage)")]);
+      expect(await order("logs")).toEqual([expect.stringContaining("in memory")]);
     });
 
     test("with storage full, an opt-out still deletes the client's id and data", async () => {

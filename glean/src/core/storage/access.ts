@@ -1,6 +1,5 @@
 // The run's storage, without its exceptions.
-import { advice } from "../context/advice.js";
-import { report, sentence } from "../context/problems.js";
+import { report } from "../context/problems.js";
 import { decodeLines, encodeLine } from "./lines.js";
 import type { Storage } from "./storage.js";
 
@@ -33,12 +32,7 @@ export function createAccess(storage: Storage): Access {
     try {
       return work();
     } catch (error) {
-      if (!failed)
-        report(
-          "storage_failed",
-          "storage",
-          sentence(`${error}`, advice("data is kept in memory while storage fails")),
-        );
+      if (!failed) report("storage_failed", "storage", `Data is in memory: ${error}`);
       failed = true;
       return null;
     }

@@ -1,6 +1,5 @@
 // A framework runs a page's code on its server too, where `/node` or `/edge` may be running.
-import { advice } from "../../core/context/advice.js";
-import { report, sentence } from "../../core/context/problems.js";
+import { report } from "../../core/context/problems.js";
 import { stopForServerRendering } from "../../core/metrics/batching.js";
 import { testerIfAny } from "../../core/metrics/test-mode.js";
 import { hasPage } from "./page.js";
@@ -14,11 +13,7 @@ export function forPagesOnly<Api extends object>(glean: Api): Api {
     (glean as Record<string, unknown>)[name] = (...parameters: unknown[]) => {
       if (hasPage() || testerIfAny()) return method(...parameters);
       if (name === "initialize" && "WorkerLocation" in globalThis)
-        report(
-          "not_running",
-          "web",
-          sentence("No page", advice("in a worker use /child, in a service worker use /edge")),
-        );
+        report("not_running", "web", "No page: use /edge or /child.");
       return Promise.resolve();
     };
   }

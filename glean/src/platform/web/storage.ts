@@ -74,7 +74,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
       const name = prefix + key;
       const growth = sizeOf(name, text) - sizeOf(name, localStorage.getItem(name));
       const room = MAX_STORED_CHARS - growth;
-      if (growth > 0 && storedChars > room && recount() > room) throw new Error("Glean's share is full.");
+      if (growth > 0 && storedChars > room && recount() > room) throw new Error("storage is full");
       localStorage.setItem(name, text);
       note(name, text);
     },
