@@ -1,4 +1,5 @@
 import { monotonicMs } from "../base/clock.js";
+import { advice } from "./advice.js";
 import { print, setProblemSink, toHandler } from "./problems.js";
 
 /** Within this time, a repeat is only counted. */
@@ -22,7 +23,7 @@ export function sendProblemsTo(onProblem?: unknown): void {
     if (last && monotonicMs() - last[0] < FOLD_MS) return void last[1]++;
     if (told.size >= MAX_REMEMBERED_PROBLEMS) told.clear();
     told.set(message, [monotonicMs(), 0]);
-    if (last?.[1]) message += ` (${last[1]} more since the last report)`;
+    if (last?.[1]) message += ` (${last[1]} more${advice(" since the last report") ?? ""})`;
     if (typeof onProblem === "function") toHandler(onProblem)(code, [message], toConsole);
     else if (last?.[1]) print("warn", message);
     else toConsole();

@@ -50,7 +50,7 @@ export function postEitherWay(url: string, request: PingRequest): Promise<Upload
     });
     const isReadable = response.type !== "opaque";
     // Another upload may have had a readable answer meanwhile.
-    if (!isReadable && !isInDoubt()) throw "an unreadable answer";
+    if (!isReadable && !isInDoubt()) throw "no readable answer";
     if (isInDoubt() && (isReadable || !isBlind)) {
       latest = [endpoint, isReadable ? READABLE : atStart ? Date.now() + BLIND_MS : SUSPECTED];
       if (host?.isCollecting() && !host.tasks.isClosed) stored!.set(latest);

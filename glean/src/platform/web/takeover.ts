@@ -1,5 +1,5 @@
-import { hasGleanJsClient } from "./gleanjs-client.js";
 import { takeOverClient } from "../takeover/client.js";
+import { hasGleanJsClient } from "./gleanjs-client.js";
 import { MAX_STORED_CHARS } from "./page.js";
 import { storedSession } from "./sessions.js";
 import type { Extension } from "../../core/run/host.js";
