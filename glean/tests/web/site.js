@@ -140,12 +140,21 @@ export function useSites(engine) {
 
     const tabs = [];
     const errors = [];
-    onTestFinished(async () => {
+    async function putTabsAway() {
       const [first, ...others] = tabs;
       await Promise.all(others.map(closeTab));
       if (engine === "firefox" && first && !spareTab && (await park(first, `${url}/blank?parked`))) {
         spareTab = first.removeAllListeners("console").removeAllListeners("pageerror");
       } else if (first) await closeTab(first);
+    }
+    onTestFinished(async () => {
+      // Now and then Firefox's driver never answers. The tab's origin is this test's alone, so it may stay open.
+      await new Promise((resolve, reject) => {
+        const limit = setTimeout(resolve, 15_000);
+        putTabsAway()
+          .then(resolve, reject)
+          .finally(() => clearTimeout(limit));
+      });
       expect(errors, "exceptions that reached the page").toEqual([]);
     });
 
