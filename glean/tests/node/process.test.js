@@ -219,6 +219,7 @@ describe("configuration", () => {
       `start(); count.add(); count.add(-1); say([count.testGetValue(), count.testGetNumRecordedErrors("invalid_value")]);`,
       config,
     );
-    expect([stdout, stderr.match(/testResetGlean/g).length]).toEqual([",0\n", 2]);
+    // The second call's problem is a repeat, and is folded.
+    expect([stdout, stderr.match(/testResetGlean/g).length]).toEqual([",0\n", 1]);
   });
 });
