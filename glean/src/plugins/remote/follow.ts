@@ -48,9 +48,7 @@ export function followSwitches(host: DurableHost, url?: string): { current(): Sw
 
   /** A client has no id while its user has yet to agree. */
   const mayAsk = (): boolean =>
-    host.isCollecting() &&
-    !!host.clientId() &&
-    !host.hooks.having("holdsUploads").some((one) => one.holdsUploads!());
+    host.isCollecting() && !!host.clientId() && !host.hooks.ask("holdsUploads").some(Boolean);
 
   function look(): void {
     cancelLook?.();
