@@ -28,11 +28,11 @@ export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
   supportsCustomHeaders: () => true,
 };
 
-const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration, PageDetails>({
-  scene: () => (typeof document === "object" ? { url: location.href, title: document.title } : undefined),
-  load: () =>
+const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration>(
+  (): PageDetails | false => typeof document === "object" && { url: location.href, title: document.title },
+  () =>
     import("./web-rest.js").catch(importAnew<typeof WebRest>).then((loaded) => (rest = loaded).load(early)),
-  noteRefusal(applicationId) {
+  (applicationId) => {
     try {
       early.stored = { ...localStorage };
       localStorage.setItem(`glean.refused.${applicationId}`, "");
@@ -40,6 +40,6 @@ const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<We
       // The opt-out still holds once the rest has loaded.
     }
   },
-});
+);
 
 export default Glean;

@@ -2,7 +2,7 @@
 import { createGlean } from "../core/api/glean.js";
 import type { Rest } from "../core/link/deferred.js";
 import { replayEarlyCalls } from "../core/link/deferred-replay.js";
-import { onPage, type PageDetails } from "../page/details.js";
+import { onPage } from "../page/details.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
 import { type EarlyRefusal, obeyEarlyRefusal } from "../platform/web/early-refusal.js";
 import { hasGleanJsClient } from "../platform/web/gleanjs-client.js";
@@ -13,10 +13,10 @@ export { createDeferredGlean } from "../core/link/deferred.js";
 export { default as PingType } from "../core/ping-type.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 
-export async function load(early: EarlyRefusal): Promise<Rest<WebConfiguration, PageDetails>> {
+export async function load(early: EarlyRefusal): Promise<Rest<WebConfiguration>> {
   const takeover = hasGleanJsClient() ? (await import("./web-takeover.js")).takeOverGleanJs : {};
   return {
     glean: createGlean((id, config) => createWebPlatform(id, config, takeover, obeyEarlyRefusal(early))),
-    replay: (moments) => replayEarlyCalls(moments, onPage),
+    replay: () => replayEarlyCalls(onPage),
   };
 }

@@ -51,7 +51,7 @@ export function initialize<Config extends Configuration, Made extends BarePlatfo
 /** Without a run, `true` only lifts a refusal. To turn collection on in the first place is for `initialize`. */
 function chooseEarly(flag: boolean): void {
   const host = hostOfRun();
-  if (!host) postpone(() => chooseEarly(flag));
+  if (!host) postpone({ replay: () => chooseEarly(flag) });
   else if (flag === false || host.settings.isEnabled) host.choices.setCollection(flag);
 }
 

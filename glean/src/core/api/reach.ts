@@ -16,7 +16,7 @@ export const inTurn: (task: (host: Host, stamp?: Stamp) => void, calls?: number)
 export function withRun(call: (host: Host) => void): void {
   const host = hostOfRun();
   if (host) call(host);
-  else if (!context.stopped) postpone(() => withRun(call));
+  else if (!context.stopped) postpone({ replay: () => withRun(call) });
 }
 
 /** An application's call to submit. The ping gets what was recorded before this call, and nothing later. */

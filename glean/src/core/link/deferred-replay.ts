@@ -6,22 +6,19 @@ import { handOver, takeAll } from "../context/taking.js";
 import { cut } from "../metrics/batching.js";
 import type { Host } from "../run/host.js";
 import { backdate } from "./backdate.js";
-import type { Moments } from "./deferred.js";
+import type { EarlyCall } from "./deferred.js";
 
 /** `stage` makes a call as of the scene that was noted with it. */
-export function replayEarlyCalls<Scene>(
-  moments: Moments<Scene>,
-  stage: (scene: Scene, call: () => void) => void,
-): void {
+export function replayEarlyCalls<Scene>(stage: (scene: Scene, call: () => void) => void): void {
   function staged(entry: Entry): Entry {
-    const moment = "replay" in entry && moments.get(entry.replay);
-    if (!moment) return entry;
+    if (!("scene" in entry)) return entry;
+    const call = entry as EarlyCall<Scene>;
     const replay = (): void => {
       const wasRunning = context.link?.host;
       // What a call records by itself, such as a page load, happened when the call was made.
-      backdate(moment, () => stage(moment.scene, entry.replay));
+      backdate(call, () => stage(call.scene, call.replay));
       const started = !wasRunning && (context.link?.host as Host | undefined);
-      if (started) started.timeline.setStart(moment.wallMs, monotonicMs() - moment.monotonicMs);
+      if (started) started.timeline.setStart(call.wallMs, monotonicMs() - call.monotonicMs);
     };
     return { replay };
   }

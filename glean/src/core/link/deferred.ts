@@ -1,33 +1,25 @@
 // The general API while the run's code is still on its way. Its calls wait in the queue, among the recordings.
 import { setBrowserTimer } from "../base/browser-timer.js";
+import { wallMs } from "../base/bundle.js";
 import { monotonicMs } from "../base/clock.js";
+import type { Postponed } from "../context/context.js";
 import { report, setProblemSink, toHandler } from "../context/problems.js";
 import { setLink } from "../context/queue.js";
 import { postpone as keepForLater, stopForServerRendering } from "../metrics/batching.js";
 import type { Configuration } from "../run/config.js";
 import type { GleanApi } from "../run/glean-api.js";
 
-/** When a call was made, and what the platform has noted of that moment. */
-export interface Moment<Scene> {
+/** A call that waits, with when it was made and what the platform has noted of that moment. */
+export interface EarlyCall<Scene> extends Postponed {
   wallMs: number;
   monotonicMs: number;
   scene: Scene;
 }
 
-export type Moments<Scene> = WeakMap<() => void, Moment<Scene>>;
-
 /** The module that is loaded later. */
-export interface Rest<Config extends Configuration, Scene> {
+export interface Rest<Config extends Configuration> {
   glean: GleanApi<Config>;
-  replay(moments: Moments<Scene>): void;
-}
-
-export interface Loader<Config extends Configuration, Scene> {
-  /** Nothing where telemetry must not run, as in server rendering. */
-  scene(): Scene | undefined;
-  load(): Promise<Rest<Config, Scene>>;
-  /** The user has opted out, and the page may be gone before the rest has loaded. */
-  noteRefusal(applicationId: string): void;
+  replay(): void;
 }
 
 /** A plugin that must not miss what happens before its `setUp`. */
@@ -48,29 +40,31 @@ export function importAnew<Module>(error: unknown): Promise<Module> {
   return import(/* webpackIgnore: true */ /* @vite-ignore */ `${url}?${Date.now()}`);
 }
 
-export function createDeferredGlean<Config extends Configuration, Scene>({
-  scene,
-  load,
-  noteRefusal,
-}: Loader<Config, Scene>): GleanApi<Config> {
-  const moments: Moments<Scene> = new WeakMap();
+/**
+ * `scene` gives nothing where telemetry must not run, as in server rendering. `noteRefusal` is told that the user has
+ * opted out, since the page may be gone before the rest has loaded.
+ */
+export function createDeferredGlean<Config extends Configuration>(
+  scene: () => unknown,
+  load: () => Promise<Rest<Config>>,
+  noteRefusal: (applicationId: string) => void,
+): GleanApi<Config> {
   let glean: GleanApi<Config> | undefined;
   /** From the first `initialize` on. */
   let loadingId: string | undefined;
   if (!scene()) stopForServerRendering();
 
-  function postpone(call: () => void): void {
-    if (!scene()) return;
-    if (glean) return call();
-    moments.set(call, { wallMs: Date.now(), monotonicMs: monotonicMs(), scene: scene()! });
-    keepForLater(call);
+  function postpone(replay: () => void): void {
+    const call = { replay, monotonicMs: monotonicMs(), wallMs: wallMs(), scene: scene() };
+    if (glean) replay();
+    else if (call.scene) keepForLater(call);
   }
 
   function tryLoading(retryMs: number): void {
     load().then(
       (rest) => {
         glean = rest.glean;
-        rest.replay(moments);
+        rest.replay();
       },
       (error) => {
         report("load_failed", "deferred", "Retrying:", error);

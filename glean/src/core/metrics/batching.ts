@@ -1,5 +1,5 @@
 // The batch being filled, and cutting it off for the queue.
-import { context, useContext } from "../context/context.js";
+import { context, type Postponed, useContext } from "../context/context.js";
 import { announce, type Copy } from "../context/copies.js";
 import { enqueue } from "../context/queue.js";
 import type { Batch, Cell, Origin, RecordedEvent, Stamp } from "../context/recordings.js";
@@ -58,9 +58,9 @@ export function inOrder<Host>(run: (host: Host, stamp?: Stamp) => void, calls = 
 }
 
 /** Keeps a call that needs a run until there is one. It is never dropped: it may be the user's refusal. */
-export function postpone(replay: () => void): void {
+export function postpone(call: Postponed): void {
   cut();
-  enqueue({ replay });
+  enqueue(call);
 }
 
 /** For an entry that is meant for pages and finds none: calls are dropped, unless a server's entry wants them. */
