@@ -155,7 +155,8 @@ export function createAnswers(
     if (write(encodeLine(stored))) unsaved = undefined;
     // Better that the user is asked again than that the grant outlasts its withdrawal.
     else if (Object.keys(unsaved).length && !write("")) remove(CONSENT_KEY);
-    if (unsaved) hasStandIn = write("", standInKey);
+    // Read back, or a storage that ignores writes would look like a new refusal at every turn.
+    if (unsaved) hasStandIn = write("", standInKey) && read(standInKey) === "";
     else if (hasStandIn) {
       remove(standInKey);
       hasStandIn = false;

@@ -115,17 +115,16 @@ export function createClient(
     return isStored;
   }
 
-  function createId(): boolean {
+  function createId(): void {
     // An id was lost. What is stored was collected under it, and a refusal may have been what removed it.
     if (!isOff && record.get() && !idAt(idKey())) epoch++;
     const given = randomUuid();
     rules.creating?.(given);
-    const isStored = storeId(given);
+    storeId(given);
     if (isOff || (record.get()?.epoch ?? -1) < epoch) writeRecord(Date.now());
     // Last, so that no writer finds neither.
     access.remove(offKey());
     isOff = false;
-    return isStored;
   }
 
   function readAll(): void {

@@ -112,7 +112,7 @@ export function createJournal(
     },
 
     purge: (keeps) => void (purge(store, keeps) && (outdated = true)),
-    outdate: () => void (outdated ||= keys.length > 0),
+    outdate: () => void (outdated ||= keys.length + unwritten.length > 0),
 
     adopt(records, theirs) {
       const last = theirs[theirs.length - 1]!;

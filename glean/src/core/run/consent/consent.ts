@@ -156,9 +156,9 @@ export const consentFor =
       }
     }
 
-    function tidy(): void {
+    function tidy(settled?: string): void {
       if (!storage.isPersistent() && !state.given[STORAGE])
-        storage.tidy([...host.outbox.pings].some(isDeletionRequest));
+        storage.tidy([...host.outbox.pings].some(isDeletionRequest), settled);
     }
 
     /** What is still undecided comes back to the waiting room, and what has been refused stops at the gate. */
@@ -259,7 +259,9 @@ export const consentFor =
         submitted: conditions.stampPing,
         salvage: (ping) => void (wasRefusing || conditions.salvage(ping)),
         beforeUpload: uploads.noteUpload,
-        uploaded: (_answer, _durationMs, ping) => void (isDeletionRequest(ping) && tidy()),
+        uploaded(answer, _durationMs, ping, outcome) {
+          if (isDeletionRequest(ping)) tidy(answer.status && outcome !== "retry" ? ping.deletes : undefined);
+        },
       },
     };
   };

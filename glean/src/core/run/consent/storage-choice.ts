@@ -1,6 +1,6 @@
 // Keeping a run's data in the host's storage or in memory.
 import { CONSENT_KEY, UNSAVED_PREFIX } from "../../authority/answers.js";
-import { CLIENT_KEY } from "../../authority/client.js";
+import { CLIENT_KEY, OWED_PREFIX } from "../../authority/client.js";
 import type { Stamp } from "../../context/recordings.js";
 import { decodeLines } from "../../storage/lines.js";
 import { createMemoryStorage } from "../../storage/memory.js";
@@ -25,8 +25,11 @@ export interface StorageChoice {
   /** Only once the stored id has been given up. */
   moveToMemory(): void;
   moveToHost(): void;
-  /** In memory: empties the host's storage. While a deletion request is pending, what a later run needs to send it stays. */
-  tidy(isDeletionPending: boolean): void;
+  /**
+   * In memory: empties the host's storage. While a deletion request is pending, what a later run needs to send it stays.
+   * The note that a deletion is owed stays until its id is given as `settled`, since only the server's answer ends it.
+   */
+  tidy(isDeletionPending: boolean, settled?: string): void;
 }
 
 /** Journals are written anew after a move, and who is alive means nothing in another storage. */
@@ -35,6 +38,7 @@ const JOURNAL_KEY = /^(user|application|ping)\./;
 const IDENTITY_KEY = /^(client$|id-|off-)/;
 
 const isAnswer = (key: string): boolean => key === CONSENT_KEY || key.startsWith(UNSAVED_PREFIX);
+const isOwed = (key: string): boolean => key.startsWith(OWED_PREFIX);
 const isDeletion = (key: string): boolean => DELETION_KEY.test(key);
 
 function stampsOf(record: StoreRecord): (Stamp | undefined)[] {
@@ -98,7 +102,9 @@ export function createStorageChoice(
       client.restart();
     },
     moveToMemory() {
-      access.use(createMemoryStorage(storage.writer, takeItems(othersDeletions())));
+      access.use(
+        createMemoryStorage(storage.writer, takeItems([...othersDeletions(), ...hostKeys().filter(isOwed)])),
+      );
       access.attempt(() => storage.close?.());
       rewriteJournals();
     },
@@ -115,12 +121,13 @@ export function createStorageChoice(
       for (const key of hostKeys()) if (key.startsWith(`ping.${storage.writer}.`)) access.remove(key);
       rewriteJournals();
     },
-    tidy(isDeletionPending) {
+    tidy(isDeletionPending, settled) {
       const others = othersDeletions();
-      const isNeeded = (key: string): boolean =>
-        /^(ping|writer)\./.test(key)
-          ? isDeletionPending || (others.length > 0 && isAnothers(key))
-          : (isDeletionPending && isDeletion(key)) || others.includes(key);
+      function isNeeded(key: string): boolean {
+        if (isOwed(key)) return key !== OWED_PREFIX + settled;
+        if (/^(ping|writer)\./.test(key)) return isDeletionPending || (others.length > 0 && isAnothers(key));
+        return (isDeletionPending && isDeletion(key)) || others.includes(key);
+      }
       for (const key of hostKeys()) if (!isNeeded(key)) access.attempt(() => storage.remove(key));
     },
   };

@@ -17,7 +17,8 @@ export function trackUploads({ store, epoch, clientId }: DurableHost): UploadTra
   const uploaded = store<[epoch: number]>("uploaded");
   let uploadedId: string | undefined;
   return {
-    noteNew: (id) => void unsent.set(checksum(id)),
+    // A note that is only in this writer's memory would outlast another writer's upload.
+    noteNew: (id) => void (unsent.set(checksum(id)) || unsent.remove()),
     noteUpload() {
       if (uploadedId !== clientId()) unsent.remove();
       uploadedId = clientId();
