@@ -1,10 +1,13 @@
 // The rows that every analysis engine must make of the same pings.
+import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { ask } from "../../src/collector/analysis/ask.js";
 import { metricColumn } from "../../src/collector/analysis/engine.js";
 import { openEngine } from "../../src/collector/analysis/open-engine.js";
+import { readQuestion } from "../../src/collector/analysis/question.js";
 import { items, line } from "../analysis/small-store.js";
 
 const NOON = Date.UTC(2024, 2, 1, 12);
@@ -32,7 +35,24 @@ const TOO_LARGE = { digits: "9".repeat(25) };
 const AHEAD = NOON + 2 * HOUR_MS;
 const resent = ping("resent", items(1));
 
+/** In hour N, on the system "os N", each branch has one client, or two from the fifth hour on. Only some buy. */
+const enrolled = Array.from({ length: 8 }, (_, hour) =>
+  ["new", "old", ...(hour < 4 ? [] : ["new", "old"])].map((branch) => {
+    const buys = hour === 1 || hour === 5 || (hour === 7 && branch === "old");
+    const made = ping("wide", {
+      at: NOON + hour * HOUR_MS,
+      info: { experiments: { trial: { branch } } },
+      envelope: { clientId: randomUUID() },
+      events: buys ? [{ ...event("cart.paid", 0), extra: { item: `item ${hour}` } }] : undefined,
+    });
+    made.payload.client_info.os = `os ${hour}`;
+    return made;
+  }),
+).flat();
+
 const LINES = [
+  ...enrolled,
+
   ping("order", { at: NOON + 1, info: { seq: 2, end_time: "2024-03-01T14:00+02:00", reason: "third" } }),
   ping("order", { at: NOON + 2, info: { seq: 1, end_time: "2024-03-01T12:00:00.250Z", reason: "second" } }),
   ping("order", {
@@ -83,11 +103,13 @@ const LINES = [
 
 /** `fill(lines, folder)` stores the lines in their order, and gives that store as `{ data }` or `{ clickhouse }`. */
 export function factsContract(fill) {
-  let folder, engine;
+  let folder, store, engine;
+  const open = (rows) =>
+    openEngine(store, { limits: { rows, memoryBytes: 1e9 }, scratch: folder, onProgress() {} });
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "glean-test-"));
-    const limits = { rows: 1000, memoryBytes: 1e9 };
-    engine = await openEngine(await fill(LINES, folder), { limits, scratch: folder, onProgress() {} });
+    store = await fill(LINES, folder);
+    engine = await open(1000);
   });
   afterAll(() => {
     engine?.close();
@@ -193,6 +215,45 @@ export function factsContract(fill) {
       ["two", 2],
     ]);
   });
+
+  // ClickHouse takes seconds to plan a comparison.
+  test(
+    "a comparison with too many rows keeps whole sets of branches, and says so",
+    { timeout: 180_000 },
+    async () => {
+      const narrow = await open(11);
+      onTestFinished(() => narrow.close());
+      async function cut(by, flags) {
+        const wording = {
+          what: "cart.paid",
+          app: "wide",
+          by: [by, "experiment.trial"],
+          compare: "old",
+          ...flags,
+        };
+        const { rows, notes } = await ask(narrow, readQuestion(wording));
+        return [rows, notes.find((note) => note.includes("more than 11 rows"))];
+      }
+      const [rows, note] = await cut("os");
+      expect(note).toContain("the 3 values of os with the most clients");
+      // The events, the clients, the enrolled clients, their mean, and its change.
+      expect(rows.map((row) => row.slice(0, 7))).toEqual([
+        ["os 1", "new", 1, 1, 1, 1, 0],
+        ["os 1", "old", 1, 1, 1, 1, null],
+        ["os 5", "new", 2, 2, 2, 1, 0],
+        ["os 5", "old", 2, 2, 2, 1, null],
+        ["os 7", "new", 0, 0, 2, 0, -1],
+        ["os 7", "old", 2, 2, 2, 1, null],
+      ]);
+
+      const [steps, ofTime] = await cut("hour,extra.item", { what: "funnel", steps: "cart.paid" });
+      expect(ofTime).toContain("the latest 3 values of hour, and to the 1 value of extra.item");
+      expect(steps.map((row) => row.slice(0, 5))).toEqual([
+        ["2024-03-01T17", "item 5", "new", "cart.paid", 2],
+        ["2024-03-01T17", "item 5", "old", "cart.paid", 2],
+      ]);
+    },
+  );
 
   test("a ping that is sent again weeks later is on its first day, whichever days are asked about", async () => {
     const days = (scope) => rows("resent", (all) => `SELECT day FROM (${all.pings(scope)})`);

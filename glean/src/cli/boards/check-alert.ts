@@ -1,9 +1,10 @@
-// Holds an alert against the measures that its card's answer will have. Each check of the alert does so again.
+// Holds a card's chart and alert against the measures that its answer will have. Each check of the alert does so again.
 import type { BoardCard } from "../../collector/boards/board.js";
 import { limitIn, quantityOf, readLimit } from "../../collector/boards/limit.js";
 import { sampleUnit } from "../../collector/sections.js";
 import { METRIC_TYPE_TABLE } from "../../core/metric-types.js";
 import type { Metric } from "../definitions/model.js";
+import type { Path } from "../definitions/yaml/document.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
 import { type Finding, mistakeIn } from "./finding.js";
 
@@ -22,7 +23,9 @@ const OF_QUESTIONS = new Map<string, Measures>([
   ["uptake", { clients: "", share: "share", age: "" }],
   ["site", { ...all("", "views", "visits", "clients"), bounce_rate: "share", visit_seconds: null }],
   ["vitals", { samples: "", p75: null, good: "share" }],
-  ["exceptions", all("", "events", "clients")],
+  ["exceptions", all("", "events", "clients", "first_version", "stack", "message")],
+  ["experiments", all("", "clients")],
+  ["extras", all("", "events")],
 ]);
 
 const OF_COMPARISONS = all(
@@ -40,13 +43,15 @@ const ofSamples = (unit: string | null): Measures => ({
   ...all(unit, "sum", "mean", "p50", "p75", "p95", "p99"),
 });
 
-function ofMetric({ type, time_unit }: Metric, { of }: BoardCard): Measures {
+function ofMetric({ type, time_unit }: Metric, { of, by = [] }: BoardCard): Measures {
+  if (by.some((names) => names.split(",").some((name) => name.trim() === "bucket")))
+    return { ...all("", "samples", "clients"), bucket_end: null };
   const row = METRIC_TYPE_TABLE[type];
   switch (row.value) {
     case "count":
       return all("", "total", "clients");
     case "event":
-      return of ? ofSamples("") : all("", "events", "clients", "estimated_events");
+      return { ...(of ? ofSamples("") : all("", "events", "clients")), estimated_events: "" };
     case "rate":
       return { ...all("", "numerator", "denominator"), ratio: "share" };
     case "distribution":
@@ -60,9 +65,21 @@ function ofMetric({ type, time_unit }: Metric, { of }: BoardCard): Measures {
 }
 
 /** Gives nothing where they are not known without the store. */
-export function measuresOf(card: BoardCard, metric?: Metric): Measures | undefined {
+function measuresOf(card: BoardCard, metric?: Metric): Measures | undefined {
   const own = metric ? ofMetric(metric, card) : OF_QUESTIONS.get(card.what);
   return own && { ...own, ...(card.compare !== undefined && OF_COMPARISONS) };
+}
+
+function checkMeasure(path: Path, name: string, { what }: BoardCard, measures?: Measures): Finding[] {
+  if (!measures || Object.hasOwn(measures, name)) return [];
+  const known = Object.keys(measures);
+  const help = didYouMean(name, known) ?? `use ${listOf(known)}`;
+  return [{ path, message: `${what} has no measure ${quote(name)}`, help }];
+}
+
+export function checkMeasures(card: BoardCard, metric?: Metric): Finding[] {
+  const measures = measuresOf(card, metric);
+  return (card.measures ?? []).flatMap((name, at) => checkMeasure(["measures", at], name, card, measures));
 }
 
 export function checkAlert(card: BoardCard, metric?: Metric): Finding[] {
@@ -86,16 +103,8 @@ export function checkAlert(card: BoardCard, metric?: Metric): Finding[] {
     ];
   }
   const measures = measuresOf(card, metric);
-  if (measures && !Object.hasOwn(measures, measure)) {
-    const known = Object.keys(measures);
-    return [
-      {
-        path: ["alert", "measure"],
-        message: `${card.what} has no measure ${quote(measure)}`,
-        help: didYouMean(measure, known) ?? `use ${listOf(known)}`,
-      },
-    ];
-  }
+  const unknown = checkMeasure(["alert", "measure"], measure, card, measures);
+  if (unknown.length) return unknown;
   return sides.flatMap((side) =>
     checkLimit(["alert", side], card.alert![side]!, measure, measures?.[measure] ?? null),
   );

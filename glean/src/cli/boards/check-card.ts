@@ -1,28 +1,37 @@
 // Holds a card against the definitions, so that what would fail on the page fails in the linter.
 import { type Condition, readCondition, readSteps } from "../../collector/analysis/conditions.js";
 import { DIMENSION_TYPES } from "../../collector/analysis/dimension-sql.js";
-import { LABEL_DIMENSIONS, splitDimension } from "../../collector/analysis/dimensions.js";
+import { splitDimension } from "../../collector/analysis/dimensions.js";
 import { FLAG_NAMES, type Wording } from "../../collector/analysis/flags.js";
 import { KINDS } from "../../collector/analysis/kinds.js";
+import { findMisfit } from "../../collector/analysis/misfit.js";
 import { readQuestion } from "../../collector/analysis/question.js";
 import type { BoardCard } from "../../collector/boards/board.js";
 import { questionOf } from "../../collector/card.js";
 import { isBuiltIn } from "../../collector/declarations.js";
 import { BUILT_IN_PINGS } from "../../collector/warnings.js";
-import { METRIC_TYPE_TABLE } from "../../core/metric-types.js";
+import { identificationsOf } from "../definitions/identifies.js";
 import type { Definitions, Metric } from "../definitions/model.js";
 import type { Path } from "../definitions/yaml/document.js";
 import { countErrors } from "../diagnostics/diagnostic.js";
 import { didYouMean, listOf, quote } from "../diagnostics/wording.js";
-import { checkAlert } from "./check-alert.js";
-import { type Finding, mistakeIn } from "./finding.js";
+import { checkAlert, checkMeasures } from "./check-alert.js";
+import { type Finding, inCardsWords, mistakeIn } from "./finding.js";
 
 export function checkCard(card: BoardCard, definitions: Definitions): Finding[] {
   const unreadable = checkWording(questionOf(card));
   if (unreadable.length) return unreadable;
+  const metric = definitions.metrics.get(card.what);
+  const misfit = findMisfit(readQuestion(questionOf(card)), metric?.type);
+  if (misfit) {
+    const { flag, at, message } = misfit;
+    // One entry of a list may hold several values, with commas between them.
+    const isEntry = at !== undefined && (flag !== "by" || !card.by!.join("").includes(","));
+    return [{ path: isEntry ? [flag, at] : [flag], message: inCardsWords(message) }];
+  }
   // A mistake in a metrics file leaves its metrics out, and their names are not wrong for that.
   const names = countErrors(definitions.diagnostics) ? [] : checkNames(card, definitions);
-  return [...names, ...checkAlert(card, definitions.metrics.get(card.what))];
+  return [...names, ...checkMeasures(card, metric), ...checkAlert(card, metric)];
 }
 
 /** Each flag is read alone first, so that a mistake is shown where it is written. */
@@ -92,20 +101,19 @@ function checkNames(card: BoardCard, definitions: Definitions): Finding[] {
         ? []
         : unknown(path, `extra key of ${about.id} named`, member, Object.keys(about.extra_keys ?? {}));
     if (family !== "label" && family !== "key") return [];
-    const own: readonly string[] = LABEL_DIMENSIONS[METRIC_TYPE_TABLE[about.type].labels];
-    if (!own.includes(family))
-      return [{ path, message: `${about.id} is a ${about.type}, which has no ${family}` }];
     const labels = about.labels ?? about.dual_labels?.[family === "key" ? "key" : "category"].labels;
     return labels && isExact
       ? unknown(path, `${family} of ${about.id} named`, value, [...labels, "__other__"])
       : [];
   }
 
+  const units = ["client", ...new Set(all.flatMap(identificationsOf).map(({ unit }) => unit))];
   const steps = card.steps === undefined ? [] : readSteps(card.steps);
   const subject = metrics.get(steps[0]?.event ?? card.what);
   return [
     ...findMetric(["what"], card.what, "question or metric", undefined, [...KINDS.keys()]),
     ...(card.ping === undefined ? [] : findPing(["ping"], card.ping)),
+    ...(card.unit === undefined || !metrics.size ? [] : unknown(["unit"], "declared unit", card.unit, units)),
     ...(card.of === undefined ? [] : checkDimension(["of"], { dimension: card.of }, subject)),
     ...(card.by ?? []).flatMap((list, at) =>
       list.split(",").flatMap((dimension) => checkDimension(["by", at], { dimension }, subject)),

@@ -11,20 +11,17 @@ export interface Finding {
   severity?: Severity;
 }
 
-/** The mistake that `read` throws, if any, with the keys of a card in place of the command's flags. */
+/** Puts the keys of a card in place of the command's flags. */
+export const inCardsWords = (message: string): string =>
+  message.replace(/"(?:[^"\\]|\\.)*"|--([a-z-]+)/g, (found, key) => (key ? `"${key}"` : found));
+
+/** The mistake that `read` throws, if any. */
 export function mistakeIn(path: Path, read: () => unknown): Finding[] {
   try {
     read();
     return [];
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
-    return [
-      {
-        path,
-        message: error.message.replace(/"(?:[^"\\]|\\.)*"|--([a-z-]+)/g, (found, key) =>
-          key ? `"${key}"` : found,
-        ),
-      },
-    ];
+    return [{ path, message: inCardsWords(error.message) }];
   }
 }

@@ -8,9 +8,11 @@ import type { Engine } from "./engine.js";
 import { Inquiry, scopeOf } from "./inquiry.js";
 import { KINDS } from "./kinds.js";
 import { noteSwitchers, surveyPings } from "./left-out.js";
+import { findMisfit } from "./misfit.js";
 import { Mistake, unknownName } from "./mistakes.js";
 import type { Question, Range } from "./question.js";
 import { metric } from "./questions/metric.js";
+import { wholeOrNarrowed } from "./questions/wide-comparison.js";
 import { markRange } from "./range-notes.js";
 import { SITE_EVENTS } from "./site/facts.js";
 import { SUMMARIES } from "./site/summaries.js";
@@ -76,7 +78,7 @@ async function chooseApplications(engine: Engine, asked: string[]): Promise<stri
 async function checkedTable(inquiry: Inquiry): Promise<Table> {
   const { by, where } = inquiry.question;
   const booleans = await checkMetricDimensions(inquiry);
-  const table = await tableFor(inquiry);
+  const table = await (inquiry.enrolment ? wholeOrNarrowed(inquiry, tableFor) : tableFor(inquiry));
   await checkNames(inquiry, table);
   await noteSwitchers(inquiry);
   if (!table.rows.length) await suggestValues(inquiry, where);
@@ -90,14 +92,15 @@ async function checkedTable(inquiry: Inquiry): Promise<Table> {
 async function tableFor(inquiry: Inquiry): Promise<Table> {
   const { what } = inquiry.question;
   const kind = KINDS.get(what) ?? SUMMARIES.get(what);
+  const subject = kind ? undefined : await findSubject(inquiry, what);
+  const misfit = kind || subject ? findMisfit(inquiry.question, subject?.type) : undefined;
+  if (misfit) throw new Mistake(misfit.message);
   if (kind) {
-    inquiry.refuse("of", "weight");
     const table = await kind(inquiry);
     // Those of a site have notes on their own events.
     if (!SITE_EVENTS.has(what)) await surveyPings(inquiry);
     return table;
   }
-  const subject = await findSubject(inquiry, what);
   if (subject) return { ...(await metric(inquiry, subject)), type: subject.type };
   const known = [...KINDS.keys(), ...(await knownNames(inquiry))];
   throw unknownName("question or metric", what, known, '"glean query metrics" lists the metrics.');

@@ -4,6 +4,7 @@ import { Calendar, DAY_MS, HOUR_MS, isPeriod, type Period } from "./calendar.js"
 import type { Condition } from "./conditions.js";
 import { splitDimension } from "./dimensions.js";
 import { allOf, among, type Dataset, type Dialect, metricColumn, type Scope } from "./engine.js";
+import type { Selection } from "./question.js";
 
 /** The types of metric that can be a dimension. */
 export const DIMENSION_TYPES = sectionsWhere(
@@ -45,6 +46,21 @@ export class DimensionSql {
     if (family === "metric") return metricColumn(member);
     if (family === "attribution") return `nullIf(${sql.lookUp(family, member)}, '')`;
     return member ? sql.lookUp(mapOf(family), member) : family;
+  }
+
+  /** A text that is never NULL, and differs for different values. */
+  keyOf(dimension: string): string {
+    const value = this.valueOf(dimension);
+    return isPeriod(dimension) ? `CAST(${value} AS VARCHAR)` : `coalesce('=' || ${value}, '')`;
+  }
+
+  /** Whether a row is in the selection, as far as the dimensions of `by` can tell. */
+  isSelected({ dimensions, rows }: Selection, by: string[]): string | undefined {
+    const own = dimensions.filter((name) => by.includes(name));
+    const columns = own.map((name) => `key_${dimensions.indexOf(name)}`);
+    return own.length
+      ? `(${own.map((name) => this.keyOf(name))}) IN (SELECT ${columns} FROM ${rows})`
+      : undefined;
   }
 
   /** Never NULL. */

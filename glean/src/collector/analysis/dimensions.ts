@@ -18,8 +18,8 @@ export const SITE_DIMENSIONS = ["page", ...VISIT_DIMENSIONS];
 export const FAULT_DIMENSIONS = ["type", "place"];
 
 /**
- * The dimensions that only some questions have, and which questions those are. Such a question names them in
- * `allowWithinPing`, and gives `facts` a relation with a column of that name.
+ * The dimensions that only some questions have, and which questions those are. Such a question has them in
+ * `misfit.ts`, and gives `facts` a relation with a column of that name.
  */
 export const OWN_DIMENSIONS = new Map<string, string>([
   ["label", "labeled metrics"],

@@ -119,7 +119,9 @@ export class Inquiry {
 
   /** The condition that the range and `--where` set. */
   get isAsked(): string {
-    return allOf([this.isInRange, this.dimensionSql.passes(this.question.where)]);
+    const { where, by, only = [] } = this.question;
+    const selected = only.map((selection) => this.dimensionSql.isSelected(selection, by));
+    return allOf([this.isInRange, this.dimensionSql.passes(where), ...selected]);
   }
 
   /** The part of a select list that gives a row its groups. */
@@ -148,13 +150,16 @@ export class Inquiry {
 
   /**
    * Runs `sql`, which selects the groups, then `columns`. The rows come sorted by all that is no measure or, with
-   * `--top`, by the first `ranking` measures. Of too many rows it gives the largest series, with a note.
+   * `--top`, by the first `ranking` measures. Of too many rows it gives the largest series, with a note, except
+   * in a comparison, which is asked again more narrowly.
    */
   async table(sql: string, columns: Column[], ranking = 1): Promise<Table> {
     const { top } = this.question;
     const table = this.tableOf([], columns);
     const statement = { dataset: this.dataset, sql, columns: table.columns };
-    const { rows, note } = top ? await topRows(statement, top, ranking) : await allOrLargest(statement);
+    const { rows, note } = top
+      ? await topRows(statement, top, ranking)
+      : await allOrLargest(statement, !this.enrolment);
     if (note) this.notes.push(note);
     return { ...table, rows };
   }

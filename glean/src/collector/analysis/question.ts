@@ -19,6 +19,13 @@ export interface Range {
   to?: string;
 }
 
+/** Some combinations of the values of dimensions. */
+export interface Selection {
+  dimensions: string[];
+  /** What to write after `FROM`. Its columns `key_0`, `key_1` and so on are each dimension's `keyOf`. */
+  rows: string;
+}
+
 export interface Question {
   what: string;
   /** For the flags that a single kind of question reads. */
@@ -42,6 +49,8 @@ export interface Question {
   period: "day" | "week";
   compare?: string;
   top?: number;
+  /** Narrows a question whose whole answer has too many rows. */
+  only?: Selection[];
   /** The folder of `--source-maps`. Only a command line can name it, never a request. */
   sourceMaps?: string;
 }

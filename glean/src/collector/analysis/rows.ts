@@ -21,6 +21,13 @@ interface Rows {
   note?: string;
 }
 
+const CUT = "The whole answer has more than";
+
+export const noteOnCut = ({ limit }: TooManyRows, kept: string): string =>
+  `${CUT} ${counted(limit, "row")}. It is cut to ${kept}.`;
+
+export const isNoteOnCut = (note: string): boolean => note.startsWith(CUT);
+
 const firstMeasure = (columns: Column[]): number => columns.findIndex(({ isMeasure }) => isMeasure);
 
 async function rowsOrRefusal(dataset: Dataset, sql: string): Promise<Cell[][] | TooManyRows> {
@@ -54,8 +61,9 @@ export async function topRows(
 }
 
 /** The rows, sorted by all that is no measure. */
-export async function allOrLargest(statement: Statement): Promise<Rows> {
+export async function allOrLargest(statement: Statement, mayCut: boolean): Promise<Rows> {
   const found = await rowsOrRefusal(statement.dataset, statement.sql);
+  if (!Array.isArray(found) && !mayCut) throw found;
   const { rows, note }: Rows = Array.isArray(found) ? { rows: found } : await largestSeries(statement, found);
   return { rows: sortRows(rows, statement.columns.filter(({ isMeasure }) => !isMeasure).length), note };
 }
@@ -83,10 +91,10 @@ async function largestSeries({ dataset, sql, columns }: Statement, refusal: TooM
   const last = apart.length < ranking ? seriesOf(rows.at(-1)!) : undefined;
   const whole = rows.filter((row) => seriesOf(row) !== last);
   if (!whole.length) throw refusal;
-  const [limit, kept] = [counted(refusal.limit, "row"), counted(new Set(whole.map(seriesOf)).size, "value")];
+  const kept = counted(new Set(whole.map(seriesOf)).size, "value");
   const names = apart.map((at) => columns[at]!.name).join(" and ");
   return {
     rows: whole,
-    note: `The whole answer has more than ${limit}. It is cut to the ${kept} of ${names} with the greatest ${columns[ranking]!.name}.`,
+    note: noteOnCut(refusal, `the ${kept} of ${names} with the greatest ${columns[ranking]!.name}`),
   };
 }

@@ -13,6 +13,8 @@ export interface Subject {
   declared?: DeclaredMetric;
   /** Those of its type. */
   sightings: Sighting[];
+  /** The kinds of stored ping that it is counted from. */
+  pings: string[];
   /** Picks its rows from the relation of metrics, or of events. */
   condition: string;
 }
@@ -75,7 +77,7 @@ export async function findSubject(inquiry: Inquiry, name: string): Promise<Subje
     type !== "event" && among(sql, "type", [type]),
     ping !== undefined && among(sql, "ping", [ping]),
   ]);
-  return { name, type, declared, sightings, condition };
+  return { name, type, declared, sightings, pings: ping === undefined ? otherPings : [ping], condition };
 }
 
 /** Over all days, so that the range of a question does not change what it counts. */

@@ -86,6 +86,23 @@ export default {
     },
   },
 
+  "a clock that is set back between steps in pings of different names is noted": {
+    pings: [0, 3 * HOUR].flatMap((ahead) => [
+      events(`ahead ${ahead}`, [event("viewed", NOON + ahead)], {
+        ended: NOON + ahead,
+        info: { os: `${ahead}` },
+      }),
+      did(`ahead ${ahead}`, "ordered", { name: "checkout", at: NOON + MINUTE }),
+    ]),
+    async check({ report, notes }) {
+      const steps = "cart.viewed,cart.ordered";
+      const answer = await report("funnel", { steps });
+      expect(answer.rows.map(([, clients]) => clients)).toEqual([2, 1]);
+      expect(answer.notes.join()).toContain("may miss steps of 1 client, whose clock was set back");
+      expect(await notes("funnel", { steps, where: "os=0" })).not.toContain("may miss");
+    },
+  },
+
   "groups, filters and the range look at a funnel's first step alone": {
     pings: [
       did("a", "viewed", {

@@ -1,6 +1,6 @@
 // The branches of a comparison: who is enrolled in each, and how one differs from the baseline.
 import { type Cell, type Column, groupOf, type Measurement, measures, ratio } from "../answer.js";
-import { isWithinPing } from "../dimensions.js";
+import { isExperiment, isWithinPing } from "../dimensions.js";
 import type { Enrolment } from "../enrolment.js";
 import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
@@ -23,7 +23,6 @@ export class Branches {
 
   /** Counts the enrolled clients that sent any ping in the range. Labels and extras have no bearing on that. */
   static async read(inquiry: Inquiry, enrolment: Enrolment): Promise<Branches> {
-    inquiry.refuse("top");
     const wider = ofWholePings(inquiry);
     const { groups, dataset } = wider;
     const facts = wider.facts(dataset.pings(wider.scope()), "client");
@@ -55,16 +54,14 @@ export class Branches {
   /** The groups that have enrolled clients but none of these rows. A branch that recorded nothing has a mean too. */
   absentFrom(rows: Cell[][]): Cell[][] {
     const { by } = this.inquiry.question;
-    const ownParts = new Map(
-      rows.map((row) => [JSON.stringify(by.map((name, at) => isWithinPing(name) && row[at])), row]),
-    );
-    const patterns = by.some(isWithinPing) ? [...ownParts.values()] : [[]];
-    const groups = [...this.enrolments.values()].flatMap((enrolment) =>
-      patterns.map((pattern) => {
-        let next = 0;
-        return by.map((name, at) => (isWithinPing(name) ? pattern[at]! : enrolment[next++]!));
-      }),
-    );
+    const branchAt = by.filter((name) => !isWithinPing(name)).findIndex(isExperiment);
+    const enrolled = [...this.enrolments.values()];
+    // Only a row can tell which labels or extras there are. Each gets the branches that are enrolled beside it.
+    const branches = by.some(isWithinPing) && [...new Set(enrolled.map((row) => row[branchAt]!))];
+    const sets = new Map(rows.map((row) => [this.setOf(row), row.slice(0, by.length)]));
+    const groups = branches
+      ? [...sets.values()].flatMap((set) => branches.map((branch) => set.with(this.branchAt, branch)))
+      : enrolled.map((row) => row.slice(0, by.length));
     const present = new Set(rows.map(this.keyOf));
     return groups.filter(
       (group) => this.isBranch(group) && this.enrolled(group) && !present.has(this.keyOf(group)),

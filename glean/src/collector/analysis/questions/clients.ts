@@ -13,8 +13,6 @@ export function isFirstPing({ dataset, isCounted, question }: Inquiry): string {
 }
 
 export function clients(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare");
   const { dataset, groups } = inquiry;
   const facts = inquiry.facts(dataset.pings(inquiry.scope()), "id, client", inquiry.isAskedPing);
   const newClients = `count(CASE WHEN ${isFirstPing(inquiry)} THEN 1 END)`;
@@ -26,8 +24,6 @@ export function clients(inquiry: Inquiry): Promise<Table> {
 }
 
 export async function experiments(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare");
   const { dataset, sql } = inquiry;
   const [experiment, branch] = sql.eachPair(sql.keysOf("experiments"), sql.valuesOf("experiments"));
   const columns = `client, ${experiment} AS experiment, ${branch} AS branch`;

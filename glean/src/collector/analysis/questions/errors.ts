@@ -12,8 +12,6 @@ const COUNTERS = ["label", "overflow", "state", "type", "value"].map(
 const IS_ERROR = "type = 'labeled_counter'";
 
 export async function errors(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare");
   const facts = inquiry.facts(
     inquiry.dataset.metrics(inquiry.scope(COUNTERS)),
     `label AS metric, substring(name, ${ERROR_PREFIX.length + 1}) AS fault, value, client`,

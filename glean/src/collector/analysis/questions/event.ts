@@ -28,10 +28,8 @@ export function sampling(name: string, rates: number[]): string {
 
 export async function event(inquiry: Inquiry, subject: Subject): Promise<Table> {
   const { groups, dataset, question } = inquiry;
-  inquiry.allowWithinPing(question.of === undefined ? ["extra"] : ["extra", "bucket"]);
   const relation = dataset.events(inquiry.scope([subject.name]));
   if (question.of !== undefined) return numericExtra(inquiry, subject, relation, question.of);
-  inquiry.refuse("weight");
 
   const rates = await survey(inquiry, relation, subject.condition, SAMPLE_RATES);
   const facts = inquiry.facts(relation, `client, ${STANDS_FOR} AS stands_for`, subject.condition);

@@ -3,15 +3,16 @@ import { type Cell, keys, measures, ratio, sortRows, type Table } from "../answe
 import { DAY_MS } from "../calendar.js";
 import type { Step } from "../conditions.js";
 import { allOf } from "../engine.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
 import { Mistake, unknownName } from "../mistakes.js";
 import { groupBy, isSame, list, partitionBy } from "../sql.js";
 import type { Moments } from "../statistics.js";
-import { findSubject, knownNames, subjectNames } from "../subject.js";
+import { findSubject, knownNames, type Subject, subjectNames } from "../subject.js";
 import { suggestValues } from "../suggest-values.js";
 import { Branches, comparisonColumns } from "./branches.js";
 import { SAMPLE_RATES, sampling } from "./event.js";
-import { acrossDevices, timeline, TIMELINE_COLUMNS, TIMELINE_ORDER } from "./timeline.js";
+import { acrossDevices, RUNS_BACKWARDS, timeline, TIMELINE_COLUMNS, TIMELINE_ORDER } from "./timeline.js";
 
 /** A later step is looked for in pings that arrived up to this long before or after the range and its window. */
 const MAX_DELAY_MS = 30 * DAY_MS;
@@ -20,14 +21,17 @@ const MAX_DELAY_MS = 30 * DAY_MS;
 type Counts = Cell[][];
 
 export async function funnel(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing(["extra"]);
-  inquiry.refuse("top");
   const { question, groups, enrolment } = inquiry;
   const { steps } = question;
-  const tests = [];
-  for (const [at, step] of steps.entries()) tests.push(await testFor(inquiry, step, at === 0));
+  const subjects = [];
+  for (const [at, step] of steps.entries()) subjects.push(await subjectOf(inquiry, step, at === 0));
+  const tests = subjects.map(({ condition }, at) =>
+    allOf([condition, inquiry.dimensionSql.passes(steps[at]!.where)]),
+  );
   const events = eventsAround(inquiry, tests);
   const known = await countKnownSteps(inquiry, events, tests);
+  if (new Set(subjects.flatMap(({ pings }) => pings)).size > 1)
+    await noteSetbacks(inquiry, events, tests[0]!);
   const reached = steps.map(
     (_, at) => `count(DISTINCT CASE WHEN moment - start_${at} <= ${question.withinMs} THEN client END)`,
   );
@@ -57,15 +61,14 @@ export async function funnel(inquiry: Inquiry): Promise<Table> {
   ]);
 }
 
-/** The condition for an event to be this step. */
-async function testFor(inquiry: Inquiry, { event, where }: Step, isFirst: boolean): Promise<string> {
+async function subjectOf(inquiry: Inquiry, { event, where }: Step, isFirst: boolean): Promise<Subject> {
   const own = inquiry.varied(isFirst ? { where: [...inquiry.question.where, ...where] } : { by: [], where });
   const subject = await findSubject(own, event);
   inquiry.notes.push(...own.notes);
   if (!subject) throw unknownName("event", event, await knownNames(inquiry, "event"));
   if (subject.type !== "event")
     throw new Mistake(`A funnel's steps are events, but ${event} is a ${subject.type}.`);
-  return allOf([subject.condition, inquiry.dimensionSql.passes(where)]);
+  return subject;
 }
 
 /** The events of the steps, from all days on which a chain that begins in the range may have one. */
@@ -100,6 +103,22 @@ async function countKnownSteps(inquiry: Inquiry, events: string, tests: string[]
     return at;
   }
   return tests.length;
+}
+
+/** Pings of different names share no `seq`, so nothing tells their order where the device's clock does not. */
+async function noteSetbacks(inquiry: Inquiry, events: string, isFirstStep: string): Promise<void> {
+  const marked = `SELECT client, installation, ping, ${allOf([isFirstStep, inquiry.isAsked])} AS is_start,
+    ${RUNS_BACKWARDS} AS runs_backwards FROM (${events}) WHERE client IS NOT NULL AND installation IS NOT NULL`;
+  const ofDevices = `SELECT client, max(is_start) AS starts, max(runs_backwards) AND min(ping) <> max(ping) AS is_doubtful
+    FROM (${marked}) GROUP BY client, installation`;
+  const [row] = await inquiry.rows(`SELECT count(*)
+    FROM (SELECT client FROM (${ofDevices}) GROUP BY client HAVING max(starts) AND max(is_doubtful))`);
+  const doubtful = Number(row![0]);
+  if (!doubtful) return;
+  inquiry.notes.push(
+    `The funnel may miss steps of ${counted(doubtful, inquiry.question.unit ?? "client")}, whose clock was set back or whose pings arrived out of order. ` +
+      "The steps are in pings of different names, which only that clock can put in order.",
+  );
 }
 
 /**

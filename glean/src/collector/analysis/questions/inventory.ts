@@ -2,14 +2,10 @@
 import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
-import { Mistake } from "../mistakes.js";
 import { standings } from "./standing.js";
 
 export async function inventory(inquiry: Inquiry): Promise<Table> {
-  const { dataset, question, declarations } = inquiry;
-  if (question.by.length) throw new Mistake('"metrics" has a row for each metric, and takes no --by.');
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare", "top");
+  const { dataset, declarations } = inquiry;
 
   const seenIn = (relation: string, type: string): Promise<Cell[][]> =>
     inquiry.rows(`
@@ -45,8 +41,6 @@ export async function inventory(inquiry: Inquiry): Promise<Table> {
 }
 
 export function extras(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare");
   const { dataset, sql } = inquiry;
   const columns = `name, ${sql.each(sql.keysOf("extra"))} AS extra_key`;
   const groups = [...inquiry.groups, "name", "extra_key"];

@@ -5,7 +5,6 @@ import { rowOfSection, sampleUnit } from "../../sections.js";
 import { NANOSECONDS_IN } from "../../units.js";
 import { keys, measures, type Table } from "../answer.js";
 import { bucketEnds } from "../bucket-ends.js";
-import { LABEL_DIMENSIONS } from "../dimensions.js";
 import { allOf } from "../engine.js";
 import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
@@ -21,7 +20,6 @@ interface Measurer {
   measure(inquiry: Inquiry, subject: Subject): Promise<Table>;
   /** Leaves out a value with a number that does not fit 64 bits. A distribution that loses its sum keeps its buckets. */
   fits?: string;
-  hasSamples?: boolean;
 }
 
 const NUMBER_FITS = "value IS NOT NULL";
@@ -29,7 +27,6 @@ const NUMBER_FITS = "value IS NOT NULL";
 const ofSamples = (read: (inquiry: Inquiry, subject: Subject) => Samples, fits?: string): Measurer => ({
   measure: (inquiry, subject) => measureSamples(inquiry, (asked) => read(asked, subject)),
   fits,
-  hasSamples: true,
 });
 
 const MEASURERS: Record<Exclude<ValueKind, "event">, Measurer> = {
@@ -45,13 +42,9 @@ const MEASURERS: Record<Exclude<ValueKind, "event">, Measurer> = {
 };
 
 export async function metric(inquiry: Inquiry, subject: Subject): Promise<Table> {
-  const { value: kind, labels } = rowOfSection(subject.type);
+  const { value: kind } = rowOfSection(subject.type);
   if (kind === "event") return event(inquiry, subject);
-  const { measure, fits, hasSamples } = MEASURERS[kind];
-  inquiry.allowWithinPing([...LABEL_DIMENSIONS[labels], ...(hasSamples ? ["bucket"] : [])]);
-  inquiry.refuse("of");
-  if (!hasSamples) inquiry.refuse("weight");
-
+  const { measure, fits } = MEASURERS[kind];
   await writeNotes(inquiry, subject, kind === "distribution" ? NUMBER_FITS : fits);
   return measure(inquiry, { ...subject, condition: allOf([subject.condition, fits]) });
 }
@@ -100,7 +93,6 @@ async function rate(inquiry: Inquiry, subject: Subject): Promise<Table> {
 }
 
 async function byValue(inquiry: Inquiry, subject: Subject): Promise<Table> {
-  inquiry.refuse("compare");
   const kind = rowOfSection(subject.type).value;
   const facts = latestValues(inquiry, subject, [kind === "list" ? "items" : "text"], "client");
   const shown = `${kind === "list" ? inquiry.sql.each("items") : "text"} AS shown`;

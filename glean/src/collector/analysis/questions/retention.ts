@@ -10,8 +10,6 @@ const WHOLE_COHORT = -1;
 
 /** The range, the filters and the groups pick clients by their first ping. Any later ping is a return. */
 export async function retention(inquiry: Inquiry): Promise<Table> {
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare", "top");
   const { dataset, question, calendar } = inquiry;
   const pings = dataset.pings(inquiry.scope());
   const start = inquiry.valueOf(question.period);

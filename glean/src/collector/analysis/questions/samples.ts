@@ -53,7 +53,6 @@ export async function measureSamples(inquiry: Inquiry, read: (inquiry: Inquiry) 
     );
   }
   if (by.includes("bucket")) {
-    inquiry.refuse("compare", "top");
     const unbucketed = inquiry.varied({ by: by.filter((dimension) => dimension !== "bucket") });
     const samples = read(unbucketed);
     inquiry.notes.push(...unbucketed.notes);

@@ -34,6 +34,13 @@ export function timeline(events: string): string {
     FROM (SELECT *, ${list(before)} FROM (${events}))`;
 }
 
+/** Some SDKs write a ping's end to the minute. */
+const END_PRECISION_MS = 60_000;
+
+/** For an event: its ping ended before a time that the device's clock had shown in it, or in one that arrived earlier. */
+export const RUNS_BACKWARDS = `coalesce(ended + ${END_PRECISION_MS} < max(greatest(device_time, ended))
+  OVER (PARTITION BY app, installation ORDER BY arrived, ended), false)`;
+
 /** Pings whose delays differ by no more than this were all sent promptly. */
 const PROMPT_MS = 60_000;
 
