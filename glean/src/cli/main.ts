@@ -175,7 +175,7 @@ const query = program
   .description("Answer a question about the stored pings")
   .argument(
     "[what]",
-    "clients, metrics, errors, retention, funnel, site, vitals, exceptions, experiments, extras, or a metric's name",
+    "clients, metrics, errors, retention, funnel, site, vitals, exceptions, changes, uptake, experiments, extras, or a metric's name",
   )
   .argument("[files...]", "definition files, which say how each metric is counted")
   .option("--data <folder>", "where pings are stored", "glean-data")

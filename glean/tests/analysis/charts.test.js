@@ -255,7 +255,7 @@ describeInBrowser("chromium", "the dashboards on awkward data", () => {
       Funnels: "Accounts at each step",
       Retention: "New accounts",
       Experiments: "Accounts in each branch",
-      Releases: "this page always counts clients",
+      Releases: "share of the day's accounts",
       Site: "Exceptions",
     };
     for (const [tab, text] of Object.entries(texts)) {

@@ -1,5 +1,6 @@
 // What `--unit account` must answer on every engine, and that export and forget mean the same by an account.
 import { expect, test } from "vitest";
+import { EXCEPTION, VIEW, VITAL } from "../../src/collector/analysis/site/facts.js";
 import { routesOf } from "../analysis/asking.js";
 import { client, DAY_MINUTES, jsonOf, order } from "../people/history.js";
 import { randomHistory, randomOf, REGULARS } from "../people/random-history.js";
@@ -57,6 +58,8 @@ export function accountsContract(makeStore, seeds) {
     ]);
     expect((await rows("funnel", { steps: FUNNEL })).map(([, clients]) => clients)).toEqual([4, 3, 2]);
     expect(await rows("app.ordered")).toEqual([[4, 3]]);
+    const misspelt = { where: ["extra.buyer=bobb", "metric.app.account=bobb"], unit: "client" };
+    expect((await ask("app.ordered", misspelt)).notes.join()).not.toContain('"bob"');
     expect(await rows("app.clicks")).toEqual([[111, 2]]);
     // A running total is a device's, and a setting is an account's.
     expect(await rows("app.clicks_ever")).toEqual([[111, 2]]);
@@ -83,25 +86,91 @@ export function accountsContract(makeStore, seeds) {
   test("where each account has one client, the other questions answer the same by either", async () => {
     const pings = [0, 1, 2, 3].flatMap((at) => {
       const browser = client();
-      return [0, DAY_MINUTES].map((minute) => {
-        const ping = browser(minute + at, {
+      const url = `https://example.com/${at % 2}`;
+      return [0, DAY_MINUTES].map((minute) =>
+        browser(minute + at, {
           account: `user-${at}`,
-          events: [["page_load", { url: `https://example.com/${at % 2}` }], "looked"],
-        });
-        ping.payload.events[0].category = "glean";
-        ping.payload.client_info.app_display_version = minute ? "2.0" : "1.0";
-        return ping;
-      });
+          version: minute ? "2.0" : "1.0",
+          events: [
+            [VIEW, { url }],
+            [VITAL, { url, name: "LCP", value: String(900 + at), id: `${at}-${minute}` }],
+            [EXCEPTION, { url, type: "TypeError" }],
+            "looked",
+          ],
+        }),
+      );
     });
     const ask = await askerOf(await makeStore(pings));
-    for (const what of ["site", "metrics"]) {
+    for (const what of ["site", "vitals", "exceptions", "metrics"]) {
       const { rows } = await ask(what, { app: "site", unit: "client" });
       expect(rows, what).not.toEqual([]);
       expect((await ask(what, { app: "site" })).rows, what).toEqual(rows);
     }
-    // Those about versions say why they cannot.
-    for (const what of ["uptake", "changes"])
-      await expect(ask(what, { app: "site" }), what).rejects.toThrow("A version belongs to a client");
+  });
+
+  test("a release report and the uptake of versions count accounts", async () => {
+    const [phone, laptop, family, server] = [
+      client(),
+      client("site", { aheadMinutes: 120 }),
+      client(),
+      client("api"),
+    ];
+    const use = (device, minute, account, version, clicks, ever, tabs) =>
+      device(minute, {
+        account,
+        version,
+        metrics: {
+          counter: { "app.clicks": clicks, "app.clicks_ever": ever },
+          quantity: { "app.tabs": tabs },
+        },
+      });
+    const [second, third, fourth] = [1, 2, 3].map((days) => days * DAY_MINUTES);
+    // A server within the site's own application. Its session must not pass for a person.
+    const renderer = client();
+    const rendered = [
+      renderer(third, { version: "2", events: [order("cy")] }),
+      use(renderer, third, undefined, "2", 1000, 0, 0),
+    ];
+    for (const { payload } of rendered) payload.client_info.session_id = renderer.id;
+    const ask = await askerOf(
+      await makeStore([
+        use(phone, 0, "ada", "1", 1, 10, 99),
+        use(laptop, 1, "ada", "1", 2, 500, 99),
+        use(phone, second, "ada", "1", 3, 12, 1),
+        use(laptop, second + 1, "ada", "1", 6, 504, 7),
+        // By its own clock, the laptop's ping is the last of this day.
+        use(laptop, third, "ada", "1", 3, 506, 7),
+        use(phone, third + 1, "ada", "2", 5, 20, 5),
+        use(family, second, "bob", "2", 1, 100, 5),
+        use(family, third, "cy", "2", 2, 112, 5),
+        use(family, fourth, "bob", "2", 6, 116, 5),
+        server(third + 5, { version: "7", events: [order("ada")] }),
+        ...rendered,
+      ]),
+    );
+
+    const { rows, notes } = await ask("changes", { versions: "1,2" });
+    const figures = Object.fromEntries(rows.map((row) => [row[0], [row[1], row[2], row[7], row[8]]]));
+    expect(figures).toMatchObject({
+      // Ada's third day is half of each version, and the server has no part in it: 15 in 2.5 days, then 14 in 3.5.
+      "app.clicks": [6, 4, 1, 3],
+      // Her devices grew by 2 and 6 in two days. The family's grew by 12 on Cy's day, and by 4 on Bob's.
+      "app.clicks_ever": [4, 8, 1, 2],
+      // The geometric mean of her devices' latest values, 1 and 7, each taken with 1 more.
+      "app.tabs": [3, 5, 1, 2],
+    });
+    expect(notes.join()).toMatch(
+      /choose one with --app.*"2" \(3 accounts\) is compared with "1" \(1 account\)/,
+    );
+    expect(notes.join()).toContain("what belongs to no account in 2 pings");
+
+    expect((await ask("uptake", { app: "site" })).rows.map((row) => row.slice(1, 4))).toEqual([
+      ["1", 1, 1],
+      ["1", 1, 0.5],
+      ["2", 1, 0.5],
+      ["2", 2, 1],
+      ["2", 1, 1],
+    ]);
   });
 
   test("a funnel crosses devices whose clocks are wrong, and a value that a crowd shares merges nobody", async () => {

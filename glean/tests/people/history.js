@@ -28,6 +28,7 @@ const METRICS = metricsFile({
     clicks_ever: metric({ lifetime: "user", send_in_pings: ["usage"] }),
     theme: metric({ type: "string", send_in_pings: ["usage"] }),
     bytes: metric({ type: "quantity", unit: "bytes", send_in_pings: ["usage"] }),
+    tabs: metric({ type: "quantity", unit: "tabs", lifetime: "user", send_in_pings: ["usage"] }),
     looked: event("A product was shown."),
     joined: event("An account was made."),
     ordered: event("An order was paid.", { metadata: { identifies: { account: "buyer" } } }),
@@ -47,22 +48,24 @@ export function writeDefinitions(folder) {
  */
 export function client(application_id = "site", { id = randomUUID(), aheadMinutes = 0 } = {}) {
   const counts = {};
-  const next = (minute, { account, events, metrics, branch, lateMinutes = 0 } = {}) => {
+  const next = (minute, { account, events, metrics, branch, version, lateMinutes = 0 } = {}) => {
     const name = events ? "events" : "usage";
     const clock = START + (minute + aheadMinutes) * MINUTE_MS;
     const payload = validPing({ clientId: id });
     if (!id) delete payload.client_info.client_id;
     const time = new Date(clock).toISOString().replace("Z", "+00:00");
     payload.ping_info = { seq: (counts[name] = (counts[name] ?? -1) + 1), start_time: time, end_time: time };
+    if (version) payload.client_info.app_display_version = version;
     if (branch) payload.ping_info.experiments = { offer: { branch } };
     if (metrics) payload.metrics = metrics;
     if (account !== undefined)
       payload.metrics = { ...metrics, string: { ...metrics?.string, "app.account": account } };
     if (events) {
       payload.events = events.map((one, timestamp) => {
-        const [name, extras] = [one].flat();
+        const [id, extras] = [one].flat();
+        const [, category = "app", name] = /^(?:(.*)\.)?(.*)$/.exec(id);
         const glean_timestamp = String(clock - events.length + timestamp);
-        return { timestamp, category: "app", name, extra: { ...extras, glean_timestamp } };
+        return { timestamp, category, name, extra: { ...extras, glean_timestamp } };
       });
     }
     const received_at = new Date(START + (minute + lateMinutes) * MINUTE_MS).toISOString();

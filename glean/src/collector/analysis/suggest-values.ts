@@ -1,7 +1,7 @@
 import { closest } from "../closest.js";
 import { quote } from "../quote.js";
 import type { Condition } from "./conditions.js";
-import { familyOf, isWithinPing, TIME_DIMENSIONS } from "./dimensions.js";
+import { familyOf, isWithinPing, splitDimension, TIME_DIMENSIONS } from "./dimensions.js";
 import type { Inquiry } from "./inquiry.js";
 import { subjectNames } from "./subject.js";
 
@@ -15,7 +15,8 @@ export const isSuggestion = (note: string): boolean => note.startsWith(SUGGESTIO
 /** For conditions that nothing passed. A value that nobody sent is no mistake, but one beside it may be what was meant. */
 export async function suggestValues(inquiry: Inquiry, conditions: Condition[]): Promise<void> {
   for (const { dimension, operator, value } of conditions) {
-    const relation = operator === "=" && value && relationWith(inquiry, dimension);
+    const relation =
+      operator === "=" && value && !namesPeople(inquiry, dimension) && relationWith(inquiry, dimension);
     if (!relation) continue;
     const rows = await inquiry.rows(`
       SELECT coalesce(${inquiry.valueOf(dimension)}, '') AS sent FROM (${inquiry.withDimensions(relation)})
@@ -25,6 +26,16 @@ export async function suggestValues(inquiry: Inquiry, conditions: Condition[]): 
     if (nearest)
       inquiry.notes.push(`${SUGGESTION} ${dimension} ${quote(value)}. Did you mean ${quote(nearest)}?`);
   }
+}
+
+/** The value beside one person's is another person's, whom nobody has asked about. */
+function namesPeople({ declarations }: Inquiry, dimension: string): boolean {
+  const [family, member] = splitDimension(dimension);
+  return [...(declarations?.metrics ?? [])].some(([name, { identifies = [] }]) =>
+    identifies.some(({ extra }) =>
+      extra ? family === "extra" && member === extra : family === "metric" && member === name,
+    ),
+  );
 }
 
 function relationWith(inquiry: Inquiry, dimension: string): string | undefined {

@@ -1,6 +1,7 @@
 // Cards on a page: each asks its question, and shows its chart, its notes and its tools.
 import { forPages } from "../analysis/flags.js";
 import type { Report } from "../analysis/routes.js";
+import { wordedFor } from "../analysis/unit-words.js";
 import { type Card, questionOf } from "../card.js";
 import { element } from "../viewer/dom.js";
 import { fetchReportAt, queryAddress } from "./api.js";
@@ -11,7 +12,6 @@ import { drawChart } from "./charts/index.js";
 import type { Visit } from "./page.js";
 import { scoped } from "./place.js";
 import { failed, loading, nothingFound } from "./states.js";
-import { wordedFor } from "./unit-words.js";
 
 /** Where the answers to some cards come from. */
 export interface Source {

@@ -1,5 +1,6 @@
 // The application, range and filters that apply to every page.
 import { TIME_DIMENSIONS } from "../analysis/dimensions.js";
+import { wordedFor } from "../analysis/unit-words.js";
 import { element } from "../viewer/dom.js";
 import { applicationControls } from "./applications.js";
 import { chip, conditionAdder, inWords } from "./conditions.js";
@@ -7,7 +8,6 @@ import { type Choice, input, menu } from "./controls.js";
 import { pingDimensions } from "./dimension-menus.js";
 import type { PageEntry, Visit } from "./page.js";
 import { allChosen, chosen, go, timeStep } from "./place.js";
-import { wordedFor } from "./unit-words.js";
 
 const CUSTOM = "custom";
 const RANGES: Choice[] = [

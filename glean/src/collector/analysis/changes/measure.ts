@@ -1,9 +1,10 @@
 // The passes of a release report. The database sums up each client, and then the clients into bands.
 import { among } from "../engine.js";
 import type { Inquiry } from "../inquiry.js";
+import { memberOf, SENDER } from "./members.js";
 import type { Source } from "./sources.js";
 import type { Band, Crowd, Scale } from "./tally.js";
-import { MEMBER, type Pair } from "./versions.js";
+import type { Pair } from "./versions.js";
 
 /** Of exceptions' types, vitals' names and metrics with errors. Those that most clients have are kept. */
 const MAX_OPEN_STRANDS = 200;
@@ -40,6 +41,7 @@ export interface Origin extends Group {
 /** `code` is a strand's place in its pass. Millions of groups form far faster on a number than on two texts. */
 const ORIGIN = "code, is_after, by_session";
 const OF_MEMBER = `${ORIGIN}, member`;
+const OF_SENDER = `${ORIGIN}, sent_by`;
 
 const isPerDay = ({ scale, isRepeated }: Source): boolean => scale === "count" && !isRepeated;
 
@@ -47,12 +49,14 @@ const sourcesOf = (strands: Strand[]): Source[] => [...new Set(strands.map(({ so
 
 export class Passes {
   private readonly names: string[];
+  private readonly member: string;
 
   constructor(
     private readonly inquiry: Inquiry,
     private readonly pair: Pair,
   ) {
     this.names = pair.versions.map(({ name }) => name);
+    this.member = memberOf(inquiry);
   }
 
   /** All who were active, weighted by their active days. */
@@ -122,7 +126,7 @@ export class Passes {
   }
 
   private get ownColumns(): string {
-    return `${MEMBER} AS member, client IS NULL AS by_session, ${this.inquiry.valueOf("day")} AS active_day`;
+    return `${this.member} AS member, client IS NULL AS by_session, ${this.inquiry.valueOf("day")} AS active_day`;
   }
 
   /** A row for each member. The day of an update is shared between the versions as its pings are. */
@@ -131,8 +135,9 @@ export class Passes {
     const pings = inquiry.facts(
       inquiry.dataset.pings(inquiry.scope()),
       `${this.ownColumns}, version`,
-      `${MEMBER} IS NOT NULL`,
+      `${this.member} IS NOT NULL`,
       this.pair.isInCountedDays,
+      this.isOfComparedApplication,
     );
     const [before, after] = this.names.map(
       (name) => `avg(CASE WHEN version = ${inquiry.sql.text(name)} THEN 1 ELSE 0 END)`,
@@ -143,13 +148,21 @@ export class Passes {
       GROUP BY member, by_session`;
   }
 
+  /** An account's pings from an application that has neither version, such as a server, take no share of its day. */
+  private get isOfComparedApplication(): string | undefined {
+    const { question, dataset, sql } = this.inquiry;
+    if (!question.unit || question.apps.length < 2) return undefined;
+    return `app IN (SELECT app FROM (${dataset.pings(this.inquiry.scope())}) WHERE ${among(sql, "version", this.names)})`;
+  }
+
   private facts(source: Source, names: string[], isOfCountedDays: boolean): string {
     const { inquiry } = this;
     return inquiry.facts(
       source.relation(names),
-      `${source.columns}, ping, version = ${inquiry.sql.text(this.names[1]!)} AS is_after, ${this.ownColumns}, id, recency`,
+      `${source.columns}, ping, version = ${inquiry.sql.text(this.names[1]!)} AS is_after, ${this.ownColumns},
+        ${inquiry.question.unit ? SENDER : this.member} AS sent_by, id, recency`,
       among(inquiry.sql, "version", this.names),
-      `${MEMBER} IS NOT NULL`,
+      `${this.member} IS NOT NULL`,
       inquiry.isAskedPing,
       source.condition,
       isOfCountedDays && this.pair.isInCountedDays,
@@ -179,13 +192,13 @@ export class Passes {
   private figures(strands: Strand[]): string {
     const { scale, isRepeated } = strands[0]!.source;
     if (scale !== "count") {
-      const facts = this.coded(strands, "amount, size, id, recency", false);
-      const latest = `SELECT code, argMax(id, recency) FROM (${facts}) GROUP BY ${OF_MEMBER}`;
+      const facts = this.coded(strands, "amount, size, sent_by, id, recency", false);
+      const latest = `SELECT code, argMax(id, recency) FROM (${facts}) GROUP BY ${OF_SENDER}`;
       return `SELECT ${ORIGIN}, sum(amount) / sum(size) AS figure, 1e0 AS weight FROM (${facts})
         ${isRepeated ? `WHERE (code, id) IN (${latest})` : ""} GROUP BY ${OF_MEMBER}`;
     }
     const totals = isRepeated
-      ? growth(this.coded(strands, "amount, active_day, id, recency", true))
+      ? growth(this.coded(strands, "amount, active_day, sent_by, id, recency", true))
       : `SELECT ${ORIGIN}, total, CASE WHEN is_after THEN days_after ELSE days_before END AS weight
         FROM (SELECT ${OF_MEMBER}, sum(amount) AS total FROM (${this.coded(strands, "amount", true)}) GROUP BY ${OF_MEMBER}) AS totals
         JOIN (${this.activeDays()}) AS active ON totals.member = active.owner`;
@@ -211,15 +224,18 @@ function originOf([code, isAfter, bySession]: unknown[], strands: Strand[]): Ori
   return { strand: strands[code as number]!, isAfter: !!isAfter, bySession: !!bySession };
 }
 
-/** What a running total grew by after a member's first day, whose total may hold any history. One that fell began anew. */
+/**
+ * What running totals grew by after their device's first day, whose total may hold any history. One that fell began
+ * anew. Each step of growth is that member's whose ping shows it.
+ */
 function growth(facts: string): string {
-  const own = `PARTITION BY ${OF_MEMBER}`;
-  return `SELECT ${ORIGIN}, (count(DISTINCT active_day) - 1) * 1e0 AS weight,
+  const own = `PARTITION BY ${OF_SENDER}`;
+  return `SELECT ${ORIGIN}, count(DISTINCT CASE WHEN active_day > first_day THEN active_day END) * 1e0 AS weight,
       sum(CASE WHEN active_day = first_day OR previous IS NULL THEN 0
         WHEN so_far >= previous THEN so_far - previous ELSE so_far END) AS total
     FROM (SELECT *, min(active_day) OVER (${own}) AS first_day,
         min(so_far) OVER (${own} ORDER BY recency ROWS BETWEEN 1 PRECEDING AND 1 PRECEDING) AS previous
-      FROM (SELECT ${OF_MEMBER}, active_day, recency, sum(amount) AS so_far
-        FROM (${facts}) GROUP BY ${OF_MEMBER}, active_day, recency, id))
+      FROM (SELECT ${OF_MEMBER}, sent_by, active_day, recency, sum(amount) AS so_far
+        FROM (${facts}) GROUP BY ${OF_MEMBER}, sent_by, active_day, recency, id))
     GROUP BY ${OF_MEMBER}`;
 }

@@ -1,11 +1,13 @@
 // `changes`: every metric of one version beside another, the gravest first.
 import { type Cell, compareCells, keys, measures, type Table } from "../answer.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
 import { type Entry, findEntries } from "./entries.js";
 import { type Finding, holdersOf, judge } from "./judge.js";
+import { aboutMembers } from "./members.js";
 import { sumOf } from "./tally.js";
 import { meaningOf, VERDICTS } from "./verdicts.js";
-import { choosePair, type Pair, refuseOtherFlags } from "./versions.js";
+import { choosePair, noteMixedVersions, type Pair } from "./versions.js";
 
 /** The engines add in different orders, so later digits would differ between them. */
 const DIGITS = 6;
@@ -20,7 +22,7 @@ const COLUMNS = [
 ];
 
 export async function changes(inquiry: Inquiry): Promise<Table> {
-  refuseOtherFlags(inquiry);
+  noteMixedVersions(inquiry);
   const pair = await choosePair(inquiry);
   if (!pair) return { columns: COLUMNS, rows: [] };
 
@@ -73,19 +75,24 @@ function toRow({ title, kind, unit, before, after }: Entry, finding: Finding): C
   ];
 }
 
-function addNotes({ notes, declarations }: Inquiry, { versions }: Pair, entries: Entry[]): void {
-  notes.push(
-    "Counts are per active day of a client. Times, sizes and quantities are those of a typical client, as a geometric mean.",
-    "Clients are not given their version by lot, so a change may come from who updated first.",
-  );
+const CAUTIONS = [
+  "Counts are per active day of a client. Times, sizes and quantities are those of a typical client, as a geometric mean.",
+  "Clients are not given their version by lot, so a change may come from who updated first.",
+];
+
+function addNotes(inquiry: Inquiry, { versions }: Pair, entries: Entry[]): void {
+  const { notes, declarations, question } = inquiry;
+  notes.push(...CAUTIONS.map((text) => aboutMembers(inquiry, text)));
   if (!declarations) notes.push('Without definitions, the lifetime of every metric is taken to be "ping".');
   if (entries.some(({ origins }) => origins.some((origin) => origin.bySession))) {
-    notes.push("Where pings have no client id, each session counts as a client.");
+    notes.push(aboutMembers(inquiry, "Where pings have no client id, each session counts as a client."));
   }
   const nameless = sumOf(versions, ({ namelessPings }) => namelessPings);
-  if (nameless) {
-    notes.push(
-      `Left out: ${nameless.toLocaleString("en-US")} ${nameless === 1 ? "ping" : "pings"} with neither a client id nor a session.`,
-    );
-  }
+  if (!nameless) return;
+  const pings = counted(nameless, "ping");
+  notes.push(
+    question.unit
+      ? `Left out: what belongs to no ${question.unit} in ${pings}, such as a server's own metrics.`
+      : `Left out: ${pings} with neither a client id nor a session.`,
+  );
 }

@@ -1,25 +1,29 @@
 // `uptake`: how fast each version was taken up.
 import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
 import { DAY_MS } from "../calendar.js";
+import { BY_ANY_CLOCK, BY_OWN_CLOCK } from "../device-order.js";
 import type { Inquiry } from "../inquiry.js";
-import { MEMBER, refuseOtherFlags } from "./versions.js";
+import { aboutMembers, memberOf } from "./members.js";
+import { noteMixedVersions } from "./versions.js";
 
 /** A row for each day and version. A client counts once a day, under the version of its last ping, so shares add up to 1. */
 export async function uptake(inquiry: Inquiry): Promise<Table> {
-  refuseOtherFlags(inquiry);
+  noteMixedVersions(inquiry);
   const daily = inquiry.varied({ by: ["day"] });
   const pings = daily.facts(
     inquiry.dataset.pings(inquiry.scope()),
-    `${MEMBER} AS member, version, ended, arrived, turn`,
-    `${MEMBER} IS NOT NULL`,
+    `${memberOf(inquiry)} AS member, installation, version, ended, arrived, turn`,
+    `${memberOf(inquiry)} IS NOT NULL`,
     "version IS NOT NULL",
     inquiry.isAskedPing,
   );
   const [day] = daily.groups;
   // By the device's clock, since `seq` orders only the pings of one name.
+  const ofDevices = `SELECT ${day}, member, argMax(version, (${BY_OWN_CLOCK}, turn)) AS own_latest,
+    max(${BY_ANY_CLOCK}) AS last_moment, max(turn) AS last_turn FROM (${pings}) GROUP BY ${day}, member, installation`;
   const table = await daily.table(
     `SELECT ${day}, latest, count(*) AS members, count(*) / sum(count(*)) OVER (PARTITION BY ${day})
-    FROM (SELECT ${day}, argMax(version, (coalesce(ended, arrived), turn)) AS latest FROM (${pings}) GROUP BY ${day}, member)
+    FROM (SELECT ${day}, argMax(own_latest, (last_moment, last_turn)) AS latest FROM (${ofDevices}) GROUP BY ${day}, member)
     GROUP BY ${day}, latest`,
     [...keys("version"), ...measures(["clients"]), ...measures(["share"], "share")],
   );
@@ -36,7 +40,10 @@ export async function uptake(inquiry: Inquiry): Promise<Table> {
   }
   if (rows.length)
     inquiry.notes.push(
-      "A version's age is in days since its first client. It is not known for one that was in use on the first day.",
+      aboutMembers(
+        inquiry,
+        "A version's age is in days since its first client. It is not known for one that was in use on the first day.",
+      ),
     );
   return { columns: [...table.columns, ...measures(["age"])], rows };
 }

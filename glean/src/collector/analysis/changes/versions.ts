@@ -1,16 +1,14 @@
 // Which two versions a release report compares, and on which days it compares their counts.
 import { quote } from "../../quote.js";
-import { Calendar } from "../calendar.js";
+import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { Mistake, unknownName } from "../mistakes.js";
+import { unknownName } from "../mistakes.js";
 import { MIN_CLIENTS } from "./judge.js";
+import { aboutMembers, memberOf } from "./members.js";
 import { inOrder, readVersions } from "./version-names.js";
 
 /** Anyone can send a ping with a version of their own making. Those with the most clients are kept. */
 const MAX_VERSIONS = 5000;
-
-/** A client or, for a ping without a client id, its session. */
-export const MEMBER = "coalesce(client, session)";
 
 export interface Version {
   name: string;
@@ -18,7 +16,7 @@ export interface Version {
   clients: number;
   clientsToday: number;
   clientsEarlier: number;
-  /** Pings with neither a client id nor a session. */
+  /** Pings that are no member's. */
   namelessPings: number;
 }
 
@@ -28,28 +26,22 @@ export interface Pair {
   isInCountedDays?: string;
 }
 
-export function refuseOtherFlags(inquiry: Inquiry): void {
-  const { what, by, wording } = inquiry.question;
-  if (by.length) throw new Mistake(`"${what}" has rows of its own, and is not split with --by.`);
-  if ((wording.unit ?? "client") !== "client") {
-    throw new Mistake(
-      `A version belongs to a client, so "${what}" counts nothing else. Choose clients with --unit.`,
-    );
-  }
-  inquiry.allowWithinPing([]);
-  inquiry.refuse("compare", "top");
+export function noteMixedVersions({ question, notes }: Inquiry): void {
+  if (new Set(question.apps).size < 2) return;
+  notes.push(
+    "The versions of these applications are taken as those of one. To keep them apart, choose one with --app.",
+  );
 }
 
-function startOfToday({ question }: Inquiry): number {
-  const calendar = new Calendar(question.timeZone);
-  return calendar.startOf(calendar.nameOf("day", Date.now()));
+function startOfToday({ calendar, now }: Inquiry): number {
+  return calendar.startOf(calendar.nameOf("day", now));
 }
 
 /** Those with the most clients first. */
 export async function listVersions(inquiry: Inquiry): Promise<Version[]> {
   const pings = inquiry.facts(
     inquiry.dataset.pings(inquiry.scope()),
-    `version, arrived, ${MEMBER} AS member`,
+    `version, arrived, ${memberOf(inquiry)} AS member`,
     "version IS NOT NULL",
   );
   const today = startOfToday(inquiry);
@@ -86,7 +78,7 @@ export async function choosePair(inquiry: Inquiry): Promise<Pair | undefined> {
     );
   };
   const asked = question.wording.versions;
-  const [before, after] = asked === undefined ? newest(all, notes) : readVersions(asked).map(named);
+  const [before, after] = asked === undefined ? newest(inquiry, all) : readVersions(asked).map(named);
   if (!before || !after) {
     notes.push(
       `${before ? `All pings here are of the version ${quote(before.name)}` : "No ping here has a version"}, so there is nothing to compare. A version is what the application passes as appDisplayVersion.`,
@@ -94,12 +86,12 @@ export async function choosePair(inquiry: Inquiry): Promise<Pair | undefined> {
     return undefined;
   }
   const describe = ({ name, clients }: Version): string =>
-    `${quote(name)} (${clients.toLocaleString("en-US")} ${clients === 1 ? "client" : "clients"})`;
+    `${quote(name)} (${aboutMembers(inquiry, counted(clients, "client"))})`;
   notes.push(`Version ${describe(after)} is compared with ${describe(before)}.`);
   return { versions: [before, after], isInCountedDays: countedDays(inquiry, [before, after]) };
 }
 
-function newest(all: Version[], notes: string[]): Version[] {
+function newest(inquiry: Inquiry, all: Version[]): Version[] {
   const isLarge = ({ clients }: Version): boolean => clients >= MIN_CLIENTS;
   const large = all.filter(isLarge);
   // They are listed by size, so without two large ones these are the two largest.
@@ -109,8 +101,8 @@ function newest(all: Version[], notes: string[]): Version[] {
     (one) => !isLarge(one) && !chosen.includes(one) && inOrder([latest, one])[0] === latest,
   );
   if (newer) {
-    notes.push(
-      `Version ${quote(newer.name)} is newer, but has fewer than ${MIN_CLIENTS} clients. Choose it with --versions.`,
+    inquiry.notes.push(
+      `Version ${quote(newer.name)} is newer, but has fewer than ${MIN_CLIENTS} ${aboutMembers(inquiry, "clients")}. Choose it with --versions.`,
     );
   }
   return chosen;

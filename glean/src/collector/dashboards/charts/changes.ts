@@ -1,6 +1,7 @@
 // A release report: what changed, each with its interval and a way to its chart. The rest is folded away.
 import { type Kind, meaningOf, type Verdict } from "../../analysis/changes/verdicts.js";
 import { formatMeasure } from "../../analysis/formats.js";
+import { wordedFor } from "../../analysis/unit-words.js";
 import { element, paged } from "../../viewer/dom.js";
 import { type Row, rowsOf } from "../api.js";
 import { link } from "../controls.js";
@@ -29,15 +30,16 @@ export const changes: Chart = (drawing) => {
   const withVerdict = (verdict: Verdict): Row[] => rows.filter((row) => row.verdict === verdict);
   const [same, few] = [withVerdict("same"), withVerdict("too few")];
   const changed = rows.filter((row) => toneOf(row) !== "plain");
+  const worded = (text: string): string => wordedFor(text, drawing.card.unit);
   const folded = (summary: string, own: Row[]): HTMLElement | false =>
     own.length > 0 &&
     element("details", element("summary", `${summary}: ${own.length}`), table(drawing, own));
-  const quiet = same.length ? "No change was found." : "There are too few clients to say.";
+  const quiet = same.length ? "No change was found." : worded("There are too few clients to say.");
   return element(
     "div.changes",
     changed.length ? table(drawing, changed) : element("p.state", element("strong", quiet)),
     folded("No change shown", same),
-    folded("Too few clients to say", few),
+    folded(worded("Too few clients to say"), few),
   );
 };
 
@@ -62,11 +64,11 @@ function signed(change: unknown): string {
 }
 
 function line(drawing: Drawing, row: Row): HTMLElement {
-  const { report, visit } = drawing;
+  const { report, visit, card } = drawing;
   const name = element("code", String(row.metric));
   const figure = (side: string): HTMLElement =>
     Object.assign(element("td.measure", textOf(report, row, side)), {
-      title: `Recorded by ${textOf(report, row, `clients_${side}`)} clients`,
+      title: wordedFor(`Recorded by ${textOf(report, row, `clients_${side}`)} clients`, card.unit),
     });
   const hasInterval = row.change_low !== null;
   return element(
@@ -86,6 +88,7 @@ function chartOf({ report, card }: Drawing, row: Row): Change {
   const filters = (card.where ?? allChosen("where")).filter((filter) => dimensionOf(filter) !== "version");
   const scope = {
     app: card.app ?? [],
+    ...(card.unit && { unit: card.unit }),
     where: [...filters, ...report.versions!.map((version) => `version=${version}`)],
   };
   if (row.kind === "vital" || row.kind === "exception") return { ...scope, page: "site" };

@@ -3,13 +3,13 @@ import type { Column } from "../../analysis/answer.js";
 import { TIME_DIMENSIONS } from "../../analysis/dimensions.js";
 import { formatCell, lookIn, printable } from "../../analysis/formats.js";
 import type { Report } from "../../analysis/routes.js";
+import { wordedFor } from "../../analysis/unit-words.js";
 import type { BoardCard } from "../../boards/board.js";
 import { type Child, element } from "../../viewer/dom.js";
 import type { Row } from "../api.js";
 import { link } from "../controls.js";
 import type { Visit } from "../page.js";
 import { addressOf, addressWithFilters } from "../place.js";
-import { wordedFor } from "../unit-words.js";
 
 export interface Drawing {
   /** It has at least one row. */

@@ -1,3 +1,4 @@
+import { wordedFor } from "../../analysis/unit-words.js";
 import type { Card } from "../../card.js";
 import { isBuiltIn } from "../../declarations.js";
 import { rowOfSection } from "../../sections.js";
@@ -8,7 +9,6 @@ import { labeled, menu } from "../controls.js";
 import { heading, type Page } from "../page.js";
 import { chosen, go, timeStep } from "../place.js";
 import { notice } from "../states.js";
-import { wordedFor } from "../unit-words.js";
 
 const NUMERIC_KINDS = ["count", "event", "rate", "distribution", "quantity", "timespan"];
 const ABOUT = "How each branch differs from the baseline, per enrolled client.";

@@ -1,5 +1,6 @@
 import { readStep, splitSteps } from "../../analysis/conditions.js";
 import { splitDimension } from "../../analysis/dimensions.js";
+import { wordedFor } from "../../analysis/unit-words.js";
 import type { Card } from "../../card.js";
 import { isBuiltIn } from "../../declarations.js";
 import { element } from "../../viewer/dom.js";
@@ -11,7 +12,6 @@ import { extrasOf, pingDimensions } from "../dimension-menus.js";
 import { heading, type Page, type Visit } from "../page.js";
 import { chosen, go } from "../place.js";
 import { notice } from "../states.js";
-import { wordedFor } from "../unit-words.js";
 import { branchesOf } from "./experiments.js";
 
 const SUGGESTED_STEPS = 4;

@@ -11,7 +11,6 @@ import { chosen, go } from "../place.js";
 
 const ABOUT =
   "Every metric, vital and exception of one version beside an earlier one. The gravest changes come first.";
-const ONLY_CLIENTS = "A version belongs to a client, so this page always counts clients.";
 
 export const releases: Page = async (visit) => {
   const choices = newestFirst(await fetchMenu({ what: "uptake" }));
@@ -39,14 +38,10 @@ export const releases: Page = async (visit) => {
     if (!versions && report.versions) showMenus(report.versions);
   };
 
-  // The Count menu's choice stays in the address, for the other pages.
-  const unit = chosen("unit") && "client";
-  const about = unit ? `${ABOUT} ${ONLY_CLIENTS}` : ABOUT;
   const cards: Card[] = [
     {
       title: "What changed",
       what: "changes",
-      unit,
       versions,
       wide: true,
       empty: "A report needs pings from two versions of the application.",
@@ -55,12 +50,11 @@ export const releases: Page = async (visit) => {
       title: "Uptake",
       about: "Each version's share of the day's clients.",
       what: "uptake",
-      unit,
       wide: true,
       empty: "No ping has both a version and a client id or session.",
     },
   ];
-  return [heading("Releases", about, controls), cardGrid(cards, visit, onAnswer)];
+  return [heading("Releases", ABOUT, controls), cardGrid(cards, visit, onAnswer)];
 };
 
 /** The rows are in the order of their days. */

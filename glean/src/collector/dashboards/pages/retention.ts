@@ -1,3 +1,4 @@
+import { wordedFor } from "../../analysis/unit-words.js";
 import type { Card } from "../../card.js";
 import { element } from "../../viewer/dom.js";
 import { cardGrid } from "../card-view.js";
@@ -5,7 +6,6 @@ import { labeled, menu } from "../controls.js";
 import { pingDimensions } from "../dimension-menus.js";
 import { heading, type Page } from "../page.js";
 import { chosen } from "../place.js";
-import { wordedFor } from "../unit-words.js";
 
 export const retention: Page = async (visit) => {
   const [period, split] = [chosen("period") ?? "week", chosen("by")];
