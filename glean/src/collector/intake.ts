@@ -1,5 +1,6 @@
 // The way of a ping through the collector: inspected, stored, then shown.
 import { inspect, type Inspection } from "./inspect.js";
+import { eventsOf } from "./people/identifiers.js";
 import { type Arrival, type Envelope, isDeletionRequest } from "./record.js";
 import { Refusal } from "./refusal.js";
 import { RejectedQuota } from "./rejected-quota.js";
@@ -21,6 +22,8 @@ export interface Receipt {
   outcome: Outcome;
   /** Why the ping was rejected. */
   reason?: string;
+  /** How many of its events were dropped, since they belong to someone who has been forgotten. */
+  forgottenEvents?: number;
 }
 
 export class Intake {
@@ -49,8 +52,14 @@ export class Intake {
     let isNew: boolean | undefined;
     try {
       if (asksForDeletion) await store.requestDeletion(inspected.envelope);
-      if (!arrival)
-        return this.drop(envelope, "after_deletion", "It belongs to someone who has been forgotten.");
+      if (!arrival) {
+        const receipt = this.drop(
+          envelope,
+          "after_deletion",
+          "It belongs to someone who has been forgotten.",
+        );
+        return { ...receipt, forgottenEvents: this.countForgotten(inspected) };
+      }
       isNew = arrival.content
         ? await store.save(arrival)
         : !wasRejected && (await this.rejected.save(arrival));
@@ -65,7 +74,17 @@ export class Intake {
     const outcome = arrival.content ? "stored" : isNew ? "rejected" : "rejected_over_quota";
     this.statistics.pings[outcome]++;
     onStored?.(arrival);
-    return { outcome, reason: arrival.envelope.reason };
+    return {
+      outcome,
+      reason: arrival.envelope.reason,
+      forgottenEvents: this.countForgotten(inspected, arrival),
+    };
+  }
+
+  private countForgotten(sent: Arrival, kept?: Arrival): number {
+    const count = eventsIn(sent) - eventsIn(kept);
+    this.statistics.forgottenEvents += count;
+    return count;
   }
 
   private drop(envelope: Envelope, outcome: Outcome, why: string): Receipt {
@@ -74,6 +93,8 @@ export class Intake {
     return { outcome };
   }
 }
+
+const eventsIn = (arrival?: Arrival): number => eventsOf(arrival?.content?.payload ?? {}).length;
 
 function askToResend(error: unknown): Refusal {
   if (error instanceof Refusal) return error;

@@ -41,7 +41,7 @@ export class Monitoring {
     send(
       state === "ok" ? 200 : 503,
       "application/json",
-      JSON.stringify({ status, ...this.statistics.pings }),
+      JSON.stringify({ status, ...this.statistics.pings, forgotten_events: this.statistics.forgottenEvents }),
     );
   }
 
@@ -57,7 +57,7 @@ export class Monitoring {
 
   /** In Prometheus's text format. */
   private metrics(): string {
-    const { pings, writes } = this.statistics;
+    const { pings, writes, forgottenEvents } = this.statistics;
     let count = 0;
     const buckets = WRITE_BUCKETS_SECONDS.map(
       (bound, index) =>
@@ -69,6 +69,12 @@ export class Monitoring {
         "counter",
         "Pings by what became of them.",
         Object.entries(pings).map(([outcome, total]) => `{outcome="${outcome}"} ${total}`),
+      ),
+      family(
+        "forgotten_events_total",
+        "counter",
+        "Events that were dropped since their owner is forgotten.",
+        [` ${forgottenEvents}`],
       ),
       family("write_duration_seconds", "histogram", "How long a ping waited for the store's answer.", [
         ...buckets,

@@ -13,6 +13,8 @@ export class Statistics {
     after_deletion: 0,
     refused: 0,
   };
+  /** The events that were not stored because they belong to someone who has been forgotten. */
+  forgottenEvents = 0;
   /** `buckets` counts each write once, in the first of `WRITE_BUCKETS_SECONDS` that holds it. */
   readonly writes = { failed: 0, seconds: 0, buckets: WRITE_BUCKETS_SECONDS.map(() => 0) };
 

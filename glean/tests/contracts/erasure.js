@@ -124,6 +124,8 @@ export function erasureContract(makeStore) {
       expect((await collector.health()).after_deletion).toBeGreaterThan(0);
     });
     await send(server(0, { events: [order(ADA, "hers-7"), order("bob", "spoon")] }));
+    await send(phone(0, { account: ADA, events: ["looked", "looked"] }));
+    expect((await collector.health()).forgotten_events).toBe(3);
     await send(family(0, { events: [["looked", { note: "next visitor" }]] }));
     await eventually(async () => expect(await store.text()).not.toMatch(MARK_OF_ADA));
     expect(new Set(notesIn(await store.records()))).toEqual(
@@ -146,7 +148,7 @@ export function erasureContract(makeStore) {
     ];
     const store = await makeStore([...own, other]);
     const { stdout, stderr } = await store.run("export", "--client", id.toUpperCase(), "--format", "table");
-    expect(stdout).toMatch(/site +app.account +Who is signed in. +"ada"\n[^]*api +app.account/);
+    expect(stdout).toMatch(/site +app.account +Who is signed in. +ada\n[^]*api +app.account/);
     expect(stderr).toContain("names more than one account");
     expect((await store.run("forget", "--client", id)).code).toBe(0);
     expect(idsOf(await store.records())).toEqual([other.document_id]);

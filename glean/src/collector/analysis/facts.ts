@@ -187,8 +187,8 @@ export function valueFacts(sql: Flattening, pings: string, kept: string, names?:
 }
 
 /** A device's clock is believed from this long before a ping's arrival until this long after it. */
-const CLOCK_BEHIND_MS = 30 * 86_400_000;
-const CLOCK_AHEAD_MS = 3_600_000;
+export const CLOCK_BEHIND_MS = 30 * 86_400_000;
+export const CLOCK_AHEAD_MS = 3_600_000;
 
 /** An event's two times are each rounded, so they may drift apart by this much without a contradiction. */
 const ROUNDING_MS = 1;

@@ -9,13 +9,14 @@ import type { ReceiveLogged, Result } from "./receive-logged.js";
 /** Keeps the question for repeats below ClickHouse's limit for a statement, whatever the names. */
 const MAX_PINGS_PER_BATCH = 1400;
 
-type Tally = Exclude<Result["outcome"], "stored" | "failed"> | "other";
+type Tally = Exclude<Result["outcome"], "stored" | "failed"> | "forgotten_events" | "other";
 
 const TALLY_NAMES: Record<Tally, string> = {
   repeated: "Repeats",
   rejected: "Rejected, and kept apart",
   rejected_over_quota: "Rejected, and over their day's quota",
   after_deletion: "Of clients that asked for deletion",
+  forgotten_events: "Events of people who have been forgotten",
   unusable: "Unusable lines",
   other: "Other log lines",
 };
@@ -64,14 +65,15 @@ export class LogImport {
     return [`Stored ${stored} ${stored === 1 ? "ping" : "pings"} in ${location}`, ...others].join("\n");
   }
 
-  private note(place: string, { outcome, reason }: Result): void {
+  private note(place: string, { outcome, reason, forgottenEvents }: Result): void {
     if (outcome === "failed") return;
     this.count(outcome);
+    if (forgottenEvents) this.count("forgotten_events", forgottenEvents);
     if (reason) this.warn(`${place}: ${reason}`);
   }
 
-  private count(tally: Tally | "stored"): void {
-    this.counts.set(tally, (this.counts.get(tally) ?? 0) + 1);
+  private count(tally: Tally | "stored", amount = 1): void {
+    this.counts.set(tally, (this.counts.get(tally) ?? 0) + amount);
   }
 }
 

@@ -1,5 +1,5 @@
 import { MAX_UNPACKED_BYTES } from "../body.js";
-import type { Intake } from "../intake.js";
+import type { Intake, Receipt } from "../intake.js";
 import type { Envelope } from "../record.js";
 import { Refusal } from "../refusal.js";
 import type { Outcome } from "../statistics.js";
@@ -9,9 +9,8 @@ import { encodeJson } from "../unicode.js";
 import type { LoggedPing } from "./logged-ping.js";
 
 /** A ping that is `unusable` is at fault itself. One that `failed` could be stored another time. */
-export interface Result {
+export interface Result extends Omit<Receipt, "outcome"> {
   outcome: Outcome | "unusable" | "failed";
-  reason?: string;
 }
 
 const KEPT_AS: Partial<Record<Result["outcome"], Kept>> = { stored: "valid", rejected: "rejected" };

@@ -1,15 +1,14 @@
 // A person's data, written so that it can be handed to them.
+import { CLOCK_AHEAD_MS, CLOCK_BEHIND_MS } from "../analysis/facts.js";
 import { printable } from "../analysis/formats.js";
-import type { Declarations } from "../declarations.js";
+import { EXCEPTION, VIEW, VITAL } from "../analysis/site/facts.js";
+import { type Declarations, isBuiltIn } from "../declarations.js";
 import { eventId, eventTime, type Payload } from "../payload.js";
 import type { PingRecord } from "../record.js";
 import { eventsOf, isPlaceholder, mentionFinder } from "./identifiers.js";
 import { itemsOf, membersOf, withMembers } from "./json-text.js";
+import { readableValue } from "./readable-value.js";
 import type { Finding, Person } from "./search.js";
-
-/** A device's clock is believed from this long before a ping's arrival until this long after it. */
-const CLOCK_BEHIND_MS = 30 * 86_400_000;
-const CLOCK_AHEAD_MS = 3_600_000;
 
 /** One thing that is stored about the person: a ping, a metric's value, or an event. */
 export interface Entry {
@@ -38,8 +37,7 @@ export function entriesOf(
 
   const parts = membersOf(membersOf(line).get("payload"));
   const entry = (time: number, type: string, name: string, value: string): Entry => {
-    const description =
-      type === "ping" ? declarations?.pings.get(name) : declarations?.metrics.get(name)?.description;
+    const description = type === "ping" ? declarations?.pings.get(name) : descriptionOf(name, declarations);
     return { ...common, time, type, name, description: description?.trim(), value };
   };
   const [events, texts, start] = [
@@ -64,6 +62,19 @@ export function entriesOf(
     for (const [name, value] of membersOf(section)) entries.push(entry(time, type, name, value));
   }
   return entries;
+}
+
+/** The SDK's own metrics are in no application's definitions, yet they are most of what a site has about a visitor. */
+const OF_BUILT_IN = new Map([
+  [VIEW, "A page was shown."],
+  ["glean.element_click", "An element of a page was clicked."],
+  [VITAL, "How fast or how steady a page was."],
+  [EXCEPTION, "The application met an error."],
+]);
+
+function descriptionOf(name: string, declarations?: Declarations): string | undefined {
+  const own = declarations?.metrics.get(name)?.description ?? OF_BUILT_IN.get(name);
+  return own ?? (isBuiltIn(name) ? "The telemetry library records this for its own work." : undefined);
 }
 
 /** What an entry says apart from its value. */
@@ -119,9 +130,14 @@ export const REPORT_FORMATS = {
   *table(entries: Entry[]): Generator<string> {
     const rows = [
       ["time", "app", "name", "description", "value"],
-      ...entries.map((entry) => {
-        const { app, name, description = "", value } = entry;
-        return [timeOf(entry) ?? "", app, name, description.replace(/\s+/g, " "), value].map(printable);
+      ...entries.flatMap((entry) => {
+        const { app, type, name, description = "", value } = entry;
+        const [first = "", ...more] = readableValue(type, value);
+        const title = type === "ping" ? `${name} ping` : name;
+        return [
+          [timeOf(entry) ?? "", app, title, description.replace(/\s+/g, " "), first],
+          ...more.map((line) => ["", "", "", "", line]),
+        ].map((row) => row.map(printable));
       }),
     ];
     const widths = rows[0]!.map((_, at) => rows.reduce((most, row) => Math.max(most, row[at]!.length), 0));
