@@ -11,6 +11,7 @@ import { boardsFile, createProject, glean, metricsFile, storePings } from "./pro
 
 const METRICS = metricsFile({
   paid: "type: event, extra_keys: { method: { type: string, description: How. } }",
+  items: "type: labeled_counter",
   load: "type: timing_distribution",
 });
 const NOBODY_PAYS = "title: Nobody pays, what: app.paid, last: 6h, alert: { measure: events, below: 1 }";
@@ -87,12 +88,31 @@ Firing: Elsewhere (board team): The question could not be answered: There is no 
     });
   });
 
+  test("an answer that is cut, or has a step that nobody can be followed to, does not pass for quiet", async () => {
+    const project = projectWith(
+      "title: Wide, what: app.items, by: label, alert: { measure: total, below: 2 }",
+      "title: Funnel, what: funnel, steps: [app.paid, glean.page_load], alert: { measure: share, below: 50% }",
+    );
+    const labels = Object.fromEntries(Array.from({ length: 20_001 }, (_, at) => [`label_${at}`, at + 1]));
+    storePings(project, [
+      { metrics: { labeled_counter: { "app.items": labels } } },
+      { ...paid(), client: randomUUID(), ping: "events" },
+      { events: [{ timestamp: 0, category: "glean", name: "page_load" }], ping: "events" },
+    ]);
+    expect((await glean(project, "watch", "*.yaml")).stdout).toMatch(
+      /Wide.*more than 20,000 rows.*\n.*Funnel.*step=glean.page_load cannot be counted.\n2 of 2/,
+    );
+  });
+
   test("exits with 0 when all is well, and refuses to pass with nothing to check", async () => {
     const project = projectWith(NOBODY_PAYS);
     storePings(project, [{ ...paid(), ping: "events" }]);
     expect((await glean(project, "watch", "*.yaml")).status).toBe(0);
-    expect((await glean(project, "watch", "metrics.yaml")).status).toBe(2);
     expect((await glean(project, "watch", "*.yaml", "--data", "missing")).status).toBe(3);
+    const refusal = (cause) => ({ status: 2, stderr: expect.stringContaining(cause) });
+    expect(await glean(project, "watch", "metrics.yaml")).toMatchObject(refusal("Name the boards file"));
+    project.write("boards.yaml", boardsFile("title: Visitors, what: clients"));
+    expect(await glean(project, "watch", "*.yaml")).toMatchObject(refusal("Give a card one"));
   });
 });
 
@@ -165,13 +185,18 @@ describe("the collector", () => {
     await eventually(() => expect(hook.states()).toEqual(["firing", "resolved"]));
   });
 
-  test("tells a webhook that is set later of what fires already", async () => {
+  test("tells a webhook that is set later of what fires already, and of its removal between two runs", async () => {
     const [project, hook] = [projectWith(NOBODY_PAYS), await startWebhook()];
     const first = await serve(project);
     await first.checksPass();
     await first.stop();
-    await (await serve(project, hook)).checksPass();
+    const second = await serve(project, hook);
+    await second.checksPass();
     expect(hook.states()).toEqual(["firing"]);
+    await second.stop();
+    project.write("boards.yaml", boardsFile("title: Paid, what: app.paid"));
+    await serve(project, hook);
+    await eventually(() => expect(hook.states()).toEqual(["firing", "resolved"]));
   });
 });
 

@@ -22,10 +22,10 @@ export default async function watch(
   const declarations = await loadDeclarations(files, "Nothing was checked.", { withBoards: true });
   // A pipeline that has lost its boards file must not pass for ever.
   if (!hasAlerts(declarations)) {
-    throw new Failure(
-      "No card has an alert. Name the boards file too, as in: glean watch metrics.yaml boards.yaml",
-      EXIT_USAGE,
-    );
+    const cause = declarations.boards?.length
+      ? 'No card of these boards has an alert. Give a card one, as in "alert: { measure: events, below: 1 }".'
+      : "None of these files has a board. Name the boards file too, as in: glean watch metrics.yaml boards.yaml";
+    throw new Failure(`Nothing was checked. ${cause}`, EXIT_USAGE);
   }
   const questioner = new Questioner({ data, clickhouse, sourceMaps }, new LiveDeclarations(declarations));
   const readings = await checkAlerts(declarations, async (wording) =>

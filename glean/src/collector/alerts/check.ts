@@ -1,10 +1,11 @@
 // Asks the questions of the cards that have an alert, and holds each answer against its bound.
-import type { Answer, Cell, Table } from "../analysis/answer.js";
+import type { Answer, Cell, Column, Table } from "../analysis/answer.js";
 import { cellOf, rowsWithVerdict, subjectOfRow, type Verdict } from "../analysis/changes/verdicts.js";
 import { splitSteps } from "../analysis/conditions.js";
 import { formatCell } from "../analysis/formats.js";
 import { Mistake, oneOf } from "../analysis/mistakes.js";
 import type { Wording } from "../analysis/question.js";
+import { isNoteOnCut } from "../analysis/rows.js";
 import type { Board, BoardCard, Bound } from "../boards/board.js";
 import { limitIn } from "../boards/limit.js";
 import { questionOf } from "../card.js";
@@ -72,10 +73,30 @@ async function check(board: Board, card: BoardCard, declarations: Declarations, 
       error instanceof Mistake ? Promise.reject(error) : ask(question),
     );
     const bound = card.alert!;
-    return reading(bound.verdict ? byVerdict(answer, bound.verdict) : byMeasure(answer, bound));
+    const outcome = bound.verdict ? byVerdict(answer, bound.verdict) : byMeasure(answer, bound);
+    if (!outcome.isFiring) checkWhole(answer);
+    return reading(outcome);
   } catch (error) {
     return { ...reading({ isFiring: true, value: null, evidence: [] }), failure: (error as Error).message };
   }
+}
+
+/** A part of an answer can show that something is wrong, but not that nothing is. */
+function checkWhole({ columns, rows, notes }: Answer): void {
+  const cut = notes.find(isNoteOnCut);
+  if (cut) throw new Mistake(cut);
+  const at = columns.findIndex(({ name }) => name === "clients");
+  const unknown = rows.find((row) => row[at] === null);
+  if (unknown) throw new Mistake(`The clients of ${nameOfRow(columns, unknown)} cannot be counted.`);
+}
+
+/** The cells before the first measure. */
+function nameOfRow(columns: Column[], row: Cell[]): string {
+  const width = columns.findIndex(({ isMeasure }) => isMeasure);
+  return columns
+    .slice(0, width)
+    .map((key, at) => `${key.name}=${formatCell(row[at]!, key)}`)
+    .join(", ");
 }
 
 function byVerdict(report: Table, verdicts: Verdict[]): Outcome {
@@ -89,7 +110,10 @@ function byVerdict(report: Table, verdicts: Verdict[]): Outcome {
   });
   if (rows.length)
     return { isFiring: true, value: rows.length, evidence, metrics: metrics.map(subjectOfRow) };
-  return { isFiring: false, value: 0, evidence: [{ statement: `nothing is ${verdicts.join(" or ")}` }] };
+  const statement = report.versions
+    ? `nothing is ${verdicts.join(" or ")}`
+    : "there are no two versions to compare";
+  return { isFiring: false, value: 0, evidence: [{ statement }] };
 }
 
 function byMeasure({ columns, rows }: Table, { measure = "", above, below }: Bound): Outcome {
@@ -105,15 +129,10 @@ function byMeasure({ columns, rows }: Table, { measure = "", above, below }: Bou
 
   const known = rows.filter((row) => row[at] !== null);
   if (rows.length && !known.length) throw new Mistake(`No row of the answer has a figure for ${measure}.`);
-  const subjectOf = (row: Cell[]): string =>
-    columns
-      .slice(
-        0,
-        columns.findIndex(({ isMeasure }) => isMeasure),
-      )
-      .map((key, position) => `${key.name}=${formatCell(row[position]!, key)}`)
-      .join(", ");
-  const figures = known.map((row) => ({ subject: subjectOf(row) || undefined, value: Number(row[at]) }));
+  const figures = known.map((row) => ({
+    subject: nameOfRow(columns, row) || undefined,
+    value: Number(row[at]),
+  }));
   const excess = ({ value }: { value: number }): number => Math.max(value - ceiling, floor - value);
   const ranked = figures.length
     ? figures.sort((a, b) => excess(b) - excess(a))

@@ -38,7 +38,7 @@ export class Watcher {
   /** Ends the pause between two checks. */
   private pause = new AbortController();
   private last?: { readings: Reading[]; checkedAt: string };
-  /** What the memory holds. It is not read until there is an alert. */
+  /** What the memory holds. It is not read until there is an alert or a webhook. */
   private saved?: string;
   private deliveryFault?: string;
 
@@ -92,9 +92,10 @@ export class Watcher {
   }
 
   private async check(): Promise<void> {
-    const { definitions, ask, say, warn } = this.options;
+    const { definitions, ask, webhook, say, warn } = this.options;
     const declarations = definitions.current;
-    if (this.saved === undefined && hasAlerts(declarations)) await this.recall();
+    // A webhook is owed the end of an alert that was removed while the collector was stopped.
+    if (this.saved === undefined && (webhook || hasAlerts(declarations))) await this.recall();
     const readings = await checkAlerts(declarations, ask);
     // Questions fail as the collector stops, and that is no alert.
     if (this.stopping.signal.aborted) return;
