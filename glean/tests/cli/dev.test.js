@@ -177,6 +177,22 @@ test("code and pages follow saved, new and deleted files, and stay as they were 
   expect(project.generated()).toEqual(["files.d.ts", "files.js", "notes.d.ts", "notes.js"]);
 });
 
+test("it says that it has generated code only when what the code comes from has changed", async () => {
+  const project = projectWith({ "metrics.yaml": SCHEMA + category("notes") });
+  const dev = await startDev(project);
+  for (const [name, content] of [
+    ["package.json", { dependencies: { "left-pad": "*" } }],
+    ["metrics.yaml", SCHEMA + category("notes")],
+  ]) {
+    rmSync(join(project.cwd, "generated/notes.js"));
+    project.write(name, content);
+    await eventually(() => expect(project.generated()).toContain("notes.js"));
+  }
+  project.write("tabs.yaml", SCHEMA + category("tabs"));
+  await dev.says("tabs.yaml.");
+  expect(dev.output().match(/^Generated/gm)).toHaveLength(2);
+});
+
 describeInBrowser("chromium", "an open dashboard", () => {
   test("shows the first ping, a saved metric, a saved board and a mistake, without being touched", async () => {
     const project = projectWith({ "package.json": { type: "module" } });

@@ -1,4 +1,5 @@
 // Keeps a project's generated code and the collector's definitions in step with its files. Both change, or neither.
+import { readFileSync } from "node:fs";
 import type { LiveDeclarations } from "../../collector/live-declarations.js";
 import { compile } from "../compile.js";
 import type { Definitions } from "../definitions/model.js";
@@ -25,8 +26,10 @@ export interface WorkspaceOptions extends LintOptions, Choices {
 
 export class Workspace {
   /** The last state that had no mistake. */
-  good?: { files: string[]; kind: ProjectKind; definitions: Definitions };
+  good?: { files: string[]; kind: ProjectKind; definitions: Definitions; texts: string[] };
   private handled?: string;
+  /** What the code was last said to be generated from, unless a mistake has been shown since. */
+  private announced?: string;
   /** Only these are removed when their category goes. Others may be from another command. */
   private readonly written = new Set<string>();
 
@@ -48,8 +51,14 @@ export class Workspace {
     const diagnostics = await this.update().catch(({ message }: Error): Diagnostic[] => [
       { severity: "error", message },
     ]);
+    const sources = countErrors(diagnostics)
+      ? undefined
+      : JSON.stringify({ ...this.good, definitions: undefined });
+    // A file that is saved as it was, or a package that is installed, is no news.
+    if (sources && sources === this.announced) return;
+    this.announced = sources;
     report(diagnostics);
-    if (!countErrors(diagnostics)) return print(`${printable(this.describeGood())}\n`);
+    if (sources) return print(`${printable(this.describeGood())}\n`);
     this.live.refuse(mistakesIn(diagnostics));
     const kept = this.good ? "The code and the pages stay as they were" : "No code was generated";
     print(`\n${summarize(diagnostics)}. ${kept} until you save again.\n`, "stderr");
@@ -60,6 +69,7 @@ export class Workspace {
     const files = await options.findFiles();
     if (!files.length) throw new Failure("there are no definition files any more");
     const kind = detectProjectKind(options);
+    const texts = files.map((file) => readFileSync(file, "latin1"));
     let definitions!: Definitions;
     const generator: Generator = (loaded, ...rest) =>
       sdkGenerator(kind.language)((definitions = loaded), ...rest);
@@ -71,7 +81,7 @@ export class Workspace {
     const outcome = updateFolder(options.output, generated, (name) => this.written.has(name));
     if (!countErrors(outcome)) {
       for (const name of generated.files.keys()) this.written.add(name);
-      this.good = { files, kind, definitions };
+      this.good = { files, kind, definitions, texts };
       this.live.replace(declarations);
     }
     return [...generated.diagnostics, ...outcome];
