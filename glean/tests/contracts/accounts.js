@@ -160,9 +160,9 @@ export function accountsContract(makeStore, seeds) {
       "app.tabs": [3, 5, 1, 2],
     });
     expect(notes.join()).toMatch(
-      /choose one with --app.*"2" \(3 accounts\) is compared with "1" \(1 account\)/,
+      /"2" \(3 accounts\) is compared with "1" \(1 account\).*choose one with --app/,
     );
-    expect(notes.join()).toContain("what belongs to no account in 2 pings");
+    expect(notes.join()).toContain("what belongs to no account in 3 pings");
 
     expect((await ask("uptake", { app: "site" })).rows.map((row) => row.slice(1, 4))).toEqual([
       ["1", 1, 1],

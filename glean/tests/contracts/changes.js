@@ -165,6 +165,8 @@ export function changesContract(store) {
     expect(notes).toContain('Version "1.10" (80 clients) is compared with "1.9" (120 clients).');
     expect(notes).toContain('"1.11-beta" is newer');
     expect(notes).toContain("1 ping with neither a client id nor a session");
+    expect(notes).toContain("each session counts as a client");
+    expect(notes).not.toContain("add to totals");
   });
 
   test("the day of an update is shared between the versions, and today is left out", async () => {

@@ -22,6 +22,9 @@ import { inUnit } from "./unit.js";
 
 const NO_PINGS = "No ping has been stored yet.";
 
+/** A site's questions write notes on their own events, and those about versions count sessions too. */
+const WITH_OWN_SURVEY = new Set([...SITE_EVENTS.keys(), "changes", "uptake"]);
+
 export async function ask(
   engine: Engine,
   question: Question,
@@ -97,8 +100,7 @@ async function tableFor(inquiry: Inquiry): Promise<Table> {
   if (misfit) throw new Mistake(misfit.message);
   if (kind) {
     const table = await kind(inquiry);
-    // Those of a site have notes on their own events.
-    if (!SITE_EVENTS.has(what)) await surveyPings(inquiry);
+    if (!WITH_OWN_SURVEY.has(what)) await surveyPings(inquiry);
     return table;
   }
   if (subject) return { ...(await metric(inquiry, subject)), type: subject.type };

@@ -1,13 +1,11 @@
 // `changes`: every metric of one version beside another, the gravest first.
 import { type Cell, compareCells, keys, measures, type Table } from "../answer.js";
-import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
 import { type Entry, findEntries } from "./entries.js";
 import { type Finding, holdersOf, judge } from "./judge.js";
-import { aboutMembers } from "./members.js";
-import { sumOf } from "./tally.js";
+import { aboutMembers, noteMembers } from "./members.js";
 import { meaningOf, VERDICTS } from "./verdicts.js";
-import { choosePair, noteMixedVersions, type Pair } from "./versions.js";
+import { choosePair } from "./versions.js";
 
 /** The engines add in different orders, so later digits would differ between them. */
 const DIGITS = 6;
@@ -22,12 +20,12 @@ const COLUMNS = [
 ];
 
 export async function changes(inquiry: Inquiry): Promise<Table> {
-  noteMixedVersions(inquiry);
   const pair = await choosePair(inquiry);
+  await noteMembers(inquiry);
   if (!pair) return { columns: COLUMNS, rows: [] };
 
   const entries = await findEntries(inquiry, pair);
-  addNotes(inquiry, pair, entries);
+  addNotes(inquiry);
 
   const findings = judge(entries);
   const judged = entries.map((entry, at) => ({ entry, finding: findings[at]! }));
@@ -80,19 +78,8 @@ const CAUTIONS = [
   "Clients are not given their version by lot, so a change may come from who updated first.",
 ];
 
-function addNotes(inquiry: Inquiry, { versions }: Pair, entries: Entry[]): void {
-  const { notes, declarations, question } = inquiry;
+function addNotes(inquiry: Inquiry): void {
+  const { notes, declarations } = inquiry;
   notes.push(...CAUTIONS.map((text) => aboutMembers(inquiry, text)));
   if (!declarations) notes.push('Without definitions, the lifetime of every metric is taken to be "ping".');
-  if (entries.some(({ origins }) => origins.some((origin) => origin.bySession))) {
-    notes.push(aboutMembers(inquiry, "Where pings have no client id, each session counts as a client."));
-  }
-  const nameless = sumOf(versions, ({ namelessPings }) => namelessPings);
-  if (!nameless) return;
-  const pings = counted(nameless, "ping");
-  notes.push(
-    question.unit
-      ? `Left out: what belongs to no ${question.unit} in ${pings}, such as a server's own metrics.`
-      : `Left out: ${pings} with neither a client id nor a session.`,
-  );
 }

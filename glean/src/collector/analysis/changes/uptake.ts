@@ -3,12 +3,11 @@ import { type Cell, keys, measures, sortRows, type Table } from "../answer.js";
 import { DAY_MS } from "../calendar.js";
 import { BY_ANY_CLOCK, BY_OWN_CLOCK } from "../device-order.js";
 import type { Inquiry } from "../inquiry.js";
-import { aboutMembers, memberOf } from "./members.js";
-import { noteMixedVersions } from "./versions.js";
+import { aboutMembers, memberOf, noteMembers } from "./members.js";
 
 /** A row for each day and version. A client counts once a day, under the version of its last ping, so shares add up to 1. */
 export async function uptake(inquiry: Inquiry): Promise<Table> {
-  noteMixedVersions(inquiry);
+  await noteMembers(inquiry);
   const daily = inquiry.varied({ by: ["day"] });
   const pings = daily.facts(
     inquiry.dataset.pings(inquiry.scope()),

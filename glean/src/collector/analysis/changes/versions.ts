@@ -16,21 +16,12 @@ export interface Version {
   clients: number;
   clientsToday: number;
   clientsEarlier: number;
-  /** Pings that are no member's. */
-  namelessPings: number;
 }
 
 export interface Pair {
   versions: [before: Version, after: Version];
   /** The condition for a ping to be among those whose counts are compared. */
   isInCountedDays?: string;
-}
-
-export function noteMixedVersions({ question, notes }: Inquiry): void {
-  if (new Set(question.apps).size < 2) return;
-  notes.push(
-    "The versions of these applications are taken as those of one. To keep them apart, choose one with --app.",
-  );
 }
 
 function startOfToday({ calendar, now }: Inquiry): number {
@@ -47,19 +38,17 @@ export async function listVersions(inquiry: Inquiry): Promise<Version[]> {
   const today = startOfToday(inquiry);
   const times = (condition: string): string => `count(CASE WHEN ${condition} THEN member END)`;
   const rows = await inquiry.rows(`
-    SELECT version, min(earliest), count(member), ${times(`latest >= ${today}`)}, ${times(`earliest < ${today}`)},
-      sum(CASE WHEN member IS NULL THEN sent ELSE 0 END)
-    FROM (SELECT version, member, min(arrived) AS earliest, max(arrived) AS latest, count(*) AS sent
+    SELECT version, min(earliest), count(member), ${times(`latest >= ${today}`)}, ${times(`earliest < ${today}`)}
+    FROM (SELECT version, member, min(arrived) AS earliest, max(arrived) AS latest
       FROM (${pings}) GROUP BY version, member)
     GROUP BY version ORDER BY 3 DESC, 1 LIMIT ${MAX_VERSIONS}`);
-  return (rows as [string, number, number, number, number, number][]).map(
-    ([name, firstArrival, clients, clientsToday, clientsEarlier, namelessPings]) => ({
+  return (rows as [string, number, number, number, number][]).map(
+    ([name, firstArrival, clients, clientsToday, clientsEarlier]) => ({
       name,
       firstArrival,
       clients,
       clientsToday,
       clientsEarlier,
-      namelessPings,
     }),
   );
 }
