@@ -50,8 +50,8 @@ export function nobody(person: Person): Failure {
 export function warnOfUndeclared({ undeclaredIn }: Search): void {
   if (!undeclaredIn.size) return;
   print(
-    `Note: In ${[...undeclaredIn].sort().join(", ")}, the value also stands in a metric or extra that the given definitions ` +
-      "do not declare to identify anyone. That data is not included.\n",
+    `Note: In ${[...undeclaredIn].sort().join(", ")}, the value also stands in another case of letters, or in a metric or extra ` +
+      "that the given definitions do not declare to identify anyone. That data is not included.\n",
     "stderr",
   );
 }

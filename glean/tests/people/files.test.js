@@ -10,12 +10,13 @@ const seeds = Array.from({ length: Number(process.env.SEEDS ?? 3) }, (_, at) => 
 describe("accounts, on files", () => accountsContract(storeOfFiles, seeds));
 describe("access and erasure, on files", () => erasureContract(storeOfFiles));
 
-test("a value in a place that does not declare it is left, and not in silence", async () => {
+test("a value in a place that does not declare it, or in capitals, is left, and not in silence", async () => {
   const undeclared = client("api")(0, { events: [["looked", { note: "user-17" }]] });
-  const store = await storeOfFiles([client()(0, { account: "user-17" }), undeclared]);
+  const inCapitals = client("phone")(0, { account: "USER-17" });
+  const store = await storeOfFiles([client()(0, { account: "user-17" }), undeclared, inCapitals]);
   const { stdout, stderr } = await store.run("forget", "--id", "account=user-17", "--dry-run");
   expect(stdout).toContain("Would remove 1 ping, in site.");
-  expect(stderr).toContain("In api, the value also stands");
+  expect(stderr).toContain("In api, phone, the value also stands");
 });
 
 test("an export as a table has each value in words", async () => {

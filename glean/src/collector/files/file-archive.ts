@@ -35,7 +35,8 @@ export function openFileArchive(folder: string): Archive {
 
 function filterFor({ values, clients }: Wanted): (line: string) => boolean {
   const texts = values?.texts.map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")) ?? [];
-  // JSON can write the same text in other ways, but not without a backslash.
-  const mention = texts.length ? new RegExp([...texts, "\\\\"].join("|")) : undefined;
+  // JSON can write the same text in other ways, but not without a backslash. Another case of letters is
+  // not the same value, but is warned of.
+  const mention = texts.length ? new RegExp([...texts, "\\\\"].join("|"), "i") : undefined;
   return (line) => mention?.test(line) || !!clients?.has(/"client_id"\s*:\s*"([^"]*)/.exec(line)?.[1] ?? "");
 }

@@ -32,7 +32,7 @@ export interface Finding {
 export interface Search {
   erasure: Erasure;
   findings(): AsyncGenerator<Finding>;
-  /** Filled by `findings`: applications that were seen to hold the value where nothing declares it. */
+  /** Filled by `findings`: applications that were seen to hold the value where nothing declares it, or in another case. */
   undeclaredIn: Set<string>;
 }
 
@@ -49,7 +49,7 @@ export async function search(archive: Archive, person: Person, isForced: boolean
   const undeclaredIn = new Set<string>();
   const isTelling =
     "value" in person && !erasure.account?.isForced && person.value.length >= MIN_TELLING_CHARACTERS;
-  const written = isTelling ? JSON.stringify(person.value) : undefined;
+  const written = isTelling ? JSON.stringify(person.value).toLowerCase() : undefined;
   return {
     erasure,
     undeclaredIn,
@@ -58,7 +58,7 @@ export async function search(archive: Archive, person: Person, isForced: boolean
       for await (const line of archive.lines(wanted)) {
         const record = parseLine(line);
         if (!record && only.spare(line) === undefined) yield { line, share: { hasPing: true, events: [] } };
-        if (record && written && only.spare(line, record)?.includes(written))
+        if (record && written && only.spare(line, record)?.toLowerCase().includes(written))
           undeclaredIn.add(record.application_id);
         const share = record && !seen.has(record.document_id) && only.shareOf(record);
         if (!share) continue;
