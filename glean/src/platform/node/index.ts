@@ -12,10 +12,10 @@ import { stayOutOfRendering } from "../next/prerendering.js";
 import { osName } from "../os-name.js";
 import { overtaking } from "../overtaking.js";
 import { setTimer } from "../timer.js";
+import { checksumsAtClose } from "./checksums-at-close.js";
 import { storageFolder } from "./data-path.js";
 import { gzip } from "./gzip.js";
 import { createHttpClient } from "./http-client.js";
-import { lateNotes } from "./late-notes.js";
 import { processHooks } from "./process-hooks.js";
 import { createFileStorage, LEASE_MS } from "./storage.js";
 import { createUploadWindow } from "./upload-window.js";
@@ -57,7 +57,7 @@ export function createNodePlatform(applicationId: string, config: NodeConfigurat
       processHooks(client),
       heartbeat(storage, LEASE_MS / 6),
       eventsTimer,
-      lateNotes,
+      checksumsAtClose,
       uploadWindow,
       overtaking,
       unsentMetrics,

@@ -3,7 +3,7 @@
 import type { Extension } from "../../core/run/host.js";
 import { bodyChecksum } from "../../core/storage/lines.js";
 
-export const lateNotes: Extension = {
+export const checksumsAtClose: Extension = {
   setUp: ({ onClose, outbox, bodies, stores }) =>
     onClose(() => {
       for (const ping of outbox.pings) {
