@@ -6,7 +6,10 @@ const agreement = element("#agree");
 let member = "";
 
 agreement.checked = localStorage.getItem("agrees") === "true";
-Glean.initialize("tea-site", agreement.checked, { serverEndpoint: import.meta.env.COLLECTOR_URL });
+Glean.initialize("tea-site", agreement.checked, {
+  serverEndpoint: import.meta.env.COLLECTOR_URL,
+  requireReadableAnswers: true,
+});
 
 agreement.addEventListener("change", () => {
   localStorage.setItem("agrees", agreement.checked);

@@ -1,3 +1,6 @@
 import Glean from "glean-telemetry/web";
 
-Glean.initialize("shop-site", true, { serverEndpoint: process.env.NEXT_PUBLIC_TELEMETRY_URL });
+Glean.initialize("shop-site", true, {
+  serverEndpoint: process.env.NEXT_PUBLIC_TELEMETRY_URL,
+  requireReadableAnswers: true,
+});

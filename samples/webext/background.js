@@ -10,6 +10,7 @@ const MINUTES_PER_DAY = 1_440;
 // An extension that is published passes its user's choice here.
 Glean.initialize("word-counter", true, {
   serverEndpoint: TELEMETRY_ENDPOINT,
+  requireReadableAnswers: true,
   appDisplayVersion: chrome.runtime.getManifest().version,
 });
 connectToChild(chrome.runtime);

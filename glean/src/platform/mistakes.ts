@@ -28,7 +28,7 @@ export const unsentMetrics: Extension<Host> = {
   },
 };
 
-/** Not for browsers, which leave such headers out themselves. */
+/** A browser leaves most of them out by itself, but not `Content-Encoding`. */
 export const transportHeaders: Extension<Host> = {
   setUp({ settings }) {
     const headers = { ...settings.headers };

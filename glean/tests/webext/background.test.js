@@ -49,6 +49,21 @@ for (const name of BROWSER_NAMES) {
 
     describe("uploader", () => testUploaderContract((...request) => order("post", ...request)));
 
+    test("with requireReadableAnswers, a gateway's 502 without CORS loses nothing", async () => {
+      let isDown = true;
+      const server = await startPingServer({
+        respond: (_, response) =>
+          isDown ? (response.removeHeader("Access-Control-Allow-Origin"), 502) : 200,
+      });
+      // The extension has a content script for 127.0.0.1, and must have no permission for this host.
+      const url = server.url.replace("127.0.0.1", "localhost");
+      const options = { requireReadableAnswers: true, headers: { "Content-Encoding": "br" } };
+      await carryOut(order, ["initialize", url, options], ["add", 2], "submit", "flush");
+      isDown = false;
+      await order("flush");
+      expect([counts(server), server.accepted()[0].headers["content-encoding"]]).toEqual([[2], undefined]);
+    });
+
     test("without the storage permission, says so once and delivers from memory", async () => {
       const server = await startPingServer();
       await carryOut(orderUnpermitted, ["initialize", server.url], ["add", 2], "submit", "shutdown");

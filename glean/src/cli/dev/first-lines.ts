@@ -69,7 +69,7 @@ function exampleCalls({ metrics, pings }: Definitions): Call[] {
 
 function initialization({ kind: { applicationId, platform }, url }: Setting): string {
   const options = [`serverEndpoint: "${url}"`];
-  if (platform === "web" || platform === "next") options.push("requireReadableAnswers: true");
+  if (["web", "next", "webext"].includes(platform)) options.push("requireReadableAnswers: true");
   if (platform === "react-native") options.push("storage: AsyncStorage");
   return `Glean.initialize("${applicationId}", true, { ${options.join(", ")} });`;
 }

@@ -14,21 +14,19 @@ const SUSPECTED = 1;
 type Finding = [endpoint: string, blindUntilMs: number];
 
 /** The application may pass this uploader as its own `httpClient`, so it belongs to no one platform object. */
-let host: DurableHost | undefined;
+let host: (DurableHost & { settings: WebConfiguration }) | undefined;
 /** Outlasts the site's `localStorage.clear()`. */
 let latest: Finding | undefined;
 
 export const uploadSettings: Extension = { setUp: (given) => void (host = given) };
 
+/** Whether the ping may go in a way that shows no answer. Such a request would go without the application's headers. */
+export const mayGoBlind = (request: PingRequest): boolean =>
+  !host?.settings.requireReadableAnswers && !wantedHeaders(request).length;
+
 /** Findings are stored, for later pages. */
 export function postEitherWay(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const {
-    serverEndpoint,
-    credentials = "omit",
-    requireReadableAnswers,
-  }: WebConfiguration = host?.settings ?? {};
-  if (requireReadableAnswers) return postByFetch(url, request, credentials);
-
+  const { serverEndpoint, credentials = "omit" } = host?.settings ?? {};
   // With credentials, a browser asks more of an answer before it shows it.
   const endpoint = `${credentials} ${serverEndpoint}`;
   const stored = host?.store<Finding>("endpoint");
@@ -39,8 +37,7 @@ export function postEitherWay(url: string, request: PingRequest): Promise<Upload
   const atStart = read();
   /** No answer has ever been readable, so a request that fails may have arrived. */
   const isInDoubt = (): boolean => read() !== READABLE;
-  // A blind request would go without them.
-  const mayBeBlind = !wantedHeaders(request).length;
+  const mayBeBlind = mayGoBlind(request);
   const isBlind = mayBeBlind && atStart! > Date.now();
 
   async function sendEitherWay(send: Send): Promise<Response> {

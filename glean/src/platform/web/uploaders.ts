@@ -4,8 +4,7 @@ import {
   RECOVERABLE_FAILURE,
   type UploadAnswer,
 } from "../../core/upload/transport.js";
-import { wantedHeaders } from "./fetch-uploader.js";
-import { postEitherWay } from "./readability.js";
+import { mayGoBlind, postEitherWay } from "./readability.js";
 
 export interface BrowserUploader {
   post(url: string, request: PingRequest): Promise<UploadAnswer>;
@@ -25,7 +24,7 @@ export const BrowserSendBeaconUploader: BrowserUploader = {
 };
 
 export async function postFromPage(url: string, request: PingRequest): Promise<UploadAnswer> {
-  const needsBeacon = !("keepalive" in Request.prototype) && !wantedHeaders(request).length;
+  const needsBeacon = !("keepalive" in Request.prototype) && mayGoBlind(request);
   return (needsBeacon && queueBeacon(url, request)) || postEitherWay(url, request);
 }
 

@@ -1,4 +1,5 @@
 import { report } from "../../core/context/problems.js";
+import type { Configuration, OptionKinds } from "../../core/run/config.js";
 import type { DurableHost, Extension } from "../../core/run/host.js";
 import type { Platform, PlatformLimits } from "../../core/run/platform.js";
 import { createMemoryStorage } from "../../core/storage/memory.js";
@@ -8,7 +9,7 @@ import { keyPrefix } from "../../page/keys.js";
 import { useOnceLoaded } from "../async-storage.js";
 import { eventsTimer } from "../events-timer.js";
 import { ROOMY_LIMITS } from "../limits.js";
-import { unsentMetrics } from "../mistakes.js";
+import { transportHeaders, unsentMetrics } from "../mistakes.js";
 import { osName } from "../os-name.js";
 import { setTimer } from "../timer.js";
 import { postEitherWay, uploadSettings } from "../web/readability.js";
@@ -17,6 +18,17 @@ import { waitForOwnership } from "./ownership.js";
 import { createExtensionStorage } from "./storage.js";
 import { prepareTakeover } from "./takeover.js";
 import { wakeUps } from "./wake-ups.js";
+
+export interface ExtensionConfiguration extends Configuration {
+  /**
+   * A ping counts as delivered only if the extension can read the server's answer, as it can that of `glean serve`.
+   * Otherwise a server without CORS headers works too, but a gateway's error passes for a delivery to such a server.
+   * Default: false.
+   */
+  requireReadableAnswers?: boolean | undefined;
+}
+
+const OPTION_KINDS: OptionKinds<ExtensionConfiguration> = { requireReadableAnswers: "boolean" };
 
 /** Chromium gives an extension 10 MB, most of which should stay its own. All of ours is read at each wake-up. */
 const STORAGE_LIMITS: Partial<PlatformLimits> = {
@@ -59,7 +71,7 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     architecture: "Unknown",
     locale: navigator.language || "und",
   };
-  const extensions = [wakeUps(api), uploadSettings, eventsTimer, unsentMetrics];
+  const extensions = [wakeUps(api), uploadSettings, eventsTimer, unsentMetrics, transportHeaders];
   const platform: Platform = {
     info,
     limits: { ...ROOMY_LIMITS, ...STORAGE_LIMITS },
@@ -68,6 +80,7 @@ export function createExtensionPlatform(applicationId: string): Platform | undef
     setTimer,
     bodyBytes: plainSize,
     extensions,
+    options: OPTION_KINDS,
     ready: api.runtime.getPlatformInfo().then(
       ({ os, arch }) => Object.assign(info, { os: osName(os), architecture: arch }),
       () => info,

@@ -35,6 +35,37 @@ export function testForeignServers({ startSite }) {
     },
   );
 
+  test.each([
+    ["with keepalive", ""],
+    ["that would send beacons", "delete Request.prototype.keepalive"],
+  ])(
+    "with requireReadableAnswers, a new visitor's browser %s loses nothing to a gateway's 502 without CORS",
+    async (_, age) => {
+      let isDown = true;
+      const { open, collector, url } = await startSite({
+        respond: (_, response) => (isDown ? (withoutCors(response), 502) : 200),
+      });
+      const tab = await open("/blank");
+      async function visit(id) {
+        await tab.goto(url);
+        await tab.evaluate(age);
+        await tab.evaluate((id) => {
+          app.start({ requireReadableAnswers: true });
+          app.instant.record({ id });
+          return app.Glean.flush();
+        }, id);
+      }
+      await visit("0");
+      await visit("1");
+      expect(idsOf(collector.requests)).toContain("0");
+      isDown = false;
+      await visit("2");
+      await eventually(async () =>
+        expect([await pendingIn(tab), idsOf(collector.accepted()).sort()]).toEqual([0, range(3)]),
+      );
+    },
+  );
+
   test("an endpoint that was once readable must stay so, on later pages too", async () => {
     let isBroken = false;
     const { open, submit, collector, url } = await startSite({
