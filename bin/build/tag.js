@@ -22,6 +22,8 @@ export default async function buildTag() {
     target: "es2020",
     format: "iife",
     banner: { js: '"use strict";' },
+    // The tag runs only in pages, so the code for Node's exceptions can go.
+    define: { "globalThis.process": "undefined" },
     plugins: [withoutAdvice],
     write: false,
   });

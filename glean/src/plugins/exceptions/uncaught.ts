@@ -15,10 +15,8 @@ const OURS = /* @__PURE__ */ Symbol.for("glean exceptions");
 const REJECTION = "unhandledRejection";
 
 /** Through `globalThis`, so that a bundler adds no stand-in for it. */
-export function nodeProcess(): NodeJS.Process | undefined {
-  const { process } = globalThis as { process?: NodeJS.Process };
-  return process?.versions?.node ? process : undefined;
-}
+export const nodeProcess = (): NodeJS.Process | undefined =>
+  globalThis.process?.versions?.node ? globalThis.process : undefined;
 
 function listenToGlobal(listener: Listener): () => void {
   function hear(event: Event): void {
