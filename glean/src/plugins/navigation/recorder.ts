@@ -4,6 +4,7 @@ import { holdEvents, type Host, isStopping } from "../../core/api/plugin.js";
 import { claimSource } from "../../page/claims.js";
 import { describePage } from "../../page/details.js";
 import { announceView } from "../common/views.js";
+import { withCampaign } from "./campaign.js";
 import type { RouteListener, View } from "./routes.js";
 
 export interface Recorder extends RouteListener {
@@ -30,7 +31,11 @@ export function createRecorder(host: Host, pageOf: (url: string) => unknown): Re
     // There is none if collection was off at the arrival.
     id ??= pageId.generateAndSet();
     claim.view = [url, id];
-    const details = describePage(host, { url, title, referrer: lastUrl ?? document.referrer });
+    const details = describePage(host, {
+      url: withCampaign(url, !lastUrl),
+      title,
+      referrer: lastUrl ?? document.referrer,
+    });
     backdate(arrival, () => pageLoad.record({ ...details, page_id: id }));
   }
 

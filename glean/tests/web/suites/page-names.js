@@ -73,6 +73,56 @@ export function testPageNames({ startSite }) {
     expect(collector.requests.map(({ body }) => body).join()).not.toMatch(/\b(ada|bob)\b/);
   });
 
+  test("route patterns can be written as routers write them", async () => {
+    const { open, collector, url } = await startSite();
+    const tab = await open("/");
+    const cases = [
+      ["/@:handle", "/%40ada", "/@:handle"],
+      ["/a/[id]", "/a/ada%2Fbob", "/a/[id]"],
+      ["/b/{id}/edit", "/b/ada/edit", "/b/{id}/edit"],
+      ["/:lang?/c/:id/:tab?", "/c/ada", "/:lang/c/:id/:tab"],
+      ["/d/[...path]", "/d/ada/cv", "/d/[...path]"],
+      ["/e/:id/:rest*", "/e/ada", "/e/:id/:rest*"],
+      ["/app/#/f/:id", "/app/#/f/ada", "/app/#/f/:id"],
+      [`${url}/g.h/:id`, "/g.h/ada", "/g.h/:id"],
+      ["/i.j/:id", "/i-j/x/y", "/i-j/x/y"],
+    ];
+    await tab.evaluate((cases) => {
+      Object.defineProperty(document, "referrer", { value: "android-app://mail.example/" });
+      const routes = [...cases.map(([route]) => route), "/:owner/:project"];
+      app.start({ plugins: [app.navigation({ routes })] });
+      for (const [, path] of cases) history.pushState(null, "", path);
+      return app.Glean.flush();
+    }, cases);
+    await eventually(() =>
+      expect(timelineOf(collector).map((view) => view.url.replace(url, ""))).toEqual([
+        "/",
+        ...cases.map(([, , recorded]) => recorded),
+      ]),
+    );
+    expect(timelineOf(collector)[0].referrer).toBe("android-app://mail.example/");
+  });
+
+  test.each([
+    ["behind a route", "/#/sale?id=ada&utm_source=mail&utm_medium=a%20b", "", "/?TAGS#/sale"],
+    ["that a redirect drops", "/?utm_source=mail&id=ada&utm_medium=a%20b", "/home", "/home?TAGS"],
+  ])("the first view has the campaign %s", async (_, link, destination, recorded) => {
+    const { open, collector, url } = await startSite();
+    const tab = await open(link);
+    await tab.evaluate((destination) => {
+      if (destination) history.replaceState(null, "", destination);
+      app.start({ plugins: [app.navigation()] });
+      history.pushState(null, "", "/next");
+      return app.Glean.flush();
+    }, destination);
+    await eventually(() =>
+      expect(timelineOf(collector).map((view) => view.url.replace(url, ""))).toEqual([
+        recorded.replace("TAGS", "utm_source=mail&utm_medium=a%20b"),
+        "/next",
+      ]),
+    );
+  });
+
   test("routes that are no list hide every URL", async () => {
     const { open, collector } = await startSite();
     const tab = await open("/users/ada");
