@@ -5,7 +5,9 @@ import type { Extension, Host } from "../../core/run/host.js";
 import type { BarePlatform } from "../../core/run/platform.js";
 import { createMemoryBacking } from "../../core/storage/memory-backing.js";
 import { type LiteConfiguration, PAGE_OPTION_KINDS } from "./configuration.js";
+import { developmentChecks } from "./development-checks.js";
 import { postByFetch } from "./fetch-uploader.js";
+import { lastChance } from "./last-chance.js";
 import { describeHost, hasPage, visibility } from "./page.js";
 
 /** The document is the session, and a refusal ends it too. */
@@ -32,6 +34,6 @@ export function createLitePlatform(
     uploader: { post: (url, request) => postByFetch(url, request, config.credentials) },
     options: PAGE_OPTION_KINDS,
     backing: createMemoryBacking(),
-    extensions: [visibility, session],
+    extensions: [lastChance, visibility, developmentChecks, session],
   };
 }

@@ -1,6 +1,12 @@
 /* global app */
 import { beforeAll, expect, test } from "vitest";
-import { bundle, eventually, fixture, idsOf } from "../site.js";
+import { bundle, eventually, fixture, idsOf, range } from "../site.js";
+
+/** For `tab.evaluate`: as when a phone switches to another application, and may never come back. */
+function hidePage() {
+  Object.defineProperty(document, "hidden", { value: true });
+  document.dispatchEvent(new Event("visibilitychange", { bubbles: true }));
+}
 
 export function testLite({ startSite }) {
   let script;
@@ -36,6 +42,49 @@ export function testLite({ startSite }) {
       Array(3).fill([undefined, infos[0].session_id]),
     );
     expect(infos[0].session_id).toBeDefined();
+  });
+
+  test.each([
+    ["left", (tab, url) => tab.goto(`${url}/blank`)],
+    ["hidden", (tab) => tab.evaluate(hidePage)],
+  ])("what a gateway's 502 without CORS has held up goes out as the page is %s", async (_, leave) => {
+    let isDown = true;
+    const { tab, collector, url } = await openLite({
+      respond: (_, response) => (isDown ? (response.removeHeader("Access-Control-Allow-Origin"), 502) : 200),
+    });
+    await tab.evaluate(async () => {
+      // The visitor leaves before any retry is due.
+      const { setTimeout } = window;
+      window.setTimeout = (callback, delayMs) => (delayMs < 500 ? setTimeout(callback, delayMs) : 0);
+      app.start();
+      app.usage.submit();
+      app.instant.record({ id: "0" });
+      await app.Glean.flush();
+      app.instant.record({ id: "1" });
+      await app.Glean.flush();
+      addEventListener("visibilitychange", () => app.instant.record({ id: "2" }), { once: true });
+    });
+    isDown = false;
+    await leave(tab, url);
+    await eventually(() =>
+      expect([idsOf(collector.accepted()).sort(), collector.accepted("usage").length]).toEqual([range(3), 1]),
+    );
+  });
+
+  test("in development, a metric that nothing sends and a header that describes the body are problems", async () => {
+    const site = await startSite();
+    site.serve("/app.js", await bundle(fixture("lite-app.js"), { conditions: ["development"] }));
+    const tab = await site.open("/");
+    const problems = await tab.evaluate(async () => {
+      app.start({ headers: { "Content-Encoding": "br" } });
+      app.unsent.add();
+      await app.Glean.flush();
+      return app.problems;
+    });
+    expect(problems).toEqual([
+      expect.stringContaining("left out: Content-Encoding"),
+      expect.stringContaining("Nothing submits its ping metrics"),
+    ]);
   });
 
   test("a refusal drops what waits, and what follows an opt-in has another session", async () => {
