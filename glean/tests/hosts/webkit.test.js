@@ -1,7 +1,7 @@
-// The web platform's delivery, tabs and consent in WebKit, the engine of Safari.
+// The web platform's delivery, tabs, stacks and consent in WebKit, the engine of Safari.
 import { testPrivacy } from "../privacy/in-page.js";
 import { describeInBrowser } from "../support/browsers.js";
 import { testWebPlatform } from "../web/suites/index.js";
 
-testWebPlatform("webkit", ["contracts", "delivery", "leaving", "tabs"]);
+testWebPlatform("webkit", ["contracts", "delivery", "leaving", "tabs", "lite", "exceptions"]);
 describeInBrowser("webkit", "privacy", () => testPrivacy("webkit"));

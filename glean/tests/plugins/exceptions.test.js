@@ -41,8 +41,15 @@ describe("stacks", () => {
     [
       "Node",
       `TypeError: Boom\n    at open (node:fs:1:2)\n    at file:///home/ada/my%20app/a.js:3:4
-    at new A (C:\\Users\\Ada L\\app (x86)\\b.js:5:6)\n    at ${process.cwd()}/c.js:7:8`,
-      ["~/my app/a.js:3:4", "~/app (x86)/b.js:5:6", "c.js:7:8"],
+    at new A (C:\\Users\\Ada L\\app (x86)\\b.js:5:6)\n    at ${process.cwd()}/c.js:7:8
+    at /mnt/c/Users/ada/d.js:9:1`,
+      ["~/my app/a.js:3:4", "~/app (x86)/b.js:5:6", "c.js:7:8", "~/d.js:9:1"],
+    ],
+    [
+      "Hermes",
+      `TypeError: Boom\n    at pay (address at index.android.bundle:1:20)\n    at map (native)
+    at anonymous (address at /private/var/containers/Bundle/Application/${crypto.randomUUID()}/Shop.app/main.jsbundle:1:40)`,
+      ["index.android.bundle:1:20", "~/Shop.app/main.jsbundle:1:40"],
     ],
     [
       "scripts with telling URLs",

@@ -8,13 +8,16 @@ import { freePort } from "./network.js";
 
 const WATCHED = "watchedByTheTest";
 
-/** WebDriver tells of neither logs nor exceptions. A page that runs this first keeps them for its tab to fetch. */
+/**
+ * WebDriver tells of neither logs nor exceptions. A page that runs this first keeps them for its tab to fetch.
+ * It is one line, so that the script behind it keeps its line numbers.
+ */
 export const WATCH_PAGE = `if (!window.${WATCHED}) {
   const seen = (window.${WATCHED} = []);
   addEventListener("error", ({ message }) => seen.push(["pageerror", message]));
   addEventListener("unhandledrejection", ({ reason }) => seen.push(["pageerror", String(reason)]));
   for (const level of ["log", "info", "warn", "error"]) console[level] = (...parts) => seen.push(["console", parts.join(" ")]);
-}`;
+}`.replaceAll("\n", "");
 
 const findMiniBrowser = () =>
   readdirSync("/usr/lib")

@@ -110,7 +110,7 @@ export function useSites(engine) {
         "Content-Type": `${type}; charset=utf-8`,
         "Content-Security-Policy": `script-src 'self' 'inline-speculation-rules'; connect-src 'self' ${collectorUrl}`,
       });
-      response.end(engine === "webkit" && text && type === TYPES.js ? `${WATCH_PAGE}\n${text}` : text);
+      response.end(engine === "webkit" && text && type === TYPES.js ? `${WATCH_PAGE} ${text}` : text);
     });
     servers.push(server);
     await once(server.listen(0, "127.0.0.1"), "listening");

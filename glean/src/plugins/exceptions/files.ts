@@ -1,7 +1,9 @@
 // The file of a frame, without what could tell who the user is.
 import { nodeProcess } from "./uncaught.js";
 
-const HOME_FOLDER = /^(?:[a-z]:)?(?:\/var)?\/(?:home|users)\/[^/]+|^\/root(?=\/|$)/i;
+/** The last is an iOS application's folder, whose name is another in each installation. */
+const HOME_FOLDER =
+  /^(?:[a-z]:|\/var|\/mnt\/[a-z])?\/(?:home|users)\/[^/]+|^\/root(?=\/|$)|^.*\/application\/[\da-f-]{36}/i;
 const SCRIPT_NAME = /\.([cm]?[jt]sx?|vue|svelte|wasm)$/;
 
 const withSlashes = (path: string): string => path.replace(/\\/g, "/").replace(/^\/(?=[a-z]:)/i, "");

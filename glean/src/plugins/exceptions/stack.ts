@@ -5,8 +5,12 @@ const MAX_FRAMES = 20;
 /** A `data:` URL can make a line as long as a script. */
 const MAX_LINE_CHARS = 2_000;
 
-/** `at name (file:1:2)`, `at file:1:2`, and `at eval (eval at name (file:1:2), <anonymous>:3:4)`. */
-const V8_FRAME = /^ +at (?:async )?(?:(?=.*\)$).*? \()?(?:eval at [^(]*\()*(.+?):(\d+):(\d+)(?:\)|$)/;
+/**
+ * `at name (file:1:2)`, `at file:1:2`, and `at eval (eval at name (file:1:2), <anonymous>:3:4)`. Hermes writes
+ * `at name (address at file:1:2)`.
+ */
+const V8_FRAME =
+  /^ +at (?:async )?(?:(?=.*\)$).*? \()?(?:eval at [^(]*\(|address at )*(.+?):(\d+):(\d+)(?:\)|$)/;
 /** `name@url:1:2` and `url:1:2`. Firefox gives evaluated code as `url line 1 > eval:3:4`. */
 const OTHER_FRAME = /(?:^|@)((?:blob:)?[a-z-]+:\/\/.*?)(?: line (\d+) > .*|:(\d+):(\d+))$/;
 
