@@ -75,13 +75,13 @@ const URLS = PAGES.map(([url], index) =>
 
 const SOURCE = `export function pay(order) {\n  const { card } = order;\n\n  return card.number;\n}\n`;
 /** The frame of the fault in a build with this much other code before it, and the build's map. */
-function build(name, otherCode) {
-  const options = { minifyWhitespace: true, sourcemap: true, sourcefile: "../src/pay.ts", banner: otherCode };
+function build(name, otherCode, sourcefile = "../src/pay.ts") {
+  const options = { minifyWhitespace: true, sourcemap: true, sourcefile, banner: otherCode };
   const { code, map } = transformSync(SOURCE, options);
   const before = code.slice(0, code.indexOf("number")).split("\n");
   return { frame: `/assets/${name}:${before.length}:${before.at(-1).length + 1}`, map };
 }
-const [OLD, NEW] = [build("app-a1.js", "0"), build("app-b2.js", "0;\n1")];
+const [OLD, NEW] = [build("app-a1.js", "0"), build("app-b2.js", "0;\n1", "webpack://shop/./src/pay.ts?5a1c")];
 
 const thrown = (frames, options, extra) =>
   siteLine([["exception", { type: "TypeError", frames, url: `${SITE}/pay/`, ...extra }]], {
@@ -107,20 +107,28 @@ const ESCAPES = [
   ["../outside", "secret.js"],
   ["link", "secret.js"],
 ].map(([version, file]) => [version, OLD.frame.replace("/assets/app-a1.js", file)]);
-const BAD_MAPS = [...ESCAPES, ["1.9", "torn.js:1:1"], ["1.9", "odd.js:1:1"], ["1.9", OLD.frame]].map(
-  ([version, frame]) => thrown(frame, { app: "maps", version }, { type: version }),
-);
+const BAD_MAPS = [
+  ...ESCAPES,
+  ...["torn", "odd", "parts", "underflow"].map((name) => ["1.9", `${name}.js:1:1`]),
+  ["1.9", OLD.frame],
+].map(([version, frame]) => thrown(frame, { app: "maps", version }, { type: version }));
 
 /** `fill(lines, folder)` stores the lines, and gives the flags that name that store. */
 export function siteContract(fill) {
   let folder, store, collector;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "glean-test-"));
+    const odd = { version: 3, sources: ["pay.ts"], mappings: " AAGA" };
     const files = {
       "maps/1.9/app-a1.js.map": OLD.map,
       "maps/1.10/assets/app-b2.js.map": NEW.map,
       "maps/1.9/torn.js.map": OLD.map.slice(0, 20),
-      "maps/1.9/odd.js.map": JSON.stringify({ version: 3, sources: ["pay.ts"], mappings: " AAGA" }),
+      "maps/1.9/odd.js.map": JSON.stringify(odd),
+      "maps/1.9/underflow.js.map": JSON.stringify({ ...odd, mappings: "AADA" }),
+      "maps/1.9/parts.js.map": JSON.stringify({
+        version: 3,
+        sections: [{ offset: { line: 0, column: 0 }, map: odd }],
+      }),
       "outside/secret.js.map": OLD.map,
     };
     for (const [path, text] of Object.entries(files)) {
@@ -281,7 +289,7 @@ export function siteContract(fill) {
       ["1.9", "src/pay.ts:4", 1, 1, "1.9"],
     ]);
     expect([rows.length, notes]).toEqual([
-      7,
+      9,
       expect.stringMatching(/torn.js.map" cannot be read: it is not JSON/),
     ]);
     expect((await collector.ask("exceptions", { app: "maps", "source-maps": folder })).status).toBe(400);

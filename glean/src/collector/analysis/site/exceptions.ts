@@ -66,7 +66,8 @@ function latestOf({ question, notes }: Inquiry, rows: Cell[][]): Cell[][] {
   const stacks = rows.map(([frames, , version]) =>
     String(frames)
       .split("\n")
-      .map((text) => ({ version: versionFolder(version || null), text })),
+      // The top frame is the place, which has had its note.
+      .map((text, depth) => ({ version: versionFolder(version || null), text, isQuiet: !depth })),
   );
   const resolved =
     question.sourceMaps === undefined ? undefined : resolveFrames(question.sourceMaps, stacks.flat());

@@ -71,6 +71,14 @@ function decoded(name: string): string {
   }
 }
 
+/** An index map is made of sections, each with a map of its own. */
+function isSourceMap(map: Record<string, unknown> | null | undefined): boolean {
+  const { sections, mappings, sources } = map ?? {};
+  if (Array.isArray(sections)) return sections.every((section) => isSourceMap(section?.map));
+  const hasSources = Array.isArray(sources) && sources.every((name) => typeof (name ?? "") === "string");
+  return hasSources && typeof mappings === "string" && !NOT_OF_MAPPINGS.test(mappings);
+}
+
 function readMap(path: string): TraceMap {
   if (statSync(path).size > MAX_MAP_BYTES) throw new Error(`it is over ${MAX_MAP_BYTES / 1e6} MB`);
   let map;
@@ -80,18 +88,17 @@ function readMap(path: string): TraceMap {
   } catch (error) {
     throw error instanceof SyntaxError ? new Error("it is not JSON") : error;
   }
-  const isPlain =
-    typeof map?.mappings === "string" && !NOT_OF_MAPPINGS.test(map.mappings) && Array.isArray(map.sources);
-  if (!isPlain && !Array.isArray(map?.sections)) throw new Error("it is no source map");
+  if (!isSourceMap(map)) throw new Error("it is no source map");
   return new AnyMap(map);
 }
 
 function placeIn(map: TraceMap, line: number, column: number): string | undefined {
   // A stack counts columns from 1, and a map from 0.
   const found = originalPositionFor(map, { line: Math.max(line, 1), column: Math.max(column - 1, 0) });
-  if (!found.source) return undefined;
-  // What leads from the map to the project's folder depends on the bundler and its output folder.
-  return `${found.source.replace(/^[a-z-]+:\/\/[^/]*\/|\\/g, "/").replace(/^(\.{0,2}\/)+/, "")}:${found.line}`;
+  if (!found.source || found.line < 1) return undefined;
+  // What leads from the map to the project's folder depends on the bundler, and so does a query, as in `App.vue?5a1c`.
+  const file = found.source.replace(/^[a-z-]+:\/\/[^/]*\/|\\/g, "/").replace(/^(\.{0,2}\/)+|\?.*/g, "");
+  return `${file}:${found.line}`;
 }
 
 /** By map and position, so that a collector does not read the maps of all old versions for each question. */
