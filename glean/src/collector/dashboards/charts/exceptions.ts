@@ -63,6 +63,9 @@ function trendsOf(drawing: Drawing, trend: Report): (fault: Row) => HTMLElement 
   };
 }
 
+/** A version can be a commit id, for which there is no room. */
+const inFullOnHover = (text: string): HTMLElement => Object.assign(element("b", text), { title: text });
+
 /** `trend` answers the same question over time. */
 export function faultList(drawing: Drawing, trend?: Report): HTMLElement {
   const { report, isFixed } = drawing;
@@ -73,7 +76,7 @@ export function faultList(drawing: Drawing, trend?: Report): HTMLElement {
   const rows = rowsOf(report).sort((a, b) => Number(b.events) - Number(a.events));
   const trendOf = trend && trendsOf(drawing, trend);
   const figure = (row: Row, name: string, label: string): HTMLElement =>
-    element("span.figure", element("b", textOf(report, row, name)), element("span.muted", label));
+    element("span.figure", inFullOnHover(textOf(report, row, name)), element("span.muted", label));
 
   function item(row: Row): HTMLElement {
     const name = [

@@ -29,8 +29,11 @@ function ratingOf({ vital, p75 }: Row): Rating | undefined {
   return good && fair ? RATINGS[Number(Number(p75) > good) + Number(Number(p75) > fair)] : undefined;
 }
 
-const valueOf = ({ vital, p75 }: Row): string =>
-  formatMeasure(Number(p75), { unit: vital === "CLS" || !p75 ? undefined : "millisecond" });
+function valueOf({ vital, p75 }: Row): string {
+  if (vital === "CLS") return formatMeasure(Number(p75), {});
+  // Zero would be given in the smallest unit.
+  return p75 ? formatMeasure(Number(p75), { unit: "millisecond" }) : "0 ms";
+}
 
 const markOf = ({ style, mark, word }: Rating): HTMLElement =>
   Object.assign(element(`span.rating.${style}`, mark), { role: "img", ariaLabel: word });

@@ -67,6 +67,6 @@ export function visitorsBeside(drawing: Drawing, before?: Report): HTMLElement {
       remark("These are visits. Without a client id, a visitor who returns is not known again."),
     before && !hasBefore && remark("The period before has no views."),
     !report.span?.from &&
-      element("p.note.muted.offers", "Compare with the period before:", offer(7), offer(30)),
+      element("p.note.muted.offers", element("span", "Compare with the period before:"), offer(7), offer(30)),
   );
 }
