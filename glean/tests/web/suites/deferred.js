@@ -140,6 +140,21 @@ export function testDeferred({ startSite }) {
     expect(requested.filter((path) => path.includes("takeover"))).toEqual([]);
   });
 
+  test("an opt-out before the rest has loaded binds a tab that is running", async () => {
+    const { tab, collector, release, stall, open, submit } = await openDeferred();
+    release();
+    await tab.evaluate(() => app.start());
+    const { client_id } = (await submit(tab)).client_info;
+    stall();
+    const loading = await open("/landing");
+    await loading.evaluate(() => (app.start(), app.Glean.setCollectionEnabled(false)));
+
+    const [{ payload }] = await collector.waitFor(1, "deletion-request");
+    expect(payload.client_info.client_id).toBe(client_id);
+    await tab.evaluate(() => (app.step.record({ id: "refused" }), app.usage.submit(), app.Glean.flush()));
+    expect(collector.accepted("usage")).toHaveLength(1);
+  });
+
   test("an opt-out and localStorage.clear() before the rest has loaded still name the id", async () => {
     const { tab, collector, release } = await openDeferred();
     const id = await tab.evaluate(
