@@ -34,7 +34,8 @@ export const obeyEarlyRefusal = (early: EarlyRefusal): Extension => ({
   setUp(host) {
     const { applicationId, choices } = host;
     const isMark = (key: string | null): boolean =>
-      !!key?.startsWith(MARK_PREFIX) && sanitizeApplicationId(key.slice(MARK_PREFIX.length)) === applicationId;
+      !!key?.startsWith(MARK_PREFIX) &&
+      sanitizeApplicationId(key.slice(MARK_PREFIX.length)) === applicationId;
     const findMarks = (): string[] => unlessBlocked(() => Object.keys(localStorage).filter(isMark)) ?? [];
     const remove = (marks: string[]): void => marks.forEach((key) => localStorage.removeItem(key));
 
