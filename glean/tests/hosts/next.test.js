@@ -124,6 +124,7 @@ describeInBrowser("chromium", "Next.js", () => {
         .accepted("order")
         .map(({ payload }) => payload.metrics.string["shop.product"]);
       expect(new Set(products)).toEqual(new Set(["shelf"]));
+      expect(collector.accepted("order")[0].payload.metrics.uuid).toHaveProperty(["shop.rendering"]);
       const events = collector.accepted("events").flatMap(({ payload }) => payload.events);
       expect(new Set(events.map(({ name, extra }) => `${name} ${extra.results}`))).toEqual(
         new Set(["searched 1", "searched 2"]),

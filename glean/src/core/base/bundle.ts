@@ -4,5 +4,8 @@
 /** The time of day, for code that runs on the application's own stack. */
 export const wallMs = (): number => Date.now();
 
+/** Draws a random id for such code. There may be none while a site is being built. */
+export const drawId = (draw: () => string): string | undefined => draw();
+
 /** Whether this copy serves a page's code while that is rendered on a server. */
 export const rendersPages: true | undefined = undefined;

@@ -2,6 +2,6 @@
 // to render client components, and what those record is the visitor's.
 import { isNextServer } from "./prerendering.js";
 
-export { wallMs } from "./prerendering.js";
+export { drawId, wallMs } from "./prerendering.js";
 
 export const rendersPages = /* @__PURE__ */ isNextServer() || undefined;

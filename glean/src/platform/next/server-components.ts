@@ -1,4 +1,4 @@
 // Replaces core/base/bundle.ts under the condition `react-server`: in Next.js, all of the App Router's server code.
-export { wallMs } from "./prerendering.js";
+export { drawId, wallMs } from "./prerendering.js";
 
 export const rendersPages = undefined;

@@ -1,3 +1,4 @@
+import { drawId } from "../../base/bundle.js";
 import { randomUuid } from "../../base/ids.js";
 import { advice } from "../../context/advice.js";
 import { guard } from "../../context/guard.js";
@@ -24,7 +25,7 @@ export default class UuidMetricType extends Metric<string> {
   /** Sets a random UUID and returns it. Returns nothing if the metric is not recording. */
   generateAndSet(): string | undefined {
     if (!isRecording(this.slot)) return undefined;
-    const value = guard(randomUuid);
+    const value = guard(() => drawId(randomUuid));
     if (value) this.slot.set(value, "generateAndSet");
     return value;
   }
