@@ -4,10 +4,9 @@ import { DELETION_PINGS } from "../record.js";
 import type { Cell, Column, Table } from "./answer.js";
 import { type Calendar, isPeriod, type Span, utcDayOf } from "./calendar.js";
 import { DimensionSql } from "./dimension-sql.js";
-import { familyOf, isExperiment, isWithinPing, OWN_DIMENSIONS, splitDimension } from "./dimensions.js";
+import { familyOf, isExperiment, splitDimension } from "./dimensions.js";
 import { allOf, among, type Dataset, type Dialect, type Scope } from "./engine.js";
 import { Enrolment } from "./enrolment.js";
-import { Mistake } from "./mistakes.js";
 import type { Question } from "./question.js";
 import { allOrLargest, topRows } from "./rows.js";
 import { list } from "./sql.js";
@@ -84,19 +83,6 @@ export class Inquiry {
       .map(splitDimension)
       .flatMap(([family, name]) => (family === "metric" ? name! : []));
     return { ...scopeOf(this.question.span), names, needsMaps, withMetrics };
-  }
-
-  /** Refuses the dimensions that only some questions have, except these families of them. */
-  allowWithinPing(families: readonly string[]): void {
-    const wrong = this.dimensions.find((name) => isWithinPing(name) && !families.includes(familyOf(name)));
-    if (!wrong) return;
-    const owners = OWN_DIMENSIONS.get(familyOf(wrong));
-    throw new Mistake(`"${this.question.what}" has no ${wrong}: that dimension is for ${owners}.`);
-  }
-
-  refuse(...flags: ("compare" | "top" | "of" | "weight")[]): void {
-    const flag = flags.find((name) => this.question[name] !== undefined);
-    if (flag) throw new Mistake(`--${flag} does not apply to this question about "${this.question.what}".`);
   }
 
   /** The condition for a ping to count at all. */

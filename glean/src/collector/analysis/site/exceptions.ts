@@ -1,6 +1,6 @@
 // `glean query exceptions`.
 import { type Cell, measures, type Table } from "../answer.js";
-import { FAULT_DIMENSIONS, SITE_DIMENSIONS } from "../dimensions.js";
+import { FAULT_DIMENSIONS } from "../dimensions.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { EXCEPTION } from "./facts.js";
@@ -9,10 +9,8 @@ import { NO_PAGE, noteFlaws } from "./flaws.js";
 import { findEvents, splitAlsoBy, withAskedVisits } from "./relations.js";
 import { resolveFrames } from "./source-maps.js";
 
-/** Checks the question, and writes its notes. Gives what answers it, and any other that differs only in its rows. */
+/** Writes the question's notes. Gives what answers it, and any other that differs only in its rows. */
 export async function prepareExceptions(inquiry: Inquiry): Promise<(asked: Inquiry) => Promise<Table>> {
-  inquiry.allowWithinPing(["extra", ...FAULT_DIMENSIONS, ...SITE_DIMENSIONS]);
-  inquiry.refuse("compare");
   const events = await findEvents(inquiry, EXCEPTION);
   await noteFlaws(inquiry, events, [
     [

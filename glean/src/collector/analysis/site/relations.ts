@@ -57,11 +57,12 @@ export function firstViews(views: string): string {
   const sessions = `SELECT argMin(id, device_order) AS first_id, argMin(position, device_order) AS first_position,
       count(*) AS view_count, max(device_time) - min(device_time) AS length_ms
     FROM (${views}) WHERE session IS NOT NULL GROUP BY session`;
+  // A filter on the views alone would make DuckDB take them for the smaller side of the join, and hold them all.
   return `SELECT *, site_page AS entry_page, site_source AS source, site_medium AS medium, site_campaign AS campaign,
       CASE WHEN installation IS NULL THEN NULL WHEN view_count = 1 THEN 1 ELSE 0 END AS bounced,
       CASE WHEN installation IS NOT NULL THEN length_ms / 1000 END AS seconds
     FROM (${views}) AS views JOIN (${sessions}) AS sessions ON id = first_id AND position = first_position
-    WHERE installation IS NOT NULL OR coalesce(site_referrer, '') <> 'own'`;
+    WHERE bounced IS NOT NULL OR coalesce(site_referrer, '') <> 'own'`;
 }
 
 /** Gives each row the dimensions of its visit, which are NULL where there is none. */

@@ -1,6 +1,6 @@
 // `glean query site`: views and visits.
 import { type Column, measures, type Table } from "../answer.js";
-import { familyOf, SITE_DIMENSIONS } from "../dimensions.js";
+import { familyOf } from "../dimensions.js";
 import type { Inquiry } from "../inquiry.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { VIEW } from "./facts.js";
@@ -42,10 +42,8 @@ const FLAWS: Flaw[] = [
   ],
 ];
 
-/** Checks the question, and writes its notes. */
+/** Writes the question's notes. */
 export async function findViews(inquiry: Inquiry): Promise<Events> {
-  inquiry.allowWithinPing(["extra", ...SITE_DIMENSIONS]);
-  inquiry.refuse("compare");
   const views = await findEvents(inquiry, VIEW);
   await noteFlaws(inquiry, views, FLAWS);
   return views;

@@ -1,6 +1,5 @@
 // `glean query vitals`.
 import { type Column, measures, type Table } from "../answer.js";
-import { SITE_DIMENSIONS } from "../dimensions.js";
 import type { Inquiry } from "../inquiry.js";
 import { groupBy, list } from "../sql.js";
 import { VITAL } from "./facts.js";
@@ -30,10 +29,8 @@ export function vitalSamples(inquiry: Inquiry, events: Events): string {
     ON id = replaced_id AND position = replaced_position WHERE later_reports IS NULL`;
 }
 
-/** Checks the question, writes its notes, and gives a row for each sample: the groups, `site_value` and `site_good`. */
+/** Writes the question's notes, and gives a row for each sample: the groups, `site_value` and `site_good`. */
 export async function vitalFacts(inquiry: Inquiry): Promise<string> {
-  inquiry.allowWithinPing(["extra", "vital", ...SITE_DIMENSIONS]);
-  inquiry.refuse("compare");
   const events = await findEvents(inquiry, VITAL);
   await noteFlaws(inquiry, events, [
     NO_PAGE,
