@@ -25,7 +25,7 @@ export default class PingType<Reason extends string = string> {
 
   /** Sends what was recorded for this ping up to now. A reason that was not declared is left out. */
   submit(reason?: Reason): void {
-    if (!testerIfAny()?.intercepts(this, reason) && this.options) requestSubmission(this.options, reason);
+    if (!testerIfAny?.intercepts(this, reason) && this.options) requestSubmission(this.options, reason);
   }
 
   /**

@@ -57,7 +57,7 @@ export function testUninitializeGlean(clearStores = true): void {
   // What a test leaves unsent is no problem.
   sendProblemsTo(() => {});
   hostOfRun()?.close();
-  if (testerIfAny()) enterTestMode(storeTester);
+  if (testerIfAny) enterTestMode(storeTester);
   setLink();
   takeAll();
   takeDroppedCalls();

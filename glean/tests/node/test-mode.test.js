@@ -25,6 +25,18 @@ test("an application that restarts after shutdown stays in test mode", async () 
   expect([stdout.includes("application"), server.requests, readdirSync(dataPath)]).toEqual([false, [], []]);
 });
 
+test("so does one on /web/lite", async () => {
+  const { stdout } = await runApp(
+    `${TESTING}
+     const Lite = require("glean-telemetry/web/lite").default;
+     testResetGlean("app");
+     await Lite.shutdown();
+     Lite.initialize("app", true, { serverEndpoint: "/t" });
+     count.add(2); say(count.testGetValue());`,
+  );
+  expect(stdout).toBe("2\n");
+});
+
 test("testUninitializeGlean is silent about unsent pings, and allows a real run", async () => {
   const server = await startPingServer();
   const { stderr } = await runApp(

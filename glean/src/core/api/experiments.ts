@@ -92,7 +92,6 @@ export function setExperimentationId(id: string): void {
 
 export function testGetExperimentationId(): string | undefined {
   return (
-    testAnnotation("experimentationId") ??
-    (testerIfAny() ? hostOfRun()?.settings.experimentationId : undefined)
+    testAnnotation("experimentationId") ?? (testerIfAny ? hostOfRun()?.settings.experimentationId : undefined)
   );
 }

@@ -14,7 +14,7 @@ export function createGlean<Config extends Configuration>(
   return {
     initialize: (...parameters) =>
       guard(() => {
-        const inTestMode = testerIfAny()?.initialize;
+        const inTestMode = testerIfAny?.initialize;
         if (inTestMode) inTestMode(parameters[1]);
         else initialize(createPlatform, parameters, durabilityOn);
       }),

@@ -92,7 +92,7 @@ export function createServerGlean<Config extends Configuration>(
 
   const initialize: GleanApi<Config>["initialize"] = (applicationId, uploadEnabled, config) => {
     const isValid = typeof applicationId === "string" && applicationId && typeof uploadEnabled === "boolean";
-    if (!isValid || testerIfAny()?.initialize) return own.initialize(applicationId, uploadEnabled, config);
+    if (!isValid || testerIfAny?.initialize) return own.initialize(applicationId, uploadEnabled, config);
     const id = sanitizeApplicationId(applicationId);
     const differsFrom = (other: Runner<ServerApi>): boolean =>
       !!config && asksForMore(config as Config, other.api.settings());

@@ -25,16 +25,14 @@ export interface Tester {
   readonly initialize?: (uploadEnabled: boolean) => void;
 }
 
-let current: Tester | undefined;
+/** Nothing outside test mode. */
+export let testerIfAny: Tester | undefined;
 
 export function enterTestMode(answering: Tester): void {
-  current = answering;
+  testerIfAny = answering;
 }
-
-/** Nothing outside test mode. */
-export const testerIfAny = (): Tester | undefined => current;
 
 /** The same for a test method, whose use outside test mode is a problem. */
 export function tester(): Tester | undefined {
-  return current ?? void report("invalid_call", "testing", "Call testResetGlean first.");
+  return testerIfAny ?? void report("invalid_call", "testing", "Call testResetGlean first.");
 }

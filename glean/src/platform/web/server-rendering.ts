@@ -11,7 +11,7 @@ export function forPagesOnly<Api extends object>(glean: Api): Api {
   if (!("WorkerLocation" in globalThis)) stopForServerRendering();
   for (const [name, method] of Object.entries(glean)) {
     (glean as Record<string, unknown>)[name] = (...parameters: unknown[]) => {
-      if (hasPage() || testerIfAny()) return method(...parameters);
+      if (hasPage() || testerIfAny) return method(...parameters);
       if (name === "initialize" && "WorkerLocation" in globalThis)
         report("not_running", "web", "No page: use /edge or /child.");
       return Promise.resolve();
