@@ -32,8 +32,12 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   /** Refusals that storage could not keep or has lost, so that no other writer can know of them. */
   const forgotten = new Set();
 
+  /** By writer: the state of the disk that could not keep its first grant. The user may be asked again. */
+  const unkeptGrants = new Map();
+
   /** Writers that no refusal could reach, because storage took no write and held nothing to delete. */
   const untold = new Set();
+  let hadUntoldWithdrawal = false;
 
   /** Takes the requests in place of the checks below. */
   let sequelRequests;
@@ -64,6 +68,8 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       consent = asks && sdk.permissions({ delegate: {}, categories: CATEGORIES });
       return PLUGIN_LISTS[starts++ % PLUGIN_LISTS.length](consent);
     });
+    // A withdrawal that storage never took has ended with its writer.
+    if (hadUntoldWithdrawal && !world.items.has("consent")) untold.add(writer.name);
     before(writer);
     writer.initialize(enabled);
     return Object.assign(writer, { consent, wanted: enabled, timers: [] });
@@ -86,13 +92,13 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     const mayWait = !isAllowed() || CATEGORIES.some((category) => forgotten.has(category));
     refuseAll(({ writer }) => !mayWait || writer === writers[index]);
     if (mayWait) forgotten.add("enabled");
-    if (world.disk === "broken" && !isIdShared) untold.add(writers[1 - index].name);
+    const isWatched = [...world.items.keys()].some((key) => /^(id-|off-|unsaved\.)/.test(key));
+    const isReachable = isIdShared && (isWatched || !isAllowed());
+    const tookNoWrite = [world.disk, unkeptGrants.get(writers[1 - index])].includes("broken");
+    if (tookNoWrite && !isReachable) untold.add(writers[1 - index].name);
     isIdShared &&= world.disk === "sound";
     enabled = writers[index].wanted = false;
   }
-  /** An id that is made while storage takes no write leaves nothing there for a refusal to remove. */
-  const noteNewId = () =>
-    (isIdShared &&= world.disk !== "broken" || [...world.items.keys()].some((key) => key.startsWith("id-")));
   /** A request that storage never took lives only as long as its writer. */
   const excuseRequests = () => ids.owed.forEach((id) => ids.deleted.has(id) || ids.owed.delete(id));
 
@@ -175,14 +181,16 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       if (!enabled) noteLifted(index);
       enabled = hasClient = writers[index].wanted = true;
       forgotten.delete("enabled");
-      noteNewId();
       writers[index].Glean.setCollectionEnabled(true);
       return setImmediate();
     },
     withdraw(index, categories) {
       if (!asks) return;
       for (const category of categories) answers[category] = false;
-      if (world.disk === "broken" && !world.items.has("consent")) untold.add(writers[1 - index].name);
+      if (world.disk === "broken" && !world.items.has("consent")) {
+        untold.add(writers[1 - index].name);
+        hadUntoldWithdrawal = true;
+      }
       for (const recording of recordings.filter(({ category }) => categories.includes(category))) {
         recording.isRefusedElsewhere =
           recording.writer !== writers[index] && (recording.isRefusedElsewhere || !recording.isRefused);
@@ -199,11 +207,12 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     },
     grant(index, categories) {
       if (!asks) return;
+      const isNewConsent = !isAllowed() || forgotten.size || unkeptGrants.size;
+      if (world.disk !== "sound" && !isAllowed()) unkeptGrants.set(writers[index], world.disk);
       // To a writer whose application has collection on, the user's new consent is an opt-in.
-      if (!enabled && writers[index].wanted && (!isAllowed() || forgotten.size)) forgotten.add("enabled");
+      if (!enabled && writers[index].wanted && isNewConsent) forgotten.add("enabled");
       if (!isAllowed()) hasClient = writers[index].wanted;
       noteLifted(index);
-      noteNewId();
       const changes = Object.fromEntries([...categories, "persistent_storage"].map((name) => [name, true]));
       Object.assign(answers, changes);
       writers[index].consent.setPermissions(changes);

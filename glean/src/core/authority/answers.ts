@@ -144,10 +144,11 @@ export function createAnswers(
     return hasLapsed || (!!stored && summary() !== before);
   }
 
-  function overruleOthers(): void {
-    for (const key of attempt(() => storage.keys()) ?? [])
-      if (key.startsWith(UNSAVED_PREFIX) && key !== standInKey) remove(key);
-  }
+  const othersStandIns = (): string[] =>
+    (attempt(() => storage.keys()) ?? []).filter(
+      (key) => key.startsWith(UNSAVED_PREFIX) && key !== standInKey,
+    );
+  const overruleOthers = (): void => othersStandIns().forEach(remove);
 
   function save(): void {
     if (!unsaved) return;
@@ -155,12 +156,10 @@ export function createAnswers(
     if (write(encodeLine(stored))) unsaved = undefined;
     // Better that the user is asked again than that the grant outlasts its withdrawal.
     else if (Object.keys(unsaved).length && !write("")) remove(CONSENT_KEY);
+    if (unsaved) write("", standInKey);
+    else if (hasStandIn) remove(standInKey);
     // Read back, or a storage that ignores writes would look like a new refusal at every turn.
-    if (unsaved) hasStandIn = write("", standInKey) && read(standInKey) === "";
-    else if (hasStandIn) {
-      remove(standInKey);
-      hasStandIn = false;
-    }
+    hasStandIn = !!unsaved && read(standInKey) === "";
     seenText = read() ?? undefined;
   }
 
@@ -169,6 +168,8 @@ export function createAnswers(
     load,
     change(changes) {
       load();
+      // Another writer has answers that storage lacks, and they may be rejections.
+      if (!state.hasAnswers && othersStandIns().length) lapse();
       // What has a token of earlier answers is from ones that have been lost.
       if (!state.hasAnswers) relabel("all");
       state.hasAnswers = true;

@@ -80,16 +80,18 @@ export function createClient(
   const formerIds = new Set<string>();
   let rules: ClientRules = {};
   let id: string | undefined;
+  /** Another id has taken its place. Whether that followed an opt-out or a loss, this writer cannot tell. */
+  let displacedId: string | undefined;
   let firstRunDate: string | undefined;
   /** Negative until storage has been read. */
   let epoch = -1;
   let isOff = false;
   let isUnreadable = false;
   let wantsId = false;
-  let hasNews = false;
-  /** The reasons of deletion requests that `settle` has yet to make: for this writer's opt-out, and another's. */
+  let hasNews: boolean | undefined;
+  /** The reason of this writer's opt-out, until `settle` has carried that out. */
   let ownOptOut: string | undefined;
-  let othersOptOut: string | undefined;
+  let hasOthersOptOut = false;
 
   /** Each epoch has a key of its own, so that writers who start at once can agree on who created the id. */
   const idKey = (): string => `id-${epoch}`;
@@ -131,7 +133,8 @@ export function createClient(
     const before = epoch;
     // What storage refused is tried again, and must not hide what another writer has stored since.
     const isUnstored = access.unstored.delete(idKey());
-    if (access.unstored.delete(offKey())) access.keep(offKey(), "");
+    // An opt-out that storage takes only now also ends an id that has been stored in the meantime.
+    if (access.unstored.delete(offKey()) && access.keep(offKey(), "")) ownOptOut = ON_REQUEST;
     const keys = access.keys();
     const found = access.unstored.delete(CLIENT_KEY) ? null : record.get();
     // Storage that was emptied and has a client again counts anew.
@@ -139,8 +142,8 @@ export function createClient(
       !isUnstored && !access.unstored.has(offKey()) && keys.some((key) => EPOCH_OF_IDENTITY.test(key));
     epoch = Math.max(isAnew ? 0 : epoch, found?.epoch ?? 0);
     for (const key of keys) {
-      const match = EPOCH_OF_IDENTITY.exec(key) ?? (found ? null : EPOCH_OF_SEGMENT.exec(key));
-      epoch = Math.max(epoch, Number(match?.[1] ?? 0));
+      const match = EPOCH_OF_IDENTITY.exec(key) || (!found && EPOCH_OF_SEGMENT.exec(key));
+      if (match) epoch = Math.max(epoch, +match[1]!);
     }
     firstRunDate = found?.firstRunDate ?? firstRunDate;
     isOff = keys.includes(offKey()) || access.unstored.has(offKey());
@@ -151,8 +154,9 @@ export function createClient(
     if (isForestalled) ownOptOut = undefined;
     if (isForestalled || (before >= 0 && epoch !== before)) {
       // The writer that opted out has asked for this id's deletion, if it could know the id.
+      if (!isUnstored && !isOff) displacedId = id;
       if (!isUnstored) id = undefined;
-      othersOptOut = ON_REQUEST;
+      hasOthersOptOut = true;
       wantsId = false;
       authority.end(COLLECTION);
     } else if (id && isUnstored && !isOff) {
@@ -194,9 +198,9 @@ export function createClient(
   }
 
   /** Each id joins the list of deletions owed before storage loses it. */
-  function deleteIds(reason: string, present?: string): void {
+  function deleteIds(reason: string, ...known: (string | undefined | null)[]): void {
     const keys = access.keys().filter((key) => Number(EPOCH_OF_IDENTITY.exec(key)?.[1]) < epoch);
-    for (const one of new Set([present, ...formerIds, ...keys.map(idAt)])) {
+    for (const one of new Set([...known, ...formerIds, ...keys.map(idAt)])) {
       if (!one || rules.isExempt?.(one)) continue;
       access.keep(OWED_PREFIX + one, "");
       requestDeletion(one, reason);
@@ -206,8 +210,10 @@ export function createClient(
   }
 
   function optOut(reason: string): void {
-    deleteIds(reason, id);
-    if (isOff && !hasNews) return;
+    const present = id ?? idAt(idKey());
+    deleteIds(reason, present, displacedId);
+    displacedId = undefined;
+    if (isOff && !hasNews && !present) return;
     hasNews = false;
     const oldKeys = [idKey(), offKey()];
     epoch++;
@@ -227,30 +233,31 @@ export function createClient(
     refresh,
     isGivingUp: () => !!ownOptOut,
     expectsId: () => wantsId || !!id,
-    giveUp(reason, isNews = false) {
+    giveUp(reason, isNews) {
       if (isNews || !isOff) ownOptOut = reason;
       hasNews ||= isNews;
       wantsId = false;
     },
     want: () => void (wantsId = true),
     settle(isLoaded) {
-      if (ownOptOut && !isLoaded) return;
-      const [own, others] = [ownOptOut, othersOptOut];
-      if (own) refresh();
-      ownOptOut = othersOptOut = undefined;
+      const own = ownOptOut;
+      if (own && !isLoaded) return;
+      // In full: a writer whose id found no room may have stored it since, under a later epoch.
+      if (own) readAll();
+      ownOptOut = undefined;
       if (own) optOut(own);
-      else if (others) deleteIds(others);
+      else if (hasOthersOptOut) deleteIds(ON_REQUEST);
+      hasOthersOptOut = false;
       if (wantsId && !id) refresh();
       if (!wantsId || !isWanted() || rules.mayCreate?.() === false) return;
       wantsId = false;
-      if (!id) createId();
-      else useId(id);
+      if (id) useId(id);
+      else createId();
       if (!firstRunDate) writeRecord();
     },
     restart(former) {
       const [oldId, oldEpoch, wasOff] = [id, epoch, isOff && !isWanted()];
-      if (oldId) formerIds.add(oldId);
-      id = undefined;
+      useId();
       epoch = -1;
       readAll();
       firstRunDate = former?.firstRunDate ?? firstRunDate;

@@ -76,7 +76,7 @@ export const durabilityOn =
     );
     const segments = createSegments(access, client.epoch);
     const pendingRecords = (): StoreRecord[] =>
-      Array.from(host.outbox.pings, (ping) => ["p", ping.name, [ping], false]);
+      [...host.outbox.pings].map((ping) => ["p", ping.name, [ping], false]);
     // The user lifetime is written first: a crash in between then skips a sequence number rather than repeat one.
     const journals = {
       user: createJournal("user", access, segments),
@@ -144,7 +144,7 @@ export const durabilityOn =
       // Its request was lost with a journal, or found no room.
       for (const key of access.keys()) {
         const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
-        if (id && ![...host.outbox.deletions].some((ping) => ping.deletes === id) && !writers.listing()(id))
+        if (id && ![...host.outbox.pings].some((ping) => ping.deletes === id) && !writers.listing()(id))
           requestDeletion(id, "at_init");
       }
       sweepRun();

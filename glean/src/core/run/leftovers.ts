@@ -28,15 +28,16 @@ export function submitEarlierEvents({ events, timeline, pings }: Host): void {
 export function sendLeftovers(host: Run, access: Access, writers: Writers): void {
   const { outbox } = host;
   // A crash or damage can leave a body that no journal lists.
-  const own = new Set(Array.from(outbox.pings, (ping) => ping.key));
-  let others: string[] | undefined;
-  let isListed: ((id: string) => boolean) | undefined;
-  for (const key of access.keys()) {
+  const own = new Set([...outbox.pings].map((ping) => ping.key));
+  // Listed first, so that the writer of each body is among those that are found next.
+  const keys = access.keys();
+  const others = writers.others();
+  const isListed = writers.listing();
+  for (const key of keys) {
     const [kind, writer, id] = key.split(".") as [string, string, string];
     // A writer that started after this one may have stored a body and nothing else so far.
-    if (!kind.startsWith("body") || writer >= access.storage().writer || own.has(key)) continue;
-    if (!(others ??= writers.others()).includes(writer) && !(isListed ??= writers.listing())(id))
-      access.remove(key);
+    const isOlder = kind.startsWith("body") && writer < access.storage().writer;
+    if (isOlder && !own.has(key) && !others.includes(writer) && !isListed(id)) access.remove(key);
   }
   submitEarlierEvents(host);
   outbox.trim();

@@ -48,8 +48,10 @@ export function startRun(
   const hooks = createHookList();
   const tasks = createTasks(beforeGroup, run, () => durable?.persist());
   const authority = createAuthority((hasEnded) => {
-    if (hasEnded && !needsSweep) tasks.queue();
-    needsSweep ||= !!hasEnded;
+    if (hasEnded && !needsSweep) {
+      needsSweep = true;
+      tasks.queue();
+    }
     hooks.tell((one) => one.restamped?.(authority.stamp()));
   });
   const gate = createGate(authority);

@@ -34,7 +34,7 @@ export function watchForClear(
     if (isInUse) assembleAhead();
     const keys = [
       ...access.keys().filter((key) => key.startsWith(OWED_PREFIX)),
-      ...Array.from(outbox.pings, (ping) => ping.key),
+      ...[...outbox.pings].map((ping) => ping.key),
     ];
     const kept = keys.map((key) => [key, access.read(key)] as const);
     access.attempt(storage.endClear!);

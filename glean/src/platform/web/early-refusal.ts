@@ -3,6 +3,7 @@ import { sanitizeApplicationId } from "../../core/base/application-id.js";
 import type { Extension } from "../../core/run/host.js";
 import { keyPrefix } from "../../page/keys.js";
 import { listen } from "./listen.js";
+import { unlessBlocked } from "./unless-blocked.js";
 
 /** What entry/web-deferred.ts knows of such an opt-out. */
 export interface EarlyRefusal {
@@ -18,15 +19,6 @@ function restoreId(prefix: string, stored: Record<string, string>): void {
   if (localStorage.getItem(`${prefix}client`)) return;
   for (const [key, text] of Object.entries(stored)) {
     if (key.startsWith(`${prefix}id-`)) localStorage.setItem(key, text);
-  }
-}
-
-/** The run reports storage that fails. */
-function unlessBlocked<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
   }
 }
 

@@ -60,9 +60,11 @@ export const consentFor =
     let isLoaded = false;
     let isOpen = false;
     let hadAnswers = false;
-    let hasOptedOutByCall = false;
+    let hasOptedOutByCall = host.settings.isEnabled && client.isGivingUp();
     let wasAllowed = false;
     let wasRefusing = false;
+    /** Whether the user's latest consent or opt-in was given here. Another writer's may have been followed by an opt-out. */
+    let mayOptIn = false;
     /** The ids that consent is giving up, and that need no request from this writer. */
     let isExempt: ((id: string) => boolean) | undefined;
 
@@ -112,7 +114,8 @@ export const consentFor =
       const goesOn = awaitsAnswer() && hasCollectionToken();
       if (!goesOn || client.id() || storage.mayHoldClient() || hasFormerClient()) authority.end(COLLECTION);
       if (goesOn) authority.grant(COLLECTION);
-      client.giveUp(ON_REQUEST, isHere);
+      // During an opt-out there is nothing to give up, and doing so later might end an id that a new grant has made.
+      client.giveUp(ON_REQUEST, isHere && !client.hasOptedOut());
       if (client.epoch() >= 0) client.refresh();
     }
 
@@ -124,12 +127,20 @@ export const consentFor =
     }
 
     function follow(isHere: boolean): void {
+      mayOptIn = isHere && (mayOptIn || !wasAllowed);
       if (!isOpen && mayOpen()) open();
       if (isOpen && isRefusing() && !wasRefusing) giveUpClient(isHere);
       wasRefusing = isOpen && isRefusing();
       if (wasRefusing && !awaitsAnswer() && hasCollectionToken()) authority.end(COLLECTION);
-      if (isAllowed() && !wasAllowed) resumeCollection(isHere || !state.given[STORAGE]);
+      // While this writer's token stands, nobody has opted out, and what it has recorded needs an id.
+      if (isAllowed() && !wasAllowed)
+        resumeCollection(isHere || !state.given[STORAGE] || hasCollectionToken());
       wasAllowed = isAllowed();
+      // From memory, the client cannot see an opt-out that has followed another writer's grant of storage.
+      if (!isHere && state.given[STORAGE] && !storage.isPersistent() && storage.showsOptOut()) {
+        authority.end(COLLECTION);
+        client.giveUp(ON_REQUEST);
+      }
       followStorageRefusal(isHere);
       if (isOpen) host.queue(admitWaiting);
     }
@@ -147,7 +158,7 @@ export const consentFor =
       const answer = state.given[STORAGE] ?? (wasRefusing ? false : storage.isPersistent());
       if (answer === storage.isPersistent()) return;
       if (answer) {
-        storage.moveToHost();
+        storage.moveToHost(mayOptIn);
         if (!client.expectsId()) authority.end(COLLECTION);
       } else if (!client.id() && !client.isGivingUp()) {
         storage.moveToMemory();
@@ -181,6 +192,7 @@ export const consentFor =
 
     function refresh(): void {
       if (!isLoaded || !answers.load()) return;
+      if (state.lapsed.length) storage.dropUnstoredId();
       follow(false);
       options.onChange();
     }
@@ -237,6 +249,7 @@ export const consentFor =
       answerForPlatform: (granted) => changeHere(() => answers.setPlatform(granted), !granted),
       hooks: {
         chose() {
+          mayOptIn = true;
           if (!client.isGivingUp()) return;
           isExempt = undefined;
           hasOptedOutByCall = true;

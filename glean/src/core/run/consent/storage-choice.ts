@@ -1,6 +1,6 @@
 // Keeping a run's data in the host's storage or in memory.
 import { CONSENT_KEY, UNSAVED_PREFIX } from "../../authority/answers.js";
-import { CLIENT_KEY, OWED_PREFIX } from "../../authority/client.js";
+import { CLIENT_KEY, ON_REQUEST, OWED_PREFIX } from "../../authority/client.js";
 import type { Stamp } from "../../context/recordings.js";
 import { decodeLines } from "../../storage/lines.js";
 import { createMemoryStorage } from "../../storage/memory.js";
@@ -16,15 +16,19 @@ export interface StorageChoice {
   hasUnsavedGrant(): boolean;
   /** Whether a deletion request may be waiting there. */
   owesDeletion(): boolean;
+  showsOptOut(): boolean;
   /** Whether a client may have data there, because there is some and it is not what an opt-out leaves. */
   mayHoldClient(): boolean;
   /** Whether a journal there has data whose permission has ended, as it does when the answers are lost. */
   holdsEndedTokens(): boolean;
+  /** The answers are lost, perhaps to a refusal that could not remove an id that storage never took. */
+  dropUnstoredId(): void;
   /** Before the run opens. */
   startInMemory(): void;
   /** Only once the stored id has been given up. */
   moveToMemory(): void;
-  moveToHost(): void;
+  /** Unless it `mayOptIn`, an opt-out that is found there holds. */
+  moveToHost(mayOptIn: boolean): void;
   /**
    * In memory: empties the host's storage. While a deletion request is pending, what a later run needs to send it stays.
    * The note that a deletion is owed stays until its id is given as `settled`, since only the server's answer ends it.
@@ -38,6 +42,8 @@ const JOURNAL_KEY = /^(user|application|ping)\./;
 const IDENTITY_KEY = /^(client$|id-|off-)/;
 
 const isAnswer = (key: string): boolean => key === CONSENT_KEY || key.startsWith(UNSAVED_PREFIX);
+const isId = (key: string): boolean => key.startsWith("id-");
+const isOptOut = (key: string): boolean => key.startsWith("off-");
 const isOwed = (key: string): boolean => key.startsWith(OWED_PREFIX);
 const isDeletion = (key: string): boolean => DELETION_KEY.test(key);
 
@@ -50,6 +56,9 @@ export function createStorageChoice(
   { access, authority, client, storage, rewriteJournals }: ConsentParts,
   permissions: readonly string[],
 ): StorageChoice {
+  /** The notes of deletions owed that stayed in the host's storage. Another writer may settle them meanwhile. */
+  let owedInHost: string[] = [];
+
   const hostKeys = (): string[] =>
     (access.attempt(() => storage.keys()) ?? []).filter((key) => !isAnswer(key));
 
@@ -87,35 +96,43 @@ export function createStorageChoice(
     hasUnsavedGrant: () =>
       !!access.attempt(() => storage.keys())?.some((key) => key.startsWith(UNSAVED_PREFIX)),
     owesDeletion: () => hostKeys().some(isDeletion),
+    showsOptOut: () => hostKeys().some(isOptOut),
     mayHoldClient() {
       const keys = hostKeys();
-      const has = (prefix: string): boolean => keys.some((key) => key.startsWith(prefix));
-      return has("id-") || (keys.length > 0 && !has("off-"));
+      return keys.some(isId) || (keys.length > 0 && !keys.some(isOptOut));
     },
     holdsEndedTokens: () =>
       hostKeys()
         .filter((key) => JOURNAL_KEY.test(key))
         .map((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
         .some((records) => records.some((record) => stampsOf(record).some(hasEnded))),
+    dropUnstoredId() {
+      for (const key of access.unstored.keys()) if (isId(key)) access.unstored.delete(key);
+    },
     startInMemory() {
       access.use(createMemoryStorage(storage.writer));
       client.restart();
     },
     moveToMemory() {
-      access.use(
-        createMemoryStorage(storage.writer, takeItems([...othersDeletions(), ...hostKeys().filter(isOwed)])),
-      );
+      // After failed writes, storage may hold an id that this writer has never seen.
+      if (hostKeys().some(isId)) {
+        client.giveUp(ON_REQUEST, true);
+        client.settle(true);
+      }
+      owedInHost = hostKeys().filter(isOwed);
+      access.use(createMemoryStorage(storage.writer, takeItems(othersDeletions())));
       access.attempt(() => storage.close?.());
       rewriteJournals();
     },
-    moveToHost() {
-      const items = takeItems();
+    moveToHost(mayOptIn) {
+      const items = takeItems(owedInHost);
       access.use(storage);
       access.attempt(() => storage.open?.());
       // If another writer got there first, its client holds.
       const bringsClient = client.id() && !access.exists(CLIENT_KEY);
       items.forEach((text, key) => (bringsClient || !IDENTITY_KEY.test(key)) && access.keep(key, text));
       client.restart();
+      if (!mayOptIn && client.hasOptedOut()) client.giveUp(ON_REQUEST);
       client.settle(true);
       // What this writer left there when it moved out is in its journals again.
       for (const key of hostKeys()) if (key.startsWith(`ping.${storage.writer}.`)) access.remove(key);
