@@ -298,6 +298,33 @@ export const FOUND_RUNS = [
     ],
   ],
   [
+    "what was recorded just before an unclear call outlasts the withdrawal of another category",
+    [
+      ["server", 0, 503],
+      ["record", 0, "technical", "event"],
+      ["unclear", 0],
+      ["submit", 0],
+      ["tick", 0],
+      ["withdraw", 0, ["interaction"]],
+    ],
+    "granted",
+  ],
+  [
+    "an opt-out that cannot be written reaches a writer whose id and latest answers found no room",
+    [
+      ["grant", 0, ["technical"]],
+      ["optOut", 0],
+      ["wait", 0],
+      ["disk", 0, "full"],
+      ["grant", 0, CATEGORIES],
+      ["optIn", 0],
+      ["disk", 0, "broken"],
+      ["record", 0, "technical", "event"],
+      ["optOut", 1],
+      ["tick", 0],
+    ],
+  ],
+  [
     "a writer in memory records nothing during another's opt-out",
     [
       ["withdraw", 1, CATEGORIES],

@@ -14,6 +14,7 @@ const PLUGIN_LISTS = [
 ];
 
 export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
+  vi.setSystemTime("2026-01-01T12:00:00Z");
   const asks = setup !== "no plugin";
   /** The user's choices, of which the application keeps the first. */
   let enabled = true;

@@ -11,7 +11,7 @@ const [{ text }] = buildSync({
 }).outputFiles;
 
 /** With a `globalThis` of its own, so that the copies cannot find each other. */
-const compile = (code) => new Function("globalThis", "console", `${code}; return sdk;`);
+const compile = (code) => new Function("globalThis", "console", "Math", "crypto", `${code}; return sdk;`);
 
 export const SOUND_SDK = compile(text);
 
@@ -22,6 +22,17 @@ export function brokenSdk(piece, replacement) {
 }
 
 const QUIET = { info() {}, warn() {}, error() {} };
+
+/** The SDK's `Math` and `crypto`. Chance decides the length of what it stores, and so what a full disk takes. */
+function repeatableChance() {
+  let state = 1;
+  const next = () => (state = (state * 48_271) % 2_147_483_647);
+  const digits = () => next().toString(16).padStart(8, "0");
+  return [
+    Object.assign(Object.create(Math), { random: () => next() / 2_147_483_647 }),
+    { randomUUID: () => `${digits()}-0000-4000-8000-0000${digits()}` },
+  ];
+}
 
 /** The numbers that the fixture's `record` has put into a payload. */
 function numbersIn({ events = [], metrics = {} }) {
@@ -48,6 +59,7 @@ function numbersStored(key, stored) {
 /** `onRequest` is told of each request as it leaves. */
 export function createWorld(onRequest, loadSdk) {
   const alive = new Set();
+  const chance = repeatableChance();
   let started = 0;
   const world = {
     items: new Map(),
@@ -89,7 +101,7 @@ export function createWorld(onRequest, loadSdk) {
   /** `pluginsOf` is given the writer's own copy of the SDK, and `globals` are what that finds in its host. */
   world.startWriter = (pluginsOf, globals) => {
     const name = `w${1000 + started++}`;
-    const sdk = loadSdk({ ...globals }, QUIET);
+    const sdk = loadSdk({ ...globals }, QUIET, ...chance);
     async function post(url, { payload }) {
       const [ping, , documentId] = url.split("/").slice(-3);
       const body = JSON.parse(payload);

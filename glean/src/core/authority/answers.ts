@@ -45,6 +45,8 @@ export interface AnswerState {
   platform?: boolean;
   /** Answers were stored, and storage now fails to say whether they still hold. */
   isUnreadable?: boolean;
+  /** The latest news was that the answers, or this writer's stand-in, are gone. That may be all that a refusal could do. */
+  mayHideRefusal?: boolean;
 }
 
 export interface Answers {
@@ -141,7 +143,8 @@ export function createAnswers(
       hasStandIn &&= !isOverruled;
     }
     followTokens();
-    return hasLapsed || (!!stored && summary() !== before);
+    state.mayHideRefusal = hasLapsed || isOverruled;
+    return state.mayHideRefusal || (!!stored && summary() !== before);
   }
 
   const othersStandIns = (): string[] =>

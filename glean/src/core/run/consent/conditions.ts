@@ -9,7 +9,7 @@ import { eventIdentifier, isErrorCount, redact } from "./redaction.js";
 
 export interface ConsentConditions extends Conditions {
   /** A ping's body names only metrics, whose code may not be loaded later. So their needs are stored beside them. */
-  noteNeeds(slot: Slot): void;
+  noteNeeds(slot: Slot, stamp?: Stamp): void;
   /** Before each entry: the stores hold only what the present answers permit. */
   noteAnswers(): void;
   stampPing(ping: PendingPing): void;
@@ -101,9 +101,9 @@ export function createConditions(
       const stamp = Array.isArray(stored) ? stampOfRecord(stored) : stampOfPing(stored);
       return !authority.permits(stamp, Object.keys(stamp));
     },
-    noteNeeds(slot) {
+    noteNeeds(slot, stamp) {
       const note = [...needsOf(slot), ...(slot.lifetime === "user" ? [SHARED] : [])].join();
-      if (!isCollecting() || stores.own("user", NEEDS, [slot.identifier])?.[3] === note) return;
+      if (!isCollecting(stamp) || stores.own("user", NEEDS, [slot.identifier])?.[3] === note) return;
       stores.setValue("user", NEEDS, [slot.identifier], note, true);
     },
     noteAnswers() {

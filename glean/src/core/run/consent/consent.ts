@@ -192,7 +192,7 @@ export const consentFor =
 
     function refresh(): void {
       if (!isLoaded || !answers.load()) return;
-      if (state.lapsed.length) storage.dropUnstoredId();
+      if (state.mayHideRefusal) storage.dropUnstoredId();
       follow(false);
       options.onChange();
     }
@@ -262,7 +262,7 @@ export const consentFor =
         allows: (slot) => isDecided(needsOf(slot)),
         admits(recording, batch) {
           const needs = needsOf(recording.slot);
-          if (isDecided(needs)) return conditions.noteNeeds(recording.slot);
+          if (isDecided(needs)) return conditions.noteNeeds(recording.slot, batch.stamp);
           waiting.add(recording, batch);
           options.onUndecided(needs);
           return false;

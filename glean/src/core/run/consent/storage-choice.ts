@@ -21,7 +21,7 @@ export interface StorageChoice {
   mayHoldClient(): boolean;
   /** Whether a journal there has data whose permission has ended, as it does when the answers are lost. */
   holdsEndedTokens(): boolean;
-  /** The answers are lost, perhaps to a refusal that could not remove an id that storage never took. */
+  /** For a refusal elsewhere, which could not remove an id that storage never took. */
   dropUnstoredId(): void;
   /** Before the run opens. */
   startInMemory(): void;
