@@ -325,6 +325,18 @@ export const FOUND_RUNS = [
     ],
   ],
   [
+    "a flush makes a deletion request again whose body was taken for a stray",
+    [
+      ["server", 0, 503],
+      ["restart", 1, "then refuse"],
+      ["disk", 0, "broken"],
+      ["restart", 0, "then refuse"],
+      ["optOut", 1],
+    ],
+    "granted",
+    "no storage",
+  ],
+  [
     "a writer in memory records nothing during another's opt-out",
     [
       ["withdraw", 1, CATEGORIES],

@@ -232,10 +232,12 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       await setImmediate();
     },
     server: (_index, status) => void (world.status = status),
-    crash(index) {
+    async crash(index) {
       hadFault = true;
       if (world.disk !== "sound") excuseRequests();
       writers[index].kill();
+      // `initialize` does its work in a microtask, so its refusal comes after what the other writer has queued.
+      if (!enabled) await actions.microtask();
       writers[index] = start();
       if (!enabled) noteOptOut(index);
       return setImmediate();

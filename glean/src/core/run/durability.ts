@@ -139,14 +139,18 @@ export const durabilityOn =
       host.adopt();
     }
 
-    function start(droppedCalls: number): void {
-      const { stores, timeline, settings } = host;
-      // Its request was lost with a journal, or found no room.
+    /** Makes each request again that was lost with a journal, or found no room. */
+    function requestOwed(): void {
       for (const key of access.keys()) {
         const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
         if (id && ![...host.outbox.pings].some((ping) => ping.deletes === id) && !writers.listing()(id))
           requestDeletion(id, "at_init");
       }
+    }
+
+    function start(droppedCalls: number): void {
+      const { stores, timeline, settings } = host;
+      requestOwed();
       sweepRun();
       dropUnscreened(host, host.outbox);
       // After a wake-up, the stored events are this same run's.
@@ -198,8 +202,11 @@ export const durabilityOn =
         Object.assign(host, createLeftovers(host, access, writers, client, aroundAdoption));
         lookForClear = watchForClear(host, storage, access, client, rewriteJournals);
         hooks.add({
-          // This may make the next task wait.
-          flushing: host.adopt,
+          flushing() {
+            // This may make the next task wait.
+            host.adopt();
+            requestOwed();
+          },
           holdsUploads: client.isUnreadable,
           discarded: (cause) => cause === "oversized" || count(deletedPingsAfterQuotaHit),
           uploaded(answer, _durationMs, { deletes }, outcome) {

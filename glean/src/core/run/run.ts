@@ -95,9 +95,9 @@ export function startRun(
   }
 
   function announce(enabled: boolean): void {
-    const before = wasCollecting;
+    if (wasCollecting === enabled) return;
     wasCollecting = enabled;
-    if (tasks.isReady && before !== enabled) hooks.tell((one) => one.collectionChanged?.(enabled));
+    if (tasks.isReady) hooks.tell((one) => one.collectionChanged?.(enabled));
   }
 
   function beforeGroup(): void {
