@@ -337,6 +337,31 @@ export const FOUND_RUNS = [
     "no storage",
   ],
   [
+    "a writer that comes back from memory does not cancel another's new client with its older opt-out",
+    [
+      ["restart", 1, "refusing first"],
+      ["record", 1, "technical", "timer"],
+      ["withdraw", 1, ["technical"]],
+      ["optIn", 0],
+      ["stopTimers", 1],
+      ["grant", 0, ["technical"]],
+      ["record", 0, "technical", "event"],
+    ],
+  ],
+  [
+    "an opt-out on a full disk does not take the epoch of an id that found no room",
+    [
+      ["optOut", 0],
+      ["disk", 0, "full"],
+      ["optIn", 0],
+      ["crash", 1],
+      ["record", 1, "technical", "event"],
+      ["restart", 0, "refusing first"],
+      ["optIn", 0],
+    ],
+    "no plugin",
+  ],
+  [
     "a writer in memory records nothing during another's opt-out",
     [
       ["withdraw", 1, CATEGORIES],

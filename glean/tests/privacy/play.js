@@ -53,7 +53,8 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     if (untold.has(sender)) return;
     ids.seen.add(clientId);
     used.push([sender, clientId]);
-    if (ids.refused.has(clientId)) violations.push("an old id came back");
+    const isUntoldsId = used.some(([user, id]) => id === clientId && untold.has(user));
+    if (ids.refused.has(clientId) && !isUntoldsId) violations.push("an old id came back");
     for (const number of numbers) {
       const { writer, isRefused, category, kind } = recordings[number];
       if (untold.has(writer.name)) continue;
@@ -78,6 +79,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   const writers = [start(), start()];
 
   const isAllowed = () => CATEGORIES.some((category) => answers[category]);
+  const hasKey = (pattern) => [...world.items.keys()].some((key) => pattern.test(key));
   const readableIds = () => [...ids.seen].filter((id) => [...world.items.values()].includes(idText(id)));
   const idText = (id) =>
     [...world.items].find(([key, text]) => key.startsWith("id-") && text.includes(id))?.[1];
@@ -93,7 +95,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     const mayWait = !isAllowed() || CATEGORIES.some((category) => forgotten.has(category));
     refuseAll(({ writer }) => !mayWait || writer === writers[index]);
     if (mayWait) forgotten.add("enabled");
-    const isWatched = [...world.items.keys()].some((key) => /^(id-|off-|unsaved\.)/.test(key));
+    const isWatched = hasKey(/^(id-|off-|unsaved\.)/);
     const isReachable = isIdShared && (isWatched || !isAllowed());
     const tookNoWrite = [world.disk, unkeptGrants.get(writers[1 - index])].includes("broken");
     if (tookNoWrite && !isReachable) untold.add(writers[1 - index].name);
@@ -103,8 +105,19 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   /** A request that storage never took lives only as long as its writer. */
   const excuseRequests = () => ids.owed.forEach((id) => ids.deleted.has(id) || ids.owed.delete(id));
 
+  /** Storage is as before the first answer. A writer that has not looked in between cannot know that there was one. */
+  function noteLostAnswers() {
+    if (hasKey(/^(consent|unsaved\.)/)) return;
+    for (const recording of recordings)
+      if (recording.isRefusedElsewhere && !world.informed.has(recording.writer.name))
+        recording.isRefused = recording.isRefusedElsewhere = false;
+  }
+
   /** A batch that spans the end of a refusal in another writer is dropped whole. */
   const noteLifted = (index) => (writers[1 - index].mayDrop ||= writers[1 - index].isBusy);
+
+  /** `initialize` does its work in a microtask, so its refusal comes after those that the other writer has begun. */
+  const finishMicrotasks = () => setImmediate();
 
   async function wait() {
     await setImmediate();
@@ -204,6 +217,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       for (const category of categories) forgotten.delete(category);
       if (world.disk !== "sound") for (const category of CATEGORIES) forgotten.add(category);
       writers[index].consent.setPermissions(Object.fromEntries(categories.map((name) => [name, false])));
+      if (world.disk === "broken") noteLostAnswers();
       checkStorage((key) => key.includes(writers[index].name));
     },
     grant(index, categories) {
@@ -223,6 +237,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       await writers[index].Glean.shutdown();
       if (world.disk !== "sound") excuseRequests();
       writers[index].kill();
+      if (!enabled || how === "refusing first") await finishMicrotasks();
       if (how === "refusing first") {
         writers[index] = start((writer) => writer.Glean.setCollectionEnabled(false));
         enabled = false;
@@ -236,8 +251,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       hadFault = true;
       if (world.disk !== "sound") excuseRequests();
       writers[index].kill();
-      // `initialize` does its work in a microtask, so its refusal comes after what the other writer has queued.
-      if (!enabled) await actions.microtask();
+      if (!enabled) await finishMicrotasks();
       writers[index] = start();
       if (!enabled) noteOptOut(index);
       return setImmediate();
@@ -265,11 +279,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       else world.items.set(key, "\0garbage");
       if (prefix === "id-") isIdShared = false;
       if (prefix === "consent") for (const category of CATEGORIES) forgotten.add(category);
-      // Storage is as before the first answer. A writer that has not looked in between cannot know that there was one.
-      if (!world.items.size)
-        for (const recording of recordings)
-          if (recording.isRefusedElsewhere && !world.informed.has(recording.writer.name))
-            recording.isRefused = recording.isRefusedElsewhere = false;
+      noteLostAnswers();
     },
   };
 

@@ -123,7 +123,11 @@ export function createClient(
     const given = randomUuid();
     rules.creating?.(given);
     storeId(given);
-    if (isOff || (record.get()?.epoch ?? -1) < epoch) writeRecord(Date.now());
+    if (isOff || (record.get()?.epoch ?? -1) < epoch) {
+      // Full storage takes the first, which is no longer than what it replaces. The next opt-out must know this epoch.
+      writeRecord();
+      writeRecord(Date.now());
+    }
     // Last, so that no writer finds neither.
     access.remove(offKey());
     isOff = false;

@@ -157,6 +157,8 @@ export const consentFor =
     function followStorage(): void {
       const answer = state.given[STORAGE] ?? (wasRefusing ? false : storage.isPersistent());
       if (answer === storage.isPersistent()) return;
+      // The writer that was given the grant is about to make an id. An older opt-out from here would cancel that.
+      if (answer && !mayOptIn && !host.choices.isWanted() && !storage.hasData()) return;
       if (answer) {
         storage.moveToHost(mayOptIn);
         if (!client.expectsId()) authority.end(COLLECTION);
