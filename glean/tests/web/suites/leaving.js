@@ -13,7 +13,7 @@ async function viewFifty(isOwnPing) {
   }
 }
 
-export function testLeaving({ startSite }) {
+export function testLeaving({ engine, startSite }) {
   test.each([
     ["events", false],
     ["pings", true],
@@ -40,23 +40,31 @@ export function testLeaving({ startSite }) {
   test("uploads go on after many rounds of a click and Back", async () => {
     const unanswered = [];
     const respond = () => (unanswered.isOver ? 200 : new Promise((resolve) => unanswered.push(resolve)));
-    const { open, collector } = await startSite({ respond });
+    const { open, collector, url } = await startSite({ respond });
     const tab = await open();
     const isAt = (path) =>
       eventually(async () => expect(await tab.evaluate(() => location.pathname)).toBe(path));
+    // WebKit's driver may never answer a script that meets a navigation, so there the driver navigates.
+    const navigate = (byDriver, byPage) => (engine === "webkit" ? byDriver() : tab.evaluate(byPage));
+    await tab.evaluate(() => (window.isFirstLoad = true));
     for (const id of range(6)) {
       await tab.evaluate((id) => {
         for (let event = 0; event < 20; event++) app.step.record({ id: event ? "x".repeat(500) : id });
         app.usage.submit();
       }, id);
       await eventually(() => expect(idsOf(collector.requests)).toContain(id));
-      await tab.evaluate(() => void setTimeout(() => location.assign("/blank")));
+      await navigate(
+        () => tab.goto(`${url}/blank`),
+        () => void setTimeout(() => location.assign("/blank")),
+      );
       await isAt("/blank");
       for (const answer of unanswered.splice(0)) answer(200);
-      await tab.evaluate(() => void setTimeout(() => history.back()));
+      await navigate(tab.goBack, () => void setTimeout(() => history.back()));
       await isAt("/");
       await eventually(() => tab.evaluate(() => void app.usage));
     }
+    // Its requests never settle only in a page that comes back from the cache.
+    if (engine === "webkit") expect(await tab.evaluate(() => window.isFirstLoad)).toBe(true);
     unanswered.isOver = true;
     for (const answer of unanswered) answer(200);
     await eventually(async () => {
