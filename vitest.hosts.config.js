@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import everyday from "./vitest.config.js";
 
-const { maxWorkers, server } = everyday.test;
+const { maxWorkers, sequence, server } = everyday.test;
 
 export default defineConfig({
   test: {
@@ -11,6 +11,7 @@ export default defineConfig({
     // ClickHouse takes a while to plan each statement.
     testTimeout: 180_000,
     maxWorkers,
+    sequence,
     server,
   },
 });
