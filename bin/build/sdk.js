@@ -42,7 +42,8 @@ const compressed = {
       module: true,
       ecma: 2020,
       mangle: false,
-      compress: { passes: 2, reduce_funcs: false },
+      // A function that is written as a method cannot be called with `new`, and no property of ours is.
+      compress: { passes: 2, reduce_funcs: false, unsafe_methods: true },
       format: { beautify: true, preserve_annotations: true, comments: /webpackIgnore|@vite-ignore/ },
     }),
 };
