@@ -1,7 +1,5 @@
 // Recording and sending with nothing stored in the browser, and no client id.
-import { flush, initialize, setCollectionEnabled, shutdown } from "../core/api/basics.js";
-import { guard } from "../core/context/guard.js";
-import { testerIfAny } from "../core/metrics/test-mode.js";
+import { createBasicGlean } from "../core/api/basics.js";
 import type { GleanApi } from "../core/run/glean-api.js";
 import type { LiteConfiguration } from "../platform/web/configuration.js";
 import { createLitePlatform } from "../platform/web/lite.js";
@@ -17,16 +15,6 @@ export type LiteApi = Pick<
   "initialize" | "setCollectionEnabled" | "flush" | "shutdown"
 >;
 
-const Glean: LiteApi = /* @__PURE__ */ forPagesOnly<LiteApi>({
-  initialize: (...parameters) =>
-    guard(() => {
-      const inTestMode = testerIfAny?.initialize;
-      if (inTestMode) inTestMode(parameters[1]);
-      else initialize(createLitePlatform, parameters);
-    }),
-  setCollectionEnabled,
-  flush,
-  shutdown,
-});
+const Glean: LiteApi = /* @__PURE__ */ forPagesOnly(/* @__PURE__ */ createBasicGlean(createLitePlatform));
 
 export default Glean;

@@ -45,10 +45,10 @@ export function describePage(host: Host, raw?: PageDetails): PageDetails {
     return url.href;
   }
 
-  const trimUrls: PageRule = ({ url, referrer, title }) => ({
-    url: trimUrl(url),
-    referrer: trimUrl(referrer),
-    title,
+  const trimUrls: PageRule = (page) => ({
+    ...page,
+    url: trimUrl(page.url),
+    referrer: trimUrl(page.referrer),
   });
   const rule = (host.settings as { describePage?: PageRule }).describePage ?? trimUrls;
   const shown = { url: location.href, referrer: document.referrer, title: document.title };

@@ -7,45 +7,32 @@ import { report, sentence } from "../context/problems.js";
 import { sendProblemsTo } from "../context/folding.js";
 import { type Configuration, resolveSettings } from "../run/config.js";
 import { startRun } from "../run/run.js";
+import { guard } from "../context/guard.js";
+import { testerIfAny } from "../metrics/test-mode.js";
 import { advice } from "../context/advice.js";
 import type { DurabilityFactory } from "../run/durability.js";
 import type { BarePlatform, PlatformFactory } from "../run/platform.js";
-import type { WithPluginList } from "../run/plugin-list.js";
+import type { GleanApi } from "../run/glean-api.js";
 
-export type InitializeParameters<Config> = [
-  applicationId: string,
-  uploadEnabled: boolean,
-  config?: WithPluginList<Config>,
-];
+const reportMisuse = (cause: string, help?: string): void =>
+  report("invalid_call", "core", sentence(cause, help));
 
 export function initialize<Config extends Configuration, Made extends BarePlatform>(
   createPlatform: PlatformFactory<Config, Made>,
-  [applicationId, uploadEnabled, config]: InitializeParameters<Config>,
+  [applicationId, uploadEnabled, config]: Parameters<GleanApi<Config>["initialize"]>,
   durabilityOn?: (platform: Made) => DurabilityFactory,
 ): void {
-  if (hostOfRun())
-    return report("invalid_call", "core", sentence("Already initialized", advice("this call is ignored")));
+  if (hostOfRun()) return reportMisuse("Already initialized", advice("this call is ignored"));
   const options = (config ?? {}) as Config;
   sendProblemsTo(options.onProblem);
-  if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean") {
-    return report(
-      "invalid_call",
-      "core",
-      sentence("Invalid initialize call", advice("it needs an application id and a boolean")),
-    );
-  }
+  if (typeof applicationId !== "string" || !applicationId || typeof uploadEnabled !== "boolean")
+    return reportMisuse("Invalid initialize call", advice("it needs an application id and a boolean"));
   const id = sanitizeApplicationId(applicationId);
   const platform = createPlatform(id, options);
   cut();
   setStopped(!platform);
-  if (platform)
-    startRun(
-      id,
-      resolveSettings(options, uploadEnabled, platform.options),
-      platform,
-      durabilityOn?.(platform),
-    );
-  else takeAll();
+  if (!platform) return void takeAll();
+  startRun(id, resolveSettings(options, uploadEnabled, platform.options), platform, durabilityOn?.(platform));
 }
 
 /** Without a run, `true` only lifts a refusal. To turn collection on in the first place is for `initialize`. */
@@ -55,19 +42,25 @@ function chooseEarly(flag: boolean): void {
   else if (flag === false || host.settings.isEnabled) host.choices.setCollection(flag);
 }
 
-export function setCollectionEnabled(flag: boolean): void {
+function setCollectionEnabled(flag: boolean): void {
   const host = hostOfRun();
-  if (typeof flag !== "boolean") report("invalid_call", "core", "setCollectionEnabled needs a boolean.");
+  if (typeof flag !== "boolean") reportMisuse("setCollectionEnabled needs a boolean");
   else if (!host)
-    report(
-      "invalid_call",
-      "core",
-      sentence("setCollectionEnabled came before initialize", advice("there it can only refuse")),
-    );
+    reportMisuse("setCollectionEnabled came before initialize", advice("there it can only refuse"));
   if (host) host.choices.setCollection(flag);
   else chooseEarly(flag);
 }
 
-export const flush = (): Promise<void> => hostOfRun()?.flush() ?? Promise.resolve();
-
-export const shutdown = (): Promise<void> => hostOfRun()?.shutdown() ?? Promise.resolve();
+export const createBasicGlean = <Config extends Configuration, Made extends BarePlatform>(
+  createPlatform: PlatformFactory<Config, Made>,
+  durabilityOn?: (platform: Made) => DurabilityFactory,
+): Pick<GleanApi<Config>, "initialize" | "setCollectionEnabled" | "flush" | "shutdown"> => ({
+  initialize: (...parameters) =>
+    guard(() => {
+      if (testerIfAny?.initialize) testerIfAny.initialize(parameters[1]);
+      else initialize(createPlatform, parameters, durabilityOn);
+    }),
+  setCollectionEnabled,
+  flush: () => hostOfRun()?.flush() ?? Promise.resolve(),
+  shutdown: () => hostOfRun()?.shutdown() ?? Promise.resolve(),
+});

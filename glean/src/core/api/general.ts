@@ -31,9 +31,9 @@ export function getRegisteredPingNames(): string[] {
 }
 
 export function getDebugViewTag(): string | undefined {
-  return debugHeaders()["X-Debug-ID"];
+  return debugHeaders["X-Debug-ID"];
 }
 
 export function getLogPings(): boolean {
-  return !!logsPings();
+  return !!logsPings;
 }

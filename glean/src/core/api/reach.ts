@@ -2,7 +2,6 @@
 import { wallMs } from "../base/bundle.js";
 import { context } from "../context/context.js";
 import type { PingOptions } from "../context/ping-options.js";
-import type { Stamp } from "../context/recordings.js";
 import { inOrder, postpone } from "../metrics/batching.js";
 import type { Host } from "../run/host.js";
 
@@ -10,7 +9,7 @@ import type { Host } from "../run/host.js";
 export const hostOfRun = (): Host | undefined => context.link?.host as Host | undefined;
 
 /** Queues `task` after all that was recorded before this call, with the call's stamp. */
-export const inTurn: (task: (host: Host, stamp?: Stamp) => void, calls?: number) => void = inOrder;
+export const inTurn = inOrder<Host>;
 
 /** Makes `call` now, or where there is no run yet, when one starts. */
 export function withRun(call: (host: Host) => void): void {
@@ -23,6 +22,6 @@ export function withRun(call: (host: Host) => void): void {
 export function requestSubmission(ping: PingOptions, reason?: string): void {
   const calledMs = wallMs();
   // Two tasks, because the first may hold the queue while a closed tab's data is claimed.
-  inTurn((host) => host.adopt?.(true));
-  inTurn((host, stamp) => host.pings.submit(ping, reason, stamp, calledMs));
+  inOrder<Host>((host) => host.adopt?.(true));
+  inOrder<Host>((host, stamp) => host.pings.submit(ping, reason, stamp, calledMs));
 }

@@ -4,7 +4,7 @@ import { drain } from "./queue.js";
 import { guard } from "./guard.js";
 import { report } from "./problems.js";
 
-export interface DebugHeaders {
+interface DebugHeaders {
   "X-Debug-ID"?: string;
   "X-Source-Tags"?: string;
 }
@@ -13,26 +13,22 @@ const TAG = /^[a-z\d-]{1,20}$/i;
 const MAX_SOURCE_TAGS = 5;
 const TAG_RULE = ': a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"';
 
-let headers: DebugHeaders = {};
-let logPings: boolean | undefined;
+export let debugHeaders: Readonly<DebugHeaders> = {};
+/** `undefined` until it has been set. */
+export let logsPings: boolean | undefined;
 
 const isTag = (tag: unknown): boolean => typeof tag === "string" && TAG.test(tag);
-
-export const debugHeaders = (): Readonly<DebugHeaders> => headers;
-
-/** `undefined` until it has been set. */
-export const logsPings = (): boolean | undefined => logPings;
 
 // Each setter first drains the queue: pings that were submitted before it keep the options of their time.
 function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
-  if (value) headers[name] = value;
+  if (value) debugHeaders = { ...debugHeaders, [name]: value };
   else report("invalid_call", "debug", `Invalid ${name}${advice(TAG_RULE) ?? ""}:`, ...given);
 }
 
 export function setLogPings(flag: boolean): void {
   drain();
-  logPings = flag === true;
+  logsPings = flag === true;
 }
 
 export function setDebugViewTag(tag: string): void {
@@ -48,6 +44,6 @@ export function setSourceTags(tags: string[]): void {
 }
 
 export function resetDebugOptions(): void {
-  headers = {};
-  logPings = undefined;
+  debugHeaders = {};
+  logsPings = undefined;
 }

@@ -1,6 +1,7 @@
 import { monotonicMs } from "../base/clock.js";
 import { advice } from "./advice.js";
-import { print, setProblemSink, toHandler } from "./problems.js";
+import { context } from "./context.js";
+import { print, toHandler } from "./problems.js";
 
 /** Within this time, a repeat is only counted. */
 const FOLD_MS = 600_000;
@@ -17,7 +18,7 @@ function describe(part: unknown): string {
 /** From now on problems go to `onProblem`, or without one to the console, and repeats are folded. */
 export function sendProblemsTo(onProblem?: unknown): void {
   const told = new Map<string, [atMs: number, repeats: number]>();
-  setProblemSink((code, parts, toConsole) => {
+  context.problemSink = (code, parts, toConsole) => {
     let message = parts.map(describe).join(" ");
     const last = told.get(message);
     if (last && monotonicMs() - last[0] < FOLD_MS) return void last[1]++;
@@ -27,5 +28,5 @@ export function sendProblemsTo(onProblem?: unknown): void {
     if (typeof onProblem === "function") toHandler(onProblem)(code, [message], toConsole);
     else if (last?.[1]) print("warn", message);
     else toConsole();
-  });
+  };
 }

@@ -3,7 +3,7 @@ import { context } from "./context.js";
 import type { PingOptions } from "./ping-options.js";
 
 export const EVENTS_PING_NAME = "events";
-export const DELETION_REQUEST_PING_NAME = "deletion-request";
+const DELETION_REQUEST_PING_NAME = "deletion-request";
 
 export const EVENTS_PING: PingOptions = {
   name: EVENTS_PING_NAME,

@@ -28,10 +28,6 @@ export interface Problem {
 
 export type ProblemHandler = (problem: Problem) => unknown;
 
-export function setProblemSink(given?: ProblemSink): void {
-  context.problemSink = given;
-}
-
 /** A handler that throws or rejects leaves the problem to the console. */
 export function toHandler(onProblem: unknown): ProblemSink {
   return (code, parts, toConsole) =>

@@ -2,8 +2,8 @@
 import { setBrowserTimer } from "../base/browser-timer.js";
 import { wallMs } from "../base/bundle.js";
 import { monotonicMs } from "../base/clock.js";
-import type { Postponed } from "../context/context.js";
-import { report, setProblemSink, toHandler } from "../context/problems.js";
+import { context, type Postponed } from "../context/context.js";
+import { report, toHandler } from "../context/problems.js";
 import { setLink } from "../context/queue.js";
 import { postpone as keepForLater, stopForServerRendering } from "../metrics/batching.js";
 import type { Configuration } from "../run/config.js";
@@ -55,9 +55,9 @@ export function createDeferredGlean<Config extends Configuration>(
   if (!scene()) stopForServerRendering();
 
   function postpone(replay: () => void): void {
+    if (glean) return replay();
     const call = { replay, monotonicMs: monotonicMs(), wallMs: wallMs(), scene: scene() };
-    if (glean) replay();
-    else if (call.scene) keepForLater(call);
+    if (call.scene) keepForLater(call);
   }
 
   function tryLoading(retryMs: number): void {
@@ -95,7 +95,7 @@ export function createDeferredGlean<Config extends Configuration>(
       later("initialize")(applicationId, uploadEnabled, config);
       if (loadingId || !scene()) return;
       loadingId = applicationId;
-      setProblemSink(toHandler(config?.onProblem));
+      context.problemSink = toHandler(config?.onProblem);
       setLink({ postpone });
       tryLoading(FIRST_RETRY_DELAY_MS);
       // The options are checked only later.

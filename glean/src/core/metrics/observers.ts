@@ -1,5 +1,5 @@
 // Who hears recording calls as they are made.
-import { type Context, context } from "../context/context.js";
+import { context } from "../context/context.js";
 import { guard } from "../context/guard.js";
 import type { Observer, Slot } from "../context/recordings.js";
 
@@ -30,10 +30,10 @@ export function prepareRecordings(preparer: (slot: Slot) => void): void {
   setObservers(observers);
 }
 
-/** `listener` hears of each call of an event's `record` in `heard`, even one that stores nothing. */
-export function listenForEvents(listener: (identifier: string) => void, heard: Context = context): void {
-  const { onEvent } = heard;
-  heard.onEvent = (identifier) => {
+/** `listener` hears of each call of an event's `record`, even one that stores nothing. */
+export function listenForEvents(listener: (identifier: string) => void): void {
+  const { onEvent } = context;
+  context.onEvent = (identifier) => {
     onEvent?.(identifier);
     listener(identifier);
   };

@@ -35,8 +35,8 @@ export function createStoredBodies(
       ping.key = `${ping.survivesOptOut ? KEPT_BODY_PREFIX : BODY_PREFIX}${access.storage().writer}.${ping.id}`;
       ping.checksum =
         access.storage().checksBodies && body.length > LARGE_BODY_CHARS ? "" : bodyChecksum(body);
-      ping.headers = { ...debugHeaders() };
-      if (logsPings()) print("info", "(Glean.pings)", ping.name, JSON.stringify(JSON.parse(body), null, 2));
+      ping.headers = { ...debugHeaders };
+      if (logsPings) print("info", "(Glean.pings)", ping.name, JSON.stringify(JSON.parse(body), null, 2));
       if (!access.keep(ping.key, body)) onUnstored();
     },
     get(ping) {

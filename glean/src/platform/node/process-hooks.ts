@@ -20,8 +20,8 @@ const GRACE_STEP_MS = 25;
 /** What the application has set by a call stays. */
 function readDebugEnvironment(): void {
   const { GLEAN_LOG_PINGS, GLEAN_DEBUG_VIEW_TAG, GLEAN_SOURCE_TAGS } = process.env;
-  const { "X-Debug-ID": viewTag, "X-Source-Tags": sourceTags } = debugHeaders();
-  if (logsPings() === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
+  const { "X-Debug-ID": viewTag, "X-Source-Tags": sourceTags } = debugHeaders;
+  if (logsPings === undefined && GLEAN_LOG_PINGS === "true") setLogPings(true);
   if (!viewTag && GLEAN_DEBUG_VIEW_TAG) setDebugViewTag(GLEAN_DEBUG_VIEW_TAG);
   if (!sourceTags && GLEAN_SOURCE_TAGS) setSourceTags(GLEAN_SOURCE_TAGS.split(",").map((tag) => tag.trim()));
 }

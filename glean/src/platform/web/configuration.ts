@@ -36,13 +36,9 @@ export const PAGE_OPTION_KINDS: OptionKinds<LiteConfiguration> = {
   credentials: (mode) => ["omit", "same-origin", "include"].includes(mode),
 };
 
-export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = /* @__PURE__ */ Object.assign(
-  {},
-  PAGE_OPTION_KINDS,
-  {
-    enableAutoPageLoadEvents: "boolean",
-    enableAutoElementClickEvents: "boolean",
-    requireReadableAnswers: "boolean",
-    sessionLengthInMinutesOverride: "number",
-  } as const,
-);
+export const WEB_OPTION_KINDS: OptionKinds<WebConfiguration> = {
+  enableAutoPageLoadEvents: "boolean",
+  enableAutoElementClickEvents: "boolean",
+  requireReadableAnswers: "boolean",
+  sessionLengthInMinutesOverride: "number",
+};

@@ -38,11 +38,11 @@ function createConsole(host: DurableHost): DebugConsole {
     host.withStorage(() => sessionStorage.setItem(key, `${inForce() ?? ""}`));
   };
   return {
-    setLogPings: setterFor("Glean.LogPings", logsPings),
-    setDebugViewTag: setterFor("Glean.DebugTag", () => debugHeaders()["X-Debug-ID"]),
-    setSourceTags: setterFor("Glean.SourceTags", () => debugHeaders()["X-Source-Tags"]),
+    setLogPings: setterFor("Glean.LogPings", () => logsPings),
+    setDebugViewTag: setterFor("Glean.DebugTag", () => debugHeaders["X-Debug-ID"]),
+    setSourceTags: setterFor("Glean.SourceTags", () => debugHeaders["X-Source-Tags"]),
     debugSession() {
-      const viewTag = debugHeaders()["X-Debug-ID"];
+      const viewTag = debugHeaders["X-Debug-ID"];
       const session = host.withStorage(() => readSession(host));
       if (viewTag && session)
         open(`https://debug-ping-preview.firebaseapp.com/stream/${viewTag}#${session[0]}`);

@@ -1,12 +1,12 @@
 import { uploadSettings } from "./readability.js";
-import { WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
+import { PAGE_OPTION_KINDS, WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
 import { postFromPage } from "./uploaders.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { debugConsole } from "./debug-console.js";
 import { autoClicks, autoPageLoads, viewIds } from "./page-events.js";
 import { createWebStorage } from "./storage.js";
-import { afterLeaving, beforeLeaving } from "./lifecycle.js";
-import { describeHost, hasPage, visibility } from "./page.js";
+import { storageLifecycle } from "./lifecycle.js";
+import { describeHost, hasPage } from "./page.js";
 import { sessions } from "./sessions.js";
 import { developmentChecks } from "./development-checks.js";
 import type { Extension } from "../../core/run/host.js";
@@ -24,13 +24,11 @@ export function createWebPlatform(
     ...describeHost(),
     storage,
     uploader: { post: postFromPage },
-    options: WEB_OPTION_KINDS,
+    options: { ...PAGE_OPTION_KINDS, ...WEB_OPTION_KINDS },
     extensions: [
       ...firstExtensions,
-      beforeLeaving(storage),
-      visibility,
+      storageLifecycle(storage),
       developmentChecks,
-      afterLeaving(storage),
       uploadSettings,
       viewIds,
       sessions,
