@@ -7,7 +7,7 @@ import type { WebConfiguration } from "../platform/web/configuration.js";
 import { type EarlyRefusal, obeyEarlyRefusal } from "../platform/web/early-refusal.js";
 import { hasGleanJsClient } from "../platform/web/gleanjs-client.js";
 import { createWebPlatform } from "../platform/web/index.js";
-import { unlessBlocked } from "../platform/web/unless-blocked.js";
+import { unlessFailing } from "../platform/unless-failing.js";
 
 // Both are loaded up front. With these, a bundler puts them in one file with the recording code, which gzips better.
 export { createDeferredGlean } from "../core/link/deferred.js";
@@ -15,7 +15,7 @@ export { default as PingType } from "../core/ping-type.js";
 export { BrowserSendBeaconFallbackUploader, BrowserSendBeaconUploader } from "../platform/web/uploaders.js";
 
 export async function load(early: EarlyRefusal): Promise<Rest<WebConfiguration>> {
-  const takeover = unlessBlocked(hasGleanJsClient) ? (await import("./web-takeover.js")).takeOverGleanJs : {};
+  const takeover = unlessFailing(hasGleanJsClient) ? (await import("./web-takeover.js")).takeOverGleanJs : {};
   return {
     glean: createGlean((id, config) => createWebPlatform(id, config, takeover, obeyEarlyRefusal(early))),
     replay: () => replayEarlyCalls(onPage),

@@ -1,12 +1,12 @@
 // Reads what Glean.js left of a client, for the engine to take over.
 import { isDeletionRequest } from "../../core/context/pings.js";
+import { unlessFailing } from "../unless-failing.js";
 import {
   eventRecords,
   EXECUTION_COUNTER,
   pendingPings,
   type StoredEvent,
   type StoredPing,
-  unlessDamaged,
   valueRecords,
 } from "./records.js";
 import { insist } from "./values.js";
@@ -40,7 +40,7 @@ export function takeOverClient(
 ): void {
   const takenKeys: string[] = [];
   const take = (key: string, isGleanEntry?: (entry: never) => boolean): unknown =>
-    unlessDamaged(() => {
+    unlessFailing(() => {
       const stored = load(key) as Record<string, never>;
       if (isGleanEntry)
         insist(key, Object.values(stored).flat().length && Object.values(stored).every(isGleanEntry));

@@ -11,6 +11,7 @@ import {
   type StoreRecord,
   type ValueRecord,
 } from "../../core/storage/store.js";
+import { unlessFailing } from "../unless-failing.js";
 import { asCount, asText, convert, insist } from "./values.js";
 
 export interface StoredEvent {
@@ -28,16 +29,8 @@ export interface StoredPing {
 
 export const EXECUTION_COUNTER = "#glean_execution_counter";
 
-export function unlessDamaged<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
 function eachEntry<Value>(tree: unknown, visit: (value: Value, key: string) => void): void {
-  for (const [key, value] of Object.entries(tree ?? {})) unlessDamaged(() => visit(value as Value, key));
+  for (const [key, value] of Object.entries(tree ?? {})) unlessFailing(() => visit(value as Value, key));
 }
 
 const asLabel = (label: string): string => insist(label, label.length <= MAX_LABEL_BYTES);

@@ -2,8 +2,8 @@
 import { sanitizeApplicationId } from "../../core/base/application-id.js";
 import type { Extension } from "../../core/run/host.js";
 import { keyPrefix } from "../../page/keys.js";
+import { unlessFailing } from "../unless-failing.js";
 import { listen } from "./listen.js";
-import { unlessBlocked } from "./unless-blocked.js";
 
 /** What entry/web-deferred.ts knows of such an opt-out. */
 export interface EarlyRefusal {
@@ -28,7 +28,7 @@ export const obeyEarlyRefusal = (early: EarlyRefusal): Extension => ({
     const isMark = (key: string | null): boolean =>
       !!key?.startsWith(MARK_PREFIX) &&
       sanitizeApplicationId(key.slice(MARK_PREFIX.length)) === applicationId;
-    const findMarks = (): string[] => unlessBlocked(() => Object.keys(localStorage).filter(isMark)) ?? [];
+    const findMarks = (): string[] => unlessFailing(() => Object.keys(localStorage).filter(isMark)) ?? [];
     const remove = (marks: string[]): void => marks.forEach((key) => localStorage.removeItem(key));
 
     function obeyOtherTab(): void {
@@ -45,7 +45,7 @@ export const obeyEarlyRefusal = (early: EarlyRefusal): Extension => ({
     const { stored } = early;
     early.stored = undefined;
     // This page's own call is about to be made again.
-    if (stored) unlessBlocked(() => restoreId(keyPrefix(applicationId), stored));
+    if (stored) unlessFailing(() => restoreId(keyPrefix(applicationId), stored));
     else if (marks.length && choices.isWanted()) {
       choices.setCollection(false);
       choices.setCollection(true);

@@ -2,7 +2,8 @@
 import { CLIENT_KEY } from "../../core/authority/client.js";
 import type { DurableHost } from "../../core/run/host.js";
 import { takeOverClient } from "../takeover/client.js";
-import { type StoredEvent, unlessDamaged } from "../takeover/records.js";
+import { unlessFailing } from "../unless-failing.js";
+import type { StoredEvent } from "../takeover/records.js";
 import type { AsyncStorage, StorageArea } from "../async-storage.js";
 
 const KEYS = ["userLifetimeMetrics", "pingLifetimeMetrics", "appLifetimeMetrics", "events", "pings"];
@@ -12,7 +13,7 @@ const REFERENCE_TIME = "#glean_reference_time";
 function addWallTimes(events: StoredEvent[]): void {
   let startMs = Date.now();
   for (const event of events) {
-    unlessDamaged(() => {
+    unlessFailing(() => {
       startMs = Date.parse(`${event.extra[REFERENCE_TIME]}`) || startMs;
       event.extra.glean_timestamp ??= `${startMs + event.timestamp}`;
     });
