@@ -38,6 +38,17 @@ test("uploads keep up with a ping for each of 50 concurrent requests", async () 
   expect(Number(stdout), "pings still waiting").toBeLessThan(1_000);
 });
 
+test("a short burst opens no more connections than the first round of uploads has", async () => {
+  const ports = new Set();
+  const server = await startPingServer({ respond: (_, { socket }) => ports.add(socket.remotePort) && 200 });
+  await runApp(
+    `start(); ${burst(15)} await Glean.flush(); ${burst(15)} await Glean.shutdown();`,
+    configFor(server),
+  );
+  expect(sumOf(server.accepted(), "count")).toBe(30);
+  expect(ports.size).toBeLessThanOrEqual(8);
+});
+
 test("uploads that hang do not hold back a fresh ping", async () => {
   const server = await startPingServer({ respond: ({ name }) => name === "fresh" && 200 });
   const app = spawnApp(

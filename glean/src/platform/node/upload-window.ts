@@ -12,16 +12,20 @@ export interface UploadWindow extends Extension {
   size(): number;
 }
 
-/** It widens with each ping that the server takes, and narrows again at a failure. */
+/**
+ * It widens with each ping that the server takes while more wait than the next round could hold, and narrows again at
+ * a failure. For fewer, another connection's handshake would cost more than the wait.
+ */
 export function createUploadWindow(): UploadWindow {
   let width = FEWEST_UPLOADS;
   let takenAtMs = 0;
   const size = (): number => (monotonicMs() - takenAtMs < TRUST_MS ? width : FEWEST_UPLOADS);
   return {
     size,
-    setUp: () => ({
+    setUp: ({ outbox }) => ({
       uploaded(_answer, _durationMs, _ping, outcome) {
-        width = outcome === "retry" ? FEWEST_UPLOADS : Math.min(size() + 1, MOST_UPLOADS);
+        const isBehind = outbox.pings.size > 2 * size();
+        width = outcome === "retry" ? FEWEST_UPLOADS : Math.min(size() + Number(isBehind), MOST_UPLOADS);
         takenAtMs = monotonicMs();
       },
     }),
