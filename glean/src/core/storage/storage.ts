@@ -48,6 +48,6 @@ export interface Storage {
 }
 
 /** Later writers sort after earlier ones. */
-export function newWriterId(): string {
-  return Date.now().toString(36) + randomUuid().slice(0, 8);
+export function newWriterId(randomHex = randomUuid()): string {
+  return Date.now().toString(36) + randomHex.slice(0, 8);
 }

@@ -2,7 +2,6 @@ import { AsyncResource } from "node:async_hooks";
 import { arch, release } from "node:os";
 import type { Configuration } from "../../core/run/config.js";
 import type { Platform } from "../../core/run/platform.js";
-import { newWriterId } from "../../core/storage/storage.js";
 import { gzippedBytes } from "../../core/upload/compression.js";
 import { eventsTimer } from "../events-timer.js";
 import { heartbeat } from "../heartbeat.js";
@@ -20,6 +19,7 @@ import { processHooks } from "./process-hooks.js";
 import { createFileStorage, LEASE_MS } from "./storage.js";
 import { createUploadWindow } from "./upload-window.js";
 import { createExchange, createUploader } from "./uploader.js";
+import { newProcessWriterId } from "./writer-id.js";
 
 export interface NodeConfiguration extends Configuration {
   /**
@@ -30,7 +30,7 @@ export interface NodeConfiguration extends Configuration {
 }
 
 export function createNodePlatform(applicationId: string, config: NodeConfiguration): Platform {
-  const storage = createFileStorage(storageFolder(applicationId, config.dataPath), newWriterId());
+  const storage = createFileStorage(storageFolder(applicationId, config.dataPath), newProcessWriterId());
   const client = createHttpClient();
   const uploadWindow = createUploadWindow();
   return {
