@@ -5,7 +5,7 @@ import { print } from "../context/problems.js";
 import type { Access } from "../storage/access.js";
 import type { Journal } from "../storage/journal.js";
 import { bodyChecksum } from "../storage/lines.js";
-import type { PendingPing } from "../storage/store.js";
+import { type PendingPing, pendingRecord } from "../storage/store.js";
 import type { Bodies } from "../upload/outbox.js";
 import type { StorageHost } from "./host.js";
 
@@ -27,7 +27,7 @@ export function createStoredBodies(
   bytesOf: (body: string) => number,
   onUnstored: () => void,
 ): StoredBodies {
-  const note = (ping: PendingPing): void => journal.add(["p", ping.name, [ping], false]);
+  const note = (ping: PendingPing): void => journal.add(pendingRecord(ping));
 
   return {
     set(ping, body) {

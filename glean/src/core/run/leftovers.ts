@@ -5,7 +5,7 @@ import { guard } from "../context/guard.js";
 import { EVENTS_PING } from "../context/pings.js";
 import type { Access } from "../storage/access.js";
 import { encodeLine } from "../storage/lines.js";
-import type { PendingPing } from "../storage/store.js";
+import { pendingRecord } from "../storage/store.js";
 import type { Writers } from "../storage/writers.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { Basics } from "./basics.js";
@@ -29,15 +29,16 @@ export function sendLeftovers(host: Run, access: Access, writers: Writers): void
   const { outbox } = host;
   // A crash or damage can leave a body that no journal lists.
   const own = new Set([...outbox.pings].map((ping) => ping.key));
-  // Listed first, so that the writer of each body is among those that are found next.
-  const keys = access.keys();
-  const others = writers.others();
-  const isListed = writers.listing();
-  for (const key of keys) {
+  let others: string[] | undefined;
+  let isListed: ((id: string) => boolean) | undefined;
+  for (const key of access.keys()) {
     const [kind, writer, id] = key.split(".") as [string, string, string];
     // A writer that started after this one may have stored a body and nothing else so far.
     const isOlder = kind.startsWith("body") && writer < access.storage().writer;
-    if (isOlder && !own.has(key) && !others.includes(writer) && !isListed(id)) access.remove(key);
+    if (!isOlder || own.has(key)) continue;
+    // Looked for after the bodies, so that the writer of each is among them.
+    others ??= writers.others();
+    if (!others.includes(writer) && !(isListed ??= writers.listing())(id)) access.remove(key);
   }
   submitEarlierEvents(host);
   outbox.trim();
@@ -55,8 +56,7 @@ export function createLeftovers(
   const { tasks, outbox, gate } = host;
 
   function adoptFrom(writer: string): void {
-    const pings: PendingPing[] = [];
-    writers.adopt(writer, !tasks.isReady, (ping) => pings.push(ping));
+    const pings = writers.adopt(writer, !tasks.isReady);
     sortBy(pings, (ping) => ping.createdMs);
     for (const ping of pings) {
       // Its journal's epoch has vouched for it, and a ping's switch is each run's own.
@@ -99,7 +99,7 @@ export function createLeftovers(
         const ping = outbox.create({ name }, body, id);
         if (!ping) continue;
         Object.assign(ping.headers, headers);
-        former.records.ping.push(["p", name, [ping], false]);
+        former.records.ping.push(pendingRecord(ping));
       }
       for (const [lifetime, records] of Object.entries(former.records)) {
         access.keep(`${lifetime}.${FORMER_WRITER}.1.0`, records.map(encodeLine).join(""));

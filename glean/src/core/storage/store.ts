@@ -61,6 +61,9 @@ export type EventRecord = [
 /** `collected` also clears the ping's values and events: they and the pings change hands in one record. */
 export type OutboxRecord = [kind: "p", ping: string, pending: PendingPing[], collected: boolean];
 
+/** Lists a ping as pending, and leaves its data alone. */
+export const pendingRecord = (ping: PendingPing): OutboxRecord => ["p", ping.name, [ping], false];
+
 export type DataRecord = ValueRecord | EventRecord;
 
 export type StoreRecord = DataRecord | OutboxRecord;
@@ -127,9 +130,10 @@ export function recordsOf(store: Store): DataRecord[] {
 export function purge(store: Store, keeps: Keeps): boolean {
   const records = recordsOf(store);
   const kept = records.filter(keeps);
+  if (kept.length === records.length) return false;
   store.clear();
   for (const record of kept) applyRecord(store, record);
-  return kept.length < records.length;
+  return true;
 }
 
 export type Keeps = (record: DataRecord) => boolean;

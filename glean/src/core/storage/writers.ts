@@ -8,7 +8,9 @@ import type { Segment, Segments } from "./segments.js";
 import {
   ANNOTATIONS,
   applyRecord,
+  type OutboxRecord,
   type PendingPing,
+  pendingRecord,
   recordsOf,
   type Store,
   type StoreRecord,
@@ -22,11 +24,8 @@ export interface Writers {
    * is, and another run's application-lifetime values for the `events` ping go only with its events.
    */
   leftNothing(writer: string): boolean;
-  /**
-   * Gives `takePing` each of its pending pings. Another run's application-lifetime values are only for the pings that
-   * start-up sends on its behalf.
-   */
-  adopt(writer: string, isStartUp: boolean, takePing: (ping: PendingPing) => void): void;
+  /** Returns its pending pings. Its application-lifetime values are only for the pings that start-up sends on its behalf. */
+  adopt(writer: string, isStartUp: boolean): PendingPing[];
   /** Gives a test of whether one of their journals names a ping's or a client's id. In doubt, it does. */
   listing(): (id: string) => boolean;
   /** Their user-lifetime records, as of the latest look. */
@@ -66,21 +65,21 @@ export function createWriters(
   /** What `theirs` come to. Nothing if one cannot be read. */
   function replay(theirs: Segment[]): StoreRecord[] | undefined {
     const store: Store = new Map();
-    const pings = new Map<string, StoreRecord>();
+    const pings = new Map<string, OutboxRecord>();
     for (const { key, epoch } of theirs) {
       const text = access.read(key);
       if (text == null) return undefined;
       for (const record of decodeLines<StoreRecord>(text)) {
         if (record[0] === "p") {
           for (const ping of record[2]) {
-            const entry: StoreRecord = ["p", ping.name, [ping], false];
+            const entry = pendingRecord(ping);
             if (admits(entry, epoch)) pings.set(ping.id, entry);
           }
         } else if (!admits(record, epoch)) continue;
         applyRecord(store, record);
       }
     }
-    const isPending = (record: StoreRecord): boolean => access.exists((record[2] as PendingPing[])[0]!.key);
+    const isPending = (record: OutboxRecord): boolean => access.exists(record[2][0]!.key);
     return [...[...pings.values()].filter(isPending), ...recordsOf(store)];
   }
 
@@ -99,15 +98,17 @@ export function createWriters(
         ),
       ),
 
-    adopt(writer, isStartUp, takePing) {
+    adopt(writer, isStartUp) {
+      const pings: PendingPing[] = [];
       look();
       for (const journal of journals) {
         const theirs = segmentsOf(journal.lifetime, writer);
         const records = replay(isStartUp || journal.lifetime !== "application" ? theirs : []);
         if (!records || !theirs.length || !journal.adopt(records, theirs)) continue;
-        for (const record of records) if (record[0] === "p") record[2].forEach(takePing);
+        for (const record of records) if (record[0] === "p") pings.push(...record[2]);
       }
       look();
+      return pings;
     },
 
     listing() {

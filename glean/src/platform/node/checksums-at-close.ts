@@ -2,6 +2,7 @@
 // before anyone needs it. A run that ends adds it, since a release that needs the checksum may open the folder next.
 import type { Extension } from "../../core/run/host.js";
 import { bodyChecksum } from "../../core/storage/lines.js";
+import { pendingRecord } from "../../core/storage/store.js";
 
 export const checksumsAtClose: Extension = {
   setUp: ({ onClose, outbox, bodies, stores }) =>
@@ -9,7 +10,7 @@ export const checksumsAtClose: Extension = {
       for (const ping of outbox.pings) {
         if (ping.checksum) continue;
         ping.checksum = bodyChecksum(bodies.get(ping) ?? "");
-        stores.add(["p", ping.name, [ping], false]);
+        stores.add(pendingRecord(ping));
       }
     }),
 };
