@@ -4,7 +4,7 @@ import { knownPings } from "../context/pings.js";
 
 export { outsideZone } from "../base/zone.js";
 export { backdate, type EventTime } from "../link/backdate.js";
-export { observeChildren } from "../link/child/replay.js";
+export { observeChildren } from "../link/child/mirroring.js";
 export type { EarlyStart } from "../link/deferred.js";
 export { observe } from "../metrics/observers.js";
 export { inTurn } from "./reach.js";

@@ -9,7 +9,7 @@ import type { Plugin } from "../run/plugin.js";
 
 export { isStopped as isStopping } from "../context/taking.js";
 export type { Hooks, WaitingPing } from "../run/hooks.js";
-export type { DurableHost, Host, Source } from "../run/host.js";
+export type { DurableHost, Host } from "../run/host.js";
 export { delayStart, holdEvents, recordNow } from "../run/moments.js";
 export type { Plugin, PluginEvent } from "../run/plugin.js";
 

@@ -2,7 +2,7 @@
 export { sanitizeApplicationId } from "../base/application-id.js";
 export { monotonicMs, type SetTimer } from "../base/clock.js";
 export { randomUuid } from "../base/ids.js";
-export { isObject, type Json, type JsonObject, serialize, stringify } from "../base/json.js";
+export { isObject, type Json, type JsonObject, stringify } from "../base/json.js";
 export { fitsBytes, truncate } from "../base/text.js";
 export { afterActiveTime } from "../base/time-limit.js";
 export { formatDatetime, NANOS_PER_MS, nanosPer } from "../base/time-unit.js";
@@ -11,7 +11,7 @@ export { guard, guardHook } from "../context/guard.js";
 export type { PingOptions } from "../context/ping-options.js";
 export { isDeletionRequest } from "../context/pings.js";
 export { report } from "../context/problems.js";
-export type { Cell, RecordedEvent, Recording, Slot, Stamp } from "../context/recordings.js";
+export type { RecordedEvent, Recording, Slot, Stamp } from "../context/recordings.js";
 export { SECURE_ENDPOINT } from "../run/config.js";
 export { MAX_LIST_ITEMS } from "../metrics/limits.js";
 export type { PingPayload } from "../pings/payload.js";

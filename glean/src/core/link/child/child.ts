@@ -11,7 +11,7 @@ import { cut } from "../../metrics/batching.js";
 import type { ParentChannel } from "./channel.js";
 import { encodeBatch } from "./encode.js";
 import { isOurs, type MessageBody, seal } from "./message.js";
-import { type ChildCell, keepSample } from "./mirroring.js";
+import { type ChildCell, MAX_SAMPLES_PER_BATCH } from "./mirroring.js";
 import { maySend, maySet, refuseTask } from "./refusals.js";
 
 const EVENTS_PER_MESSAGE = 500;
@@ -114,7 +114,9 @@ export function becomeChild(channel: ParentChannel, setTimer: SetTimer): void {
     },
     // At the call, because `set` would wipe out what `add` has put in the same string list's cell.
     refusesSet: (slot) => !maySet(slot),
-    keepSample: (cell, sample) => void (keepSample(cell, sample) && cut()),
+    keepSample(cell: ChildCell, sample) {
+      if ((cell.samples ??= []).push(sample) >= MAX_SAMPLES_PER_BATCH) cut();
+    },
     // At once: a busy child may not get to a microtask for a long time.
     wake: () => sendQueued(begunAtMs, "Another call"),
     batchSize: () => EVENTS_PER_MESSAGE,

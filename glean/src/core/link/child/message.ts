@@ -1,21 +1,13 @@
 // What a child and its parent say to each other. All of it survives JSON, which some channels use.
 import type { Json } from "../../base/json.js";
-import type { Extras, Stamp } from "../../context/recordings.js";
+import type { Extras, MetricMeta, Stamp } from "../../context/recordings.js";
 
 export const PROTOCOL_VERSION = 1;
 
 /** A slot: what the parent needs in order to store for a metric whose module it has not loaded. */
-export interface SlotDescription {
-  category: string;
-  name: string;
+export interface SlotDescription extends MetricMeta {
   /** As the YAML spells it, without `labeled_`, or `error`. */
   metricType: string;
-  sendInPings: readonly string[];
-  lifetime: string;
-  disabled: boolean;
-  inSession?: boolean;
-  dataSensitivity?: readonly string[];
-  telemetryMirror?: string;
   unit?: string;
   /** The place in a ping's `metrics`. */
   place: string[];
@@ -23,9 +15,9 @@ export interface SlotDescription {
   dynamicLabels: boolean[];
 }
 
-export type SentCell = [description: number, value: Json, samples?: number[]];
+type SentCell = [description: number, value: Json, samples?: number[]];
 
-export type SentEvent = [
+type SentEvent = [
   description: number,
   /** How long before `sentAtMs` it happened, on the child's monotonic clock. */
   ageMs: number,

@@ -21,7 +21,7 @@ import {
   PROTOCOL_VERSION,
   seal,
 } from "./message.js";
-import { childBatchListeners } from "./mirroring.js";
+import { replayCalls } from "./mirroring.js";
 
 interface Child extends Timeline {
   readonly channel: Channel;
@@ -89,7 +89,7 @@ function takeBatch(child: Child, message: BatchMessage): void {
     ...received,
     events: received.events.filter((event) => context.link?.screen?.(event) !== false),
   };
-  childBatchListeners.forEach((listener) => guard(() => listener(batch)));
+  replayCalls(batch);
   cut();
   if (!context.stopped) enqueue(batch, batch.cells.length + batch.events.length || 1);
 }
