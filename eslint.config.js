@@ -43,11 +43,6 @@ const zones = [
     except: [...CORE_LAYERS.slice(0, index + 1).flat(), "metric-types.ts"],
     message: "A layer of core imports only from those below it. News goes up through a callback.",
   })),
-  {
-    target: CORE_LAYERS.flat().map((folder) => `${CORE}/${folder}`),
-    from: `${CORE}/generated/pings.ts`,
-    message: "These pings are made of the public class, so they are for plugins.",
-  },
   { target: `${CORE}/upload`, from: `${CORE}/metrics`, message: "Uploads know nothing of metrics." },
   {
     target: "glean/src/plugins",

@@ -2,7 +2,7 @@ import { hostOfRun } from "../core/api/reach.js";
 import { context } from "../core/context/context.js";
 import { guard } from "../core/context/guard.js";
 import { report } from "../core/context/problems.js";
-import { elementClick } from "../core/generated/glean.js";
+import { elementClick } from "../page/generated/glean.js";
 import type { Host } from "../core/run/host.js";
 import { describePage as describeShown, type PageDetails } from "../page/details.js";
 import { type ClickDetails, recordClick, recordLoad } from "../platform/web/page-events.js";

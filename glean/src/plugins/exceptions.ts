@@ -1,4 +1,4 @@
-import { exception } from "../core/generated/glean.js";
+import { exception } from "../page/generated/glean.js";
 import { backdate, type EarlyStart } from "../core/api/calls.js";
 import { definePlugin, type Hooks, type Host, type Plugin, recordNow } from "../core/api/plugin.js";
 import { guard, monotonicMs } from "../core/api/toolkit.js";

@@ -1,4 +1,4 @@
-import * as builtInPings from "../core/generated/pings.js";
+import * as builtInPings from "./lifecycle/generated/pings.js";
 import { defineStoringPlugin, type Hooks, type Plugin, type DurableHost } from "../core/api/plugin.js";
 import type { PingOptions } from "../core/api/toolkit.js";
 import { rememberActivity, stayInactiveAfterWakeUp } from "./common/wake-up.js";

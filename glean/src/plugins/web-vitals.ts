@@ -1,5 +1,5 @@
 import { type Metric, onCLS, onFCP, onINP, onLCP, onTTFB } from "web-vitals";
-import { webVital } from "../core/generated/glean.js";
+import { webVital } from "../page/generated/glean.js";
 import { outsideZone } from "../core/api/calls.js";
 import { definePlugin, type Plugin, type Host } from "../core/api/plugin.js";
 import { claimSource } from "../page/claims.js";

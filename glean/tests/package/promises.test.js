@@ -21,5 +21,6 @@ test("the SDK's own metrics are what the generator makes of their YAML (npm run 
     Object.fromEntries(readdirSync(folder).map((name) => [name, read(folder, name)]));
   const fresh = scratchFolder();
   node("bin/generate.js", fresh);
-  expect(contents(join(root, "glean/src/core/generated"))).toEqual(contents(fresh));
+  for (const folder of ["core/generated", "page/generated", "plugins/lifecycle/generated"])
+    expect(contents(join(root, "glean/src", folder))).toEqual(contents(join(fresh, folder)));
 });

@@ -7,7 +7,7 @@ import { describePage, followsRoutes, type PageDetails, shownUrl } from "../../p
 import { setTimer } from "../timer.js";
 import { listen } from "./listen.js";
 import { activation } from "./page.js";
-import { elementClick, pageLoad } from "../../core/generated/glean.js";
+import { elementClick, pageLoad } from "../../page/generated/glean.js";
 import type { Extension, Host } from "../../core/run/host.js";
 
 export type ClickDetails = PageDetails & {

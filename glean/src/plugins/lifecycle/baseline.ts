@@ -1,5 +1,5 @@
 // The `baseline` ping, and the flag by which the next run tells that this one did not end in order.
-import { duration } from "../../core/generated/gleanBaseline.js";
+import { duration } from "./generated/gleanBaseline.js";
 import { notesOf } from "../../core/api/notes.js";
 import { type DurableHost, recordNow } from "../../core/api/plugin.js";
 import { monotonicMs, NANOS_PER_MS } from "../../core/api/toolkit.js";

@@ -1,8 +1,8 @@
 // What the SDK records about itself for the `metrics` and `health` pings.
-import * as database from "../../core/generated/gleanDatabase.js";
-import { initCount } from "../../core/generated/gleanHealth.js";
+import * as database from "./generated/gleanDatabase.js";
+import { initCount } from "./generated/gleanHealth.js";
 import * as upload from "../../core/generated/gleanUpload.js";
-import { pingsSubmitted, shutdownWait } from "../../core/generated/gleanValidation.js";
+import { pingsSubmitted, shutdownWait } from "./generated/gleanValidation.js";
 import { type DurableHost, isStopping, recordNow, type WaitingPing } from "../../core/api/plugin.js";
 import {
   type DiscardCause,

@@ -1,4 +1,4 @@
-import { pageId, pageLoad } from "../../core/generated/glean.js";
+import { pageId, pageLoad } from "../../page/generated/glean.js";
 import { backdate } from "../../core/api/calls.js";
 import { holdEvents, type Host, isStopping } from "../../core/api/plugin.js";
 import { claimSource } from "../../page/claims.js";

@@ -1,4 +1,4 @@
-import { sessionEnd, sessionsSeen, sessionStart } from "../../core/generated/glean.js";
+import { sessionEnd, sessionsSeen, sessionStart } from "../../page/generated/glean.js";
 import { type DurableHost, isAllowed, recordNow } from "../../core/api/plugin.js";
 import { formatDatetime, randomUuid, type RecordedEvent, type Recording } from "../../core/api/toolkit.js";
 import type { SessionSettings } from "./options.js";
