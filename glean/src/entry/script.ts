@@ -3,7 +3,6 @@ import { hostOfRun } from "../core/api/reach.js";
 import { allowReruns } from "../platform/web/reruns.js";
 import webGlean from "./web.js";
 
-export { ErrorType } from "../core/metrics/error-type.js";
 export { default as BooleanMetricType } from "../core/metrics/types/boolean.js";
 export { default as CounterMetricType } from "../core/metrics/types/counter.js";
 export { default as CustomDistributionMetricType } from "../core/metrics/types/custom_distribution.js";
@@ -29,6 +28,7 @@ export { exceptions, recordException } from "../plugins/exceptions.js";
 export { navigation } from "../plugins/navigation.js";
 export { default as remote } from "../plugins/remote.js";
 export { webVitals } from "../plugins/web-vitals.js";
+export { ErrorType } from "./error.js";
 export { default as GleanMetrics } from "./metrics.js";
 export * from "./web.js";
 

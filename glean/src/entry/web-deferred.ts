@@ -1,9 +1,10 @@
 // The API of `/web`, with all but recording behind `import()`.
-import { createDeferredGlean, importAnew } from "../core/link/deferred.js";
+import { createDeferredGlean } from "../core/link/deferred.js";
 import type { PageDetails } from "../page/details.js";
 import type { GleanApi } from "../core/run/glean-api.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
 import type { EarlyRefusal } from "../platform/web/early-refusal.js";
+import { importAnew } from "../platform/web/import-anew.js";
 import type { BrowserUploader } from "../platform/web/uploaders.js";
 import type * as WebRest from "./web-rest.js";
 

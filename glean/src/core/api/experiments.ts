@@ -1,5 +1,5 @@
 import type { JsonObject } from "../base/json.js";
-import { truncate } from "../base/text.js";
+import { truncate } from "../base/truncate.js";
 import { guard } from "../context/guard.js";
 import type { Host } from "../run/host.js";
 import { isText, truncateFor } from "../metrics/checks.js";

@@ -1,7 +1,5 @@
 import { truncate } from "./truncate.js";
 
-export { truncate };
-
 export function fitsBytes(text: string, maxBytes: number): boolean {
   if (text.length > maxBytes) return false;
   // No code unit takes over three bytes. For a large ping, the search is many times faster than counting.

@@ -33,13 +33,6 @@ const MAX_RETRY_DELAY_MS = 300_000;
 /** How long `flush` and `shutdown` wait for the run's code. */
 const MAX_WAIT_MS = 10_000;
 
-/** Browsers from before late 2026 remember a failed import for good. Its error names the URL, which a query makes new. */
-export function importAnew<Module>(error: unknown): Promise<Module> {
-  const url = /imported module: (\S+)/.exec(`${error}`)?.[1];
-  if (!url) throw error;
-  return import(/* webpackIgnore: true */ /* @vite-ignore */ `${url}?${Date.now()}`);
-}
-
 /**
  * `scene` gives nothing where telemetry must not run, as in server rendering. `noteRefusal` is told that the user has
  * opted out, since the page may be gone before the rest has loaded.
