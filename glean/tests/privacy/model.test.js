@@ -37,7 +37,7 @@ test.each(FOUND_RUNS)("%s", (_title, steps, setup = "undecided", sequel = undefi
 /** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */
 const BROKEN_GUARDS = {
   "a token that has ended still stands": ["standing.set(choice, []);", ""],
-  "a batch is stamped when it is stored": ["shelfFor(batch.stamp)", "shelfFor()"],
+  "a batch is stamped when it is stored": ["batch.stamp ?? gate.storedStamp()", "gate.storedStamp()"],
   "a batch is stamped without a look at storage": ["if (!tasks.isRunning) durable?.refresh();", ""],
   "a timer forgets its stamp": ["if (stamp && stamp === stampNow())", "if (true)"],
   "the store ignores collection": ["[switchOf(name), COLLECTION]", "[switchOf(name)]"],

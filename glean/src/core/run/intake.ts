@@ -40,7 +40,8 @@ export function createIntake(
   };
 
   function apply(batch: Batch): void {
-    const shelf = shelfFor(batch.stamp!);
+    const stamp = batch.stamp ?? gate.storedStamp();
+    const shelf = shelfFor(stamp);
     const asked = hooks.having("admits");
     const screens = hooks.having("beforeEvent");
     let lastSlot: Slot | undefined;
@@ -48,7 +49,7 @@ export function createIntake(
 
     function isAdmitted(recording: Recording): boolean {
       // Most events follow one of their own metric.
-      if (recording.slot !== lastSlot) pings = shelf.enabledPings((lastSlot = recording.slot));
+      if (recording.slot !== lastSlot) pings = gate.pingsFor((lastSlot = recording.slot), stamp);
       if (!pings.length) return false;
       // Each is asked, also after one has said no.
       let admitted = true;
