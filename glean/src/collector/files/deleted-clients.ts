@@ -4,6 +4,7 @@ import { append } from "./append.js";
 import { ID_BYTES, IdWindow } from "./id-window.js";
 
 const MAX_REMEMBERED_CLIENTS = 1_000_000;
+const MAX_REPEATED_ANSWERS = 50_000;
 
 /** The last clients that asked for deletion, by `clientKey`. Only digests are kept, in a log of two generations. */
 export class DeletedClients {
@@ -25,6 +26,18 @@ export class DeletedClients {
 
   has(client: string): boolean {
     return this.digests?.has(Buffer.from(digestOf(client), "hex")) ?? false;
+  }
+
+  /** A `has` for one pass over stored lines. It repeats its answers, since a digest costs more than reading a line. */
+  lookUp(): (client: string) => boolean {
+    const answers = new Map<string, boolean>();
+    return (client) => {
+      const known = answers.get(client);
+      if (known !== undefined) return known;
+      const answer = this.has(client);
+      if (answers.size < MAX_REPEATED_ANSWERS) answers.set(client, answer);
+      return answer;
+    };
   }
 
   /** If this throws, the clients are still remembered until the process ends. */

@@ -93,12 +93,13 @@ export class Ledger {
     }
   }
 
-  /** `spared` are clients that are left as they are for now. */
+  /** `spared` are clients that are left as they are for now. It may overlook a client that asks after it was made. */
   reviser(spared?: Map<string, unknown>): Revise {
+    const hasAsked = this.clients.lookUp();
     const isDeleted = (head?: Head): boolean =>
       !!head?.client_id &&
       !isDeletionRequest(head) &&
-      this.clients.has(clientKey(head)) &&
+      hasAsked(clientKey(head)) &&
       !spared?.has(clientKey(head));
     return (line) => {
       if (!this.clients.isEmpty && isDeleted(headOfAnyForm(line))) return undefined;
