@@ -18,6 +18,9 @@ import { DUCKDB_FLATTENING as sql, JSON_MEMBERS, transform, typeOf } from "./fla
 /** Rows are sorted by name, so small groups let a question skip the other metrics. */
 const ROWS_PER_GROUP = 32_768;
 
+/** Version 2 stores ids and times as differences, which are smaller and quicker to read. DuckDB reads either. */
+const PARQUET_OPTIONS = `FORMAT parquet, PARQUET_VERSION V2, ROW_GROUP_SIZE ${ROWS_PER_GROUP}`;
+
 /** Up to the year 2149, which is also where ClickHouse's days end. */
 const MAX_ARRIVAL_MS = 65_535 * 86_400_000;
 
@@ -105,7 +108,7 @@ async function write(
   ): Promise<Found> =>
     db.alongside(async (session) => {
       await session.run(`COPY (${queries[relation]} ${relation === "pings" ? "" : "ORDER BY name"})
-        TO ${sql.text(parquetOf(folder, relation))} (FORMAT parquet, ROW_GROUP_SIZE ${ROWS_PER_GROUP})`);
+        TO ${sql.text(parquetOf(folder, relation))} (${PARQUET_OPTIONS})`);
       return summarize(session, readParquet([folder], relation));
     });
   const writes = [
