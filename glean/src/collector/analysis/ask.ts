@@ -34,7 +34,7 @@ export async function ask(
   const applications = await chooseApplications(engine, question.apps);
   const calendar = new Calendar(question.timeZone);
   return engine.read(applications, async (stored) => {
-    const inquiry = new Inquiry(question, {
+    const inquiry = await Inquiry.open(question, {
       dataset: await inUnit(stored, question.unit, declarations),
       declarations,
       calendar,

@@ -83,10 +83,11 @@ export interface Dataset {
   sightings(names?: string[]): Promise<Sighting[]>;
   select(sql: string): Promise<Table>;
   /**
-   * Works out the rows of `sql` once, and gives what later statements write after `FROM` to read them. Rows that
-   * hold what people are identified by never leave the engine, even if that means working them out again.
+   * Works out the rows of `sql` once, and gives what later statements write after `FROM` to read them. With
+   * `staysInEngine` they never leave it, even if that means working them out again. That is for rows which hold what
+   * people are identified by, or which may be too many.
    */
-  keep(name: string, sql: string, holdsNames?: boolean): Promise<string>;
+  keep(name: string, sql: string, staysInEngine?: boolean): Promise<string>;
   /** Runs a user's own statement on the views `pings`, `metrics` and `events`. */
   selectFromViews(sql: string, scope: Scope): Promise<Table>;
 }
@@ -112,6 +113,8 @@ export interface Dialect {
   variance(number: string): string;
   /** The aggregate for the least value that this share of the values does not exceed. */
   percentile(number: string, share: number): string;
+  /** The value in the row before, in the `order` of a window. */
+  previous(value: string, order: string): string;
   /** A value of the type that `client` has, which is equal for equal texts and does not show them. */
   digestOf(text: string): string;
   /** In lower-case hexadecimal digits. */

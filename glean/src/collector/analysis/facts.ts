@@ -96,7 +96,7 @@ export type StoredField =
  *
  * When facts are read, they also get `app`, `day` in UTC, and `installation`, which is `client` until a question counts
  * accounts. Two more can only be sorted by: `turn` is the order of arrival, and `recency` that of one device's
- * pings of one name.
+ * pings of one name. Such pings share a `series_key`, which costs less to sort by than `app`, `installation` and `ping`.
  */
 export const CONTEXT = `id, client, session, arrived, seq, ended, automation, robot,
   ping, reason, version, channel, os, locale, browser, device`;

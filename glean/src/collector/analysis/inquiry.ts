@@ -21,6 +21,8 @@ export interface Setting {
   now: number;
   /** See the function of this name. */
   localArrival: string;
+  /** `Inquiry.open` adds it. */
+  enrolment?: Enrolment;
 }
 
 /** A span, with the UTC days that hold it. */
@@ -46,8 +48,10 @@ export class Inquiry {
   readonly now: number;
   /** Only a comparison has one. */
   readonly enrolment?: Enrolment;
+  /** The experiment's dimension, in a comparison. */
+  private readonly compared?: string;
 
-  constructor(
+  private constructor(
     readonly question: Question,
     private readonly setting: Setting,
   ) {
@@ -59,11 +63,19 @@ export class Inquiry {
     this.dimensions = [...new Set([...question.by, ...conditions.map(({ dimension }) => dimension)])];
     this.calendar = setting.calendar;
     this.now = setting.now;
-    const compared = question.compare === undefined ? undefined : question.by.find(isExperiment);
-    this.dimensionSql = new DimensionSql(this.sql, setting.localArrival, compared);
-    if (!compared) return;
+    this.compared = question.compare === undefined ? undefined : question.by.find(isExperiment);
+    this.dimensionSql = new DimensionSql(this.sql, setting.localArrival, this.compared);
+    if (this.compared) this.enrolment = setting.enrolment;
+  }
+
+  /** The inquiry that a question starts with. A comparison first finds out who is enrolled. */
+  static async open(question: Question, setting: Setting): Promise<Inquiry> {
+    const inquiry = new Inquiry(question, setting);
+    if (!inquiry.compared) return inquiry;
+    const experiment = splitDimension(inquiry.compared)[1]!;
     const history = { ...scopeOf({ until: question.span.until }), needsMaps: true };
-    this.enrolment = new Enrolment(this.dataset, splitDimension(compared)[1]!, history, this.isCounted);
+    const enrolment = await Enrolment.read(setting.dataset, experiment, history, inquiry.isCounted);
+    return new Inquiry(question, { ...setting, enrolment });
   }
 
   /** The one of the `groups` that holds the branch, in a comparison. */

@@ -1,7 +1,7 @@
 // Notes on the pings that an answer leaves out, or counts only in part.
 import { DELETION_PINGS } from "../record.js";
 import { isExperiment, isWithinPing } from "./dimensions.js";
-import { allOf, among } from "./engine.js";
+import { allOf, among, type Scope } from "./engine.js";
 import { counted } from "./formats.js";
 import type { Inquiry } from "./inquiry.js";
 import { CLIENTS, list } from "./sql.js";
@@ -28,10 +28,12 @@ export async function survey(
     notesAnonymous ? pingsWhere(`${isCounted} AND client IS NULL`) : "0",
     ...figures.map(([aggregate, of]) => `${aggregate}(CASE WHEN ${isCounted} THEN ${of} END)`),
   ];
+  // Most rows add to no aggregate, and cost less if they are dropped at once.
+  const adds = [`NOT (${isCounted})`, "client IS NULL", ...figures.map(([, of]) => `(${of}) IS NOT NULL`)];
   // Enrolment reads all of history, which these counts can do without.
   const { isAsked } = inquiry.varied({ compare: undefined });
   const [row] = await inquiry.rows(`SELECT ${list(aggregates)} FROM (${relation})
-    WHERE ${allOf([`NOT ${among(sql, "ping", DELETION_PINGS)}`, isAsked, condition])}`);
+    WHERE ${allOf([`NOT ${among(sql, "ping", DELETION_PINGS)}`, isAsked, condition, adds.join(" OR ")])}`);
   const [robots = 0, tagged = 0, anonymous = 0, ...results] = row!.map(Number);
 
   const leftOut = [
@@ -51,6 +53,11 @@ export async function survey(
     );
   }
   return results;
+}
+
+/** What `survey` needs of a metric or an event. It splits by nothing, unless groups are picked, so it may be spared a join. */
+export function surveyScope(inquiry: Inquiry, name: string): Scope {
+  return (inquiry.question.only ? inquiry : inquiry.varied({ by: [] })).scope([name]);
 }
 
 /** The same question, without the dimensions that a ping as a whole does not have. */

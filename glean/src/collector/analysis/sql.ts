@@ -13,10 +13,6 @@ export const partitionBy = (columns: string[]): string =>
 /** NULL where there is nothing to divide by. */
 export const quotient = (part: string, whole: string): string => `((${part}) / nullIf(${whole}, 0))`;
 
-/** The value in the row before, in the `order` of a window. */
-export const previous = (value: string, order: string): string =>
-  `max(${value}) OVER (${order} ROWS BETWEEN 1 PRECEDING AND 1 PRECEDING)`;
-
 /** Holds also if both are NULL. */
 export const isSame = (one: string, other: string): string =>
   `coalesce(${one} = ${other}, ${one} IS NULL AND ${other} IS NULL)`;

@@ -94,7 +94,7 @@ function datasetOf(relations: Relations, limits: Limits, runPlainly: Run): Datas
       });
     },
     select,
-    keep: async (name, sql, holdsNames) => (holdsNames ? `(${sql})` : kept.keep(name, sql, run)),
+    keep: async (name, sql, staysInEngine) => (staysInEngine ? `(${sql})` : kept.keep(name, sql, run)),
     selectFromViews(sql, scope) {
       const views = Object.entries(VIEWS).map(
         ([name, columns]) => `${name} AS (SELECT ${columns} FROM (

@@ -23,6 +23,8 @@ export const CLICKHOUSE_SQL: Dialect = {
   // `quantileExact` takes the next value where the share is reached exactly.
   percentile: (number, share) => `quantileExactWeighted(${share})(${number}, 1)`,
   variance: (number) => `varPopStable(${number})`,
+  // The oldest release that answers questions has no `lag`.
+  previous: (value, order) => `max(${value}) OVER (${order} ROWS BETWEEN 1 PRECEDING AND 1 PRECEDING)`,
   digestOf: (text) => `hex(sipHash128(${text}))`,
   sha256: (text) => `lower(hex(SHA256(${text})))`,
 };

@@ -45,6 +45,8 @@ const ONLY_IN_PAYLOAD: Partial<Record<StoredField, string>> = {
 
 const SECTIONS = "JSONExtractKeysAndValuesRaw(readable, 'metrics')";
 
+const SERIES_KEY = "(app, client, ping) AS series_key";
+
 /** Pings that an earlier release stored have their arrival to the second, so ties are common. */
 const ORDERS = `(arrived, seq, ping, id) AS turn, (seq, ifNull(ended, 0), arrived, id) AS recency`;
 
@@ -117,7 +119,7 @@ export class Relations {
   }
 
   private completed(facts: string): string {
-    return `SELECT *, ${columnsAtReading(sql)}, ${ORDERS} FROM (${facts})`;
+    return `SELECT *, ${columnsAtReading(sql)}, ${SERIES_KEY}, ${ORDERS} FROM (${facts})`;
   }
 
   private select(columns: string, ...conditions: (string | false | undefined)[]): string {

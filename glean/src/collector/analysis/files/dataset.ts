@@ -22,8 +22,11 @@ const { hasLabels, isKind } = typeTests(sql);
 
 // One number is compared several times as fast as a row of them. Times have 43 bits, and a line breaks the last tie.
 const TURN = "(arrived << 20) + (id & 1048575)";
-const RECENCY = `(CAST(least(greatest(seq, 0), 2147483647) AS HUGEINT) << 96)
-  + (CAST(greatest(coalesce(ended, 0), 0) AS HUGEINT) << 53) + (arrived << 10) + (id & 1023)`;
+// DuckDB multiplies numbers of 128 bits faster than it shifts them.
+const RECENCY = `CAST(least(greatest(seq, 0), 2147483647) AS HUGEINT) * ${2n ** 96n}
+  + CAST(greatest(coalesce(ended, 0), 0) AS HUGEINT) * ${2n ** 53n} + ((arrived << 10) + (id & 1023))`;
+// It has 64 bits, as `client` has.
+const SERIES_KEY = "hash(app, client, ping)";
 
 /** What a question has kept may name people, and the next question may be after their erasure. */
 export const dropKeptRows = (db: DuckDb): Promise<void> => db.run("DROP SCHEMA IF EXISTS kept CASCADE");
@@ -100,6 +103,7 @@ function relationOf(snapshot: Snapshot, place: number, name: Relation, scope: Sc
   if (scope.needsMaps) joins.push(`JOIN (SELECT id, ${DETAILS} FROM ${rowsOf("pings")}) USING (id)`);
   if (repeats) joins.push(`ANTI JOIN ${repeats} USING (id)`);
   return `SELECT * ${place ? `REPLACE (id + ${BigInt(place) << BigInt(ID_BITS)} AS id)` : ""},
-      ${sql.text(application)} AS app, ${columnsAtReading(DUCKDB_FLATTENING)}, ${TURN} AS turn, ${RECENCY} AS recency
+      ${sql.text(application)} AS app, ${columnsAtReading(DUCKDB_FLATTENING)},
+      ${SERIES_KEY} AS series_key, ${TURN} AS turn, ${RECENCY} AS recency
     FROM (SELECT * FROM (FROM ${rowsOf(name, scope.names && among(sql, "name", scope.names))}) ${joins.join(" ")})`;
 }

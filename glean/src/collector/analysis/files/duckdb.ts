@@ -39,6 +39,7 @@ export const DUCKDB_SQL: Dialect = {
   toNumber: (text) => `TRY_CAST(regexp_extract(${text}, '${NUMBER_PATTERN}') AS DOUBLE)`,
   percentile: (number, share) => `quantile_disc(${number}, ${share})`,
   variance: (number) => `var_pop(${number})`,
+  previous: (value, order) => `lag(${value}) OVER (${order})`,
   digestOf: (text) => `md5_number_lower(${text})`,
   sha256: (text) => `sha256(${text})`,
 };

@@ -4,7 +4,7 @@ import { isExperiment, isWithinPing } from "../dimensions.js";
 import type { Enrolment } from "../enrolment.js";
 import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { countSwitchers, ofWholePings } from "../left-out.js";
+import { ofWholePings } from "../left-out.js";
 import { unknownName } from "../mistakes.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import { differenceInterval, type Moments } from "../statistics.js";
@@ -30,7 +30,7 @@ export class Branches {
     const branchAt = groups.indexOf(wider.branchGroup);
     if (!rows.some((row) => row[branchAt] === inquiry.question.compare))
       await checkBaseline(inquiry, enrolment);
-    const switchers = await countSwitchers(inquiry, enrolment.sightings);
+    const switchers = Number((await inquiry.rows(`SELECT count(*) FROM (${enrolment.switchers})`))[0]![0]);
     if (switchers) {
       inquiry.notes.push(
         `A client counts in the first branch that it was seen in. That leaves out the later branches of ${counted(switchers, "client")}.`,

@@ -25,6 +25,25 @@ interface Recorded {
   hasAnonymous: boolean;
 }
 
+/**
+ * Rows of the groups, `client` and the `amounts`, which are to be summed. A comparison reads them twice, so it keeps
+ * the sums of each client.
+ */
+export async function toBeSummed(
+  inquiry: Inquiry,
+  facts: string,
+  amounts: Record<string, string>,
+): Promise<string> {
+  const owners = [...inquiry.groups, "client"];
+  const isKept = !!inquiry.enrolment;
+  const columns = Object.entries(amounts).map(
+    ([name, amount]) => `${isKept ? `sum(${amount})` : amount} AS ${name}`,
+  );
+  const selected = `SELECT ${list(owners, columns)} FROM (${facts})`;
+  if (!isKept) return selected;
+  return `SELECT * FROM ${await inquiry.dataset.keep("sums", `${selected} ${groupBy(owners)}`, true)}`;
+}
+
 /** Adds the comparison to `table`, if the question asks for one. */
 export async function compare(inquiry: Inquiry, table: Table, perClient: PerClient): Promise<Table> {
   const { enrolment, groups, notes } = inquiry;

@@ -2,10 +2,10 @@
 import { measures, type Table } from "../answer.js";
 import { counted, formatMeasure } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { type Figure, survey } from "../left-out.js";
+import { type Figure, survey, surveyScope } from "../left-out.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
 import type { Subject } from "../subject.js";
-import { compare } from "./compare.js";
+import { compare, toBeSummed } from "./compare.js";
 import { exactSamples, measureSamples } from "./samples.js";
 
 /** At the rate 0 nothing is recorded, so an event that claims it stands only for itself. */
@@ -31,10 +31,14 @@ export async function event(inquiry: Inquiry, subject: Subject): Promise<Table> 
   const relation = dataset.events(inquiry.scope([subject.name]));
   if (question.of !== undefined) return numericExtra(inquiry, subject, relation, question.of);
 
-  const rates = await survey(inquiry, relation, subject.condition, SAMPLE_RATES);
-  const facts = inquiry.facts(relation, `client, ${STANDS_FOR} AS stands_for`, subject.condition);
+  const surveyed = dataset.events(surveyScope(inquiry, subject.name));
+  const rates = await survey(inquiry, surveyed, subject.condition, SAMPLE_RATES);
+  const facts = await toBeSummed(inquiry, inquiry.facts(relation, "client, sample_rate", subject.condition), {
+    times: "1",
+    stands_for: STANDS_FOR,
+  });
   const figures = {
-    events: "count(*)",
+    events: "sum(times)",
     clients: CLIENTS,
     ...(rates[0] && { estimated_events: "round(sum(stands_for))" }),
   };

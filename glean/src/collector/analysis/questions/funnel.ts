@@ -129,7 +129,8 @@ function chains(inquiry: Inquiry, events: string, tests: string[]): string {
   const { groups } = inquiry;
   const marks = tests.map((test, at) => `${at ? test : allOf([test, inquiry.isAsked])} AS is_${at}`);
   const marked = `SELECT ${list(inquiry.selectGroups, "client", TIMELINE_COLUMNS, marks)} FROM (${events}) WHERE ${mayStart(inquiry, tests[0]!)}`;
-  const timed = inquiry.question.unit ? acrossDevices(timeline(marked)) : timeline(marked);
+  const onDevices = timeline(inquiry.sql, marked);
+  const timed = inquiry.question.unit ? acrossDevices(onDevices) : onDevices;
   const earlier = `OVER (${partitionBy([...groups, "client"])} ORDER BY ${TIMELINE_ORDER}
     ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)`;
   return tests.reduce(

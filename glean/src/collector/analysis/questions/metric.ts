@@ -8,10 +8,10 @@ import { bucketEnds } from "../bucket-ends.js";
 import { allOf } from "../engine.js";
 import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
-import { survey } from "../left-out.js";
+import { survey, surveyScope } from "../left-out.js";
 import { CLIENTS, groupBy, isSame, list, quotient } from "../sql.js";
 import type { Subject } from "../subject.js";
-import { compare } from "./compare.js";
+import { compare, toBeSummed } from "./compare.js";
 import { event } from "./event.js";
 import { exactSamples, measureSamples, type Samples } from "./samples.js";
 import { addends, isRepeated, latestValues, lifetimeNotes, readings } from "./values.js";
@@ -57,7 +57,7 @@ async function writeNotes(inquiry: Inquiry, subject: Subject, fits?: string): Pr
     notes.push(`${name} is not in any definitions given, so its lifetime is taken to be "ping".`);
   }
   notes.push(...lifetimeNotes(subject));
-  const [unfit, anonymous] = await survey(inquiry, dataset.metrics(inquiry.scope([name])), condition, [
+  const [unfit, anonymous] = await survey(inquiry, dataset.metrics(surveyScope(inquiry, name)), condition, [
     ["count", `CASE WHEN NOT (${fits ?? true}) THEN 1 END`],
     ["count", "CASE WHEN installation IS NULL THEN 1 END"],
   ]);
@@ -72,8 +72,10 @@ async function writeNotes(inquiry: Inquiry, subject: Subject, fits?: string): Pr
 
 async function counter(inquiry: Inquiry, subject: Subject): Promise<Table> {
   const { groups } = inquiry;
-  const facts = addends(inquiry, subject, ["value"]);
-  const amount = "sum(value * direction)";
+  const facts = await toBeSummed(inquiry, addends(inquiry, subject, ["value"]), {
+    added: "value * direction",
+  });
+  const amount = "sum(added)";
   const table = await inquiry.table(
     `SELECT ${list(groups, amount, CLIENTS)} FROM (${facts}) ${groupBy(groups)}`,
     measures(["total", "clients"]),
@@ -83,8 +85,11 @@ async function counter(inquiry: Inquiry, subject: Subject): Promise<Table> {
 
 async function rate(inquiry: Inquiry, subject: Subject): Promise<Table> {
   const { groups } = inquiry;
-  const facts = addends(inquiry, subject, ["value", "denominator"]);
-  const [amount, per] = ["sum(value * direction)", "sum(denominator * direction)"];
+  const facts = await toBeSummed(inquiry, addends(inquiry, subject, ["value", "denominator"]), {
+    part: "value * direction",
+    whole: "denominator * direction",
+  });
+  const [amount, per] = ["sum(part)", "sum(whole)"];
   const table = await inquiry.table(
     `SELECT ${list(groups, amount, per, quotient(amount, per))} FROM (${facts}) ${groupBy(groups)}`,
     [...measures(["numerator", "denominator"]), ...measures(["ratio"], "share")],

@@ -1,15 +1,13 @@
 // A client's events on one line of time. The device's clock gives their order and distances, however far off it is.
-import { SERIES } from "../device-order.js";
-import { list, partitionBy, previous } from "../sql.js";
+import type { Dialect } from "../engine.js";
+import { list, partitionBy } from "../sql.js";
 
 /** An event's time rests on two clocks, which are each rounded to a millisecond. */
 const ROUNDING_MS = 2;
 
 /** What `timeline` reads, beside `client`. */
-export const TIMELINE_COLUMNS = list(
-  SERIES,
-  "seq, recency, position, ended, arrived, turn, device_time, stamped",
-);
+export const TIMELINE_COLUMNS =
+  "installation, series_key, seq, recency, position, ended, arrived, turn, device_time, stamped";
 
 /** The order of the rows of `timeline`. */
 export const TIMELINE_ORDER = "moment, seq, position, turn";
@@ -18,20 +16,20 @@ export const TIMELINE_ORDER = "moment, seq, position, turn";
  * Adds `moment` to events. It is the device's time, except that `seq` holds where the clock contradicts it: when the
  * clock was set back between two pings, or when events have no time but that of their ping's end.
  */
-export function timeline(events: string): string {
-  const inSeries = `${partitionBy(["client", ...SERIES])} ORDER BY recency, position`;
+export function timeline(sql: Dialect, events: string): string {
+  const inSeries = "PARTITION BY client, series_key ORDER BY recency, position";
   const before = Object.entries({
     seq: "seq",
     ended: "coalesce(ended, device_time)",
     time: "device_time",
     guess: BY_ARRIVAL,
-  }).map(([name, value]) => `${previous(value, inSeries)} AS previous_${name}`);
+  }).map(([name, value]) => `${sql.previous(value, inSeries)} AS previous_${name}`);
   // How long it was between the two is then known only from their arrivals.
   const setBack = `CASE WHEN installation IS NULL OR seq <= previous_seq OR device_time >= previous_time THEN 0
     WHEN ended < greatest(previous_ended, previous_time) THEN previous_time - device_time + greatest(${BY_ARRIVAL} - previous_guess, 0)
     WHEN NOT stamped OR previous_time - device_time <= ${ROUNDING_MS} THEN previous_time - device_time ELSE 0 END`;
-  return `SELECT *, device_time + sum(coalesce(${setBack}, 0)) OVER (${inSeries} ROWS UNBOUNDED PRECEDING) AS moment
-    FROM (SELECT *, ${list(before)} FROM (${events}))`;
+  const stepped = `SELECT *, coalesce(${setBack}, 0) AS set_back FROM (SELECT *, ${list(before)} FROM (${events}))`;
+  return `SELECT *, device_time + sum(set_back) OVER (${inSeries} ROWS UNBOUNDED PRECEDING) AS moment FROM (${stepped})`;
 }
 
 /** Some SDKs write a ping's end to the minute. */
