@@ -1,7 +1,5 @@
 // The questions that have a name of their own. Any other name is that of a metric.
 import type { Table } from "./answer.js";
-import { changes } from "./changes/report.js";
-import { uptake } from "./changes/uptake.js";
 import type { Inquiry } from "./inquiry.js";
 import { clients, experiments } from "./questions/clients.js";
 import { errors } from "./questions/errors.js";
@@ -23,6 +21,7 @@ export const KINDS = new Map<string, (inquiry: Inquiry) => Promise<Table>>([
   ["exceptions", exceptions],
   ["experiments", experiments],
   ["extras", extras],
-  ["changes", changes],
-  ["uptake", uptake],
+  // These two bring much code, which the other questions would wait for.
+  ["changes", async (inquiry) => (await import("./changes/report.js")).changes(inquiry)],
+  ["uptake", async (inquiry) => (await import("./changes/uptake.js")).uptake(inquiry)],
 ]);

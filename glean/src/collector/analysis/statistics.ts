@@ -1,18 +1,6 @@
+// The quantiles of t are half a megabyte of code, so only the questions that need them load this.
 import quantileOfT from "@stdlib/stats-base-dists-t-quantile";
-
-/** Of a group of numbers. `variance` is that of these numbers themselves, not an estimate for their population. */
-export interface Moments {
-  count: number;
-  mean: number;
-  variance: number;
-}
-
-/** The moments once zeros have been added, up to `count` numbers in all. */
-export function withZeros(some: Moments | undefined, count: number): Moments {
-  if (!some) return { count, mean: 0, variance: 0 };
-  const share = some.count / count;
-  return { count, mean: some.mean * share, variance: share * (some.variance + (1 - share) * some.mean ** 2) };
-}
+import type { Moments } from "./moments.js";
 
 /** The factor for a two-sided interval of Student's t. `freedom` need not be whole. */
 export const criticalT = (freedom: number, level = 0.95): number => quantileOfT((1 + level) / 2, freedom);

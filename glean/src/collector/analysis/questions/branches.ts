@@ -6,8 +6,9 @@ import { counted } from "../formats.js";
 import type { Inquiry } from "../inquiry.js";
 import { ofWholePings } from "../left-out.js";
 import { unknownName } from "../mistakes.js";
+import type { Moments } from "../moments.js";
 import { CLIENTS, groupBy, list } from "../sql.js";
-import { differenceInterval, type Moments } from "../statistics.js";
+import type * as Statistics from "../statistics.js";
 
 /** A group is the cells of the question's dimensions. A row, which begins with those, does as well. */
 export class Branches {
@@ -17,6 +18,7 @@ export class Branches {
     private readonly inquiry: Inquiry,
     /** Rows of the dimensions that whole pings have, then the number of enrolled clients. */
     private readonly enrolments: Map<string, Cell[]>,
+    private readonly statistics: typeof Statistics,
   ) {
     this.branchAt = inquiry.groups.indexOf(inquiry.branchGroup);
   }
@@ -36,7 +38,8 @@ export class Branches {
         `A client counts in the first branch that it was seen in. That leaves out the later branches of ${counted(switchers, "client")}.`,
       );
     }
-    return new Branches(inquiry, new Map(rows.map((row) => [groupOf(row, groups.length), row])));
+    const enrolments = new Map(rows.map((row) => [groupOf(row, groups.length), row]));
+    return new Branches(inquiry, enrolments, await import("../statistics.js"));
   }
 
   keyOf = (group: Cell[]): string => groupOf(group, this.inquiry.groups.length);
@@ -80,7 +83,7 @@ export class Branches {
       notes.push("Where the baseline branch has no client to measure, no change is given.");
       return unchanged;
     }
-    const interval = differenceInterval(own, base);
+    const interval = this.statistics.differenceInterval(own, base);
     if (!interval)
       notes.push("An interval needs two clients in each branch, and clients that differ from each other.");
     const change = own.mean - base.mean;

@@ -1,8 +1,8 @@
 // `--compare` for a metric: how each branch of an experiment differs from one of them, with clients as the unit.
 import { type Cell, type Measurement, sortRows, type Table } from "../answer.js";
 import type { Inquiry } from "../inquiry.js";
+import { type Moments, withZeros } from "../moments.js";
 import { groupBy, list, quotient } from "../sql.js";
-import { type Moments, withZeros } from "../statistics.js";
 import { Branches, comparisonColumns } from "./branches.js";
 
 /** How to get one number for each client. */

@@ -10,7 +10,6 @@ const MAX_SIGHTINGS = 10_000;
 const MAX_MAPPING_BYTES = 120_000;
 
 const DOTTED_VERSION = /^v?\d+(\.\d+)+/;
-const inNumericOrder = new Intl.Collator("en-US", { numeric: true }).compare;
 
 interface Sighting {
   version: string | null;
@@ -32,6 +31,7 @@ function firstOf(sightings: Sighting[]): string | null {
   const areNumbered = known.every(({ version }) => DOTTED_VERSION.test(version!));
   const numberOf = ({ version }: Sighting): string =>
     areNumbered ? DOTTED_VERSION.exec(version!)![0].replace("v", "") : "";
+  const inNumericOrder = new Intl.Collator("en-US", { numeric: true }).compare;
   known.sort(
     (one, other) => inNumericOrder(numberOf(one), numberOf(other)) || one.firstArrival - other.firstArrival,
   );
