@@ -1,6 +1,6 @@
 // What names a person in a ping, and the limits within which a name is believed. `owners.ts` applies them to stored
 // lines and `analysis/accounts.ts` in SQL; a property test holds the two to the same result.
-import { createHash } from "node:crypto";
+import crypto from "node:crypto";
 import { closest } from "../closest.js";
 import type { Declarations } from "../declarations.js";
 import { EXIT_USAGE, Failure } from "../failure.js";
@@ -92,5 +92,8 @@ export const DIGEST_CHARACTERS = 32;
 
 /** What the store keeps in place of an id. Engines compute the same of the parts, joined by "/". */
 export function digestOf(...parts: string[]): string {
-  return createHash("sha256").update(parts.join("/")).digest("hex").slice(0, DIGEST_CHARACTERS);
+  const text = parts.join("/");
+  // `hash` takes half the time, but came with Node 20.12.
+  const digest = crypto.hash?.("sha256", text) ?? crypto.createHash("sha256").update(text).digest("hex");
+  return digest.slice(0, DIGEST_CHARACTERS);
 }
