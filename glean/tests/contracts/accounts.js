@@ -83,6 +83,12 @@ export function accountsContract(makeStore, seeds) {
     expect(steps.map((row) => row[2])).toEqual([1, 1, 2, 1]);
   });
 
+  test("where nobody has named an account yet, each client counts by itself", async () => {
+    const [visitor, server] = [client(), client("api")];
+    const ask = await askerOf(await makeStore([visitor(0, { events: ["looked"] }), server(1, {})]));
+    expect((await ask("clients")).rows).toEqual([[2, 2, 2]]);
+  });
+
   test("where each account has one client, the other questions answer the same by either", async () => {
     const pings = [0, 1, 2, 3].flatMap((at) => {
       const browser = client();

@@ -12,6 +12,17 @@ const MAX_STATEMENT_BYTES = 512 * 1024 * 1024;
 /** For a statement that may have kept rows. They hold client ids, which must not outlive a deletion in a log. */
 export const WITH_KEPT_ROWS = { max_query_size: String(MAX_STATEMENT_BYTES), log_queries: "0" };
 
+function rowsIn(text: string): string {
+  const [names = "", types = "", ...rest] = text.split("\n", 4);
+  if (rest.length > 1) return `SELECT * FROM format(${FORMAT}, ${literal(text)})`;
+  // Without a row, `format` has no columns either.
+  const typeList = types.split("\t");
+  const columns = names
+    .split("\t")
+    .map((name, at) => `arrayJoin(CAST([] AS Array(${typeList[at]}))) AS ${name}`);
+  return `SELECT ${columns}`;
+}
+
 export class KeptRows {
   private readonly texts = new Map<string, string>();
 
@@ -33,9 +44,7 @@ export class KeptRows {
   /** The statement with the rows that it reads. */
   completed(sql: string): string {
     const used = [...this.texts].filter(([name]) => sql.includes(name));
-    const tables = used.map(
-      ([name, text]) => `${name} AS (SELECT * FROM format(${FORMAT}, ${literal(text)}))`,
-    );
+    const tables = used.map(([name, text]) => `${name} AS (${rowsIn(text)})`);
     return tables.length ? `WITH ${tables} SELECT * FROM (${sql})` : sql;
   }
 }
