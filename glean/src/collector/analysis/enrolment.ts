@@ -9,6 +9,8 @@ const SKEW = "(ended - arrived)";
 /** A smaller step of a clock cannot be told from a slow upload, and misplaces little. */
 const MIN_SETBACK_MS = 3_600_000;
 
+const MAX_KEPT_SETBACKS = 100_000;
+
 /** What is noted of a first sighting, each with `first_` before its name. */
 const OF_SIGHTING = {
   seq: "seq",
@@ -40,11 +42,8 @@ export class Enrolment {
     const sightings = `SELECT ${list(CLIENT_SERIES)}, seq, recency, ended, arrived, ${namedBranch} AS branch
       FROM (${dataset.pings(history)}) WHERE ${isCounted} AND client IS NOT NULL AND ${namedBranch} IS NOT NULL`;
     const ofSeries = await dataset.keep("sighted", firstInSeries(sightings), true);
-    const ofClients = await dataset.keep(
-      "enrolled",
-      firstOfClients(ofSeries, setbacks(dataset, history)),
-      true,
-    );
+    const setBack = await keptIfFew(dataset, setbacks(dataset, history));
+    const ofClients = await dataset.keep("enrolled", firstOfClients(ofSeries, setBack), true);
     return new Enrolment(namedBranch, history, ofSeries, ofClients);
   }
 
@@ -68,6 +67,13 @@ export class Enrolment {
   }
 }
 
+/** Setbacks are rare and costly to find, so they are worth keeping even where that takes them out of the engine. */
+async function keptIfFew(dataset: Dataset, setbacks: string): Promise<string> {
+  const kept = await dataset.keep("setbacks", `${setbacks} LIMIT ${MAX_KEPT_SETBACKS}`);
+  const { rows } = await dataset.select(`SELECT count(*) FROM ${kept}`);
+  return Number(rows[0]![0]) < MAX_KEPT_SETBACKS ? kept : `(${setbacks})`;
+}
+
 /** `sightings` are the pings that have a client id and name a branch. */
 function firstInSeries(sightings: string): string {
   return `SELECT ${list(
@@ -83,7 +89,7 @@ function firstOfClients(ofSeries: string, setbacks: string): string {
   const isPast = "first_own_moment - first_arrived < divide";
   const amongSetbacks = `SELECT ${columns}, count(CASE WHEN ${isPast} THEN 1 END) AS setbacks_before,
       min(CASE WHEN ${isPast} THEN divide END) AS earlier_above, max(CASE WHEN NOT (${isPast}) THEN divide END) AS later_below
-    FROM ${ofSeries} AS firsts LEFT JOIN (${setbacks}) AS setbacks
+    FROM ${ofSeries} AS firsts LEFT JOIN ${setbacks} AS setbacks
     ON firsts.first_app = setbacks.app AND firsts.first_installation = setbacks.installation GROUP BY ${columns}`;
 
   const all = list(columns, "earlier_above, later_below");
