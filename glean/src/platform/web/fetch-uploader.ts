@@ -34,8 +34,9 @@ export function postByFetch(
   choose = (send: Send) => send(),
 ): Promise<UploadAnswer> {
   const body = request.payload as string;
-  const { size } = new Blob([body]);
-  const reservedBytes = keepaliveBytes + size <= MAX_KEEPALIVE_BYTES ? size : 0;
+  // Not a `Blob`'s size: Chromium registers each with the browser's process, which delays the request.
+  const { length } = new TextEncoder().encode(body);
+  const reservedBytes = keepaliveBytes + length <= MAX_KEEPALIVE_BYTES ? length : 0;
   const controller = new AbortController();
   let cancelLimit: () => void;
 
