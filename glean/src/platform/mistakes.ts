@@ -14,13 +14,12 @@ const isUnsent = (ping: string): boolean =>
 
 export const unsentMetrics: Extension<Host> = {
   setUp() {
-    const seen = new WeakSet<Slot>();
+    const reported = new WeakSet<Slot>();
     return {
       admits({ slot }) {
-        if (seen.has(slot)) return;
-        seen.add(slot);
         // The SDK's own metrics are there for those who add the plugin.
-        if (!slot.pings.every(isUnsent) || /^glean[._]/.test(slot.identifier)) return;
+        if (!slot.pings.every(isUnsent) || /^glean[._]/.test(slot.identifier) || reported.has(slot)) return;
+        reported.add(slot);
         const advice = "add the lifecycle plugin, or name a ping of your own in send_in_pings";
         report("invalid_config", slot.identifier, `Nothing submits its ping ${slot.pings}: ${advice}.`);
       },
