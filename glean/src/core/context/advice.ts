@@ -14,8 +14,8 @@ const OPTION_ADVICE: Record<string, string> = {
   rateLimit: "it must be a positive secondsPerInterval and pingsPerInterval",
 };
 
-/** Marks text that only helps to mend a problem, so that a production bundle leaves it out. */
-export const advice = (text: string): string | undefined => text;
+/** Marks text that only helps to mend a problem, so that a production bundle leaves it out. A template would stay there. */
+export const advice = (...parts: (string | number)[]): string | undefined => parts.join("");
 
 /** `topic` is an option that has a check of its own, or else the option's `typeof`. */
 export const optionAdvice = (topic: string): string | undefined => OPTION_ADVICE[topic];

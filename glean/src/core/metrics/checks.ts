@@ -38,13 +38,13 @@ export function copyList<Item>(
   } catch {
     // Counted below, like any other value that is not such a list.
   }
-  slot.reject("invalid_type", advice(`expected a list of ${type}s`));
+  slot.reject("invalid_type", advice("expected a list of ", type, "s"));
   return undefined;
 }
 
 /** Truncates `text`, and counts an error against the metric if that cut anything. */
 export function truncateFor(slot: Slot, text: string, maxBytes: number): string {
   const kept = truncate(text, maxBytes);
-  if (kept !== text) slot.reject("invalid_overflow", advice(`text was cut to ${maxBytes} bytes`));
+  if (kept !== text) slot.reject("invalid_overflow", advice("text was cut to ", maxBytes, " bytes"));
   return kept;
 }

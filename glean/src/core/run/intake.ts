@@ -33,7 +33,7 @@ export function createIntake(
   const hasRoom: Intake["hasRoom"] = (ping, slot, shelf) => {
     if ((stores.held("ping").get(ping)?.eventChars ?? 0) < platform.limits.eventChars) return true;
     shelf.put({
-      slot: slot.errorSlot("invalid_overflow", advice(`the ping ${ping} is full until it is submitted`)),
+      slot: slot.errorSlot("invalid_overflow", advice("the ping ", ping, " is full until it is submitted")),
       value: 1,
     });
     return false;

@@ -87,7 +87,7 @@ export default class TimingDistributionMetricType extends Distribution {
     const { starts } = timers;
     if (starts.size >= MAX_RUNNING_TIMERS) {
       while (timers.oldestId < timers.lastId && !starts.has(timers.oldestId)) timers.oldestId++;
-      this.slot.reject("invalid_state", advice(`over ${MAX_RUNNING_TIMERS} timers are running`));
+      this.slot.reject("invalid_state", advice("over ", MAX_RUNNING_TIMERS, " timers are running"));
       if (!starts.delete(timers.oldestId)) return;
     }
     starts.set(id, [nanos, stampNow()]);
