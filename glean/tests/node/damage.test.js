@@ -12,6 +12,8 @@ import { Glean, newPing } from "../support/sdk.js";
 
 const { clientIds, counterOf, eventIds, runApp, storageFolder, storedFiles, submitLeftovers, sumOf } = apps;
 
+const WITH_CONSENT = `const consent = require("glean-telemetry/plugins/permissions").default({ delegate: {} });`;
+
 async function setUp(options) {
   const server = await startPingServer(options);
   return { server, config: { serverEndpoint: server.url, dataPath: scratchFolder() } };
@@ -192,6 +194,27 @@ describe("a disk that cannot be written", () => {
     },
   );
 
+  test.each([
+    ["counts where no folder can be made", undefined, 2],
+    ["counts if it was stored before", true, 2],
+    ["does not count if other processes could not withdraw it", false, 0],
+  ])("a grant %s", async (_title, earlierAnswer, sent) => {
+    const { server, config } = await setUp();
+    const answering = (technical) => `
+      consent.setPermissions({ technical: ${technical}, persistent_storage: true }); start(true, { plugins: consent });`;
+    const folders = [config.dataPath];
+    if (earlierAnswer !== undefined) {
+      await runApp(`${WITH_CONSENT} ${answering(earlierAnswer)} await Glean.shutdown();`, config);
+      folders.push(join(config.dataPath, "app"), storageFolder(config.dataPath));
+      for (const path of storedFiles(config.dataPath)) chmodSync(path, 0o444);
+    }
+    for (const folder of folders) chmodSync(folder, 0o555);
+    const { stderr } = await runApp(`${WITH_CONSENT} ${AS_USER} ${answering(true)} ${WORK}`, config);
+    for (const folder of folders) chmodSync(folder, 0o700);
+    expect(server.accepted("usage")).toHaveLength(sent);
+    if (!sent) expect(stderr).toContain("no new grant counts");
+  });
+
   test("because the data path is a file still lets a function flush, twice", async () => {
     const { server, config } = await setUp();
     writeFileSync(join(config.dataPath, "file"), "");
@@ -242,8 +265,6 @@ describe("stored formats", () => {
       },
     ]);
   });
-
-  const WITH_CONSENT = `const consent = require("glean-telemetry/plugins/permissions").default({ delegate: {} });`;
 
   test.each([
     [

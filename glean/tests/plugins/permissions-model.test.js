@@ -137,7 +137,8 @@ async function play(sequence) {
   expect(delivered).toEqual([...new Set(delivered)]);
   const owed = recorded.filter((event) => mayGo(event) && !event.isWithdrawn && !event.mayBeLost);
   expect(delivered).toEqual(expect.arrayContaining(owed.map(({ token }) => token)));
-  if (!answers.persistent_storage) expect(Object.keys(storedFiles(dataPath)).join()).toMatch(/^(consent)?$/);
+  const allowed = answers.persistent_storage === false ? /^(consent)?$/ : /^(consent(,rejected)?)?$/;
+  if (!answers.persistent_storage) expect(Object.keys(storedFiles(dataPath)).sort().join()).toMatch(allowed);
 }
 
 test("exactly what has consent is stored and sent, whatever the order of events", () =>

@@ -231,6 +231,45 @@ export function testPrivacy(engine) {
     ]);
   });
 
+  test.each([
+    ["an opt-out", () => app.Glean.setCollectionEnabled(false)],
+    ["a withdrawal", () => consent.setPermissions({ technical: false })],
+  ])(
+    "where the site has filled the storage, a grant counts until %s in another tab",
+    async (_title, refuse) => {
+      const { open, submit, collector } = await startSite();
+      const [granting, refusing] = [await open("/"), await open("/")];
+      await granting.evaluate(fillStorage);
+      await eventually(async () =>
+        expect(await refusing.evaluate(() => localStorage.length)).toBeGreaterThan(0),
+      );
+      await startAsking(refusing);
+      await startAsking(granting, GRANT);
+      await submit(granting);
+      await refusing.evaluate(refuse);
+      await eventually(async () =>
+        expect(await granting.evaluate(() => consent.getPermissions().technical)).not.toBe(true),
+      );
+      await granting.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+      expect(collector.accepted("usage")).toHaveLength(1);
+    },
+  );
+
+  test("consent in one tab does not lift the application's opt-out in another", async () => {
+    const { open, submit, collector } = await startSite();
+    const [granting, refusing] = [await open("/"), await open("/")];
+    for (const tab of [granting, refusing]) await startAsking(tab);
+    await refusing.evaluate(() => app.Glean.setCollectionEnabled(false));
+    await eventually(async () =>
+      expect(Object.keys(await storageOf(granting)).join()).toContain("opted-out"),
+    );
+    await granting.evaluate((answers) => consent.setPermissions(answers), GRANT);
+    await granting.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+    expect(collector.accepted()).toEqual([]);
+    await granting.evaluate(() => app.Glean.setCollectionEnabled(true));
+    expect((await submit(granting)).client_info.client_id).toBeDefined();
+  });
+
   test("when persistent storage is rejected, Glean.js's client is deleted and a new one goes on", async () => {
     const { open, submit, collector } = await startSite();
     const tab = await open("/");

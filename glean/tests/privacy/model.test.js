@@ -30,9 +30,9 @@ describe.each(SEEDS)("with seed %d", (seed) => {
   );
 });
 
-test.each(FOUND_RUNS)("%s", (_title, steps, setup = "undecided", sequel = undefined) =>
-  play(setup, steps, sequel),
-);
+const argumentsOf = ([, steps, setup = "undecided", sequel]) => [setup, steps, sequel];
+
+test.each(FOUND_RUNS)("%s", (...run) => play(...argumentsOf(run)));
 
 /** Each is a piece of the SDK's bundle, and what takes its place. The bundler may number a name. */
 const BROKEN_GUARDS = {
@@ -53,11 +53,18 @@ const BROKEN_GUARDS = {
   "nothing is swept": [/stores\.purge\(\(record\d*\) => gate\.keeps\(record\d*\)\);/, ""],
   "a deletion is not noted as owed": ['access.keep(OWED_PREFIX + one, "");', ""],
   "a grant reaches back over a rejection": ["if (former === false && answer !== false) relabel(name);", ""],
+  "consent lifts the application's opt-out": ["isOff: found.includes(", "isOff: false && ("],
+  "an opt-out is not made again": ["!marks.noteOptOut(true)) retry();", "!marks.noteOptOut(true));"],
+  "a grant counts without a trace": ["stands = needsNoKey ?", "stands = !hasKey() ?"],
+  "an id counts without a trace": ["epoch === before && needsPlaceholder", "false"],
+  "a rejection leaves no mark": ["marks.noteRejection();", ";"],
 };
 
 test.each(Object.entries(BROKEN_GUARDS))("the model notices if %s", async (_title, [piece, replacement]) => {
   const sdk = brokenSdk(piece, replacement);
   const steps = fc.oneof(stepsOf(USE), stepsOf([...USE, ...FAULTS]), chainedSteps);
   const property = fc.asyncProperty(SETUPS, steps, SEQUELS, (...run) => play(...run, sdk));
-  expect((await fc.check(property, { seed: 14, numRuns: 1_000, endOnFailure: true })).failed).toBe(true);
+  const examples = FOUND_RUNS.map(argumentsOf);
+  const options = { seed: 14, numRuns: 1_000 + examples.length, endOnFailure: true, examples };
+  expect((await fc.check(property, options)).failed).toBe(true);
 });

@@ -33,12 +33,8 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   /** Refusals that storage could not keep or has lost, so that no other writer can know of them. */
   const forgotten = new Set();
 
-  /** By writer: the state of the disk that could not keep its first grant. The user may be asked again. */
-  const unkeptGrants = new Map();
-
   /** Writers that no refusal could reach, because storage took no write and held nothing to delete. */
   const untold = new Set();
-  let hadUntoldWithdrawal = false;
 
   /** Takes the requests in place of the checks below. */
   let sequelRequests;
@@ -53,8 +49,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     if (untold.has(sender)) return;
     ids.seen.add(clientId);
     used.push([sender, clientId]);
-    const isUntoldsId = used.some(([user, id]) => id === clientId && untold.has(user));
-    if (ids.refused.has(clientId) && !isUntoldsId) violations.push("an old id came back");
+    if (ids.refused.has(clientId)) violations.push("an old id came back");
     for (const number of numbers) {
       const { writer, isRefused, category, kind } = recordings[number];
       if (untold.has(writer.name)) continue;
@@ -70,8 +65,6 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       consent = asks && sdk.permissions({ delegate: {}, categories: CATEGORIES });
       return PLUGIN_LISTS[starts++ % PLUGIN_LISTS.length](consent);
     });
-    // A withdrawal that storage never took has ended with its writer.
-    if (hadUntoldWithdrawal && !world.items.has("consent")) untold.add(writer.name);
     before(writer);
     writer.initialize(enabled);
     return Object.assign(writer, { consent, wanted: enabled, timers: [] });
@@ -79,7 +72,6 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
   const writers = [start(), start()];
 
   const isAllowed = () => CATEGORIES.some((category) => answers[category]);
-  const hasKey = (pattern) => [...world.items.keys()].some((key) => pattern.test(key));
   const readableIds = () => [...ids.seen].filter((id) => [...world.items.values()].includes(idText(id)));
   const idText = (id) =>
     [...world.items].find(([key, text]) => key.startsWith("id-") && text.includes(id))?.[1];
@@ -95,29 +87,15 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     const mayWait = !isAllowed() || CATEGORIES.some((category) => forgotten.has(category));
     refuseAll(({ writer }) => !mayWait || writer === writers[index]);
     if (mayWait) forgotten.add("enabled");
-    const isWatched = hasKey(/^(id-|off-|unsaved\.)/);
-    const isReachable = isIdShared && (isWatched || !isAllowed());
-    const tookNoWrite = [world.disk, unkeptGrants.get(writers[1 - index])].includes("broken");
-    if (tookNoWrite && !isReachable) untold.add(writers[1 - index].name);
+    if (world.disk === "broken" && !isIdShared) untold.add(writers[1 - index].name);
     isIdShared &&= world.disk === "sound";
     enabled = writers[index].wanted = false;
   }
   /** A request that storage never took lives only as long as its writer. */
   const excuseRequests = () => ids.owed.forEach((id) => ids.deleted.has(id) || ids.owed.delete(id));
 
-  /** Storage is as before the first answer. A writer that has not looked in between cannot know that there was one. */
-  function noteLostAnswers() {
-    if (hasKey(/^(consent|unsaved\.)/)) return;
-    for (const recording of recordings)
-      if (recording.isRefusedElsewhere && !world.informed.has(recording.writer.name))
-        recording.isRefused = recording.isRefusedElsewhere = false;
-  }
-
   /** A batch that spans the end of a refusal in another writer is dropped whole. */
   const noteLifted = (index) => (writers[1 - index].mayDrop ||= writers[1 - index].isBusy);
-
-  /** `initialize` does its work in a microtask, so its refusal comes after those that the other writer has begun. */
-  const finishMicrotasks = () => setImmediate();
 
   async function wait() {
     await setImmediate();
@@ -201,15 +179,8 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     withdraw(index, categories) {
       if (!asks) return;
       for (const category of categories) answers[category] = false;
-      if (world.disk === "broken" && !world.items.has("consent")) {
-        untold.add(writers[1 - index].name);
-        hadUntoldWithdrawal = true;
-      }
-      for (const recording of recordings.filter(({ category }) => categories.includes(category))) {
-        recording.isRefusedElsewhere =
-          recording.writer !== writers[index] && (recording.isRefusedElsewhere || !recording.isRefused);
-        recording.isRefused = true;
-      }
+      if (world.disk === "broken" && !world.items.has("consent")) untold.add(writers[1 - index].name);
+      for (const recording of recordings) recording.isRefused ||= categories.includes(recording.category);
       // An opt-out, once no category is left that the user is asked about.
       if (CATEGORIES.every((category) => answers[category] === false) && !forgotten.size) refuseAll();
       else if (!isAllowed())
@@ -217,15 +188,12 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       for (const category of categories) forgotten.delete(category);
       if (world.disk !== "sound") for (const category of CATEGORIES) forgotten.add(category);
       writers[index].consent.setPermissions(Object.fromEntries(categories.map((name) => [name, false])));
-      if (world.disk === "broken") noteLostAnswers();
       checkStorage((key) => key.includes(writers[index].name));
     },
     grant(index, categories) {
       if (!asks) return;
-      const isNewConsent = !isAllowed() || forgotten.size || unkeptGrants.size;
-      if (world.disk !== "sound" && !isAllowed()) unkeptGrants.set(writers[index], world.disk);
       // To a writer whose application has collection on, the user's new consent is an opt-in.
-      if (!enabled && writers[index].wanted && isNewConsent) forgotten.add("enabled");
+      if (!enabled && writers[index].wanted && (!isAllowed() || forgotten.size)) forgotten.add("enabled");
       if (!isAllowed()) hasClient = writers[index].wanted;
       noteLifted(index);
       const changes = Object.fromEntries([...categories, "persistent_storage"].map((name) => [name, true]));
@@ -237,7 +205,6 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       await writers[index].Glean.shutdown();
       if (world.disk !== "sound") excuseRequests();
       writers[index].kill();
-      if (!enabled || how === "refusing first") await finishMicrotasks();
       if (how === "refusing first") {
         writers[index] = start((writer) => writer.Glean.setCollectionEnabled(false));
         enabled = false;
@@ -247,11 +214,10 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       await setImmediate();
     },
     server: (_index, status) => void (world.status = status),
-    async crash(index) {
+    crash(index) {
       hadFault = true;
       if (world.disk !== "sound") excuseRequests();
       writers[index].kill();
-      if (!enabled) await finishMicrotasks();
       writers[index] = start();
       if (!enabled) noteOptOut(index);
       return setImmediate();
@@ -279,7 +245,6 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
       else world.items.set(key, "\0garbage");
       if (prefix === "id-") isIdShared = false;
       if (prefix === "consent") for (const category of CATEGORIES) forgotten.add(category);
-      noteLostAnswers();
     },
   };
 

@@ -105,11 +105,19 @@ describe("setCollectionEnabled(false) lands before the backlog leaves", () => {
   });
 });
 
-test("a process that is killed right after its opt-out has stored it", async () => {
+test.each([
+  [
+    "its opt-out",
+    "start(); count.add(); usage.submit(); await Glean.flush(); Glean.setCollectionEnabled(false);",
+  ],
+  [
+    "a start with collection off",
+    "start(); count.add(); usage.submit(); await Glean.shutdown(); start(false);",
+  ],
+])("a process that is killed right after %s has stored it", async (_title, work) => {
   const server = await startPingServer();
   const config = { serverEndpoint: server.url, dataPath: scratchFolder() };
-  const killed = `start(); count.add(); usage.submit(); await Glean.flush();
-    Glean.setCollectionEnabled(false); process.kill(process.pid, "SIGKILL");`;
+  const killed = `${work} process.kill(process.pid, "SIGKILL");`;
   await expect(runApp(killed, config)).rejects.toThrow();
   await runApp("start(); await Glean.shutdown();", config);
   expect(server.accepted("deletion-request").map(idOf)).toEqual(server.accepted("usage").map(idOf));

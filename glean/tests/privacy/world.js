@@ -67,8 +67,6 @@ export function createWorld(onRequest, loadSdk) {
     disk: "sound",
     status: 200,
     faults: [],
-    /** The writers that have found the user's answers in storage. */
-    informed: new Set(),
     /** While set, each upload waits a moment for a plugin before its request begins. */
     isSlow: false,
     /** Of the keys that `picks`: the recordings that are stored. */
@@ -87,10 +85,7 @@ export function createWorld(onRequest, loadSdk) {
       writer,
       keys: () => [...items.keys()],
       has: (key) => items.has(key),
-      get(key) {
-        if (key === "consent" && items.has(key)) world.informed.add(writer);
-        return items.get(key);
-      },
+      get: (key) => items.get(key),
       set,
       create: (key, value) => void (items.has(key) || set(key, value)),
       remove: (key) => void (alive.has(writer) && items.delete(key)),

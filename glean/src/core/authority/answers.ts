@@ -2,13 +2,11 @@
 import { stringify } from "../base/json.js";
 import { report } from "../context/problems.js";
 import { decodeLines, encodeLine } from "../storage/lines.js";
-import type { Storage } from "../storage/storage.js";
 import type { Authority } from "./authority.js";
+import type { Attempt, Marks, MarkStorage } from "./marks.js";
 
 /** In the host's storage whatever the answers are, or the user would be asked again. It holds no identifier. */
 export const CONSENT_KEY = "consent";
-/** An empty key stands in for a writer's grant that found no room. Another writer's refusal removes it. */
-export const UNSAVED_PREFIX = "unsaved.";
 
 export const STORAGE = "persistent_storage";
 
@@ -58,18 +56,14 @@ export interface Answers {
   setPlatform(granted: boolean): void;
   /** Stores the latest change, unless that is done. */
   save(): void;
-  /** Ends the grants that other writers could not store. That needs no write, so it works on any storage. */
-  overruleOthers(): void;
   /** The page itself has emptied the storage, which hides no withdrawal: the answers hold until it ends. */
   outliveClear(): void;
 }
 
-export type AnswerStorage = Pick<Storage, "writer" | "keys" | "get" | "set" | "remove">;
-
-/** `attempt` gives `null` where storage throws. */
 export function createAnswers(
-  storage: AnswerStorage,
-  attempt: <Result>(work: () => Result) => Result | null,
+  storage: MarkStorage,
+  attempt: Attempt,
+  marks: Marks,
   authority: Pick<Authority, "grant" | "end"> | undefined,
   { categories, sources }: AnswerNames,
 ): Answers {
@@ -87,12 +81,9 @@ export function createAnswers(
   let seenText: string | undefined;
   /** Present while storage lacks a change: those of its answers that grant nothing. */
   let unsaved: Given | undefined;
-  let hasStandIn = false;
 
-  const read = (key = CONSENT_KEY): string | undefined | null => attempt(() => storage.get(key));
-  const write = (text: string, key = CONSENT_KEY): boolean => attempt(() => storage.set(key, text)) !== null;
-  const remove = (key: string): unknown => attempt(() => storage.remove(key));
-  const standInKey = UNSAVED_PREFIX + storage.writer;
+  const read = (): string | undefined | null => attempt(() => storage.get(CONSENT_KEY));
+  const write = (text: string): boolean => attempt(() => storage.set(CONSENT_KEY, text)) !== null;
   const summary = (): string => stringify([state.given, state.withdrawnAtMs, state.labels]);
 
   function relabel(name: string): void {
@@ -122,7 +113,7 @@ export function createAnswers(
     state.lapsed = [...categories];
     for (const category of categories) state.given[category] = unsaved?.[category];
     state.withdrawnAtMs = Date.now();
-    hasStandIn = false;
+    marks.dropStandIn();
     // Their own labels too, or the next answers would pass for the first with a writer that has seen none.
     ["all", ...categories, ...sources].forEach(relabel);
   }
@@ -130,7 +121,7 @@ export function createAnswers(
   function load(): boolean {
     const text = read();
     state.isUnreadable = text === null && !!seenText;
-    const isOverruled = hasStandIn && read(standInKey) === undefined;
+    const isOverruled = marks.isOverruled();
     if (tokens.size && !isOverruled && (text === null || text === seenText)) return false;
     const before = state.hasAnswers && summary();
     const [stored] = decodeLines<Stored>((seenText = text ?? undefined) ?? "");
@@ -140,30 +131,27 @@ export function createAnswers(
       [state.given, state.withdrawnAtMs, state.labels = {}, , state.doubted = []] = stored;
       Object.assign(state.given, unsaved);
       state.hasAnswers = true;
-      hasStandIn &&= !isOverruled;
+    }
+    if (isOverruled) {
+      marks.dropStandIn();
+      if (unsaved && !Object.keys(unsaved).length) unsaved = undefined;
     }
     followTokens();
     state.mayHideRefusal = hasLapsed || isOverruled;
     return state.mayHideRefusal || (!!stored && summary() !== before);
   }
 
-  const othersStandIns = (): string[] =>
-    (attempt(() => storage.keys()) ?? []).filter(
-      (key) => key.startsWith(UNSAVED_PREFIX) && key !== standInKey,
-    );
-  const overruleOthers = (): void => othersStandIns().forEach(remove);
-
-  function save(): void {
+  function save(isChange?: boolean): void {
     if (!unsaved) return;
     const stored: Stored = [state.given, state.withdrawnAtMs, state.labels, Date.now(), state.doubted];
     if (write(encodeLine(stored))) unsaved = undefined;
     // Better that the user is asked again than that the grant outlasts its withdrawal.
-    else if (Object.keys(unsaved).length && !write("")) remove(CONSENT_KEY);
-    if (unsaved) write("", standInKey);
-    else if (hasStandIn) remove(standInKey);
-    // Read back, or a storage that ignores writes would look like a new refusal at every turn.
-    hasStandIn = !!unsaved && read(standInKey) === "";
+    else if (Object.keys(unsaved).length && !write("")) attempt(() => storage.remove(CONSENT_KEY));
+    const seenBefore = seenText;
     seenText = read() ?? undefined;
+    if (!unsaved) marks.dropStandIn();
+    // Not at each attempt, or a storage that never changes would look like a new refusal at every turn.
+    else if (isChange || seenText !== seenBefore) marks.standIn();
   }
 
   return {
@@ -171,8 +159,8 @@ export function createAnswers(
     load,
     change(changes) {
       load();
-      // Another writer has answers that storage lacks, and they may be rejections.
-      if (!state.hasAnswers && othersStandIns().length) lapse();
+      // Another writer has had answers that storage lacks, and they may be rejections.
+      if (!state.hasAnswers && marks.showAnswers()) lapse();
       // What has a token of earlier answers is from ones that have been lost.
       if (!state.hasAnswers) relabel("all");
       state.hasAnswers = true;
@@ -188,9 +176,11 @@ export function createAnswers(
         if (answer !== undefined) state.doubted = state.doubted.filter((other) => other !== name);
         else if (former) state.doubted.push(name);
       }
-      if (!Object.values(changes).every(Boolean)) overruleOthers();
+      if (state.given[STORAGE] === false) marks.forget();
+      else if (Object.values(changes).includes(false)) marks.noteRejection();
+      if (!Object.values(changes).every(Boolean)) marks.overruleOthers();
       followTokens();
-      save();
+      save(true);
     },
     setPlatform(granted) {
       state.platform = granted;
@@ -202,10 +192,9 @@ export function createAnswers(
       save();
     },
     save,
-    overruleOthers,
     outliveClear() {
       if (read() === undefined) seenText = undefined;
-      hasStandIn = false;
+      marks.dropStandIn();
     },
   };
 }

@@ -19,13 +19,13 @@ const MAX_FORMER_IDS = 100;
 const EPOCH_OF_IDENTITY = /^(?:id|off)-(\d+)$/;
 const EPOCH_OF_SEGMENT = /^(?:user|application|ping)\.[^.]+\.\d+\.(\d+)/;
 
-/** The `permissions` plugin's say. Each method may be absent. */
+/** The `permissions` plugin's say. */
 export interface ClientRules {
   /** Whether an id may be made now. */
-  mayCreate?(): boolean;
-  creating?(id: string): void;
+  mayCreate(): boolean;
+  creating(id: string): void;
   /** Whether an id that is given up needs no deletion request. */
-  isExempt?(id: string): boolean;
+  isExempt(id: string): boolean;
 }
 
 export interface Client {
@@ -41,9 +41,11 @@ export interface Client {
   refresh(): void;
   /**
    * The token has been ended here. The next `settle` asks for the id's deletion, and tells other writers. They hear
-   * of a call that `isNews` even during an opt-out: a tab that waits for consent may be about to end that.
+   * of it even during an opt-out, since one of them may be about to end that.
    */
-  giveUp(reason: string, isNews?: boolean): void;
+  giveUp(reason?: string): void;
+  /** For an opt-out that must wait for start-up: other writers lose the id now, and its deletion is owed. */
+  withdrawId(): void;
   isGivingUp(): boolean;
   /** Whether there is an id, or `settle` is to make one. */
   expectsId(): boolean;
@@ -53,7 +55,6 @@ export interface Client {
   settle(isLoaded: boolean): void;
   /** Starts anew from what storage holds, without ending the token: no refusal has changed the id. */
   restart(former?: { id?: string; firstRunDate?: string }): void;
-  follow(rules: ClientRules): void;
 }
 
 interface ClientRecord {
@@ -63,7 +64,7 @@ interface ClientRecord {
   optedInAtMs?: number;
 }
 
-export const ON_REQUEST = "set_upload_enabled";
+const ON_REQUEST = "set_upload_enabled";
 
 /**
  * `isWanted` is whether the application has collection on. Until `isAgreed`, tabs that start at once may still replace
@@ -75,10 +76,10 @@ export function createClient(
   isWanted: () => boolean,
   isAgreed: () => boolean,
   requestDeletion: (id: string, reason: string) => void,
+  rules: () => ClientRules | undefined,
 ): Client {
   const record = sharedValue<ClientRecord>(access, CLIENT_KEY);
   const formerIds = new Set<string>();
-  let rules: ClientRules = {};
   let id: string | undefined;
   /** Another id has taken its place. Whether that followed an opt-out or a loss, this writer cannot tell. */
   let displacedId: string | undefined;
@@ -88,7 +89,8 @@ export function createClient(
   let isOff = false;
   let isUnreadable = false;
   let wantsId = false;
-  let hasNews: boolean | undefined;
+  /** An id that storage has not taken counts while the key of an opt-out holds its place, or storage has no client at all. */
+  let needsPlaceholder: unknown;
   /** The reason of this writer's opt-out, until `settle` has carried that out. */
   let ownOptOut: string | undefined;
   let hasOthersOptOut = false;
@@ -97,6 +99,7 @@ export function createClient(
   const idKey = (): string => `id-${epoch}`;
   /** Stands in for the id during an opt-out. It is empty, so even a full disk takes it. */
   const offKey = (): string => `off-${epoch}`;
+  const hasOffKey = (): unknown => access.attempt(() => access.storage().has(offKey()));
   const idAt = (key: string): string | undefined | null => sharedValue<string>(access, key).get();
 
   function writeRecord(optedInAtMs?: number): void {
@@ -114,6 +117,11 @@ export function createClient(
   function storeId(given: string): boolean {
     const isStored = sharedValue(access, idKey()).set(given, true);
     useId(idAt(idKey()) ?? given);
+    // Until the id is stored, an opt-out that can write nothing needs something else to remove.
+    if (isStored) access.remove(offKey());
+    else access.keep(offKey(), "");
+    access.unstored.delete(offKey());
+    needsPlaceholder = hasOffKey() || record.get();
     return isStored;
   }
 
@@ -121,22 +129,20 @@ export function createClient(
     // An id was lost. What is stored was collected under it, and a refusal may have been what removed it.
     if (!isOff && record.get() && !idAt(idKey())) epoch++;
     const given = randomUuid();
-    rules.creating?.(given);
+    rules()?.creating(given);
     storeId(given);
     if (isOff || (record.get()?.epoch ?? -1) < epoch) {
       // Full storage takes the first, which is no longer than what it replaces. The next opt-out must know this epoch.
       writeRecord();
       writeRecord(Date.now());
     }
-    // Last, so that no writer finds neither.
-    access.remove(offKey());
     isOff = false;
   }
 
   function readAll(): void {
     const before = epoch;
     // What storage refused is tried again, and must not hide what another writer has stored since.
-    const isUnstored = access.unstored.delete(idKey());
+    let isUnstored = access.unstored.delete(idKey());
     // An opt-out that storage takes only now also ends an id that has been stored in the meantime.
     if (access.unstored.delete(offKey()) && access.keep(offKey(), "")) ownOptOut = ON_REQUEST;
     const keys = access.keys();
@@ -151,12 +157,14 @@ export function createClient(
     }
     firstRunDate = found?.firstRunDate ?? firstRunDate;
     isOff = keys.includes(offKey()) || access.unstored.has(offKey());
+    if (isUnstored && epoch === before && needsPlaceholder) {
+      // If it is gone and no id has taken its place, this writer's id is lost like one that was stored.
+      isUnstored = isOff || !!idAt(idKey());
+      isOff = false;
+    }
     const stored = (!isOff && idAt(idKey())) || undefined;
 
-    // What consent has this writer give up, the writer that was given the answer may have given up already.
-    const isForestalled = ownOptOut && !hasNews && id && !isUnstored && stored !== id;
-    if (isForestalled) ownOptOut = undefined;
-    if (isForestalled || (before >= 0 && epoch !== before)) {
+    if (before >= 0 && epoch !== before) {
       // The writer that opted out has asked for this id's deletion, if it could know the id.
       if (!isUnstored && !isOff) displacedId = id;
       if (!isUnstored) id = undefined;
@@ -168,7 +176,7 @@ export function createClient(
       return;
     } else if (id && stored !== id && (!stored || isAgreed())) {
       authority.end(COLLECTION);
-      if (!stored && !isOff && !ownOptOut && isWanted()) {
+      if (!stored && !isOff && !ownOptOut && isWanted() && !keys.includes(OWED_PREFIX + id)) {
         // Where storage takes no writes, removing the id is all that an opt-out can do. Only the user empties it whole.
         wantsId = !found && !keys.some((key) => EPOCH_OF_SEGMENT.test(key)) && takesWrites();
         if (wantsId) authority.grant(COLLECTION);
@@ -195,9 +203,7 @@ export function createClient(
   function refresh(): void {
     const stored = id && idAt(idKey());
     isUnreadable = stored === null;
-    const isAsBefore = id
-      ? stored === id && !access.unstored.has(idKey())
-      : isOff && access.attempt(() => access.storage().has(offKey()));
+    const isAsBefore = id ? stored === id && !access.unstored.has(idKey()) : isOff && hasOffKey();
     if (!isAsBefore && !isUnreadable) readAll();
   }
 
@@ -205,7 +211,7 @@ export function createClient(
   function deleteIds(reason: string, ...known: (string | undefined | null)[]): void {
     const keys = access.keys().filter((key) => Number(EPOCH_OF_IDENTITY.exec(key)?.[1]) < epoch);
     for (const one of new Set([...known, ...formerIds, ...keys.map(idAt)])) {
-      if (!one || rules.isExempt?.(one)) continue;
+      if (!one || rules()?.isExempt(one)) continue;
       access.keep(OWED_PREFIX + one, "");
       requestDeletion(one, reason);
     }
@@ -214,17 +220,13 @@ export function createClient(
   }
 
   function optOut(reason: string): void {
-    const present = id ?? idAt(idKey());
-    deleteIds(reason, present, displacedId);
-    displacedId = undefined;
-    if (isOff && !hasNews && !present) return;
-    hasNews = false;
+    deleteIds(reason, id ?? idAt(idKey()), displacedId);
     const oldKeys = [idKey(), offKey()];
     epoch++;
     access.keep(offKey(), "");
     oldKeys.forEach(access.remove);
     writeRecord();
-    id = undefined;
+    id = displacedId = undefined;
     isOff = true;
   }
 
@@ -237,10 +239,15 @@ export function createClient(
     refresh,
     isGivingUp: () => !!ownOptOut,
     expectsId: () => wantsId || !!id,
-    giveUp(reason, isNews) {
-      if (isNews || !isOff) ownOptOut = reason;
-      hasNews ||= isNews;
+    giveUp(reason = ON_REQUEST) {
+      ownOptOut = reason;
       wantsId = false;
+    },
+    withdrawId() {
+      readAll();
+      if (id) access.keep(OWED_PREFIX + id, "");
+      access.remove(idKey());
+      useId();
     },
     want: () => void (wantsId = true),
     settle(isLoaded) {
@@ -253,28 +260,24 @@ export function createClient(
       else if (hasOthersOptOut) deleteIds(ON_REQUEST);
       hasOthersOptOut = false;
       if (wantsId && !id) refresh();
-      if (!wantsId || !isWanted() || rules.mayCreate?.() === false) return;
+      if (!wantsId || !isWanted() || rules()?.mayCreate() === false) return;
       wantsId = false;
       if (id) useId(id);
       else createId();
       if (!firstRunDate) writeRecord();
     },
     restart(former) {
-      const [oldId, oldEpoch, wasOff] = [id, epoch, isOff && !isWanted()];
+      const [oldId, oldEpoch] = [id, epoch];
       useId();
       epoch = -1;
       readAll();
       firstRunDate = former?.firstRunDate ?? firstRunDate;
       if (!id && !isOff) {
-        if (oldId || wasOff) epoch = Math.max(epoch, oldEpoch);
-        // Other tabs must still hear of an opt-out that the site has wiped.
-        if (wasOff) access.keep(offKey(), "");
-        isOff = wasOff;
+        if (oldId) epoch = Math.max(epoch, oldEpoch);
         if (former?.id) storeId(former.id);
-        if (former || wasOff) writeRecord();
+        if (former) writeRecord();
       }
       wantsId ||= !!oldId && !ownOptOut;
     },
-    follow: (given) => void (rules = given),
   };
 }

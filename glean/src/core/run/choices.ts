@@ -34,7 +34,6 @@ export function createChoices(
   let isRefusing = false;
 
   function announce(flag: unknown): void {
-    hooks.tell((one) => one.chose?.());
     tasks.queue(() => uploads.start(flag !== true));
     // The page or process may be gone before the next microtask.
     if (flag === false) saveNow();
@@ -63,6 +62,7 @@ export function createChoices(
       isWanted = flag === true;
       choose(COLLECTION, flag);
       if (typeof flag === "boolean") shared?.follow(flag);
+      hooks.tell((one) => one.chose?.());
       announce(flag);
     },
     setPing(name, flag) {

@@ -1,7 +1,7 @@
 // What lets data and the client outlast a run: journals, the id, and what other writers have left. An entry that does
 // not pass this to `startRun` ships none of it.
 import { type Authority, COLLECTION } from "../authority/authority.js";
-import { type Client, createClient, ON_REQUEST, OWED_PREFIX } from "../authority/client.js";
+import { type Client, createClient, OWED_PREFIX } from "../authority/client.js";
 import { DELETION_REQUEST_PING } from "../context/pings.js";
 import { dropUnscreened } from "./safeguards.js";
 import { io, preinitTasksOverflow } from "../generated/gleanError.js";
@@ -19,7 +19,7 @@ import { BODY_PREFIX, createStoredBodies, DELETION_KEY, type StoredBodies } from
 import { watchForClear } from "./site-clear.js";
 import type { Slot } from "../context/recordings.js";
 import type { Submitter } from "../pings/submit.js";
-import type { StoreRecord } from "../storage/store.js";
+import { pendingRecord, type StoreRecord } from "../storage/store.js";
 import type { Outbox } from "../upload/outbox.js";
 import type { Basics } from "./basics.js";
 import type { SharedChoice } from "./choices.js";
@@ -70,13 +70,13 @@ export const durabilityOn =
     const client = createClient(
       access,
       authority,
-      () => host.choices.isWanted(),
+      () => host.choices.isWanted() && !consent?.hasOptOut(),
       () => tasks.isReady,
       requestDeletion,
+      () => consent,
     );
     const segments = createSegments(access, client.epoch);
-    const pendingRecords = (): StoreRecord[] =>
-      [...host.outbox.pings].map((ping) => ["p", ping.name, [ping], false]);
+    const pendingRecords = (): StoreRecord[] => [...host.outbox.pings].map(pendingRecord);
     // The user lifetime is written first: a crash in between then skips a sequence number rather than repeat one.
     const journals = {
       user: createJournal("user", access, segments),
@@ -120,6 +120,11 @@ export const durabilityOn =
       consent?.refresh();
       // Start-up reads the identity first, once platforms have had their turn to take one over.
       if (client.epoch() >= 0) client.refresh();
+    }
+
+    function refuse(reason?: string): void {
+      client.giveUp(reason);
+      if (!tasks.isOpen && !platform.ready) client.withdrawId();
     }
 
     function afterSweep(): void {
@@ -218,7 +223,7 @@ export const durabilityOn =
           },
         });
         if (host.settings.isEnabled) client.want();
-        else client.giveUp("at_init");
+        else refuse("at_init");
         lookForClear();
         tasks.queue(load);
       },
@@ -235,7 +240,7 @@ export const durabilityOn =
       },
       follow(enabled) {
         if (enabled) return client.want();
-        client.giveUp(ON_REQUEST, true);
+        refuse();
         // Should the site empty its storage next, this task's turn puts back what other tabs must see.
         void Promise.resolve().then(() => tasks.queue());
       },

@@ -43,6 +43,8 @@ export function watchForClear(
     for (const [key, text] of kept) if (text != null) access.keep(key, text);
     stores.purge(() => false, "user");
     stores.purge(() => false, "ping");
+    // Other tabs must still hear of an opt-out that the site has wiped.
+    if (client.hasOptedOut() && !host.choices.isWanted()) client.giveUp();
     client.restart();
     client.settle(true);
     rewriteJournals();

@@ -12,6 +12,8 @@ export interface Storage {
   readonly writer: string;
   /** Whether a ping's body that is damaged reads as the empty text. */
   readonly checksBodies?: boolean;
+  /** Whether no other writer can have this storage, because the host offers no place for it. */
+  isUnshared?(): boolean;
   /** Called before any other method. From now on other writers must see this one as alive. */
   open?(): void;
   keys(): string[];

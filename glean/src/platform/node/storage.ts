@@ -1,4 +1,5 @@
 // A file for each key. `writer.<id>` says which process a writer is; renaming it claims that writer's data.
+import { existsSync } from "node:fs";
 import { decodeLines, encodeLine } from "../../core/storage/lines.js";
 import type { Storage } from "../../core/storage/storage.js";
 import { Folder } from "./folder.js";
@@ -62,6 +63,7 @@ export function createFileStorage(path: string, writer: string): Storage {
     writer,
     // By gzip's own CRC.
     checksBodies: true,
+    isUnshared: () => !existsSync(path),
     open: () => folder.write(presenceName(writer), encodeLine(identity)),
     keys: () => folder.names(),
     has: (key) => folder.has(key),

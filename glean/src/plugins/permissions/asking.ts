@@ -1,7 +1,8 @@
 // One run's questions to the user. What follows from the answers is for core to decide.
-import { connectConsent } from "../../core/api/consent.js";
+import { connectConsent, type Consent } from "../../core/api/consent.js";
 import { delayStart, type DurableHost, type Hooks, type PluginTraits } from "../../core/api/plugin.js";
 import { guard, type Slot } from "../../core/api/toolkit.js";
+import { isOnPage } from "../../page/details.js";
 import {
   DATA_CATEGORIES,
   decided,
@@ -11,6 +12,7 @@ import {
   type SourceName,
 } from "./delegate.js";
 import { watchOtherWriters } from "./other-writers.js";
+import { relayBetweenTabs } from "./relay.js";
 import { callDelegate, Requests } from "./requests.js";
 import { signalsRefusal } from "./signals.js";
 import { SOURCES } from "./sources.js";
@@ -55,10 +57,11 @@ export function startAsking(
     return source ? [...categories, SOURCES[source].category, source] : [...categories];
   }
 
-  const consent = connectConsent(host, {
+  const consent: Consent = connectConsent(host, {
     categories: DATA_CATEGORIES,
     sources: SOURCE_NAMES,
     needsOf,
+    relay: isOnPage(host) ? relayBetweenTabs(host, () => guard(consent.refresh)) : undefined,
     isImplied: (name) => !delegate.onSourcePermissionRequest && SOURCE_NAMES.includes(name as SourceName),
     askedCategories: () => [...requests.categories],
     onUndecided: (needs) => void (requests.require(needs) && later(askMissing)),

@@ -8,7 +8,7 @@ import {
   STORAGE,
 } from "../../authority/answers.js";
 import { COLLECTION } from "../../authority/authority.js";
-import { ON_REQUEST } from "../../authority/client.js";
+import { createMarks, type Relay } from "../../authority/marks.js";
 import { isDeletionRequest } from "../../context/pings.js";
 import { report } from "../../context/problems.js";
 import type { Slot } from "../../context/recordings.js";
@@ -19,6 +19,7 @@ import type { Hooks } from "../hooks.js";
 import type { DurableHost } from "../host.js";
 import { createConditions } from "./conditions.js";
 import type { ConsentFactory, ConsentWatch } from "./parts.js";
+import { createSharedSwitch } from "./shared-switch.js";
 import { createStorageChoice } from "./storage-choice.js";
 import { trackUploads } from "./unsent.js";
 import { createWaitingRoom } from "./waiting-room.js";
@@ -33,6 +34,7 @@ export interface ConsentOptions extends AnswerNames {
   onUndecided(needs: string[]): void;
   /** The stored answers have changed, here or elsewhere. It may be called within any call of the SDK. */
   onChange(): void;
+  readonly relay?: Relay | undefined;
 }
 
 export interface Consent extends ConsentWatch {
@@ -49,11 +51,13 @@ export const consentFor =
   (parts) => {
     const { authority, client, access } = parts;
     const { categories, sources, needsOf } = options;
-    const answers = createAnswers(parts.storage, access.attempt, authority, options);
+    const marks = createMarks(parts.storage, access.attempt, options.relay);
+    const answers = createAnswers(parts.storage, access.attempt, marks, authority, options);
     const { state } = answers;
     const permissions = [...categories, ...sources];
     const conditions = createConditions(host, authority, state, permissions, needsOf);
     const storage = createStorageChoice(parts, permissions);
+    const sharedSwitch = createSharedSwitch(host, marks, () => state.given[STORAGE] === false);
     const waiting = createWaitingRoom();
     const uploads = trackUploads(host);
     let release: (() => void) | undefined;
@@ -63,8 +67,6 @@ export const consentFor =
     let hasOptedOutByCall = host.settings.isEnabled && client.isGivingUp();
     let wasAllowed = false;
     let wasRefusing = false;
-    /** Whether the user's latest consent or opt-in was given here. Another writer's may have been followed by an opt-out. */
-    let mayOptIn = false;
     /** The ids that consent is giving up, and that need no request from this writer. */
     let isExempt: ((id: string) => boolean) | undefined;
 
@@ -99,9 +101,9 @@ export const consentFor =
 
     function open(): void {
       // An opt-out must reach the other tabs that wait for an answer.
-      const isPersistent = state.given[STORAGE] ?? (hasOptedOutByCall || storage.hasUnsavedGrant());
+      const isPersistent = state.given[STORAGE] ?? hasOptedOutByCall;
       if (!isPersistent && !storage.hasData() && !hasFormerClient()) storage.startInMemory();
-      if (client.isGivingUp()) answers.overruleOthers();
+      if (client.isGivingUp()) marks.overruleOthers();
       isOpen = true;
       release?.();
     }
@@ -114,20 +116,20 @@ export const consentFor =
       const goesOn = awaitsAnswer() && hasCollectionToken();
       if (!goesOn || client.id() || storage.mayHoldClient() || hasFormerClient()) authority.end(COLLECTION);
       if (goesOn) authority.grant(COLLECTION);
-      // During an opt-out there is nothing to give up, and doing so later might end an id that a new grant has made.
-      client.giveUp(ON_REQUEST, isHere && !client.hasOptedOut());
+      const id = client.id();
       if (client.epoch() >= 0) client.refresh();
+      // The writer that was given the answer may have done it already, and a second time might end a new grant's id.
+      if (!client.hasOptedOut() && (isHere || !id || id === client.id())) client.giveUp();
     }
 
     /** A stored id is made where the grant was given. If there is none, the user may have opted out since. */
     function resumeCollection(makesId: boolean): void {
-      if (!host.choices.isWanted()) return;
+      if (!host.choices.isWanted() || sharedSwitch.isOff()) return;
       if (makesId) client.want();
       if (makesId || !storage.isPersistent()) authority.grant(COLLECTION);
     }
 
     function follow(isHere: boolean): void {
-      mayOptIn = isHere && (mayOptIn || !wasAllowed);
       if (!isOpen && mayOpen()) open();
       if (isOpen && isRefusing() && !wasRefusing) giveUpClient(isHere);
       wasRefusing = isOpen && isRefusing();
@@ -136,11 +138,6 @@ export const consentFor =
       if (isAllowed() && !wasAllowed)
         resumeCollection(isHere || !state.given[STORAGE] || hasCollectionToken());
       wasAllowed = isAllowed();
-      // From memory, the client cannot see an opt-out that has followed another writer's grant of storage.
-      if (!isHere && state.given[STORAGE] && !storage.isPersistent() && storage.showsOptOut()) {
-        authority.end(COLLECTION);
-        client.giveUp(ON_REQUEST);
-      }
       followStorageRefusal(isHere);
       if (isOpen) host.queue(admitWaiting);
     }
@@ -157,10 +154,8 @@ export const consentFor =
     function followStorage(): void {
       const answer = state.given[STORAGE] ?? (wasRefusing ? false : storage.isPersistent());
       if (answer === storage.isPersistent()) return;
-      // The writer that was given the grant is about to make an id. An older opt-out from here would cancel that.
-      if (answer && !mayOptIn && !host.choices.isWanted() && !storage.hasData()) return;
       if (answer) {
-        storage.moveToHost(mayOptIn);
+        storage.moveToHost();
         if (!client.expectsId()) authority.end(COLLECTION);
       } else if (!client.id() && !client.isGivingUp()) {
         storage.moveToMemory();
@@ -170,8 +165,12 @@ export const consentFor =
     }
 
     function tidy(settled?: string): void {
-      if (!storage.isPersistent() && !state.given[STORAGE])
-        storage.tidy([...host.outbox.pings].some(isDeletionRequest), settled);
+      if (storage.isPersistent() || state.given[STORAGE]) return;
+      // A request whose body is gone has been settled, here or elsewhere.
+      const isPending = [...host.outbox.pings].some(
+        (ping) => isDeletionRequest(ping) && access.exists(ping.key),
+      );
+      storage.tidy(isPending, settled);
     }
 
     /** What is still undecided comes back to the waiting room, and what has been refused stops at the gate. */
@@ -192,8 +191,21 @@ export const consentFor =
       );
     }
 
+    /** Before any answer, only a call leaves a mark. A start with collection off stores nothing. */
+    const shareSwitch = (): void =>
+      sharedSwitch.share(client.isGivingUp() && (hasOptedOutByCall || state.hasAnswers));
+
+    /** A writer that has a stored id learns of an opt-out by losing that. */
+    function followSwitch(): void {
+      if (!sharedSwitch.look(!storage.hasStoredId()) || !hasCollectionToken()) return;
+      storage.dropUnstoredId();
+      authority.end(COLLECTION);
+    }
+
     function refresh(): void {
-      if (!isLoaded || !answers.load()) return;
+      if (!isLoaded) return;
+      followSwitch();
+      if (!answers.load()) return;
       if (state.mayHideRefusal) storage.dropUnstoredId();
       follow(false);
       options.onChange();
@@ -217,18 +229,18 @@ export const consentFor =
     }
 
     parts.gate.setConditions(conditions);
-    client.follow({
-      mayCreate: () => isAllowed() && state.given[STORAGE] === storage.isPersistent(),
-      creating: uploads.noteNew,
-      isExempt: (id) => !!isExempt?.(id),
-    });
 
     return {
       state,
+      mayCreate: () => isAllowed() && state.given[STORAGE] === storage.isPersistent(),
+      creating: uploads.noteNew,
+      isExempt: (id) => !!isExempt?.(id),
       load(earlyChanges) {
         hadAnswers = answers.load() && !state.lapsed.length;
         isLoaded = true;
         wasAllowed = isAllowed();
+        shareSwitch();
+        followSwitch();
         // From now on another tab's opt-out binds this one, which has yet to start.
         if (!wasAllowed && !storage.owesDeletion()) client.refresh();
         if (earlyChanges.length) earlyChanges.forEach(change);
@@ -236,6 +248,7 @@ export const consentFor =
         return isOpen ? undefined : new Promise((resolve) => (release = resolve));
       },
       refresh,
+      hasOptOut: sharedSwitch.isOff,
       settling() {
         // Start-up may have found an id, or taken one over.
         followStorageRefusal(true);
@@ -251,12 +264,12 @@ export const consentFor =
       answerForPlatform: (granted) => changeHere(() => answers.setPlatform(granted), !granted),
       hooks: {
         chose() {
-          mayOptIn = true;
+          hasOptedOutByCall ||= client.isGivingUp();
+          if (isLoaded) shareSwitch();
           if (!client.isGivingUp()) return;
           isExempt = undefined;
-          hasOptedOutByCall = true;
           if (isLoaded && !isOpen) open();
-          if (isLoaded) answers.overruleOthers();
+          if (isLoaded) marks.overruleOthers();
         },
         awaitsUser: () => isLoaded && !isOpen,
         cleared: answers.outliveClear,

@@ -1,6 +1,6 @@
 // Where consent meets durability. The rest of this folder is what only the `permissions` plugin ships.
 import type { Authority } from "../../authority/authority.js";
-import type { Client } from "../../authority/client.js";
+import type { Client, ClientRules } from "../../authority/client.js";
 import type { Access } from "../../storage/access.js";
 import type { Storage } from "../../storage/storage.js";
 import type { Gate } from "../gate.js";
@@ -16,9 +16,11 @@ export interface ConsentParts {
   rewriteJournals(): void;
 }
 
-export interface ConsentWatch {
+export interface ConsentWatch extends ClientRules {
   /** Reads the answers that other writers have stored, ahead of the client's id. */
   refresh(): void;
+  /** Whether the application has collection off, in whichever writer it last said so. */
+  hasOptOut(): boolean;
   /** Before each entry, on either side of the sweep. */
   settling(): void;
   settled(): void;

@@ -1,6 +1,7 @@
 // Keeping a run's data in the host's storage or in memory.
-import { CONSENT_KEY, UNSAVED_PREFIX } from "../../authority/answers.js";
-import { CLIENT_KEY, ON_REQUEST, OWED_PREFIX } from "../../authority/client.js";
+import { CONSENT_KEY } from "../../authority/answers.js";
+import { CLIENT_KEY, OWED_PREFIX } from "../../authority/client.js";
+import { isMark } from "../../authority/marks.js";
 import type { Stamp } from "../../context/recordings.js";
 import { decodeLines } from "../../storage/lines.js";
 import { createMemoryStorage } from "../../storage/memory.js";
@@ -12,23 +13,20 @@ export interface StorageChoice {
   isPersistent(): boolean;
   /** Whether the host's storage holds anything but the answers. */
   hasData(): boolean;
-  /** Whether another writer has a grant, and perhaps a client, for which it found no room there. */
-  hasUnsavedGrant(): boolean;
   /** Whether a deletion request may be waiting there. */
   owesDeletion(): boolean;
-  showsOptOut(): boolean;
   /** Whether a client may have data there, because there is some and it is not what an opt-out leaves. */
   mayHoldClient(): boolean;
   /** Whether a journal there has data whose permission has ended, as it does when the answers are lost. */
   holdsEndedTokens(): boolean;
+  hasStoredId(): boolean;
   /** For a refusal elsewhere, which could not remove an id that storage never took. */
   dropUnstoredId(): void;
   /** Before the run opens. */
   startInMemory(): void;
   /** Only once the stored id has been given up. */
   moveToMemory(): void;
-  /** Unless it `mayOptIn`, an opt-out that is found there holds. */
-  moveToHost(mayOptIn: boolean): void;
+  moveToHost(): void;
   /**
    * In memory: empties the host's storage. While a deletion request is pending, what a later run needs to send it stays.
    * The note that a deletion is owed stays until its id is given as `settled`, since only the server's answer ends it.
@@ -41,7 +39,7 @@ const UNMOVED_KEY = /^(writer|draft|user|application|ping)\./;
 const JOURNAL_KEY = /^(user|application|ping)\./;
 const IDENTITY_KEY = /^(client$|id-|off-)/;
 
-const isAnswer = (key: string): boolean => key === CONSENT_KEY || key.startsWith(UNSAVED_PREFIX);
+const isAnswer = (key: string): boolean => key === CONSENT_KEY || isMark(key);
 const isId = (key: string): boolean => key.startsWith("id-");
 const isOptOut = (key: string): boolean => key.startsWith("off-");
 const isOwed = (key: string): boolean => key.startsWith(OWED_PREFIX);
@@ -93,10 +91,7 @@ export function createStorageChoice(
   return {
     isPersistent: () => access.storage() === storage,
     hasData: () => hostKeys().length > 0,
-    hasUnsavedGrant: () =>
-      !!access.attempt(() => storage.keys())?.some((key) => key.startsWith(UNSAVED_PREFIX)),
     owesDeletion: () => hostKeys().some(isDeletion),
-    showsOptOut: () => hostKeys().some(isOptOut),
     mayHoldClient() {
       const keys = hostKeys();
       return keys.some(isId) || (keys.length > 0 && !keys.some(isOptOut));
@@ -106,6 +101,7 @@ export function createStorageChoice(
         .filter((key) => JOURNAL_KEY.test(key))
         .map((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
         .some((records) => records.some((record) => stampsOf(record).some(hasEnded))),
+    hasStoredId: () => !!client.id() && !access.unstored.has(`id-${client.epoch()}`),
     dropUnstoredId() {
       for (const key of access.unstored.keys()) if (isId(key)) access.unstored.delete(key);
     },
@@ -116,7 +112,7 @@ export function createStorageChoice(
     moveToMemory() {
       // After failed writes, storage may hold an id that this writer has never seen.
       if (hostKeys().some(isId)) {
-        client.giveUp(ON_REQUEST, true);
+        client.giveUp();
         client.settle(true);
       }
       owedInHost = hostKeys().filter(isOwed);
@@ -124,7 +120,7 @@ export function createStorageChoice(
       access.attempt(() => storage.close?.());
       rewriteJournals();
     },
-    moveToHost(mayOptIn) {
+    moveToHost() {
       const items = takeItems(owedInHost);
       access.use(storage);
       access.attempt(() => storage.open?.());
@@ -132,7 +128,6 @@ export function createStorageChoice(
       const bringsClient = client.id() && !access.exists(CLIENT_KEY);
       items.forEach((text, key) => (bringsClient || !IDENTITY_KEY.test(key)) && access.keep(key, text));
       client.restart();
-      if (!mayOptIn && client.hasOptedOut()) client.giveUp(ON_REQUEST);
       client.settle(true);
       // What this writer left there when it moved out is in its journals again.
       for (const key of hostKeys()) if (key.startsWith(`ping.${storage.writer}.`)) access.remove(key);
