@@ -3,7 +3,7 @@ import { createDeferredGlean } from "../core/link/deferred.js";
 import type { PageDetails } from "../page/details.js";
 import type { GleanApi } from "../core/run/glean-api.js";
 import type { WebConfiguration } from "../platform/web/configuration.js";
-import type { EarlyRefusal } from "../platform/web/early-refusal.js";
+import type { Snapshots } from "../platform/web/early-refusal.js";
 import { importAnew } from "../platform/web/import-anew.js";
 import type { BrowserUploader } from "../platform/web/uploaders.js";
 import type * as WebRest from "./web-rest.js";
@@ -17,7 +17,7 @@ export type { WebConfiguration };
 /** There before any upload. */
 let rest: typeof WebRest;
 
-const early: EarlyRefusal = {};
+const snapshots: Snapshots = [];
 
 export const BrowserSendBeaconUploader: BrowserUploader = {
   post: (url, request) => rest.BrowserSendBeaconUploader.post(url, request),
@@ -32,11 +32,13 @@ export const BrowserSendBeaconFallbackUploader: BrowserUploader = {
 const Glean: GleanApi<WebConfiguration> = /* @__PURE__ */ createDeferredGlean<WebConfiguration>(
   (): PageDetails | false => typeof document === "object" && { url: location.href, title: document.title },
   () =>
-    import("./web-rest.js").catch(importAnew<typeof WebRest>).then((loaded) => (rest = loaded).load(early)),
-  (applicationId) => {
+    import("./web-rest.js")
+      .catch(importAnew<typeof WebRest>)
+      .then((loaded) => (rest = loaded).load(snapshots)),
+  (refusingId) => {
     try {
-      early.stored = { ...localStorage };
-      localStorage.setItem(`glean.refused.${applicationId}`, "");
+      snapshots[refusingId ? 1 : 0] = { ...localStorage };
+      if (refusingId) localStorage.setItem(`glean.refused.${refusingId}`, "");
     } catch {
       // The opt-out still holds once the rest has loaded.
     }

@@ -535,4 +535,16 @@ export const FOUND_RUNS = [
     ],
     "granted",
   ],
+  [
+    "an id that is gone together with the client's record takes its journals along",
+    [
+      ["record", 1, "interaction", "event"],
+      ["damage", 0, "client", "garbled"],
+      ["disk", 0, "broken"],
+      ["restart", 1, "refusing first"],
+      ["optIn", 1],
+      ["optIn", 0],
+    ],
+    "granted",
+  ],
 ];

@@ -255,19 +255,116 @@ export function testPrivacy(engine) {
     },
   );
 
-  test("consent in one tab does not lift the application's opt-out in another", async () => {
+  test("where the site has filled the storage, the same answers in a second tab do not stop the first", async () => {
+    const { open, submit } = await startSite();
+    const tabs = [await open("/"), await open("/")];
+    await tabs[0].evaluate(fillStorage);
+    for (const tab of tabs) {
+      await startAsking(tab, { ...GRANT, interaction: false });
+      await submit(tab);
+    }
+    expect((await submit(tabs[0])).client_info.client_id).toBeDefined();
+  });
+
+  test.each([
+    ["a call", "app.Glean.setCollectionEnabled(false)", GRANT],
+    ["a call and a clear", "app.Glean.setCollectionEnabled(false); localStorage.clear()", GRANT],
+    ["a start", "app.Glean.shutdown().then(() => app.start({ enabled: false, plugins: [consent] }))", GRANT],
+    [
+      "a call, without storage",
+      "app.Glean.setCollectionEnabled(false)",
+      { ...GRANT, persistent_storage: false },
+    ],
+  ])("consent in one tab does not lift another's opt-out by %s", async (_title, optOut, answers) => {
     const { open, submit, collector } = await startSite();
     const [granting, refusing] = [await open("/"), await open("/")];
     for (const tab of [granting, refusing]) await startAsking(tab);
-    await refusing.evaluate(() => app.Glean.setCollectionEnabled(false));
+    await refusing.evaluate(optOut);
+    await refusing.evaluate(() => app.Glean.flush());
     await eventually(async () =>
       expect(Object.keys(await storageOf(granting)).join()).toContain("opted-out"),
     );
-    await granting.evaluate((answers) => consent.setPermissions(answers), GRANT);
+    await granting.evaluate((answers) => consent.setPermissions(answers), answers);
     await granting.evaluate(() => (app.usage.submit(), app.Glean.flush()));
     expect(collector.accepted()).toEqual([]);
     await granting.evaluate(() => app.Glean.setCollectionEnabled(true));
     expect((await submit(granting)).client_info.client_id).toBeDefined();
+  });
+
+  test("where storage is rejected, each tab follows another's opt-out and opt-in with an id of its own", async () => {
+    const { open, submit, collector } = await startSite();
+    const [choosing, other] = [await open("/"), await open("/")];
+    for (const tab of [choosing, other]) await startAsking(tab, { ...GRANT, persistent_storage: false });
+    const { client_id } = (await submit(other)).client_info;
+    const choose = async (enabled, mark) => {
+      await choosing.evaluate((enabled) => app.Glean.setCollectionEnabled(enabled), enabled);
+      await eventually(async () => expect(Object.keys(await storageOf(other)).join()).toContain(mark));
+    };
+    await choose(false, "opted-out");
+    await other.evaluate(() => (app.usage.submit(), app.Glean.flush()));
+    expect(collector.accepted("usage")).toHaveLength(1);
+    expect(collector.accepted("deletion-request").map(idOf)).toContain(client_id);
+    await choose(true, "opted-in");
+    expect([undefined, client_id]).not.toContain((await submit(other)).client_info.client_id);
+  });
+
+  test("an opt-in on a page without the plugin holds for a tab that has it", async () => {
+    const { open, submit } = await startSite();
+    const [asking, other, plain] = [await open("/"), await open("/"), await open()];
+    await submit(plain);
+    for (const tab of [asking, other]) {
+      await startAsking(tab, GRANT);
+      await submit(tab);
+    }
+    await asking.evaluate(() => (app.Glean.setCollectionEnabled(false), app.Glean.flush()));
+    const untilBothSee = (key) =>
+      eventually(async () => {
+        for (const tab of [plain, other])
+          expect(await storageOf(tab)).toHaveProperty([`glean.1.shop.${key}`]);
+      });
+    await untilBothSee("opted-out.1");
+    await untilBothSee("off-1");
+    await plain.evaluate(() => (app.Glean.setCollectionEnabled(true), app.Glean.flush()));
+    await untilBothSee("id-1");
+    expect((await submit(other)).client_info.client_id).toBe((await submit(plain)).client_info.client_id);
+  });
+
+  test("further starts with collection off are not counted", async () => {
+    const { open } = await startSite();
+    const tab = await open("/");
+    const seen = new Set();
+    for (let visit = 0; visit < 3; visit++) {
+      await tab.reload();
+      await tab.evaluate((answers) => {
+        const consent = app.permissions({ delegate: {} });
+        consent.setPermissions(answers);
+        app.start({ enabled: false, plugins: [consent] });
+        return app.Glean.flush();
+      }, GRANT);
+      seen.add(
+        `${Object.keys(await storageOf(tab))
+          .filter((key) => /\.(off|opted)-/.test(key))
+          .sort()}`,
+      );
+    }
+    expect([...seen]).toEqual(["glean.1.shop.off-1,glean.1.shop.opted-out.1"]);
+  });
+
+  test("Glean.js's id is kept where there is room for it only after the takeover", async () => {
+    const { open, submit } = await startSite();
+    const tab = await open("/");
+    await tab.evaluate((client_id) => {
+      const stored = {
+        glean_client_info: { uuid: { client_id } },
+        usage: { string: { "a.b": "y".repeat(3_000) } },
+      };
+      Object.assign(localStorage, { userLifetimeMetrics: JSON.stringify(stored), room: "x".repeat(110) });
+    }, GLEAN_JS_ID);
+    await tab.evaluate(fillStorage);
+    await tab.evaluate(() => ((localStorage.room = ""), app.start(), app.Glean.flush()));
+    await tab.reload();
+    await tab.evaluate(() => app.start());
+    expect((await submit(tab)).client_info.client_id).toBe(GLEAN_JS_ID);
   });
 
   test("when persistent storage is rejected, Glean.js's client is deleted and a new one goes on", async () => {

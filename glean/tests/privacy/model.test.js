@@ -54,10 +54,10 @@ const BROKEN_GUARDS = {
   "a deletion is not noted as owed": ['access.keep(OWED_PREFIX + one, "");', ""],
   "a grant reaches back over a rejection": ["if (former === false && answer !== false) relabel(name);", ""],
   "consent lifts the application's opt-out": ["isOff: found.includes(", "isOff: false && ("],
-  "an opt-out is not made again": ["!marks.noteOptOut(true)) retry();", "!marks.noteOptOut(true));"],
+  "an opt-out is not made again": ["&& isOff) retry();", ");"],
   "a grant counts without a trace": ["stands = needsNoKey ?", "stands = !hasKey() ?"],
   "an id counts without a trace": ["epoch === before && needsPlaceholder", "false"],
-  "a rejection leaves no mark": ["marks.noteRejection();", ";"],
+  "a rejection leaves no mark": [/marks\.noteRejection\(.*\);/, ";"],
 };
 
 test.each(Object.entries(BROKEN_GUARDS))("the model notices if %s", async (_title, [piece, replacement]) => {

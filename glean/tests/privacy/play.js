@@ -83,8 +83,8 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     if (world.disk !== "sound") excuseRequests();
   }
   function noteOptOut(index) {
-    // A writer that waits for consent has not started. Its own `initialize` holds once it does.
-    const mayWait = !isAllowed() || CATEGORIES.some((category) => forgotten.has(category));
+    // A writer that waits for consent has no id to lose, so only a storage that works can tell it.
+    const mayWait = hadFault && (!isAllowed() || CATEGORIES.some((category) => forgotten.has(category)));
     refuseAll(({ writer }) => !mayWait || writer === writers[index]);
     if (mayWait) forgotten.add("enabled");
     if (world.disk === "broken" && !isIdShared) untold.add(writers[1 - index].name);
@@ -192,8 +192,9 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     },
     grant(index, categories) {
       if (!asks) return;
-      // To a writer whose application has collection on, the user's new consent is an opt-in.
-      if (!enabled && writers[index].wanted && (!isAllowed() || forgotten.size)) forgotten.add("enabled");
+      // Where storage has failed, a writer whose application has collection on may take new consent for an opt-in.
+      if (hadFault && !enabled && writers[index].wanted && (!isAllowed() || forgotten.size))
+        forgotten.add("enabled");
       if (!isAllowed()) hasClient = writers[index].wanted;
       noteLifted(index);
       const changes = Object.fromEntries([...categories, "persistent_storage"].map((name) => [name, true]));
@@ -268,7 +269,7 @@ export async function play(setup, steps, sequel, sdk = SOUND_SDK) {
     const deleted = sequelRequests.flatMap(({ isDeletion, clientId }) => (isDeletion ? [clientId] : []));
     expect(deleted, "deleted for want of storage").toEqual(expect.arrayContaining(known));
     expect(
-      [...world.items.keys()].filter((key) => key !== "consent"),
+      [...world.items.keys()].filter((key) => !/^(consent$|opted-)/.test(key)),
       "stored without consent",
     ).toEqual([]);
   }

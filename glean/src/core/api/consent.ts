@@ -1,18 +1,17 @@
 // How the `permissions` plugin tells a run what the user has answered.
 import { type AnswerNames, createAnswers, type Given } from "../authority/answers.js";
-import { createMarks, type MarkStorage } from "../authority/marks.js";
+import { createMarks, type MarkStorage, type Relay } from "../authority/marks.js";
 import { type Consent, consentFor, type ConsentOptions } from "../run/consent/consent.js";
 import type { DurableHost } from "../run/host.js";
 
 export { CONSENT_KEY } from "../authority/answers.js";
-export type { Relay } from "../authority/marks.js";
-export type { Consent };
+export type { Consent, Relay };
 
 export const connectConsent = (host: DurableHost, options: ConsentOptions): Consent =>
   host.addConsent(consentFor(host, options));
 
 /** For answers that must outlast a page whose run has yet to load. */
-export function storeAnswers(storage: MarkStorage, names: AnswerNames, changes: Given): void {
+export function storeAnswers(storage: MarkStorage, names: AnswerNames, changes: Given, relay: Relay): void {
   const attempt = <Result>(work: () => Result): Result | null => {
     try {
       return work();
@@ -21,5 +20,5 @@ export function storeAnswers(storage: MarkStorage, names: AnswerNames, changes: 
       return null;
     }
   };
-  createAnswers(storage, attempt, createMarks(storage, attempt), undefined, names).change(changes);
+  createAnswers(storage, attempt, createMarks(storage, attempt, relay), undefined, names).change(changes);
 }

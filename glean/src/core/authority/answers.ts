@@ -151,7 +151,7 @@ export function createAnswers(
     seenText = read() ?? undefined;
     if (!unsaved) marks.dropStandIn();
     // Not at each attempt, or a storage that never changes would look like a new refusal at every turn.
-    else if (isChange || seenText !== seenBefore) marks.standIn();
+    else if (isChange || seenText !== seenBefore) marks.standIn((name) => state.given[name] === false);
   }
 
   return {
@@ -176,9 +176,11 @@ export function createAnswers(
         if (answer !== undefined) state.doubted = state.doubted.filter((other) => other !== name);
         else if (former) state.doubted.push(name);
       }
-      if (state.given[STORAGE] === false) marks.forget();
-      else if (Object.values(changes).includes(false)) marks.noteRejection();
-      if (!Object.values(changes).every(Boolean)) marks.overruleOthers();
+      const refused = Object.keys(changes).filter((name) => !changes[name]);
+      if (refused.length) {
+        marks.noteRejection(state.given[STORAGE] !== false);
+        marks.overruleOthers(refused);
+      }
       followTokens();
       save(true);
     },

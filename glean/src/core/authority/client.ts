@@ -87,6 +87,8 @@ export function createClient(
   /** Negative until storage has been read. */
   let epoch = -1;
   let isOff = false;
+  /** Storage shows no sign of a client, apart from its id. */
+  let isBlank: boolean | undefined;
   let isUnreadable = false;
   let wantsId = false;
   /** An id that storage has not taken counts while the key of an opt-out holds its place, or storage has no client at all. */
@@ -127,7 +129,7 @@ export function createClient(
 
   function createId(): void {
     // An id was lost. What is stored was collected under it, and a refusal may have been what removed it.
-    if (!isOff && record.get() && !idAt(idKey())) epoch++;
+    if (!isOff && !isBlank && !idAt(idKey())) epoch++;
     const given = randomUuid();
     rules()?.creating(given);
     storeId(given);
@@ -156,6 +158,7 @@ export function createClient(
       if (match) epoch = Math.max(epoch, +match[1]!);
     }
     firstRunDate = found?.firstRunDate ?? firstRunDate;
+    isBlank = !found && !keys.some((key) => EPOCH_OF_SEGMENT.test(key));
     isOff = keys.includes(offKey()) || access.unstored.has(offKey());
     if (isUnstored && epoch === before && needsPlaceholder) {
       // If it is gone and no id has taken its place, this writer's id is lost like one that was stored.
@@ -178,7 +181,8 @@ export function createClient(
       authority.end(COLLECTION);
       if (!stored && !isOff && !ownOptOut && isWanted() && !keys.includes(OWED_PREFIX + id)) {
         // Where storage takes no writes, removing the id is all that an opt-out can do. Only the user empties it whole.
-        wantsId = !found && !keys.some((key) => EPOCH_OF_SEGMENT.test(key)) && takesWrites();
+        wantsId = isBlank && access.keep(idKey(), "");
+        if (isBlank) access.remove(idKey());
         if (wantsId) authority.grant(COLLECTION);
         else
           report(
@@ -192,12 +196,6 @@ export function createClient(
       }
     }
     useId(stored);
-  }
-
-  function takesWrites(): boolean {
-    const isStored = access.keep(idKey(), "");
-    access.remove(idKey());
-    return isStored;
   }
 
   function refresh(): void {
@@ -221,6 +219,8 @@ export function createClient(
 
   function optOut(reason: string): void {
     deleteIds(reason, id ?? idAt(idKey()), displacedId);
+    // Another start during an opt-out is no news. Under the first epoch, the key only holds an id's place.
+    if (isOff && epoch && reason !== ON_REQUEST) return;
     const oldKeys = [idKey(), offKey()];
     epoch++;
     access.keep(offKey(), "");

@@ -19,27 +19,26 @@ export type Attempt = <Result>(work: () => Result) => Result | null;
 
 /** Carries a refusal to other writers without storage, where the host has a way. */
 export interface Relay {
-  send(): void;
+  /** Without `permissions`, it is an opt-out. */
+  send(permissions?: string[]): void;
   /** Returns whether `onRefusal` will be told of the refusals that others send from now on. */
-  listen(onRefusal: () => void): boolean;
+  listen?(onRefusal: (permissions?: string[]) => void): boolean;
 }
 
 export interface Marks {
   /** For grants that storage has not taken. They count until `isOverruled`. */
-  standIn(): void;
+  standIn(isRefused: (permission: string) => boolean): void;
   dropStandIn(): void;
   /** Whether another writer has refused since `standIn`, or could have done so unnoticed. */
   isOverruled(): boolean;
   /** Ends the grants that other writers could not store. That needs no write, so it works on any storage. */
-  overruleOthers(): void;
-  noteRejection(): void;
+  overruleOthers(permissions?: string[]): void;
+  noteRejection(isKept: boolean): void;
   /** Whether there have been answers that storage may lack. */
   showAnswers(): boolean;
-  /** Returns whether storage now says so. */
+  /** Returns false if other writers could read it, but storage has not taken it. */
   noteOptOut(isOff: boolean): boolean;
   optOuts(): { isOff: boolean; count: number };
-  /** Removes the notes of a rejection and an opt-out, for a user who allows no storage. */
-  forget(): void;
 }
 
 export function createMarks(storage: MarkStorage, attempt: Attempt, relay?: Relay): Marks {
@@ -61,11 +60,13 @@ export function createMarks(storage: MarkStorage, attempt: Attempt, relay?: Rela
   }
 
   return {
-    standIn() {
+    standIn(isRefused) {
       write(standInKey);
       const hasKey = (): boolean => read(standInKey) !== undefined;
-      const needsNoKey =
-        !hasKey() && (storage.isUnshared?.() || relay?.listen(() => (stands &&= () => false)));
+      const hear = (permissions?: string[]): void => {
+        if (!permissions?.every(isRefused)) stands &&= () => false;
+      };
+      const needsNoKey = !hasKey() && (storage.isUnshared?.() || relay?.listen?.(hear));
       stands = needsNoKey ? () => true : hasKey;
       if (!stands())
         report(
@@ -79,21 +80,20 @@ export function createMarks(storage: MarkStorage, attempt: Attempt, relay?: Rela
       stands = undefined;
     },
     isOverruled: () => stands?.() === false,
-    overruleOthers() {
+    overruleOthers(permissions) {
       othersStandIns().forEach(remove);
-      relay?.send();
+      relay?.send(permissions);
     },
-    noteRejection: () => void write(REJECTED_KEY),
+    noteRejection: (isKept) => void (isKept ? write : remove)(REJECTED_KEY),
     showAnswers: () => read(REJECTED_KEY) != null || othersStandIns().length > 0,
     noteOptOut(isOff) {
       const former = switchKeys();
       const { isOff: wasOff, count } = optOuts(former);
-      if (!isOff && !wasOff) return true;
+      if (isOff === wasOff) return true;
       const isNoted = write(isOff ? `opted-out.${count + 1}` : `opted-in.${count}`) !== null;
       if (isNoted || !isOff) former.forEach(remove);
-      return isNoted;
+      return isNoted || read(REJECTED_KEY) === null || !!storage.isUnshared?.();
     },
     optOuts: () => optOuts(),
-    forget: () => [REJECTED_KEY, ...switchKeys()].forEach(remove),
   };
 }

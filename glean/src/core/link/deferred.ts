@@ -34,13 +34,13 @@ const MAX_RETRY_DELAY_MS = 300_000;
 const MAX_WAIT_MS = 10_000;
 
 /**
- * `scene` gives nothing where telemetry must not run, as in server rendering. `noteRefusal` is told that the user has
- * opted out, since the page may be gone before the rest has loaded.
+ * `scene` gives nothing where telemetry must not run, as in server rendering. `noteChoice` is called at `initialize`,
+ * and with the application's id at an opt-out, since the page may be gone before the rest has loaded.
  */
 export function createDeferredGlean<Config extends Configuration>(
   scene: () => unknown,
   load: () => Promise<Rest<Config>>,
-  noteRefusal: (applicationId: string) => void,
+  noteChoice: (refusingId?: string) => void,
 ): GleanApi<Config> {
   let glean: GleanApi<Config> | undefined;
   /** From the first `initialize` on. */
@@ -72,7 +72,7 @@ export function createDeferredGlean<Config extends Configuration>(
       postpone(() => (glean![method] as (...all: unknown[]) => void)(...parameters));
 
   function setCollectionEnabled(flag: boolean): void {
-    if (flag === false && loadingId && !glean) noteRefusal(loadingId);
+    if (flag === false && loadingId && !glean) noteChoice(loadingId);
     later("setCollectionEnabled")(flag);
   }
 
@@ -90,6 +90,7 @@ export function createDeferredGlean<Config extends Configuration>(
       loadingId = applicationId;
       context.problemSink = toHandler(config?.onProblem);
       setLink({ postpone });
+      noteChoice();
       tryLoading(FIRST_RETRY_DELAY_MS);
       // The options are checked only later.
       config?.plugins?.forEach?.((plugin) =>

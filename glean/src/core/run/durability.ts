@@ -147,7 +147,7 @@ export const durabilityOn =
     /** Makes each request again that was lost with a journal, or found no room. */
     function requestOwed(): void {
       for (const key of access.keys()) {
-        const id = key.startsWith(OWED_PREFIX) && key.slice(OWED_PREFIX.length);
+        const [, id] = key.split(OWED_PREFIX);
         if (id && ![...host.outbox.pings].some((ping) => ping.deletes === id) && !writers.listing()(id))
           requestDeletion(id, "at_init");
       }
@@ -224,6 +224,8 @@ export const durabilityOn =
         });
         if (host.settings.isEnabled) client.want();
         else refuse("at_init");
+        // A prerendered page may wait long, and another tab's opt-out in that time binds it.
+        if (platform.isPage && platform.ready) client.refresh();
         lookForClear();
         tasks.queue(load);
       },

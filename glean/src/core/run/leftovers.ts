@@ -109,6 +109,7 @@ export function createLeftovers(
       client.restart(former);
       access.attempt(former.remove);
       // If the other SDK had filled the storage, there is room now.
+      client.refresh();
       access.retry(/./);
     },
   };

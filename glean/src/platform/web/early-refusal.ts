@@ -5,11 +5,8 @@ import { keyPrefix } from "../../page/keys.js";
 import { unlessFailing } from "../unless-failing.js";
 import { listen } from "./listen.js";
 
-/** What entry/web-deferred.ts knows of such an opt-out. */
-export interface EarlyRefusal {
-  /** All of `localStorage` at the time, which the site may have emptied since. */
-  stored?: Record<string, string>;
-}
+/** All of `localStorage`, as entry/web-deferred.ts saw it at two moments. */
+export type Snapshots = [atInitialize?: Record<string, string>, atOwnOptOut?: Record<string, string>];
 
 /** The application's id follows, as it was passed. That entry writes it out, as an import would cost it bytes. */
 const MARK_PREFIX = "glean.refused.";
@@ -22,13 +19,14 @@ function restoreId(prefix: string, stored: Record<string, string>): void {
   }
 }
 
-export const obeyEarlyRefusal = (early: EarlyRefusal): Extension => ({
+export const obeyEarlyRefusal = (snapshots: Snapshots): Extension => ({
   setUp(host) {
     const { applicationId, choices } = host;
     const isMark = (key: string | null): boolean =>
       !!key?.startsWith(MARK_PREFIX) &&
       sanitizeApplicationId(key.slice(MARK_PREFIX.length)) === applicationId;
-    const findMarks = (): string[] => unlessFailing(() => Object.keys(localStorage).filter(isMark)) ?? [];
+    const names = (): string[] => unlessFailing(() => Object.keys(localStorage)) ?? [];
+    const findMarks = (): string[] => names().filter(isMark);
     const remove = (marks: string[]): void => marks.forEach((key) => localStorage.removeItem(key));
 
     function obeyOtherTab(): void {
@@ -42,14 +40,23 @@ export const obeyEarlyRefusal = (early: EarlyRefusal): Extension => ({
     listen(host, "pageshow", ({ persisted }) => persisted && obeyOtherTab());
 
     const marks = findMarks();
-    const { stored } = early;
-    early.stored = undefined;
+    const prefix = keyPrefix(applicationId);
+    const [atInitialize, atOwnOptOut] = snapshots.splice(0);
+    const added = atInitialize ? names().filter((name) => !(name in atInitialize)) : [];
+    // The first client has the epoch 0, and any later one follows the end of an id.
+    const hasGained = (kind: string): boolean =>
+      added.some((name) => name.startsWith(prefix + kind) && !name.endsWith("-0"));
+    const isRefusedSince = hasGained("off-") || (!atOwnOptOut && added.some(isMark));
+    const resumes = !isRefusedSince && hasGained("id-") && !atOwnOptOut && choices.isWanted();
+
     // This page's own call is about to be made again.
-    if (stored) unlessFailing(() => restoreId(keyPrefix(applicationId), stored));
-    else if (marks.length && choices.isWanted()) {
+    if (atOwnOptOut) unlessFailing(() => restoreId(prefix, atOwnOptOut));
+    // The calls that have waited are older than another tab's opt-out, and so is this page's `initialize`.
+    if (isRefusedSince || hasGained("id-")) choices.setCollection(false);
+    else if (!atOwnOptOut && marks.length && choices.isWanted()) {
       choices.setCollection(false);
       choices.setCollection(true);
     }
-    return { starting: () => remove(marks) };
+    return { opened: () => void (resumes && choices.setCollection(true)), starting: () => remove(marks) };
   },
 });

@@ -3,13 +3,15 @@ import { storeAnswers } from "../../core/api/consent.js";
 import { guard, sanitizeApplicationId } from "../../core/api/toolkit.js";
 import { keyPrefix } from "../../page/keys.js";
 import { DATA_CATEGORIES, type PermissionAnswers, SOURCE_NAMES } from "./delegate.js";
+import { tellTabs } from "./relay.js";
 
 /** Grants wait for the run, which must first act on the refusals before them. */
 export function storeRefusals(applicationId: string, changes: PermissionAnswers): void {
   const refusals = Object.entries(changes).filter(([, answer]) => !answer);
   if (!refusals.length) return;
   guard(() => {
-    const prefix = keyPrefix(sanitizeApplicationId(applicationId));
+    const id = sanitizeApplicationId(applicationId);
+    const prefix = keyPrefix(id);
     const storage = {
       writer: "loading",
       keys: () =>
@@ -24,6 +26,7 @@ export function storeRefusals(applicationId: string, changes: PermissionAnswers)
       storage,
       { categories: DATA_CATEGORIES, sources: SOURCE_NAMES },
       Object.fromEntries(refusals),
+      { send: (permissions) => tellTabs(id, permissions) },
     );
   });
 }

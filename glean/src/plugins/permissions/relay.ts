@@ -3,33 +3,36 @@ import type { Relay } from "../../core/api/consent.js";
 import type { Host } from "../../core/api/plugin.js";
 import { keyPrefix } from "../../page/keys.js";
 
+function openChannel(applicationId: string): BroadcastChannel | undefined {
+  try {
+    return new BroadcastChannel(keyPrefix(applicationId));
+  } catch {
+    // The browser has none, or blocks it together with storage.
+    return undefined;
+  }
+}
+
+export function tellTabs(applicationId: string, permissions?: string[]): void {
+  const channel = openChannel(applicationId);
+  channel?.postMessage(permissions);
+  channel?.close();
+}
+
 /** `afterRefusal` follows what `listen` was given. */
 export function relayBetweenTabs(host: Host, afterRefusal: () => void): Relay {
   /** Open only in a tab that needs it, because a message takes a page out of the back/forward cache. */
   let listening: BroadcastChannel | undefined;
   host.onClose(() => listening?.close());
 
-  function open(): BroadcastChannel | undefined {
-    try {
-      return new BroadcastChannel(keyPrefix(host.applicationId));
-    } catch {
-      // The browser has none, or blocks it together with storage.
-      return undefined;
-    }
-  }
-
   return {
-    send() {
-      // A channel does not hear itself.
-      const channel = listening ?? open();
-      channel?.postMessage("refused");
-      if (!listening) channel?.close();
-    },
+    // A channel does not hear itself.
+    send: (permissions) =>
+      listening ? listening.postMessage(permissions) : tellTabs(host.applicationId, permissions),
     listen(onRefusal) {
-      listening ??= open();
+      listening ??= openChannel(host.applicationId);
       if (!listening) return false;
-      listening.onmessage = () => {
-        onRefusal();
+      listening.onmessage = ({ data }) => {
+        onRefusal(Array.isArray(data) ? (data as string[]) : undefined);
         afterRefusal();
       };
       return true;

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
-import { eventsOf, eventually, fixture, idsOf, timelineOf } from "../site.js";
+import { eventsOf, eventually, fixture, idsOf, storageOf, timelineOf } from "../site.js";
 
 export function testDeferred({ startSite }) {
   let files;
@@ -154,6 +154,29 @@ export function testDeferred({ startSite }) {
     await tab.evaluate(() => (app.step.record({ id: "refused" }), app.usage.submit(), app.Glean.flush()));
     expect(collector.accepted("usage")).toHaveLength(1);
   });
+
+  test.each([false, true])(
+    "another tab's opt-out binds one that is still loading (with an opt-in after it: %s)",
+    async (optsIn) => {
+      const { tab, collector, release, open, submit } = await openDeferred();
+      const running = await open("/");
+      await running.evaluate(() => app.start());
+      const { client_id } = (await submit(running)).client_info;
+      await tab.evaluate(() => (app.start(), app.step.record({ id: "before" })));
+      await running.evaluate(() => (app.Glean.setCollectionEnabled(false), app.Glean.flush()));
+      await tab.evaluate(() => app.step.record({ id: "during" }));
+      if (optsIn) await running.evaluate(() => (app.Glean.setCollectionEnabled(true), app.Glean.flush()));
+      await eventually(async () =>
+        expect(await storageOf(tab)).toHaveProperty([`glean.1.shop.${optsIn ? "id" : "off"}-1`]),
+      );
+      release();
+      await tab.evaluate(() => app.Glean.flush());
+      await tab.evaluate(() => (app.step.record({ id: "after" }), app.usage.submit(), app.Glean.flush()));
+      const later = collector.accepted("usage").slice(1);
+      expect(idsOf(later)).toEqual(optsIn ? ["after"] : []);
+      expect(later.map(({ payload }) => payload.client_info.client_id)).not.toContain(client_id);
+    },
+  );
 
   test("an opt-out and localStorage.clear() before the rest has loaded still name the id", async () => {
     const { tab, collector, release } = await openDeferred();

@@ -194,6 +194,31 @@ export function testRouters({ startSite, engine }) {
     },
   );
 
+  test.runIf(engine === "chromium")("an opt-out binds a page that was prerendered before it", async () => {
+    const site = await startSite();
+    site.serve(
+      "/early.js",
+      `app.start();
+      app.instant.record({ id: "prerendering: " + document.prerendering });
+      fetch("/idle/" + document.prerendering);
+      document.onprerenderingchange = () => app.Glean.flush().then(() => fetch("/flushed"));`,
+    );
+    site.serve("/next", site.pageRunning("/app.js", "/early.js"));
+    const tab = await site.open();
+    await site.submit(tab);
+    await tab.evaluate(() => {
+      const text = JSON.stringify({ prerender: [{ urls: ["/next"] }] });
+      document.head.append(
+        Object.assign(document.createElement("script"), { type: "speculationrules", text }),
+      );
+    });
+    await eventually(() => expect(site.requested).toContain("/idle/true"));
+    await tab.evaluate(() => (app.Glean.setCollectionEnabled(false), app.Glean.flush()));
+    await tab.evaluate(() => void setTimeout(() => (location.href = "/next")));
+    await eventually(() => expect(site.requested).toContain("/flushed"));
+    expect(site.collector.accepted().map(({ name }) => name)).toEqual(["usage", "deletion-request"]);
+  });
+
   test.each(["beforeunload", "pagehide", "visibilitychange"])(
     "what an idle page records in %s as it is left belongs to the old session",
     async (type) => {

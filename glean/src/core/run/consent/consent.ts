@@ -57,7 +57,7 @@ export const consentFor =
     const permissions = [...categories, ...sources];
     const conditions = createConditions(host, authority, state, permissions, needsOf);
     const storage = createStorageChoice(parts, permissions);
-    const sharedSwitch = createSharedSwitch(host, marks, () => state.given[STORAGE] === false);
+    const sharedSwitch = createSharedSwitch(host, marks, storage.hostHasId);
     const waiting = createWaitingRoom();
     const uploads = trackUploads(host);
     let release: (() => void) | undefined;
@@ -112,6 +112,8 @@ export const consentFor =
 
     function giveUpClient(isHere: boolean): void {
       if (!client.isGivingUp()) isExempt = uploads.isUnsent;
+      // Beside an id, a mark of an opt-out is stale. Without the id it would count again.
+      if (isHere && storage.hasStoredId() && host.choices.isWanted()) sharedSwitch.share(false);
       // What has been rejected stops at its own token, so a recording may still wait for an answer that is to come.
       const goesOn = awaitsAnswer() && hasCollectionToken();
       if (!goesOn || client.id() || storage.mayHoldClient() || hasFormerClient()) authority.end(COLLECTION);
@@ -191,15 +193,20 @@ export const consentFor =
       );
     }
 
-    /** Before any answer, only a call leaves a mark. A start with collection off stores nothing. */
-    const shareSwitch = (): void =>
-      sharedSwitch.share(client.isGivingUp() && (hasOptedOutByCall || state.hasAnswers));
+    /** After an unclear call there is nothing to tell. */
+    function shareSwitch(): void {
+      if (host.choices.isWanted() || client.isGivingUp()) sharedSwitch.share(!host.choices.isWanted());
+    }
 
-    /** A writer that has a stored id learns of an opt-out by losing that. */
     function followSwitch(): void {
-      if (!sharedSwitch.look(!storage.hasStoredId()) || !hasCollectionToken()) return;
-      storage.dropUnstoredId();
-      authority.end(COLLECTION);
+      const { wasOff, isOnAgain } = sharedSwitch.look(!storage.hasStoredId());
+      const isOwnClient = state.given[STORAGE] === false;
+      if (wasOff && hasCollectionToken()) {
+        storage.dropUnstoredId();
+        authority.end(COLLECTION);
+        if (isOwnClient && client.id()) client.giveUp();
+      }
+      if (isOnAgain && isOwnClient && isAllowed()) resumeCollection(true);
     }
 
     function refresh(): void {
@@ -272,7 +279,10 @@ export const consentFor =
           if (isLoaded) marks.overruleOthers();
         },
         awaitsUser: () => isLoaded && !isOpen,
-        cleared: answers.outliveClear,
+        cleared() {
+          answers.outliveClear();
+          sharedSwitch.restore();
+        },
         holdsUploads: () => !isAllowed() || !!state.isUnreadable || state.doubted.length > 0,
         allows: (slot) => isDecided(needsOf(slot)),
         admits(recording, batch) {

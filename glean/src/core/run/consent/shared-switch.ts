@@ -7,40 +7,49 @@ import type { Host } from "../host.js";
 const RETRY_MS = 1_000;
 
 export interface SharedSwitch {
-  /** Tells other writers of this one's opt-in, or with `isOptingOut` of its opt-out. */
-  share(isOptingOut: boolean): void;
+  /** Tells other writers of this one's opt-in or opt-out. */
+  share(isOff: boolean): void;
+  /** For when the site has emptied its storage. */
+  restore(): void;
   isOff(this: void): boolean;
-  /** Whether collection is off, or has been since the last look. Without `isWatching`, this forgets that look. */
-  look(isWatching: boolean): boolean;
+  /** What has happened since the last look. A writer that has a stored id need not watch: it would lose that. */
+  look(isWatching: boolean): { wasOff?: boolean; isOnAgain?: boolean };
 }
 
-/** Where storage `isRejected`, each tab is a client of its own, with a switch of its own. */
-export function createSharedSwitch(host: Host, marks: Marks, isRejected: () => boolean): SharedSwitch {
+export function createSharedSwitch(host: Host, marks: Marks, hostHasId: () => boolean): SharedSwitch {
   let cancelRetry: (() => void) | undefined;
-  let seenCount: number | undefined;
+  let hasOptedOut = false;
+  let seen: ReturnType<Marks["optOuts"]> | undefined;
 
   /** Until storage takes it, another writer may make an id on new consent. So the opt-out is then made again. */
   function retry(): void {
     cancelRetry = host.platform.setTimer(() => {
-      if (host.tasks.isClosed || isRejected()) return;
+      if (host.tasks.isClosed) return;
       if (marks.noteOptOut(true)) guard(() => host.choices.setCollection(false));
       else retry();
     }, RETRY_MS);
   }
 
+  function share(isOff: boolean): void {
+    cancelRetry?.();
+    hasOptedOut = isOff;
+    if (!marks.noteOptOut(isOff) && isOff) retry();
+  }
+
   return {
-    share(isOptingOut) {
-      if (!isOptingOut && !host.choices.isWanted()) return;
-      cancelRetry?.();
-      if (host.choices.isWanted()) marks.noteOptOut(false);
-      else if (!isRejected() && !marks.noteOptOut(true)) retry();
-    },
-    isOff: () => marks.optOuts().isOff,
+    share,
+    restore: () => void (hasOptedOut && share(true)),
+    // An opt-in by a page without this plugin, or by the release 70b0359, makes an id and leaves the mark.
+    isOff: () => marks.optOuts().isOff && !hostHasId(),
     look(isWatching) {
-      const before = seenCount;
-      const seen = isWatching && !isRejected() ? marks.optOuts() : undefined;
-      seenCount = seen?.count;
-      return !!seen && (seen.isOff || seen.count !== (before ?? seen.count));
+      const before = seen;
+      seen = isWatching ? marks.optOuts() : undefined;
+      if (!seen) return {};
+      const isNew = seen.count !== (before ?? seen).count;
+      return {
+        wasOff: isNew || (seen.isOff && !hostHasId()),
+        isOnAgain: !seen.isOff && (isNew || !!before?.isOff),
+      };
     },
   };
 }

@@ -19,6 +19,8 @@ export interface StorageChoice {
   mayHoldClient(): boolean;
   /** Whether a journal there has data whose permission has ended, as it does when the answers are lost. */
   holdsEndedTokens(): boolean;
+  hostHasId(this: void): boolean;
+  /** Whether this writer's id is in the host's storage. */
   hasStoredId(): boolean;
   /** For a refusal elsewhere, which could not remove an id that storage never took. */
   dropUnstoredId(): void;
@@ -101,7 +103,9 @@ export function createStorageChoice(
         .filter((key) => JOURNAL_KEY.test(key))
         .map((key) => decodeLines<StoreRecord>(access.attempt(() => storage.get(key)) ?? ""))
         .some((records) => records.some((record) => stampsOf(record).some(hasEnded))),
-    hasStoredId: () => !!client.id() && !access.unstored.has(`id-${client.epoch()}`),
+    hostHasId: () => hostKeys().some(isId),
+    hasStoredId: () =>
+      access.storage() === storage && !!client.id() && !access.unstored.has(`id-${client.epoch()}`),
     dropUnstoredId() {
       for (const key of access.unstored.keys()) if (isId(key)) access.unstored.delete(key);
     },
