@@ -269,7 +269,6 @@ export function testPrivacy(engine) {
   test.each([
     ["a call", "app.Glean.setCollectionEnabled(false)", GRANT],
     ["a call and a clear", "app.Glean.setCollectionEnabled(false); localStorage.clear()", GRANT],
-    ["a start", "app.Glean.shutdown().then(() => app.start({ enabled: false, plugins: [consent] }))", GRANT],
     [
       "a call, without storage",
       "app.Glean.setCollectionEnabled(false)",

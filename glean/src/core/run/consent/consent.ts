@@ -193,9 +193,10 @@ export const consentFor =
       );
     }
 
-    /** After an unclear call there is nothing to tell. */
-    function shareSwitch(): void {
-      if (host.choices.isWanted() || client.isGivingUp()) sharedSwitch.share(!host.choices.isWanted());
+    /** An unclear call tells nothing. Nor does a start with collection off before any answer: nothing may be stored yet. */
+    function shareSwitch(hasAnswers = state.hasAnswers): void {
+      if (host.choices.isWanted()) sharedSwitch.share(false);
+      else if (client.isGivingUp() && (hasOptedOutByCall || hasAnswers)) sharedSwitch.share(true);
     }
 
     function followSwitch(): void {
@@ -246,7 +247,7 @@ export const consentFor =
         hadAnswers = answers.load() && !state.lapsed.length;
         isLoaded = true;
         wasAllowed = isAllowed();
-        shareSwitch();
+        shareSwitch(state.hasAnswers || earlyChanges.length > 0);
         followSwitch();
         // From now on another tab's opt-out binds this one, which has yet to start.
         if (!wasAllowed && !storage.owesDeletion()) client.refresh();
@@ -279,6 +280,8 @@ export const consentFor =
           if (isLoaded) marks.overruleOthers();
         },
         awaitsUser: () => isLoaded && !isOpen,
+        // A site's clear is noticed only once there has been a client.
+        opened: sharedSwitch.restore,
         cleared() {
           answers.outliveClear();
           sharedSwitch.restore();

@@ -10,7 +10,7 @@ export interface SharedSwitch {
   /** Tells other writers of this one's opt-in or opt-out. */
   share(isOff: boolean): void;
   /** For when the site has emptied its storage. */
-  restore(): void;
+  restore(this: void): void;
   isOff(this: void): boolean;
   /** What has happened since the last look. A writer that has a stored id need not watch: it would lose that. */
   look(isWatching: boolean): { wasOff?: boolean; isOnAgain?: boolean };
