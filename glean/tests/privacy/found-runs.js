@@ -547,4 +547,13 @@ export const FOUND_RUNS = [
     ],
     "granted",
   ],
+  [
+    "a writer that opens for its opt-out does not undo another's opt-in",
+    [
+      ["optOut", 1],
+      ["optIn", 0],
+      ["grant", 0, ["technical"]],
+      ["record", 0, "technical", "event"],
+    ],
+  ],
 ];

@@ -9,7 +9,7 @@ const RETRY_MS = 1_000;
 export interface SharedSwitch {
   /** Tells other writers of this one's opt-in or opt-out. */
   share(isOff: boolean): void;
-  /** For when the site has emptied its storage. */
+  /** Puts this writer's opt-out back, if the site has emptied its storage since. */
   restore(this: void): void;
   isOff(this: void): boolean;
   /** What has happened since the last look. A writer that has a stored id need not watch: it would lose that. */
@@ -38,7 +38,7 @@ export function createSharedSwitch(host: Host, marks: Marks, hostHasId: () => bo
 
   return {
     share,
-    restore: () => void (hasOptedOut && share(true)),
+    restore: () => void (hasOptedOut && !marks.optOuts().count && share(true)),
     // An opt-in by a page without this plugin, or by the release 70b0359, makes an id and leaves the mark.
     isOff: () => marks.optOuts().isOff && !hostHasId(),
     look(isWatching) {
