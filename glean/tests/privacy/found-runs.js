@@ -556,4 +556,29 @@ export const FOUND_RUNS = [
       ["record", 0, "technical", "event"],
     ],
   ],
+  [
+    "a writer that learns of a rejection late does not cancel the id of the next grant",
+    [
+      ["restart", 0, "refusing first"],
+      ["withdraw", 1, CATEGORIES],
+      ["optIn", 1],
+      ["withdraw", 1, ["technical"]],
+      ["record", 0, "technical", "event"],
+      ["grant", 1, ["interaction"]],
+      ["record", 1, "interaction", "event"],
+    ],
+  ],
+  [
+    "a key that holds an id's place does not pass for the deletion of the id before",
+    [
+      ["record", 0, "technical", "event"],
+      ["submit", 0],
+      ["disk", 0, "full"],
+      ["damage", 0, "id-", "garbled"],
+      ["restart", 1, "plainly"],
+      ["disk", 0, "sound"],
+      ["optOut", 0],
+    ],
+    "no plugin",
+  ],
 ];

@@ -132,12 +132,7 @@ export function createClient(
     if (!isOff && !isBlank && !idAt(idKey())) epoch++;
     const given = randomUuid();
     rules()?.creating(given);
-    storeId(given);
-    if (isOff || (record.get()?.epoch ?? -1) < epoch) {
-      // Full storage takes the first, which is no longer than what it replaces. The next opt-out must know this epoch.
-      writeRecord();
-      writeRecord(Date.now());
-    }
+    if (storeId(given) && (isOff || record.get()?.epoch !== epoch)) writeRecord(Date.now());
     isOff = false;
   }
 
@@ -168,14 +163,15 @@ export function createClient(
     const stored = (!isOff && idAt(idKey())) || undefined;
 
     if (before >= 0 && epoch !== before) {
-      // The writer that opted out has asked for this id's deletion, if it could know the id.
-      if (!isUnstored && !isOff) displacedId = id;
+      // The writer that opted out has asked for this id's deletion, if it could know the id. A key that only holds
+      // an id's place is ahead of the record.
+      if (!isUnstored && !(isOff && found?.epoch === epoch)) displacedId = id;
       if (!isUnstored) id = undefined;
       hasOthersOptOut = true;
       wantsId = false;
       authority.end(COLLECTION);
     } else if (id && isUnstored && !isOff) {
-      if (storeId(stored ?? id) && !found) writeRecord();
+      if (storeId(stored ?? id) && found?.epoch !== epoch) writeRecord();
       return;
     } else if (id && stored !== id && (!stored || isAgreed())) {
       authority.end(COLLECTION);

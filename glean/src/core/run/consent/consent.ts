@@ -121,7 +121,8 @@ export const consentFor =
       const id = client.id();
       if (client.epoch() >= 0) client.refresh();
       // The writer that was given the answer may have done it already, and a second time might end a new grant's id.
-      if (!client.hasOptedOut() && (isHere || !id || id === client.id())) client.giveUp();
+      const isLeft = id ? id === client.id() : storage.hostHasId() || hasFormerClient();
+      if (!client.hasOptedOut() && (isHere || isLeft)) client.giveUp();
     }
 
     /** A stored id is made where the grant was given. If there is none, the user may have opted out since. */
