@@ -39,6 +39,9 @@ describe("a journal", () => {
       const dataPath = join(scratch, `${variants++}`);
       mkdirSync(storageFolder(dataPath), { recursive: true });
       writeFileSync(join(storageFolder(dataPath), basename(file)), variant);
+      // Without its client, a journal counts as refused.
+      for (const name of ["client", "id-0"])
+        cpSync(join(storageFolder(config.dataPath), name), join(storageFolder(dataPath), name));
       const pings = [];
       const post = async (_url, { payload }) => {
         pings.push({ payload: JSON.parse(payload) });
