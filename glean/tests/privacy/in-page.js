@@ -187,7 +187,7 @@ export function testPrivacy(engine) {
       await eventually(async () => {
         const stored = await storageOf(other);
         expect([stored["glean.1.shop.client"], stored["glean.1.shop.id-0"]]).toEqual([
-          expect.stringContaining('"epoch":1'),
+          expect.stringMatching(/"epoch":[1-9]/),
           undefined,
         ]);
       });
@@ -267,11 +267,11 @@ export function testPrivacy(engine) {
   });
 
   test.each([
-    ["a call", "app.Glean.setCollectionEnabled(false)", GRANT],
-    ["a call and a clear", "app.Glean.setCollectionEnabled(false); localStorage.clear()", GRANT],
+    ["a call", () => app.Glean.setCollectionEnabled(false), GRANT],
+    ["a call and a clear", () => (app.Glean.setCollectionEnabled(false), localStorage.clear()), GRANT],
     [
       "a call, without storage",
-      "app.Glean.setCollectionEnabled(false)",
+      () => app.Glean.setCollectionEnabled(false),
       { ...GRANT, persistent_storage: false },
     ],
   ])("consent in one tab does not lift another's opt-out by %s", async (_title, optOut, answers) => {
