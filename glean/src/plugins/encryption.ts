@@ -3,6 +3,7 @@ import {
   type Hooks,
   type Plugin,
   type DurableHost,
+  replaceBody,
   type WaitingPing,
 } from "../core/api/plugin.js";
 import { fitsBytes, MAX_BODY_BYTES, stringify } from "../core/api/toolkit.js";
@@ -48,7 +49,7 @@ function sealPings(host: DurableHost, jwk: PublicJwk): Hooks {
       // Meanwhile an opt-out or the quota may have deleted the ping.
       if (!outbox.pings.has(ping) || !bodies.get(ping) || ping.key !== revision) return;
       ping.needs = ping.needs.filter((need) => need !== UNSEALED);
-      bodies.replace(ping, sealed, SEALED_MARK);
+      replaceBody(host, ping, sealed, SEALED_MARK);
     });
     // Or a withdrawal of consent may have given it another body.
     if (ping.key !== revision && !isSealed(ping)) await seal(ping);

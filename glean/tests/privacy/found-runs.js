@@ -581,4 +581,16 @@ export const FOUND_RUNS = [
     ],
     "no plugin",
   ],
+  [
+    "an opt-out does not pass for the key that held an id's place and was lost",
+    [
+      ["disk", 0, "full"],
+      ["damage", 0, "id-", "garbled"],
+      ["restart", 1, "plainly"],
+      ["record", 1, "technical", "event"],
+      ["damage", 0, "off-", "lost"],
+      ["optOut", 0],
+    ],
+    "no plugin",
+  ],
 ];

@@ -57,6 +57,7 @@ const BROKEN_GUARDS = {
   "an opt-out is not made again": ["&& isOff) retry();", ");"],
   "a grant counts without a trace": ["stands = needsNoKey ?", "stands = !hasKey() ?"],
   "an id counts without a trace": ["epoch === before && needsPlaceholder", "false"],
+  "an opt-out passes for an id's trace": ["isOff && !isOptOut", "isOff"],
   "a rejection leaves no mark": [/marks\.noteRejection\(.*\);/, ";"],
 };
 

@@ -8,6 +8,7 @@ import type { DurableHost, Extension, Host, Source } from "../run/host.js";
 import type { Plugin } from "../run/plugin.js";
 
 export { isStopped as isStopping } from "../context/taking.js";
+export { replaceBody } from "../run/bodies.js";
 export type { Hooks, WaitingPing } from "../run/hooks.js";
 export type { DurableHost, Host } from "../run/host.js";
 export { delayStart, holdEvents, recordNow } from "../run/moments.js";

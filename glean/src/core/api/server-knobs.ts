@@ -1,5 +1,6 @@
 import { isObject } from "../base/json.js";
 import { PING_NAME_PATTERN } from "../context/ping-options.js";
+import { ignoresOptOut } from "../context/pings.js";
 import { report } from "../context/problems.js";
 import type { Host } from "../run/host.js";
 import { IDENTIFIER_PATTERN } from "../metrics/slot.js";
@@ -46,11 +47,16 @@ function mergeSwitches(
 function apply({ settings, gate, events, platform }: Host, config: KnobsConfig): void {
   const rate = config.session_sample_rate;
   const old = gate.knobs();
-  gate.setKnobs({
+  const knobs: Knobs = {
     metrics_enabled: mergeSwitches(old?.metrics_enabled, config.metrics_enabled, IDENTIFIER_PATTERN),
     pings_enabled: mergeSwitches(old?.pings_enabled, config.pings_enabled, PING_NAME_PATTERN),
     event_threshold: config.event_threshold ?? undefined,
     session_sample_rate: rate == null ? undefined : Math.min(Math.max(rate, 0), 1),
+  };
+  gate.setOverrides({
+    knobs,
+    ofMetric: (slot) => knobs.metrics_enabled?.[slot.identifier],
+    ofPing: (name) => (ignoresOptOut(name) ? undefined : knobs.pings_enabled?.[name]),
   });
   events.setRules({
     maxEvents: config.event_threshold ?? settings.maxEvents ?? platform.limits.maxEvents,

@@ -93,6 +93,8 @@ export function createClient(
   let wantsId = false;
   /** An id that storage has not taken counts while the key of an opt-out holds its place, or storage has no client at all. */
   let needsPlaceholder: unknown;
+  /** The record beside that key. If the key is lost, an opt-out may write the same one, but it also raises the record's epoch. */
+  let recordThen: ClientRecord | null | undefined;
   /** The reason of this writer's opt-out, until `settle` has carried that out. */
   let ownOptOut: string | undefined;
   let hasOthersOptOut = false;
@@ -115,15 +117,33 @@ export function createClient(
     if (id && !ownOptOut && isWanted()) authority.grant(COLLECTION, checksum(id));
   }
 
+  function followOptOut(): void {
+    hasOthersOptOut = true;
+    wantsId = false;
+    authority.end(COLLECTION);
+  }
+
+  /** Another writer has opted out, and storage may be unable to show it. */
+  function dropUnstoredId(): void {
+    if (!access.unstored.delete(idKey())) return;
+    epoch++;
+    useId();
+    followOptOut();
+  }
+
   /** Returns whether storage took it. The id that counts is that of the first writer to get here. */
   function storeId(given: string): boolean {
     const isStored = sharedValue(access, idKey()).set(given, true);
     useId(idAt(idKey()) ?? given);
     // Until the id is stored, an opt-out that can write nothing needs something else to remove.
     if (isStored) access.remove(offKey());
-    else access.keep(offKey(), "");
+    else {
+      access.keep(offKey(), "");
+      access.attempt(() => access.storage().onOptOut?.(dropUnstoredId));
+    }
     access.unstored.delete(offKey());
-    needsPlaceholder = hasOffKey() || record.get();
+    recordThen = record.get();
+    needsPlaceholder = hasOffKey() || recordThen;
     return isStored;
   }
 
@@ -157,7 +177,8 @@ export function createClient(
     isOff = keys.includes(offKey()) || access.unstored.has(offKey());
     if (isUnstored && epoch === before && needsPlaceholder) {
       // If it is gone and no id has taken its place, this writer's id is lost like one that was stored.
-      isUnstored = isOff || !!idAt(idKey());
+      const isOptOut = found && recordThen && found.epoch > recordThen.epoch;
+      isUnstored = (isOff && !isOptOut) || !!idAt(idKey());
       isOff = false;
     }
     const stored = (!isOff && idAt(idKey())) || undefined;
@@ -167,9 +188,7 @@ export function createClient(
       // an id's place is ahead of the record.
       if (!isUnstored && !(isOff && found?.epoch === epoch)) displacedId = id;
       if (!isUnstored) id = undefined;
-      hasOthersOptOut = true;
-      wantsId = false;
-      authority.end(COLLECTION);
+      followOptOut();
     } else if (id && isUnstored && !isOff) {
       if (storeId(stored ?? id) && found?.epoch !== epoch) writeRecord();
       return;

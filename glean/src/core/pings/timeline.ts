@@ -11,8 +11,8 @@ export interface Timeline {
   startMs(): number;
   /** How long ago that was, by the monotonic clock. */
   ageMs(): number;
-  /** Makes the run one that began at `wallMs`, which was `agoMs` ago. By default as the wall clock has it. */
-  setStart(wallMs: number, agoMs?: number): void;
+  /** Makes the run one that began at `wallMs`, which was `agoMs` ago. */
+  setStart(wallMs: number, agoMs: number): void;
   toRecord(ping: string, event: RecordedEvent, stamp?: Stamp): EventRecord;
   /** One run's events as a ping has them, in order. The first is at `firstMs`. */
   toEvents(records: EventRecord[], firstMs?: (sinceStartMs: number) => number): PayloadEvent[];
@@ -42,7 +42,7 @@ export function createTimeline(hasWallTimes: boolean): Timeline {
   return {
     startMs: () => startMs,
     ageMs: () => monotonicMs() - startMonotonicMs,
-    setStart(wallMs, agoMs = Date.now() - wallMs) {
+    setStart(wallMs, agoMs) {
       startMs = wallMs;
       startMonotonicMs = monotonicMs() - agoMs;
     },

@@ -62,7 +62,7 @@ export function createChoices(
       isWanted = flag === true;
       choose(COLLECTION, flag);
       if (typeof flag === "boolean") shared?.follow(flag);
-      hooks.tell((one) => one.chose?.());
+      hooks.tell("chose");
       announce(flag);
     },
     setPing(name, flag) {

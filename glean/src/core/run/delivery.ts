@@ -33,7 +33,7 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
   function onDiscard(name: string, cause: DiscardCause, bytes: number): void {
     const count = dropped.get(cause) ?? 0;
     dropped.set(cause, count + 1);
-    hooks.tell((one) => one.discarded?.(cause, bytes));
+    hooks.tell("discarded", cause, bytes);
     if (count) return;
     // Once for all that the tasks now queued will drop.
     tasks.queue(() => {
@@ -70,15 +70,8 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
     mayUpload: (ping) => !ping.awaitsSubmit && isOpenFor(ping) && hooks.ask("mayUpload", ping).every(Boolean),
     overtake: (next) => hooks.ask("overtake", next)[0],
     uploaded(answer, durationMs, ping, outcome) {
-      hooks.tell((one) => {
-        one.uploaded?.(answer, durationMs, ping, outcome);
-        return one.afterUpload?.({
-          pingName: ping.name,
-          documentId: ping.id,
-          status: answer.status,
-          outcome,
-        });
-      });
+      hooks.tell("uploaded", answer, durationMs, ping, outcome);
+      hooks.tell("afterUpload", { pingName: ping.name, documentId: ping.id, status: answer.status, outcome });
     },
     onIdle: () => events.submitIfDue(),
   });
@@ -89,7 +82,7 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
     const ping = outbox.create(definition, body);
     if (ping) {
       outbox.add(Object.assign(ping, { stamp: gate.storedStamp(), deletes: content.clientId }));
-      hooks.tell((one) => one.submitted?.(ping, content.reason));
+      hooks.tell("submitted", ping, content.reason);
     } else if (content.events.length > 1) return false;
     else onDiscard(definition.name, "oversized", body.length);
     return ping;
@@ -102,7 +95,7 @@ export function createDelivery(basics: Basics, isStopped: () => unknown, durable
   }
 
   function onSubmitted(name: string): void {
-    hooks.tell((one) => one.called?.(name));
+    hooks.tell("called", name);
     uploads.start();
   }
 

@@ -1,10 +1,10 @@
 // What lets data and the client outlast a run: journals, the id, and what other writers have left. An entry that does
 // not pass this to `startRun` ships none of it.
+import { io, preinitTasksOverflow } from "../generated/gleanError.js";
 import { type Authority, COLLECTION } from "../authority/authority.js";
 import { type Client, createClient, OWED_PREFIX } from "../authority/client.js";
 import { DELETION_REQUEST_PING } from "../context/pings.js";
 import { dropUnscreened } from "./safeguards.js";
-import { io, preinitTasksOverflow } from "../generated/gleanError.js";
 import { createJournal } from "../storage/journal.js";
 import { deletedPingsAfterQuotaHit } from "../generated/gleanUpload.js";
 import { describeApplication } from "../pings/payload.js";
@@ -85,7 +85,7 @@ export const durabilityOn =
     };
     const allJournals = Object.values(journals);
     const writers = createWriters(access, segments, allJournals, admits);
-    const bodies = createStoredBodies(access, journals.ping, platform.bodyBytes, () => count(io));
+    const bodies = createStoredBodies(access, journals.ping, () => count(io));
 
     /** A segment's epoch is the token of collection for all that it holds. */
     function admits(record: StoreRecord, epoch: number): boolean {
@@ -124,6 +124,7 @@ export const durabilityOn =
 
     function refuse(reason?: string): void {
       client.giveUp(reason);
+      storage.tellOptOut?.();
       if (!tasks.isOpen && !platform.ready) client.withdrawId();
     }
 
@@ -138,7 +139,7 @@ export const durabilityOn =
 
     function load(): void {
       access.attempt(() => access.storage().open?.());
-      hooks.tell((one) => one.opened?.());
+      hooks.tell("opened");
       client.refresh();
       client.settle(false);
       host.adopt();
@@ -161,7 +162,7 @@ export const durabilityOn =
       // After a wake-up, the stored events are this same run's.
       if (!platform.isResumed) markRestart(stores, timeline);
       sendLeftovers(host, access, writers);
-      hooks.tell((one) => one.starting?.());
+      hooks.tell("starting");
       if (!platform.isResumed) stores.purge(() => false, "application");
       if (host.isCollecting()) annotate(stores, "application", ["app"], describeApplication(settings));
       if (droppedCalls) count(preinitTasksOverflow, droppedCalls);

@@ -45,7 +45,7 @@ export function createEnding(
       Promise.resolve(durable?.written()).then(finish, finish);
     };
     cut();
-    tasks.queue(() => hooks.tell((one) => one.flushing?.()));
+    tasks.queue(() => hooks.tell("flushing"));
     tasks.queue(advance);
   }
 

@@ -16,6 +16,13 @@ export interface Conditions {
   refuses(stored: DataRecord | PendingPing): boolean;
 }
 
+/** What Server Knobs say in place of the definitions. They cannot overrule a refusal. */
+export interface Overrides {
+  readonly knobs: Knobs;
+  ofMetric(slot: Slot): boolean | undefined;
+  ofPing(name: string): boolean | undefined;
+}
+
 export interface Gate {
   /** Whether a ping takes what was recorded or submitted under `stamp`, by default now. */
   isPingEnabled(name: string, stamp?: Stamp): boolean;
@@ -35,7 +42,7 @@ export interface Gate {
   /** At the send: the ping's own tokens stand, and none of its choices is paused. */
   maySend(ping: PendingPing): boolean;
   knobs(): Knobs | undefined;
-  setKnobs(knobs: Knobs): void;
+  setOverrides(overrides: Overrides): void;
   setConditions(conditions: Conditions): void;
 }
 
@@ -50,17 +57,15 @@ export function needsOfRecord([kind, ping, path]: DataRecord): string[] {
 
 export function createGate({ stamp: stampNow, tokens, permits }: Authority): Gate {
   let conditions: Conditions | undefined;
-  let knobs: Knobs | undefined;
+  let overrides: Overrides | undefined;
   let storedStamp: Stamp = {};
 
-  const isMetricEnabled = (slot: Slot): boolean =>
-    knobs?.metrics_enabled?.[slot.identifier] ?? !slot.meta?.disabled;
+  const isMetricEnabled = (slot: Slot): boolean => overrides?.ofMetric(slot) ?? !slot.meta?.disabled;
 
   function isPingEnabled(name: string, stamp = stampNow()): boolean {
     // A ping that has not been constructed counts as enabled, because modules may load late.
     const ownFlag = !!stamp[switchOf(name)] || knownPings().get(name)?.enabled !== false;
-    const knob = ignoresOptOut(name) ? undefined : knobs?.pings_enabled?.[name];
-    return (knob ?? ownFlag) && permits(stamp, needsOfPing(name));
+    return (overrides?.ofPing(name) ?? ownFlag) && permits(stamp, needsOfPing(name));
   }
 
   const permitsMetric = (slot: Slot, stamp: Stamp, needs = [COLLECTION]): boolean =>
@@ -84,8 +89,8 @@ export function createGate({ stamp: stampNow, tokens, permits }: Authority): Gat
       permits(storedStamp, needs) && !conditions?.refuses(record),
     keepsPing: (ping) => permitsPing(ping, ping.stamp!),
     maySend: (ping) => permitsPing(ping, ping.stamp!) && permitsPing(ping, stampNow()),
-    knobs: () => knobs,
-    setKnobs: (given) => void (knobs = given),
+    knobs: () => overrides?.knobs,
+    setOverrides: (given) => void (overrides = given),
     setConditions: (given) => void (conditions = given),
   };
 }

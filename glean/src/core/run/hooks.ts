@@ -61,6 +61,8 @@ type Questions = Required<
   Pick<Hooks, "holdsUploads" | "mayUpload" | "overtake" | "awaitsUser" | "fits" | "beforeUpload">
 >;
 
+type News = Required<Omit<Hooks, "name" | keyof Questions>>;
+
 export interface HookList {
   /** Adding the same object again changes nothing. */
   add(hooks: Hooks): void;
@@ -71,8 +73,8 @@ export interface HookList {
     name: Name,
     ...subject: Parameters<Questions[Name]>
   ): ReturnType<Questions[Name]>[];
-  /** Calls `hook` with each. One that throws, or returns a promise that is rejected, is reported. */
-  tell(hook: (hooks: Hooks) => unknown): void;
+  /** Calls each one's hook. One that throws, or returns a promise that is rejected, is reported. */
+  tell<Name extends keyof News>(name: Name, ...news: Parameters<News[Name]>): void;
 }
 
 /** Whom a problem with a hook is about. */
@@ -85,6 +87,11 @@ export function createHookList(): HookList {
     add: (hooks) => void (list.includes(hooks) || list.push(hooks)),
     having,
     ask: (name, ...[subject]) => having(name).map((hooks) => hooks[name]!(subject as never) as never),
-    tell: (hook) => list.forEach((hooks) => guardHook(subjectOf(hooks), () => hook(hooks))),
+    tell: (name, ...news) =>
+      list.forEach((hooks) =>
+        guardHook(subjectOf(hooks), () =>
+          (hooks[name] as ((...news: unknown[]) => unknown) | undefined)?.(...news),
+        ),
+      ),
   };
 }

@@ -40,6 +40,7 @@ export interface Host extends Partial<StorageHost> {
     readonly exchange?: Exchange;
     readonly extensions: readonly Extension[];
     readonly isPage?: boolean;
+    bodyBytes(body: string): number;
     readonly limits: { readonly maxEvents: number; readonly parallelUploads: number };
   };
 
@@ -49,7 +50,7 @@ export interface Host extends Partial<StorageHost> {
   readonly tasks: Readonly<Pick<Tasks, `is${"Open" | "Ready" | "Closed" | "Running"}`>> &
     Pick<Tasks, "isHurried" | "hold" | "drain">;
   readonly hooks: HookList;
-  readonly gate: Pick<Gate, "permitsMetric" | "isPingEnabled" | "knobs" | "setKnobs">;
+  readonly gate: Pick<Gate, "permitsMetric" | "isPingEnabled" | "knobs" | "setOverrides">;
   /** Whether what was called under `stamp`, by default now, is collected. */
   isCollecting(stamp?: Stamp): boolean;
   /** The gate, for an uploader that takes a while to begin its request. */
@@ -106,9 +107,9 @@ export interface StorageHost {
   persist(lastChance: boolean): void;
   /** Whether storage has failed in this run. */
   hasFailed(): boolean;
-  readonly bodies: Pick<Bodies, "get"> & {
-    /** Gives a ping another body under the same document id. Its key then ends in `mark`, a dot and some letters. */
-    replace(ping: PendingPing, body: string, mark: string): void;
+  readonly bodies: Pick<Bodies, "get" | "delete"> & {
+    /** Under the key that the ping has. Returns whether storage took it. */
+    write(ping: PendingPing, body: string): boolean;
   };
 
   // During set-up.

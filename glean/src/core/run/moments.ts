@@ -45,7 +45,7 @@ export function delayStart({ platform }: Host, step: () => Promise<unknown> | un
 /** Within `opened`: the host woke up rather than started, and the run that began at `startMs` goes on. */
 export function resume({ platform, timeline }: Host, startMs: number): void {
   platform.isResumed = true;
-  timeline.setStart(startMs);
+  timeline.setStart(startMs, Date.now() - startMs);
 }
 
 /** Whether the run is closed for a question to the user, whose answer may never come. */

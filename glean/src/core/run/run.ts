@@ -52,7 +52,7 @@ export function startRun(
       needsSweep = true;
       tasks.queue();
     }
-    hooks.tell((one) => one.restamped?.(authority.stamp()));
+    hooks.tell("restamped", authority.stamp());
   });
   const gate = createGate(authority);
   const durable = createDurability?.(authority, gate, tasks, hooks);
@@ -70,7 +70,7 @@ export function startRun(
   function sweep(): void {
     stores.purge((record) => gate.keeps(record));
     for (const ping of outbox.pings) {
-      if (!gate.keepsPing(ping)) hooks.tell((one) => one.salvage?.(ping));
+      if (!gate.keepsPing(ping)) hooks.tell("salvage", ping);
       if (!gate.keepsPing(ping)) outbox.remove(ping);
     }
   }
@@ -97,13 +97,13 @@ export function startRun(
   function announce(enabled: boolean): void {
     if (wasCollecting === enabled) return;
     wasCollecting = enabled;
-    if (tasks.isReady) hooks.tell((one) => one.collectionChanged?.(enabled));
+    if (tasks.isReady) hooks.tell("collectionChanged", enabled);
   }
 
   function beforeGroup(): void {
     durable?.beforeGroup();
     settle();
-    hooks.tell((one) => one.refresh?.());
+    hooks.tell("refresh");
   }
 
   function run(entry: Entry): void {
@@ -121,7 +121,7 @@ export function startRun(
   function setActive(active: boolean): void {
     if (isActive !== active) {
       isActive = active;
-      hooks.tell((one) => one.activityChanged?.(active));
+      hooks.tell("activityChanged", active);
     }
     if (!active) events.submit("inactive");
   }

@@ -48,7 +48,7 @@ export function screenEvent(plugins: Hooks[], event: RecordedEvent): boolean {
 
 /** The body that the plugins make of `payload`, or nothing if it is dropped. */
 export function screenPing(hooks: HookList, payload: PingPayload, name: string): string | undefined {
-  hooks.tell((plugin) => plugin.afterCollection?.(payload, name));
+  hooks.tell("afterCollection", payload, name);
   let body = serialize(payload);
   for (const plugin of hooks.having("beforePing")) {
     const verdict = ask(plugin, `the data of ${name}`, () => {

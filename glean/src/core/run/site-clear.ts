@@ -38,7 +38,7 @@ export function watchForClear(
     ];
     const kept = keys.map((key) => [key, access.read(key)] as const);
     access.attempt(storage.endClear!);
-    host.hooks.tell((one) => one.cleared?.());
+    host.hooks.tell("cleared");
     if (!isInUse) return;
     for (const [key, text] of kept) if (text != null) access.keep(key, text);
     stores.purge(() => false, "user");

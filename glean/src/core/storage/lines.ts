@@ -26,12 +26,3 @@ export function decodeLines<Record>(text: string): Record[] {
   }
   return records;
 }
-
-let lastBody: string | undefined;
-let lastBodyChecksum: string;
-
-/** The same for a ping's body, which is mostly checked for its upload right after it was stored. */
-export function bodyChecksum(body: string): string {
-  if (body !== lastBody) lastBodyChecksum = checksum((lastBody = body));
-  return lastBodyChecksum;
-}

@@ -10,8 +10,8 @@ export const FORMAT_VERSION = 1;
 export interface Storage {
   /** This tab's or process's name, from `newWriterId`. Keys of the form `<kind>.<writer>…` are its own. */
   readonly writer: string;
-  /** Whether a ping's body that is damaged reads as the empty text. */
-  readonly checksBodies?: boolean;
+  /** Whether this ping's body needs no checksum, because it reads as the empty text once it is damaged. */
+  checksBody?(body: string): boolean;
   /** Whether no other writer can have this storage, because the host offers no place for it. */
   isUnshared?(): boolean;
   /** Called before any other method. From now on other writers must see this one as alive. */
@@ -45,6 +45,9 @@ export interface Storage {
    */
   noticeClear?(this: void): boolean;
   endClear?(this: void): void;
+  /** Where writers can reach each other without a write: calls the `onOptOut` listener of each other one. */
+  tellOptOut?(this: void): void;
+  onOptOut?(listener: () => void): void;
   /** This writer is done, and others may adopt its data. */
   close?(): void;
 }

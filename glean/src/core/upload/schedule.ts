@@ -1,6 +1,5 @@
 // Decides when each pending ping is tried: the order, the rate limit, and the waits after a failure.
 import { monotonicMs, type SetTimer } from "../base/clock.js";
-import { advice } from "../context/advice.js";
 import type { UploadStatus } from "../context/context.js";
 import { EVENTS_PING_NAME, isDeletionRequest } from "../context/pings.js";
 import { report } from "../context/problems.js";
@@ -132,7 +131,7 @@ export function createSchedule(
     } else if (outbox.pings.has(ping)) {
       outbox.add(ping);
       backOff(ping, answer!);
-      report("upload_failed", ping.name, `Upload failed${advice(", and is tried again") ?? ""}:`, cause);
+      report("upload_failed", ping.name, "Upload failed for now:", cause);
     }
     if (answer) uploaded(answer, monotonicMs() - startMs, ping, outcome!);
     advance();

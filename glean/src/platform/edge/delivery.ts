@@ -137,7 +137,7 @@ export function createDelivery(uploadsPerFlush: (host: Host) => number): Deliver
     mayUpload: () => !!allowance || isAllowed,
     allowUploads: () => void (isAllowed = true),
     flush(host) {
-      host.queue(() => host.hooks.tell((one) => one.flushing?.()));
+      host.queue(() => host.hooks.tell("flushing"));
       return deliver(host).then(
         (isDone) => {
           // With nowhere to send to, that has been said.

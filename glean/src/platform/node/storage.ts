@@ -11,6 +11,9 @@ import { foreignOwner } from "./sudo.js";
 /** Where a writer's process cannot be seen, it counts as gone once it has not called `open` for this long. */
 export const LEASE_MS = 60_000;
 
+/** A checksum is an eighth of what a large ping costs, and most are delivered before anyone needs it. */
+const LARGE_BODY_CHARS = 32_768;
+
 const isBody = (key: string): boolean => key.startsWith("body");
 const isId = (key: string): boolean => key.startsWith("id-");
 const presenceName = (writer: string): string => `writer.${writer}`;
@@ -62,7 +65,7 @@ export function createFileStorage(path: string, writer: string): Storage {
   return {
     writer,
     // By gzip's own CRC.
-    checksBodies: true,
+    checksBody: (body) => body.length > LARGE_BODY_CHARS,
     isUnshared: () => !existsSync(path),
     open: () => folder.write(presenceName(writer), encodeLine(identity)),
     keys: () => folder.names(),

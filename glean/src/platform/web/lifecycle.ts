@@ -1,5 +1,4 @@
 // Ties a run and its storage to the page.
-import { CLIENT_KEY } from "../../core/authority/client.js";
 import { saveNow } from "../../core/metrics/saving.js";
 import type { Extension } from "../../core/run/host.js";
 import { setTimer } from "../timer.js";
@@ -33,7 +32,7 @@ export const storageLifecycle = (storage: WebStorage): Extension => ({
     });
     listen(host, "storage", (event) => {
       // Any task will do: before it runs, the opt-out is noticed.
-      if (storage.notice(event) === CLIENT_KEY) host.queue();
+      if (storage.notice(event)) host.queue();
     });
     // Here, so that all has been stored by the time that the next listener leaves its mark.
     visibility.setUp!(host);

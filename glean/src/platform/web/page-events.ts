@@ -8,6 +8,7 @@ import { setTimer } from "../timer.js";
 import { listen } from "./listen.js";
 import { activation } from "./page.js";
 import { elementClick, pageLoad } from "../../page/generated/glean.js";
+import type { Hooks } from "../../core/run/hooks.js";
 import type { Extension, Host } from "../../core/run/host.js";
 
 export type ClickDetails = PageDetails & {
@@ -38,8 +39,8 @@ export function recordLoad(details: PageDetails): string | undefined {
 }
 
 /** The id would link the client before a refusal to the one after it. */
-export const viewIds: Extension = {
-  setUp: () => ({ collectionChanged: (enabled) => void (enabled || (viewId = undefined)) }),
+export const viewIds: Extension & Hooks = {
+  collectionChanged: (enabled) => void (enabled || (viewId = undefined)),
 };
 
 /** A form's field or the site's global variable can be called `matches`, and so hide the node's own. */

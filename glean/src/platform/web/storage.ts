@@ -2,6 +2,7 @@
 import { CLIENT_KEY } from "../../core/authority/client.js";
 import type { Storage } from "../../core/storage/storage.js";
 import { keyPrefix } from "../../page/keys.js";
+import { unlessFailing } from "../unless-failing.js";
 import { MAX_STORED_CHARS } from "./page.js";
 import { createPresence } from "./presence.js";
 
@@ -9,8 +10,8 @@ export interface WebStorage extends Storage {
   open(): void;
   /** With `mayStay`, a navigation has begun that may yet be cancelled. */
   leave(mayStay?: boolean): void;
-  /** Takes in a `storage` event. Returns the key that another tab changed, if it is one of these. */
-  notice(event: StorageEvent): string | undefined;
+  /** Takes in a `storage` event. Returns whether another tab changed the client's record. */
+  notice(event: StorageEvent): boolean;
 }
 
 const sizeOf = (name: string, text?: string | null): number => (text == null ? 0 : name.length + text.length);
@@ -26,7 +27,11 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
   let storedChars = 0;
   /** For what each batch asks: reading `localStorage` from the window costs more than its `getItem`. */
   let area: typeof localStorage | undefined;
+  /** Open only in a tab that needs it, because a message takes a page out of the back/forward cache. */
+  let channel: BroadcastChannel | void;
 
+  const openChannel = (): BroadcastChannel => (channel ||= new BroadcastChannel(clientName));
+  const closeChannel = (): void => (channel = channel?.close());
   const names = (): string[] => Object.keys(localStorage).filter((name) => name.startsWith(prefix));
   const get = (key: string): string | undefined =>
     localStorage.getItem(prefix + key) ?? cleared?.get(prefix + key);
@@ -81,7 +86,20 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     remove,
     claim: presence.claim,
     leave,
-    close: leave,
+    close() {
+      closeChannel();
+      leave();
+    },
+    tellOptOut() {
+      // The browser may have no channels, or block them together with storage.
+      unlessFailing(() => openChannel().postMessage(0));
+      closeChannel();
+    },
+    onOptOut(listener) {
+      openChannel().onmessage = listener;
+      // Under jsdom the channel is Node's, which would keep the process running.
+      (channel as { unref?(): void }).unref?.();
+    },
     noticeClear() {
       if (!known) recount();
       if (cleared || !known!.has(clientName) || (area ??= localStorage).getItem(clientName) !== null)
@@ -98,9 +116,8 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     notice({ key, newValue }) {
       // Another tab has cleared it, maybe right after an opt-out: nothing of that may be read again.
       if (key === null) known = undefined;
-      if (!key?.startsWith(prefix)) return undefined;
-      note(key, newValue);
-      return key.slice(prefix.length);
+      if (key?.startsWith(prefix)) note(key, newValue);
+      return key === clientName;
     },
   };
 }

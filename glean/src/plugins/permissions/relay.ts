@@ -35,6 +35,8 @@ export function relayBetweenTabs(host: Host, afterRefusal: () => void): Relay {
         onRefusal(Array.isArray(data) ? (data as string[]) : undefined);
         afterRefusal();
       };
+      // Under jsdom the channel is Node's, which would keep the process running.
+      (listening as { unref?(): void }).unref?.();
       return true;
     },
   };

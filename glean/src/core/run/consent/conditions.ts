@@ -3,6 +3,7 @@ import type { AnswerState } from "../../authority/answers.js";
 import type { Authority } from "../../authority/authority.js";
 import type { Slot, Stamp } from "../../context/recordings.js";
 import { ANNOTATIONS, type DataRecord, type PendingPing } from "../../storage/store.js";
+import { replaceBody } from "../bodies.js";
 import type { Conditions } from "../gate.js";
 import type { DurableHost } from "../host.js";
 import { eventIdentifier, isErrorCount, redact } from "./redaction.js";
@@ -30,12 +31,13 @@ const fromEntries = (entries: [string, string | undefined][]): Stamp =>
   Object.assign({}, ...entries.map(([need, token]) => ({ [need]: token })));
 
 export function createConditions(
-  { stores, bodies, isCollecting }: DurableHost,
+  host: DurableHost,
   authority: Authority,
   answers: Readonly<AnswerState>,
   permissions: readonly string[],
   needsOf: (slot: Slot) => string[],
 ): ConsentConditions {
+  const { stores, bodies, isCollecting } = host;
   let notes: { needs: Record<string, unknown>; labels: number[] } | undefined;
   let stampOfStores: Stamp = {};
 
@@ -126,7 +128,7 @@ export function createConditions(
       const redacted = redact(body, stays);
       if (!redacted) return;
       stampPing(ping);
-      if (redacted !== body) bodies.replace(ping, redacted, REDACTED_MARK);
+      if (redacted !== body) replaceBody(host, ping, redacted, REDACTED_MARK);
     },
   };
 }
