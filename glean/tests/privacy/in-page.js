@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { root } from "../support/requirements.js";
 import { bundle, eventsOf, eventually, fillStorage, idsOf, storageOf, useSites } from "../web/site.js";
+import { testWithoutRoom } from "./no-room.js";
 import { testBesideReleases } from "./releases.js";
 
 const GRANT = { technical: true, persistent_storage: true };
@@ -39,6 +40,7 @@ export function testPrivacy(engine) {
     }, answers);
 
   testBesideReleases(startSite);
+  testWithoutRoom(engine, startSite);
 
   test("an opt-out at the rate limit sends its deletion request at once", async () => {
     const { open, collector } = await startSite();
@@ -254,36 +256,6 @@ export function testPrivacy(engine) {
       expect(collector.accepted("usage")).toHaveLength(1);
     },
   );
-
-  test.each([
-    ["a call", () => (app.start(), app.Glean.setCollectionEnabled(false))],
-    [
-      "a start",
-      () => app.Glean.initialize("shop", false, { serverEndpoint: document.body.dataset.collector }),
-    ],
-  ])("an opt-out by %s reaches a tab whose id found no room", async (_title, refuse) => {
-    const { open, submit, collector } = await startSite();
-    const [collecting, refusing] = [await open("/"), await open("/")];
-    await collecting.evaluate(fillStorage);
-    await eventually(async () =>
-      expect(await refusing.evaluate(() => localStorage.length)).toBeGreaterThan(0),
-    );
-    await collecting.evaluate(() => app.start());
-    const { client_info: before } = await submit(collecting);
-    await collecting.evaluate(() => app.clicks.add(5));
-    await refusing.evaluate(refuse);
-    await eventually(() =>
-      expect(collector.accepted("deletion-request").map(idOf)).toContain(before.client_id),
-    );
-    await collecting.evaluate(() => (app.clicks.add(7), app.usage.submit(), app.Glean.flush()));
-    expect(collector.accepted("usage")).toHaveLength(1);
-
-    await collecting.evaluate(() => app.Glean.setCollectionEnabled(true));
-    const { client_info: after, metrics } = await submit(collecting);
-    expect(after.client_id).not.toBe(before.client_id);
-    expect(after.session_id).not.toBe(before.session_id);
-    expect(metrics?.counter?.["shop.clicks"]).toBeUndefined();
-  });
 
   test("where the site has filled the storage, the same answers in a second tab do not stop the first", async () => {
     const { open, submit } = await startSite();

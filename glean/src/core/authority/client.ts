@@ -103,7 +103,7 @@ export function createClient(
   const idKey = (): string => `id-${epoch}`;
   /** Stands in for the id during an opt-out. It is empty, so even a full disk takes it. */
   const offKey = (): string => `off-${epoch}`;
-  const hasOffKey = (): unknown => access.attempt(() => access.storage().has(offKey()));
+  const hasOffKey = (): unknown => access.attempt((storage) => storage.has(offKey()));
   const idAt = (key: string): string | undefined | null => sharedValue<string>(access, key).get();
 
   function writeRecord(optedInAtMs?: number): void {
@@ -137,10 +137,8 @@ export function createClient(
     useId(idAt(idKey()) ?? given);
     // Until the id is stored, an opt-out that can write nothing needs something else to remove.
     if (isStored) access.remove(offKey());
-    else {
-      access.keep(offKey(), "");
-      access.attempt(() => access.storage().onOptOut?.(dropUnstoredId));
-    }
+    else access.keep(offKey(), "");
+    access.attempt((storage) => storage.onOptOut?.(!isStored && dropUnstoredId));
     access.unstored.delete(offKey());
     recordThen = record.get();
     needsPlaceholder = hasOffKey() || recordThen;
@@ -233,13 +231,16 @@ export function createClient(
   }
 
   function optOut(reason: string): void {
+    access.attempt((storage) => storage.tellOptOut?.());
     deleteIds(reason, id ?? idAt(idKey()), displacedId);
     // Another start during an opt-out is no news. Under the first epoch, the key only holds an id's place.
     if (isOff && epoch && reason !== ON_REQUEST) return;
     const oldKeys = [idKey(), offKey()];
     epoch++;
-    access.keep(offKey(), "");
+    const isShown = access.keep(offKey(), "");
     oldKeys.forEach(access.remove);
+    // On full storage the id has only now left room for that key.
+    if (!isShown) access.keep(offKey(), "");
     writeRecord();
     id = displacedId = undefined;
     isOff = true;

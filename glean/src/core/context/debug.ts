@@ -2,7 +2,7 @@
 import { advice } from "./advice.js";
 import { drain } from "./queue.js";
 import { guard } from "./guard.js";
-import { report } from "./problems.js";
+import { report, sentence } from "./problems.js";
 
 interface DebugHeaders {
   "X-Debug-ID"?: string;
@@ -11,7 +11,7 @@ interface DebugHeaders {
 
 const TAG = /^[a-z\d-]{1,20}$/i;
 const MAX_SOURCE_TAGS = 5;
-const TAG_RULE = ': a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"';
+const TAG_RULE = 'a tag is 1 to 20 letters, digits or hyphens; give 1 to 5 source tags, not "glean…"';
 
 export let debugHeaders: Readonly<DebugHeaders> = {};
 /** `undefined` until it has been set. */
@@ -23,7 +23,7 @@ const isTag = (tag: unknown): boolean => typeof tag === "string" && TAG.test(tag
 function setHeader(name: keyof DebugHeaders, value: string | false | undefined, ...given: unknown[]): void {
   drain();
   if (value) debugHeaders = { ...debugHeaders, [name]: value };
-  else report("invalid_call", "debug", `Invalid ${name}${advice(TAG_RULE) ?? ""}:`, ...given);
+  else report("invalid_call", "debug", sentence(`Invalid ${name}`, advice(TAG_RULE)), ...given);
 }
 
 export function setLogPings(flag: boolean): void {

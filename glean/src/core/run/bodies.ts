@@ -28,7 +28,7 @@ export function createStoredBodies(access: Access, journal: Journal, onUnstored:
     write,
     set(ping, body) {
       ping.survivesOptOut = isDeletionRequest(ping) || ignoresOptOut(ping.name);
-      ping.key = `${ping.survivesOptOut ? KEPT_BODY_PREFIX : BODY_PREFIX}${access.storage().writer}.${ping.id}`;
+      ping.key = `${ping.survivesOptOut ? KEPT_BODY_PREFIX : BODY_PREFIX}${access.writer}.${ping.id}`;
       ping.headers = { ...debugHeaders };
       if (logsPings) print("info", "(Glean.pings)", ping.name, JSON.stringify(JSON.parse(body), null, 2));
       if (!write(ping, body)) onUnstored();

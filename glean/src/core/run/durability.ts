@@ -124,7 +124,6 @@ export const durabilityOn =
 
     function refuse(reason?: string): void {
       client.giveUp(reason);
-      storage.tellOptOut?.();
       if (!tasks.isOpen && !platform.ready) client.withdrawId();
     }
 
@@ -138,7 +137,7 @@ export const durabilityOn =
     }
 
     function load(): void {
-      access.attempt(() => access.storage().open?.());
+      access.attempt((inUse) => inUse.open?.());
       hooks.tell("opened");
       client.refresh();
       client.settle(false);
@@ -158,7 +157,7 @@ export const durabilityOn =
       const { stores, timeline, settings } = host;
       requestOwed();
       sweepRun();
-      dropUnscreened(host, host.outbox);
+      dropUnscreened(host);
       // After a wake-up, the stored events are this same run's.
       if (!platform.isResumed) markRestart(stores, timeline);
       sendLeftovers(host, access, writers);
@@ -171,9 +170,7 @@ export const durabilityOn =
     const storageHost: Omit<StorageHost, keyof Leftovers> = {
       // Before consent, the run may be closed or use another storage.
       withStorage: (work) =>
-        tasks.isOpen && !tasks.isClosed && access.storage() === storage
-          ? access.attempt(() => work(storage))
-          : undefined,
+        tasks.isOpen && !tasks.isClosed && access.storage() === storage ? access.attempt(work) : undefined,
       store: (key) => sharedValue(access, key),
       clientId: client.id,
       epoch: client.epoch,
@@ -202,10 +199,10 @@ export const durabilityOn =
       bodies,
       groupByRun,
       connect(given, sweep, settle) {
-        host = Object.assign(given, storageHost) as typeof host;
+        host = given as typeof host;
         sweepRun = sweep;
         settleRun = settle;
-        Object.assign(host, createLeftovers(host, access, writers, client, aroundAdoption));
+        Object.assign(host, storageHost, createLeftovers(host, access, writers, client, aroundAdoption));
         lookForClear = watchForClear(host, storage, access, client, rewriteJournals);
         hooks.add({
           flushing() {
@@ -260,7 +257,7 @@ export const durabilityOn =
       },
       close() {
         if (tasks.isReady) persist(true);
-        if (tasks.isOpen) access.attempt(() => access.storage().close?.());
+        if (tasks.isOpen) access.attempt((inUse) => inUse.close?.());
       },
     };
   };

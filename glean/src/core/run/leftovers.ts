@@ -34,7 +34,7 @@ export function sendLeftovers(host: Run, access: Access, writers: Writers): void
   for (const key of access.keys()) {
     const [kind, writer, id] = key.split(".") as [string, string, string];
     // A writer that started after this one may have stored a body and nothing else so far.
-    const isOlder = kind.startsWith("body") && writer < access.storage().writer;
+    const isOlder = kind.startsWith("body") && writer < access.writer;
     if (!isOlder || own.has(key)) continue;
     // Looked for after the bodies, so that the writer of each is among them.
     others ??= writers.others();
@@ -75,8 +75,8 @@ export function createLeftovers(
       // With collection off here alone, this writer would delete what another may send.
       if (tasks.isReady && client.id() && !host.isCollecting()) return;
       for (const writer of writers.others(routine)) {
-        const claiming = access.attempt(() =>
-          access.storage().claim(
+        const claiming = access.attempt((storage) =>
+          storage.claim(
             writer,
             () => guard(() => tasks.isClosed || around(() => adoptFrom(writer))),
             // A deletion request at start-up carries the last run's annotations.

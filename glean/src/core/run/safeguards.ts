@@ -2,7 +2,6 @@
 import { advice } from "../context/advice.js";
 import { isDeletionRequest } from "../context/pings.js";
 import { report, sentence } from "../context/problems.js";
-import type { Outbox } from "../upload/outbox.js";
 import type { DurableHost } from "./host.js";
 import { SCREENING_HOOKS } from "./plugin-list.js";
 
@@ -10,7 +9,7 @@ import { SCREENING_HOOKS } from "./plugin-list.js";
 const UNSCREENED_KEY = "unscreened";
 
 /** At start-up. */
-export function dropUnscreened({ hooks, stores, settings, store }: DurableHost, outbox: Outbox): void {
+export function dropUnscreened({ hooks, stores, settings, store, outbox }: DurableHost): void {
   const unscreened = store<[screens: number]>(UNSCREENED_KEY);
   // Not counted in the configuration: a plugin such as `permissions` adds its hooks as it is set up.
   const screens = SCREENING_HOOKS.reduce((total, name) => total + hooks.having(name).length, 0);

@@ -4,11 +4,12 @@ import { decodeLines, encodeLine } from "./lines.js";
 import type { Storage } from "./storage.js";
 
 export interface Access {
+  readonly writer: string;
   /** The storage in use. Call it through `attempt`. */
   storage(): Storage;
   use(storage: Storage): void;
   /** The result of `work`, or `null` if it threw. Only the first failure of a run is reported. */
-  attempt<Result>(work: () => Result): Result | null;
+  attempt<Result>(work: (storage: Storage) => Result): Result | null;
   hasFailed(): boolean;
   keys(): string[];
   /** The keys whose latest texts storage has refused. Deleting one lets go of its text. */
@@ -28,9 +29,9 @@ export function createAccess(storage: Storage): Access {
   const unstored = new Map<string, string>();
   let failed = false;
 
-  function attempt<Result>(work: () => Result): Result | null {
+  function attempt<Result>(work: (storage: Storage) => Result): Result | null {
     try {
-      return work();
+      return work(storage);
     } catch (error) {
       if (!failed) report("storage_failed", "storage", `Data is in memory: ${error}`);
       failed = true;
@@ -48,6 +49,7 @@ export function createAccess(storage: Storage): Access {
   }
 
   return {
+    writer: storage.writer,
     storage: () => storage,
     use: (other) => void (storage = other),
     attempt,

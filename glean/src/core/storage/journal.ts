@@ -50,7 +50,6 @@ export function createJournal(
 
   /** Returns whether storage took the records. */
   function write(records: StoreRecord[], replaces?: Replaced): boolean {
-    const storage = access.storage();
     let text = "";
     for (const record of records) {
       const line = encodeLine(record);
@@ -58,7 +57,7 @@ export function createJournal(
       text += line;
     }
     writtenChars += text.length;
-    const result = access.attempt(() => {
+    const result = access.attempt((storage) => {
       if (storage.append && keys[0] && !replaces) return storage.append(keys[0], text);
       const key = segments.nextKey(lifetime, replaces);
       storage.set(key, text);
@@ -73,7 +72,7 @@ export function createJournal(
     const records = [...otherRecords(), ...recordsOf(store)];
     const writeAll = (): boolean => {
       writtenChars = wastedChars = 0;
-      return write(records, [access.storage().writer]);
+      return write(records, [access.writer]);
     };
     let written = writeAll();
     // Outdated segments must go in any case, and that may make room.
@@ -118,8 +117,7 @@ export function createJournal(
       const last = theirs[theirs.length - 1]!;
       if (records.length && !write(records, [last.writer, last.serial])) {
         // With no room for both copies, the old one can go first. Not so if storage takes no writes at all.
-        if (access.attempt(() => access.storage().set(last.key, access.read(last.key)!)) === null)
-          return false;
+        if (access.attempt((storage) => storage.set(last.key, access.read(last.key)!)) === null) return false;
         outdated = true;
       }
       for (const record of records) applyRecord(store, record);

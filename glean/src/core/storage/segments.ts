@@ -26,7 +26,7 @@ export function createSegments(access: Access, currentEpoch: () => number): Segm
   return {
     nextKey(lifetime, replaces) {
       const tail = replaces ? [replaces[0], replaces[1] ?? written] : [];
-      return [lifetime, access.storage().writer, ++written, currentEpoch(), ...tail].join(".");
+      return [lifetime, access.writer, ++written, currentEpoch(), ...tail].join(".");
     },
 
     among(keys, lifetime) {

@@ -46,8 +46,9 @@ export interface Storage {
   noticeClear?(this: void): boolean;
   endClear?(this: void): void;
   /** Where writers can reach each other without a write: calls the `onOptOut` listener of each other one. */
-  tellOptOut?(this: void): void;
-  onOptOut?(listener: () => void): void;
+  tellOptOut?(): void;
+  /** With `false`, this writer stops listening. */
+  onOptOut?(listener: (() => void) | false): void;
   /** This writer is done, and others may adopt its data. */
   close?(): void;
 }

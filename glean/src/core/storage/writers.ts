@@ -57,7 +57,7 @@ export function createWriters(
     return keys;
   }
 
-  const isOther = (writer: string): boolean => writer !== access.storage().writer;
+  const isOther = (writer: string): boolean => writer !== access.writer;
 
   const segmentsOf = (lifetime: Lifetime, writer: string): Segment[] =>
     segments.among(keys, lifetime).filter((segment) => segment.writer === writer);

@@ -1,5 +1,6 @@
 // Needs nothing that only a window has, so that it serves extensions too.
 import { advice } from "../../core/context/advice.js";
+import { sentence } from "../../core/context/problems.js";
 import { afterActiveTime } from "../../core/base/time-limit.js";
 import {
   ANSWERED,
@@ -78,7 +79,7 @@ export function postByFetch(
     .catch((error) => ({
       result: RECOVERABLE_FAILURE,
       // A browser does not say which.
-      cause: `${error}${advice(" (the network, a certificate or CORS)") ?? ""}`,
+      cause: sentence(`${error}`, advice("check the network, the certificate and CORS")),
     }))
     .finally(() => {
       keepaliveBytes -= reservedBytes;

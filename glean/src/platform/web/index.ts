@@ -1,12 +1,12 @@
-import { uploadSettings } from "./readability.js";
 import { PAGE_OPTION_KINDS, WEB_OPTION_KINDS, type WebConfiguration } from "./configuration.js";
 import { postFromPage } from "./uploaders.js";
+import { uploadSettings } from "./readability.js";
 import { debugConsole } from "./debug-console.js";
-import { autoClicks, autoPageLoads, viewIds } from "./page-events.js";
 import { newWriterId } from "../../core/storage/storage.js";
 import { createWebStorage } from "./storage.js";
 import { storageLifecycle } from "./lifecycle.js";
 import { describeHost, hasPage } from "./page.js";
+import { autoClicks, autoPageLoads, viewIds } from "./page-events.js";
 import { sessions } from "./sessions.js";
 import { developmentChecks } from "./development-checks.js";
 import type { Extension } from "../../core/run/host.js";

@@ -27,7 +27,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
   let storedChars = 0;
   /** For what each batch asks: reading `localStorage` from the window costs more than its `getItem`. */
   let area: typeof localStorage | undefined;
-  /** Open only in a tab that needs it, because a message takes a page out of the back/forward cache. */
+  /** Open only in a tab that needs it, because a message may take a page out of the back/forward cache. */
   let channel: BroadcastChannel | void;
 
   const openChannel = (): BroadcastChannel => (channel ||= new BroadcastChannel(clientName));
@@ -96,6 +96,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
       closeChannel();
     },
     onOptOut(listener) {
+      if (!listener) return closeChannel();
       openChannel().onmessage = listener;
       // Under jsdom the channel is Node's, which would keep the process running.
       (channel as { unref?(): void }).unref?.();
