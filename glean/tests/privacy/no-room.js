@@ -48,10 +48,9 @@ export function testWithoutRoom(engine, startSite) {
       const site = await startCollecting(70);
       const sdkKeys = async (tab) => Object.keys(await storageOf(tab)).filter((key) => /^glean/.test(key));
       await eventually(async () => expect(await sdkKeys(site.other)).toEqual(["glean.1.shop.id-0"]));
-      await site.other.evaluate(
-        () => (app.start(), app.Glean.setCollectionEnabled(false), app.Glean.flush()),
-      );
-      await eventually(async () => expect(await sdkKeys(site.tab)).not.toContain("glean.1.shop.id-0"));
+      await site.other.evaluate(() => (app.start(), app.Glean.setCollectionEnabled(false)));
+      await site.collector.waitFor(1, "deletion-request");
+      await eventually(async () => expect(await sdkKeys(site.tab)).toContain("glean.1.shop.off-1"));
       await expectStopped(site);
     });
 
