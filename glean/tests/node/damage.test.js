@@ -307,6 +307,14 @@ describe("stored formats", () => {
     },
   );
 
+  test("a stray file is not taken for a deletion that is owed", async () => {
+    const { server, config } = await setUp();
+    await runApp("start();", config);
+    writeFileSync(join(storageFolder(config.dataPath), "allowed.json"), "{}");
+    await runApp("start(); count.add(); usage.submit(); await Glean.shutdown();", config);
+    expect(server.accepted().map(({ name }) => name)).toEqual(["usage"]);
+  });
+
   test("a newer format's folder is left untouched", async () => {
     const { config } = await setUp();
     const newer = join(config.dataPath, "app/v2/client");

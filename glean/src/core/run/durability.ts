@@ -147,7 +147,7 @@ export const durabilityOn =
     /** Makes each request again that was lost with a journal, or found no room. */
     function requestOwed(): void {
       for (const key of access.keys()) {
-        const [, id] = key.split(OWED_PREFIX);
+        const id = key.startsWith(OWED_PREFIX) && key.split(".")[1];
         if (id && ![...host.outbox.pings].some((ping) => ping.deletes === id) && !writers.listing()(id))
           requestDeletion(id, "at_init");
       }
