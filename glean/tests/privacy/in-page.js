@@ -3,7 +3,16 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { root } from "../support/requirements.js";
-import { bundle, eventsOf, eventually, fillStorage, idsOf, storageOf, useSites } from "../web/site.js";
+import {
+  bundle,
+  clientIdOf,
+  eventsOf,
+  eventually,
+  fillStorage,
+  idsOf,
+  storageOf,
+  useSites,
+} from "../web/site.js";
 import { testWithoutRoom } from "./no-room.js";
 import { testBesideReleases } from "./releases.js";
 
@@ -12,8 +21,6 @@ const GLEAN_JS_ID = "7d1c3c5e-6f0b-4a52-9d3e-1b2a3c4d5e6f";
 
 /** The package says that it has no side effects, which is not so for its fixtures. */
 const WHOLE = { ignoreAnnotations: true };
-
-const idOf = ({ payload }) => payload.client_info.client_id;
 
 /** The moving guide's code for a site that asks first, as it stands there. */
 function guideRecipe() {
@@ -48,7 +55,7 @@ export function testPrivacy(engine) {
     await tab.evaluate(() => Array.from({ length: 45 }, () => app.usage.submit()));
     const [first] = await collector.waitFor(40, "usage");
     await tab.evaluate(() => app.Glean.setCollectionEnabled(false));
-    expect((await collector.waitFor(1, "deletion-request")).map(idOf)).toEqual([idOf(first)]);
+    expect((await collector.waitFor(1, "deletion-request")).map(clientIdOf)).toEqual([clientIdOf(first)]);
     expect(collector.accepted("usage")).toHaveLength(40);
   });
 
@@ -67,7 +74,7 @@ export function testPrivacy(engine) {
       expect(await tab.evaluate(() => [localStorage, sessionStorage].flatMap(Object.keys))).toEqual([
         "glean.1.shop.consent",
       ]);
-      expect(collector.accepted("deletion-request").map(idOf)).toEqual([client_id]);
+      expect(collector.accepted("deletion-request").map(clientIdOf)).toEqual([client_id]);
     },
   );
 
@@ -137,7 +144,7 @@ export function testPrivacy(engine) {
       await submit(tab);
       const pings = (await collector.waitFor(3, "usage")).slice(1);
       expect(
-        pings.map((ping) => [idsOf([ping]), idOf(ping) === client_id, ping.payload.metrics]).sort(),
+        pings.map((ping) => [idsOf([ping]), clientIdOf(ping) === client_id, ping.payload.metrics]).sort(),
       ).toEqual([
         [["after"], false, { counter: { "shop.visits": 5 } }],
         [["before"], true, { counter: { "shop.clicks": 2 } }],
@@ -154,7 +161,7 @@ export function testPrivacy(engine) {
       status = 200;
       await tab.goto(`${url}/?start`);
       const [ping] = await collector.waitFor(1, "usage");
-      expect([idsOf([ping]), idOf(ping)]).toEqual([["waits"], idOf(collector.requests[0])]);
+      expect([idsOf([ping]), clientIdOf(ping)]).toEqual([["waits"], clientIdOf(collector.requests[0])]);
     });
 
     test.each([
@@ -172,7 +179,7 @@ export function testPrivacy(engine) {
       await eventually(async () => {
         await tab.evaluate(() => app.Glean.flush());
         // A clear that comes first starts a new client, whose id the opt-out has deleted as well.
-        const deleted = collector.accepted("deletion-request").map(idOf);
+        const deleted = collector.accepted("deletion-request").map(clientIdOf);
         expect(deleted.filter((id) => id === client_id)).toHaveLength(1);
         expect(deleted.length).toBeLessThanOrEqual(title === "before an opt-out" ? 2 : 1);
       });
@@ -194,7 +201,9 @@ export function testPrivacy(engine) {
         ]);
       });
       await other.evaluate(() => (app.usage.submit(), app.Glean.flush()));
-      await eventually(() => expect(collector.accepted("deletion-request").map(idOf)).toContain(client_id));
+      await eventually(() =>
+        expect(collector.accepted("deletion-request").map(clientIdOf)).toContain(client_id),
+      );
       expect(collector.accepted("usage")).toHaveLength(1);
     });
   });
@@ -227,7 +236,7 @@ export function testPrivacy(engine) {
     await startAsking(tab);
     await tab.evaluate(() => (app.usage.submit(), app.Glean.flush()));
     expect(await tab.evaluate(() => consent.getPermissions().technical)).not.toBe(true);
-    expect(collector.accepted().map((ping) => [ping.name, idOf(ping)])).toEqual([
+    expect(collector.accepted().map((ping) => [ping.name, clientIdOf(ping)])).toEqual([
       ["usage", client_id],
       ["deletion-request", client_id],
     ]);
@@ -304,7 +313,7 @@ export function testPrivacy(engine) {
     await choose(false, "opted-out");
     await other.evaluate(() => (app.usage.submit(), app.Glean.flush()));
     expect(collector.accepted("usage")).toHaveLength(1);
-    expect(collector.accepted("deletion-request").map(idOf)).toContain(client_id);
+    expect(collector.accepted("deletion-request").map(clientIdOf)).toContain(client_id);
     await choose(true, "opted-in");
     expect([undefined, client_id]).not.toContain((await submit(other)).client_info.client_id);
   });
@@ -380,7 +389,7 @@ export function testPrivacy(engine) {
     const { client_info, metrics } = await submit(tab);
     expect(metrics.counter).toEqual({ "shop.visits": 1 });
     expect(client_info.client_id).not.toBe(GLEAN_JS_ID);
-    expect((await collector.waitFor(1, "deletion-request")).map(idOf)).toEqual([GLEAN_JS_ID]);
+    expect((await collector.waitFor(1, "deletion-request")).map(clientIdOf)).toEqual([GLEAN_JS_ID]);
     await tab.evaluate(() => app.Glean.flush());
     expect(Object.keys(await storageOf(tab))).toEqual(["glean.1.shop.consent"]);
   });
@@ -411,7 +420,7 @@ export function testPrivacy(engine) {
       }
       const pings = collector.accepted();
       expect(pings.map(({ name }) => name)).toEqual(["usage", "usage", "usage", "deletion-request"]);
-      expect([idsOf(pings), new Set(pings.map(idOf)).size]).toEqual([["true", "true", "true"], 1]);
+      expect([idsOf(pings), new Set(pings.map(clientIdOf)).size]).toEqual([["true", "true", "true"], 1]);
     },
   );
 }

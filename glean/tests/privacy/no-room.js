@@ -1,9 +1,7 @@
 /* global app */
 // Opt-outs between tabs whose site has filled `localStorage`.
 import { describe, expect, test } from "vitest";
-import { eventually, fillStorage, storageOf } from "../web/site.js";
-
-const idOf = ({ payload }) => payload.client_info.client_id;
+import { clientIdOf, eventually, fillStorage, prerender, storageOf } from "../web/site.js";
 
 export function testWithoutRoom(engine, startSite) {
   /** A tab that has sent one ping, with only `room` characters free when it started. */
@@ -21,7 +19,7 @@ export function testWithoutRoom(engine, startSite) {
 
   async function expectStopped({ tab, collector, client }) {
     await eventually(() =>
-      expect(collector.accepted("deletion-request").map(idOf)).toContain(client.client_id),
+      expect(collector.accepted("deletion-request").map(clientIdOf)).toContain(client.client_id),
     );
     await tab.evaluate(() => (app.clicks.add(7), app.usage.submit(), app.Glean.flush()));
     expect(collector.accepted("usage")).toHaveLength(1);
@@ -59,12 +57,7 @@ export function testWithoutRoom(engine, startSite) {
       site.serve("/early.js", 'app.start({ enabled: false }); fetch("/idle/" + document.prerendering);');
       site.serve("/next", site.pageRunning("/app.js", "/early.js"));
       const visible = await site.open("/blank");
-      await visible.evaluate(() => {
-        const text = JSON.stringify({ prerender: [{ urls: ["/next"] }] });
-        document.head.append(
-          Object.assign(document.createElement("script"), { type: "speculationrules", text }),
-        );
-      });
+      await visible.evaluate(prerender, "/next");
       await eventually(() => expect(site.requested).toContain("/idle/true"));
       await visible.evaluate(() => void setTimeout(() => (location.href = "/next")));
       await expectStopped(site);

@@ -30,6 +30,7 @@ export const eventsOf = (pings) =>
 
 export const range = (length) => Array.from({ length }, (_, index) => `${index}`);
 
+export const clientIdOf = ({ payload }) => payload.client_info.client_id;
 export const idsOf = (pings) => eventsOf(pings).map(({ extra }) => extra.id);
 
 /** The events of the `events` pings by their time, each with the id of its page. */
@@ -57,6 +58,12 @@ export function fillStorage() {
       size /= 2;
     }
   }
+}
+
+/** For `tab.evaluate`: asks the browser to prerender the page at `path`. */
+export function prerender(path) {
+  const text = JSON.stringify({ prerender: [{ urls: [path] }] });
+  document.head.append(Object.assign(document.createElement("script"), { type: "speculationrules", text }));
 }
 
 export async function bundle(entry, options) {

@@ -1,6 +1,6 @@
 /* global app */
 import { expect, test } from "vitest";
-import { eventsOf, eventually, timelineOf } from "../site.js";
+import { eventsOf, eventually, prerender, timelineOf } from "../site.js";
 
 /** Once all is sent: the automatic events and the site's own, a line each. */
 export async function storyOf(tab, { collector, url }) {
@@ -178,12 +178,7 @@ export function testRouters({ startSite, engine }) {
       );
       site.serve("/next", site.pageRunning("/app.js", "/early.js"));
       const tab = await site.open("/blank");
-      await tab.evaluate(() => {
-        const text = JSON.stringify({ prerender: [{ urls: ["/next"] }] });
-        document.head.append(
-          Object.assign(document.createElement("script"), { type: "speculationrules", text }),
-        );
-      });
+      await tab.evaluate(prerender, "/next");
       await eventually(() => expect(site.requested).toContain("/idle"));
       expect([site.collector.requests, await tab.evaluate(() => localStorage.length)]).toEqual([[], 0]);
       await tab.evaluate(() => void setTimeout(() => (location.href = "/next")));
@@ -206,12 +201,7 @@ export function testRouters({ startSite, engine }) {
     site.serve("/next", site.pageRunning("/app.js", "/early.js"));
     const tab = await site.open();
     await site.submit(tab);
-    await tab.evaluate(() => {
-      const text = JSON.stringify({ prerender: [{ urls: ["/next"] }] });
-      document.head.append(
-        Object.assign(document.createElement("script"), { type: "speculationrules", text }),
-      );
-    });
+    await tab.evaluate(prerender, "/next");
     await eventually(() => expect(site.requested).toContain("/idle/true"));
     await tab.evaluate(() => (app.Glean.setCollectionEnabled(false), app.Glean.flush()));
     await tab.evaluate(() => void setTimeout(() => (location.href = "/next")));
