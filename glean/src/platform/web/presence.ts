@@ -29,7 +29,7 @@ export function pause(delayMs = SETTLE_MS): Promise<void> {
 
 export function createPresence(prefix: string, writer: string): Presence {
   const locks = navigator.locks as LockManager | undefined;
-  const nameOf = (someone: string): string => `${prefix}writer.${someone}`;
+  const nameOf = (someone: string): string => prefix + "writer." + someone;
   const markOf = (someone: string): string | null => localStorage.getItem(nameOf(someone));
   const isClosed = (someone: string): boolean => isNaN(Number(markOf(someone)));
   /** A claim that is under way or was lost is not made again, or two tabs could cancel each other's forever. */
@@ -74,7 +74,7 @@ export function createPresence(prefix: string, writer: string): Presence {
   /** Of the tabs that write a claim at once, only the last finds its own after the pause. */
   async function claimByMark(other: string, adopt: () => void, during: Promise<void>): Promise<void> {
     contested.add(other);
-    const ownClaim = `claimed by ${writer}`;
+    const ownClaim = "claimed by " + writer;
     localStorage.setItem(nameOf(other), ownClaim);
     // Twice, so that a tab which was stalled through one pause still gets to hear of a rival's claim.
     for (let pauses = 0; pauses < 2; pauses++) {

@@ -50,6 +50,8 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
   }
 
   function remove(key: string): void {
+    // First. A tab that found the id gone and its session left would remove that, and might hit the next one.
+    if (key.startsWith("id-")) remove("session");
     cleared?.delete(prefix + key);
     localStorage.removeItem(prefix + key);
     note(prefix + key);
@@ -61,7 +63,7 @@ export function createWebStorage(applicationId: string, writer: string): WebStor
     if (!mayStay) known?.delete(clientName);
     presence.leave(mayStay);
     // It tells this tab's next page whose data that may take at once. After a refusal nothing may name the tab.
-    if (names().some((name) => name.startsWith(`${prefix}id-`))) sessionStorage.setItem(prefix, writer);
+    if (names().some((name) => name.startsWith(prefix + "id-"))) sessionStorage.setItem(prefix, writer);
     else sessionStorage.removeItem(prefix);
   }
 

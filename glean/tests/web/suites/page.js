@@ -113,6 +113,26 @@ export function testPage({ startSite, engine }) {
     expect((await collector.waitFor(1, "anonymous"))[0].payload.client_info).not.toHaveProperty("session_id");
   });
 
+  // Or it would remove the old session itself, and might hit the one that an opt-in has begun since.
+  test("another tab sees the session end before it sees the opt-out", async () => {
+    const { open, submit } = await startSite();
+    const tab = await open();
+    await submit(tab);
+    const watcher = await open("/blank");
+    await watcher.evaluate(() => {
+      window.removed = [];
+      addEventListener("storage", ({ key, newValue }) => {
+        if (newValue === null && /\.(session|id-0)$/.test(key)) window.removed.push(key);
+      });
+    });
+    await tab.evaluate(() => app.Glean.setUploadEnabled(false));
+    await eventually(async () => expect(await watcher.evaluate(() => window.removed)).toHaveLength(2));
+    expect(await watcher.evaluate(() => window.removed)).toEqual([
+      "glean.1.shop.session",
+      "glean.1.shop.id-0",
+    ]);
+  });
+
   test("no session is stored during an opt-out, or after it", async () => {
     const { open, submit, collector } = await startSite();
     const tab = await open();
